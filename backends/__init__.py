@@ -1,0 +1,1 @@
+"""IR to text. Nothing here decides anything."""

@@ -1,0 +1,164 @@
+"""The controller dialect as the files of an executable."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from xdsl.dialects.builtin import FileLineColLoc, ModuleOp
+from xdsl.ir import Attribute
+
+from qstrata.diagnostics import Error, printable
+from qstrata.dialects import controller, qasm
+from qstrata.dialects.fast_ir import ops_in
+from qstrata.dialects.instructions import form_of, format_instruction, local_name
+from qstrata.dialects.locations import error_at, sources_of, text_of
+from qstrata.files import read_text, write_folder
+from qstrata.target.embedding import target_of
+from qstrata.target.model import Target
+
+FORMAT = 1
+_JSON_FILES = ("manifest.json", "waveforms.json", "source_map.json")
+_COMMENT_COLUMN = 44
+_LONGEST_COMMENT = 60
+_LONGEST_CITED_LINE = 2000
+
+
+class _SourceMap:
+    def __init__(self, module: ModuleOp) -> None:
+        self.sources = {name: text.split("\n") for name, text in sources_of(module).items()}
+        self.files: dict[str, tuple[int, dict[str, str]]] = {}
+        self.places: dict[tuple[int, int, int], int] = {}
+        self.comments: list[str] = []
+        self.streams: dict[str, list[int]] = {}
+        self._by_location: dict[int, int] = {}
+
+    def index_of(self, location: Attribute) -> int:
+        """The position of a location in `places`, or -1 if it names no line."""
+        if (index := self._by_location.get(id(location))) is None:
+            citation = self.cite(location)
+            index = self._by_location[id(location)] = -1 if citation is None else self.places[citation]
+        return index
+
+    def cite(self, location: Attribute) -> tuple[int, int, int] | None:
+        if not isinstance(location, FileLineColLoc):
+            return None
+        name, line, column = text_of(location.filename), location.line.data, location.column.data
+        number, cited = self.files.setdefault(name, (len(self.files), {}))
+        if (number, line, column) not in self.places:
+            self.places[number, line, column] = len(self.places)
+            lines = self.sources.get(name, [])
+            text = lines[line - 1] if 0 < line <= len(lines) else ""
+            if text:
+                cited[str(line)] = text[:_LONGEST_CITED_LINE]
+            self.comments.append(f"# {line}: {printable(text[column - 1 : column - 1 + _LONGEST_COMMENT])}".rstrip())
+        return number, line, column
+
+    def to_json(self) -> dict[str, Any]:
+        files = [{"name": name, "lines": lines} for name, (_, lines) in self.files.items()]
+        return {"files": files, "places": list(self.places), "streams": self.streams}
+
+
+def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dict[str, Any], target: Target) -> str:
+    name = program.sym_name.data
+    lines, indices = [f"# {name}"], source_map.streams.setdefault(name, [])
+    texts: dict[tuple[str, str], str] = {}
+    commented = -1
+    for op in ops_in(program.body.block):
+        if not isinstance(op, controller.InstructionOp):
+            assert isinstance(op, controller.LabelOp)
+            lines.append(f"{op.label.data}:")
+            continue
+        mnemonic, arguments = op.instruction
+        # 1 and 1.0 are equal as keys, and are different immediates.
+        if (text := texts.get(key := (mnemonic, repr(arguments)))) is None:
+            text = texts[key] = f"    {format_instruction(mnemonic, arguments)}"
+            _note_names(op, frames, target)
+        indices.append(index := source_map.index_of(op.location))
+        if index not in (commented, -1):
+            text, commented = f"{text:{_COMMENT_COLUMN}} {source_map.comments[index]}", index
+        lines.append(text)
+    return "\n".join(lines) + "\n"
+
+
+def _note_names(op: controller.InstructionOp, frames: dict[str, Any], target: Target) -> None:
+    mnemonic, arguments = op.instruction
+    form = form_of(mnemonic)
+    assert form is not None
+    for kind, name in zip(form.kinds_of(len(arguments)), arguments, strict=True):
+        if kind == "F" and name not in frames:
+            if (port := target.port_of_frame(str(name))) is None:
+                raise error_at(op, f"'{target.name}' has no frame '{name}'")
+            frames[port.frame] = {
+                "port": port.name,
+                "role": port.role,
+                "qubits": port.qubits,
+                "controller": local_name(port.controller),
+                "frequency": port.frequency,
+                "resonance": port.frequency,
+                "rate": port.rate,
+            }
+        elif kind not in "FWLC" and isinstance(name, str) and name.startswith("v"):
+            raise error_at(op, "this register is still virtual; run allocate-registers first")
+
+
+def _by_lines(data: dict[str, Any]) -> str:
+    """JSON with a line for each entry of each table, which is easy to read and to edit."""
+
+    def spread(value: Any) -> str:
+        if isinstance(value, dict) and value and all(isinstance(entry, dict) for entry in value.values()):
+            return "{\n" + ",\n".join(f"    {json.dumps(k)}: {json.dumps(v)}" for k, v in value.items()) + "\n  }"
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(f"    {json.dumps(entry)}" for entry in value) + "\n  ]"
+        return json.dumps(value)
+
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {spread(value)}" for key, value in data.items()) + "\n}\n"
+
+
+def stream_files(module: ModuleOp) -> dict[str, str]:
+    """The text of each file of the executable, by name."""
+    target, source_map = target_of(module), _SourceMap(module)
+    streams: dict[str, str] = {}
+    frames: dict[str, Any] = {}
+    waveforms: dict[str, Any] = {}
+    tables: dict[str, list[Any]] = {f"{table}s": [] for table in (*controller.TABLES, "pragma")}
+    for op in ops_in(module.body.block):
+        if isinstance(op, controller.ProgramOp):
+            streams[op.sym_name.data] = _assembly(op, source_map, frames, target)
+        elif isinstance(op, controller.WaveformOp):
+            samples = op.shape.samples()
+            waveforms[op.sym_name.data] = {"real": [s.real for s in samples], "imag": [s.imag for s in samples]}
+        elif isinstance(op, controller.DeclareOp):
+            entry = {"name": text_of(op.label), "types": [type_.data for type_ in op.source_types]}
+            tables[f"{op.table.data}s"].append({**entry, "source": source_map.cite(op.location)})
+        elif isinstance(op, qasm.PragmaOp):
+            tables["pragmas"].append(text_of(op.text))
+        else:
+            raise error_at(op, f"{op.name} is not an instruction; run the passes up to allocate-registers first")
+    if not streams:
+        raise error_at(module, "this module has no streams; run the passes up to allocate-registers first")
+    manifest = {"format": FORMAT, "target": target.name, "dt": target.dt, "latencies": target.latencies._asdict()}
+    manifest |= {"controllers": list(streams), "frames": frames, **tables}
+    documents = dict(zip(_JSON_FILES, map(_by_lines, (manifest, waveforms, source_map.to_json())), strict=True))
+    return {**documents, **{f"{name}.asm": text for name, text in streams.items()}}
+
+
+def listing(files: dict[str, str]) -> str:
+    """The streams as one text, for a reader."""
+    return "\n".join(text for name, text in files.items() if name.endswith(".asm"))
+
+
+def file_names(manifest: Any) -> list[str]:
+    names = (name for name in manifest["controllers"] if re.fullmatch(r"global|local[0-9]+", name))
+    return [*_JSON_FILES, *(f"{name}.asm" for name in names)]
+
+
+def _earlier_executable(folder: Path) -> set[str]:
+    try:
+        return set(file_names(json.loads(read_text(folder / "manifest.json"))))
+    except (Error, ValueError, KeyError, TypeError):
+        return set()
+
+
+def save_streams(files: dict[str, str], folder: Path) -> None:
+    write_folder(folder, files, _earlier_executable)

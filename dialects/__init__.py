@@ -1,0 +1,1 @@
+"""Ops, types and verifiers, with the tables that give them their meaning."""

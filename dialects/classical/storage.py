@@ -1,0 +1,178 @@
+"""Variables, and what crosses the program's boundary: inputs, outputs, externs and faults."""
+
+from xdsl.dialects.builtin import ArrayAttr, FlatSymbolRefAttrConstr, ModuleOp, StringAttr, SymbolNameConstraint, i1
+from xdsl.ir import Attribute
+from xdsl.irdl import (
+    IRDLOperation,
+    irdl_op_definition,
+    operand_def,
+    opt_prop_def,
+    prop_def,
+    result_def,
+    traits_def,
+    var_operand_def,
+    var_result_def,
+)
+from xdsl.traits import SymbolOpInterface, SymbolTable
+
+from qstrata.dialects.classical.types import RefType, held_as
+from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.syntax import require, require_types
+
+
+def source_type_of(spelling: StringAttr) -> SourceType:
+    source = SourceType.parse(spelling.data)
+    require(source, f"'{spelling.data}' is not a type of the source language")
+    assert source is not None
+    return source
+
+
+def _held_as(spelling: StringAttr) -> Attribute:
+    return held_as(source_type_of(spelling))
+
+
+@irdl_op_definition
+class VariableOp(IRDLOperation):
+    """A new variable, which holds zero. With `output`, its last value is a result of the shot.
+
+    %c = classical.variable "c" output "bit[2]" : !classical.ref<!classical.bits<2>>
+    """
+
+    name = "classical.variable"
+    label = prop_def(StringAttr)
+    output = opt_prop_def(StringAttr)
+    result = result_def(RefType)
+    assembly_format = "$label (`output` $output^)? attr-dict `:` type($result)"
+
+    def verify_(self) -> None:
+        if self.output is None:
+            return
+        require(isinstance(self.parent_op(), ModuleOp), "only a global variable can be an output")
+        element = self.result.type.element
+        if self.output.data != "duration":
+            require_types([element], [_held_as(self.output)], f"an output '{self.output.data}'")
+        else:
+            require(element.name == "timing.duration", "an output 'duration' must hold a duration")
+
+
+@irdl_op_definition
+class LoadOp(IRDLOperation):
+    """The value of a variable.
+
+    %v = classical.load %n : !classical.ref<i8> -> i8
+    """
+
+    name = "classical.load"
+    variable = operand_def(RefType)
+    result = result_def()
+    assembly_format = "$variable attr-dict `:` type($variable) `->` type($result)"
+
+    def verify_(self) -> None:
+        require(self.variable.type == RefType(self.result.type), "the result must have the variable's type")
+
+
+@irdl_op_definition
+class StoreOp(IRDLOperation):
+    """Give a variable a value.
+
+    classical.store %v, %n : i8, !classical.ref<i8>
+    """
+
+    name = "classical.store"
+    value = operand_def()
+    variable = operand_def(RefType)
+    assembly_format = "$value `,` $variable attr-dict `:` type($value) `,` type($variable)"
+
+    def verify_(self) -> None:
+        require(self.variable.type == RefType(self.value.type), "the value must have the variable's type")
+
+
+@irdl_op_definition
+class InputOp(IRDLOperation):
+    """A value that each run is given.
+
+    %theta = classical.input "theta" as "float[64]" : f64
+    """
+
+    name = "classical.input"
+    label = prop_def(StringAttr)
+    source_type = prop_def(StringAttr)
+    result = result_def()
+    assembly_format = "$label `as` $source_type attr-dict `:` type($result)"
+
+    def verify_(self) -> None:
+        require_types(self.result_types, [_held_as(self.source_type)], f"an input '{self.source_type.data}'")
+
+
+@irdl_op_definition
+class OutputOp(IRDLOperation):
+    """Set a result of the shot. A result that is never set is zero.
+
+    classical.output "n" as "uint[8]" = %v : i8
+    """
+
+    name = "classical.output"
+    label = prop_def(StringAttr)
+    source_type = prop_def(StringAttr)
+    value = operand_def()
+    assembly_format = "$label `as` $source_type `=` $value attr-dict `:` type($value)"
+
+    def verify_(self) -> None:
+        require_types(self.operand_types, [_held_as(self.source_type)], f"an output '{self.source_type.data}'")
+
+
+@irdl_op_definition
+class ExternOp(IRDLOperation):
+    """A function that is linked when the program runs.
+
+    classical.extern @vote ["bit", "bit"] -> "bit"
+    """
+
+    name = "classical.extern"
+    sym_name = prop_def(SymbolNameConstraint())
+    takes = prop_def(ArrayAttr[StringAttr])
+    gives = opt_prop_def(StringAttr)
+    traits = traits_def(SymbolOpInterface())
+    assembly_format = "$sym_name $takes (`->` $gives^)? attr-dict"
+
+    @property
+    def results_given(self) -> list[StringAttr]:
+        return [] if self.gives is None else [self.gives]
+
+    def verify_(self) -> None:
+        for spelling in (*self.takes, *self.results_given):
+            source_type_of(spelling)
+
+
+@irdl_op_definition
+class CallOp(IRDLOperation):
+    """Start a call to an extern. The program waits only where it uses the result.
+
+    %r = classical.call @vote(%a, %b) : (i1, i1) -> i1
+    """
+
+    name = "classical.call"
+    callee = prop_def(FlatSymbolRefAttrConstr)
+    arguments = var_operand_def()
+    values = var_result_def()
+    assembly_format = "$callee `(` $arguments `)` attr-dict `:` functional-type($arguments, $values)"
+
+    def verify_(self) -> None:
+        extern = SymbolTable.lookup_symbol(self, self.callee)
+        require(isinstance(extern, ExternOp), f"{self.callee} is not an extern of this module")
+        assert isinstance(extern, ExternOp)
+        require_types(self.operand_types, map(_held_as, extern.takes), "the arguments")
+        require_types(self.result_types, map(_held_as, extern.results_given), "the results")
+
+
+@irdl_op_definition
+class AssertOp(IRDLOperation):
+    """Stop the run with a message unless a condition holds.
+
+    classical.assert %ok, "the step of a range cannot be zero"
+    """
+
+    name = "classical.assert"
+    condition = operand_def(i1)
+    message = prop_def(StringAttr)
+    assembly_format = "$condition `,` $message attr-dict"

@@ -1,0 +1,187 @@
+"""What the computing ops of every dialect mean, in terms of the one arithmetic.
+
+Ops of `arith` and `math` are known by name, so that a program with no arithmetic never imports them.
+"""
+
+from functools import cache
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from xdsl.dialects.builtin import FloatAttr, IntAttr, IntegerAttr, IntegerType, LocationAttr, i64
+from xdsl.ir import Attribute, Operation, OpResult, SSAValue
+from xdsl.irdl import IRDLOperation
+from xdsl.traits import Pure
+
+from qstrata.dialects import classical, timing
+from qstrata.dialects.arithmetic import PRIMITIVES, Function, function_of, wrap
+from qstrata.dialects.classical.types import FloatType, is_float, width_of
+from qstrata.dialects.classical.words import TAKE_A_CONSTANT, WORD_OPS, WordOp
+from qstrata.dialects.durations import Duration
+from qstrata.dialects.fast_ir import create, operands_of, result_of
+
+
+class Constant(NamedTuple):
+    """A value that is known, and needs no op until something must use it as an operand."""
+
+    value: Any
+    type: Attribute
+
+
+Value = SSAValue | Constant
+
+_BORROWED = {
+    **{name: f"arith.{name}i" for name in ("add", "sub", "mul", "and", "or", "xor", "trunc")},
+    **{f"f{name}": f"arith.{name}f" for name in ("add", "sub", "mul", "div", "neg", "ext", "trunc")},
+    **{name: f"math.{name}" for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
+    **{name: f"math.{name}" for name in ("exp", "log", "sqrt", "floor", "ceil")},
+    "select": "arith.select",
+    "zext": "arith.extui",
+    "sext": "arith.extsi",
+    "utof": "arith.uitofp",
+    "stof": "arith.sitofp",
+    "fpow": "math.powf",
+    "popcount": "math.ctpop",
+}
+_PREDICATES = {
+    "arith.cmpi": dict(enumerate(("eq", "ne", "slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge"))),
+    "arith.cmpf": {1: "feq", 2: "fgt", 3: "fge", 4: "flt", 5: "fle", 13: "fne"},
+}
+_COMPARISONS = {name: (op, code) for op, names in _PREDICATES.items() for code, name in names.items()}
+# What other tools write where we would write an op of our own, whose meaning refines theirs.
+_ACCEPTED = {
+    "arith.divsi": "sdiv", "arith.divui": "udiv", "arith.remsi": "srem", "arith.remui": "urem",
+    "arith.shli": "shl", "arith.shrui": "shr", "arith.shrsi": "sar",
+    "arith.fptosi": "to_int", "arith.fptoui": "to_int",
+}
+_ON_DURATIONS: dict[str, type[timing.DurationArithmetic]] = {
+    op.name: op for op in (timing.AddOp, timing.SubOp, timing.MulOp, timing.DivOp, timing.RatioOp)
+}
+_PRIMITIVE_OF = {
+    **{op: name for name, op in _BORROWED.items()},
+    **{op.name: name for name, op in WORD_OPS.items()},
+    **{name: name for name in _ON_DURATIONS},
+    **_ACCEPTED,
+}
+_CONSTANT_OPS = ("arith.constant", classical.ConstantOp.name, timing.ConstantOp.name)
+
+
+def constant_of(value: Value) -> Constant | None:
+    if isinstance(value, Constant):
+        return value
+    if not isinstance(value, OpResult) or value.op.name not in _CONSTANT_OPS:
+        return None
+    held: Any = value.op.properties["value"]
+    if isinstance(held, IntegerAttr):
+        width = width_of(value.type)
+        return Constant(wrap(held.value.data, width), value.type) if width else None
+    if isinstance(held, FloatAttr):
+        return Constant(held.value.data, value.type)
+    return Constant(held.data, value.type) if isinstance(held, IntAttr | timing.DurationAttr) else None
+
+
+def is_constant_op(op: Operation) -> bool:
+    return op.name in _CONSTANT_OPS
+
+
+def zero_of(type_: Attribute) -> Constant:
+    return Constant(Duration() if type_ == timing.DURATION else 0.0 if is_float(type_) else 0, type_)
+
+
+def primitive_of(op: Operation) -> str | None:
+    """The primitive that an op computes; arithmetic on durations goes by the op's own name."""
+    if op.name in _PREDICATES:
+        predicate = op.properties["predicate"]
+        assert isinstance(predicate, IntegerAttr)
+        return _PREDICATES[op.name].get(predicate.value.data)
+    return _PRIMITIVE_OF.get(op.name)
+
+
+def arguments_of(op: Operation) -> tuple[Value, ...]:
+    """The operands of an op's primitive, among them one that the op holds as a property."""
+    if isinstance(op, WordOp) and (at := op.at) is not None:
+        return (*operands_of(op), Constant(at.data, i64))
+    return operands_of(op)
+
+
+def widths_of(primitive: str, first: Attribute, result: Attribute) -> tuple[int, ...]:
+    return (width_of(first), width_of(result))[: PRIMITIVES[primitive].widths]
+
+
+def function_for(primitive: str, first: Attribute, result: Attribute) -> Function:
+    """A primitive as a function, given the types of its first operand and of its result."""
+    if primitive in _ON_DURATIONS:
+        return _ON_DURATIONS[primitive].FUNCTION
+    return function_of(primitive, widths_of(primitive, first, result))
+
+
+def can_fault(op: Operation) -> bool:
+    primitive = PRIMITIVES.get(primitive_of(op) or "")
+    return primitive is not None and primitive.faults
+
+
+@cache
+def _has_no_effect(kind: type[Operation]) -> bool:
+    return kind.has_trait(Pure, value_if_unregistered=False) and kind.name not in _ACCEPTED
+
+
+def is_pure(op: Operation) -> bool:
+    """Whether an op may be deleted when unused, and run where it was not going to."""
+    return _has_no_effect(type(op)) or (primitive_of(op) is not None and not can_fault(op))
+
+
+@cache
+def _borrowed(name: str) -> tuple[type[IRDLOperation], dict[str, Attribute]]:
+    """An op of xDSL, with the defaults of its properties."""
+    dialect_name = name.partition(".")[0]
+    dialect = getattr(import_module(f"xdsl.dialects.{dialect_name}"), dialect_name.title())
+    kind = next(op for op in dialect.operations if op.name == name)
+    properties = kind.get_irdl_definition().properties
+    return kind, {key: p.default_value for key, p in properties.items() if p.default_value is not None}
+
+
+def constant_op(constant: Constant, location: LocationAttr) -> Operation:
+    value, type_ = constant
+    kind: type[Operation]
+    held: Attribute
+    if isinstance(type_, IntegerType):
+        kind, held = _borrowed("arith.constant")[0], IntegerAttr(value, type_)
+    elif isinstance(type_, FloatType):
+        kind, held = _borrowed("arith.constant")[0], FloatAttr(value, type_)
+    elif type_ == timing.DURATION:
+        kind, held = timing.ConstantOp, timing.DurationAttr(value)
+    else:
+        kind, held = classical.ConstantOp, IntAttr(value)
+    return create(kind, location, (), [type_], {"value": held})
+
+
+def primitive_op(
+    primitive: str, operands: list[SSAValue], at: int | None, result: Attribute, location: LocationAttr
+) -> Operation:
+    """The op for a primitive. `at` is the last argument of those that `TAKE_A_CONSTANT`."""
+    kind: type[Operation]
+    properties: dict[str, Attribute] = {}
+    if primitive in _ON_DURATIONS:
+        kind = _ON_DURATIONS[primitive]
+    elif primitive in WORD_OPS:
+        kind = WORD_OPS[primitive]
+        if primitive in TAKE_A_CONSTANT:
+            assert at is not None
+            properties = {"at": IntAttr(at)}
+    elif primitive in _COMPARISONS:
+        name, code = _COMPARISONS[primitive]
+        kind, defaults = _borrowed(name)
+        properties = {**defaults, "predicate": IntegerAttr(code, i64)}
+    else:
+        kind, properties = _borrowed(_BORROWED[primitive])
+    return create(kind, location, operands, [result], properties)
+
+
+def defined_by(value: Value) -> tuple[str | None, tuple[Value, ...]]:
+    """The primitive that gives a value, with its arguments; None if it is not computed."""
+    if isinstance(value, OpResult) and (primitive := primitive_of(value.op)):
+        return primitive, arguments_of(value.op)
+    return None, ()
+
+
+def function_of_op(op: Operation, primitive: str) -> Function:
+    return function_for(primitive, operands_of(op)[0].type, result_of(op).type)

@@ -1,0 +1,57 @@
+"""Which values depend on a stretch, through arithmetic, variables, control flow and calls."""
+
+from collections.abc import Iterator
+
+from xdsl.dialects.builtin import ModuleOp, StringAttr, SymbolRefAttr
+from xdsl.ir import Operation, SSAValue
+
+from qstrata.dialects import classical, timing
+from qstrata.dialects.classical.control import LoopExit, enclosing_loop
+from qstrata.dialects.fast_ir import blocks_of, ops_under
+
+
+def _symbol(op: Operation) -> str | None:
+    name = op.properties.get("sym_name") or op.properties.get("callee")
+    if isinstance(name, SymbolRefAttr):
+        name = name.root_reference
+    return name.data if isinstance(name, StringAttr) else None
+
+
+def _carried(construct: Operation, from_the_end: int) -> Iterator[SSAValue]:
+    """Every name of one value that a construct carries or gives."""
+    if from_the_end >= -len(construct.results):
+        yield construct.results[from_the_end]
+        yield from (block.args[from_the_end] for block in blocks_of(construct) if block.args)
+
+
+def stretchy_values(module: ModuleOp) -> set[SSAValue]:
+    """The values, and the variables, that can depend on a stretch."""
+    ops = ops_under(module.body.block)
+    found: set[SSAValue] = {op.result for op in ops if isinstance(op, timing.StretchOp)}
+    functions = {_symbol(op): op for op in ops if op.name == "func.func"} if found else {}
+
+    def reached(user: Operation, index: int) -> Iterator[SSAValue]:
+        from_the_end = index - len(user.operands)
+        if isinstance(user, classical.StoreOp):
+            yield user.variable
+        elif isinstance(user, classical.ForOp | classical.WhileOp):
+            yield from _carried(user, from_the_end)
+        elif isinstance(user, classical.YieldOp | classical.ConditionOp | LoopExit):
+            construct = enclosing_loop(user) if isinstance(user, LoopExit) else user.parent_op()
+            assert construct is not None
+            yield from _carried(construct, from_the_end)
+        elif user.name in ("func.return", classical.ReturnOp.name):
+            names = {name for name, function in functions.items() if function.is_ancestor(user)}
+            yield from (op.results[index] for op in ops if op.name == "func.call" and _symbol(op) in names)
+        elif user.name == "func.call":
+            yield from (block.args[index] for block in blocks_of(functions[_symbol(user)])[:1])
+        elif not user.regions:
+            yield from user.results
+
+    pending = list(found)
+    while pending:
+        for use in pending.pop().uses:
+            fresh = set(reached(use.operation, use.index)) - found
+            found |= fresh
+            pending += fresh
+    return found

@@ -1,0 +1,161 @@
+"""Branches, loops and the ways out of them."""
+
+from collections.abc import Callable, Sequence
+
+from xdsl.dialects.builtin import i64
+from xdsl.ir import Attribute, Region, SSAValue
+
+from qstrata.dialects import classical
+from qstrata.dialects.arithmetic import wrap
+from qstrata.dialects.builder import index_constant, suggest_name
+from qstrata.dialects.semantics import Constant, Value
+from qstrata.frontend import nodes
+from qstrata.frontend.context import Context
+from qstrata.frontend.conversions import (
+    condition_of,
+    constant_integer,
+    convert,
+    index_of,
+    is_integer,
+    known_integer,
+    resolve_type,
+    value_as,
+)
+from qstrata.frontend.declarations import declare_variable
+from qstrata.frontend.indexing import bit_at
+from qstrata.frontend.symbols import BIT, INT, Typed
+
+
+def _region(context: Context, statements: Sequence[nodes.Statement]) -> Region:
+    with context.inside(context.builder.nested()) as inner:
+        context.check_all(statements)
+    return context.finish_block(inner)
+
+
+def check_if(context: Context, node: nodes.If) -> None:
+    condition = condition_of(context, node.condition, context.value_of(node.condition))
+    regions = [_region(context, node.then), _region(context, node.otherwise)]
+    context.builder.create(classical.IfOp, [condition], regions=regions)
+
+
+def check_switch(context: Context, node: nodes.Switch) -> None:
+    typed = context.value_of(node.value)
+    if not (is_integer(typed.type) or typed.type.kind == "bit"):
+        raise context.error(node.value, f"a switch needs an integer, not {typed.type}")
+    if not node.cases:
+        raise context.error(node, "a switch needs at least one case")
+    width = typed.type.width
+    lowest = -(1 << width - 1) if typed.type.kind == "int" else 0
+    labels: list[list[int]] = []
+    seen, regions = set(), []
+    for case in node.cases:
+        if len(regions) > len(labels):
+            raise context.error(case, "'default' must be the last case")
+        if case.labels is not None:
+            labels.append([])
+        for label in case.labels or ():
+            number = constant_integer(context, label, "a case")
+            if number in seen or (number - lowest) >> width:
+                problem = "is already a case" if number in seen else f"is not a value of {typed.type}"
+                raise context.error(label, f"{number} {problem}")
+            seen.add(number)
+            labels[-1].append(wrap(number, width))
+        regions.append(_region(context, case.body))
+    if len(regions) == len(labels):
+        regions.append(_region(context, []))
+    properties = {"cases": classical.SwitchOp.cases_attr(labels)}
+    context.builder.create(classical.SwitchOp, [context.builder.as_integer(typed.value)], (), properties, regions)
+
+
+def _loop_body(
+    context: Context,
+    statements: Sequence[nodes.Statement],
+    arguments: Sequence[Attribute] = (),
+    enter: Callable[[SSAValue], None] | None = None,
+) -> Region:
+    context.body.loops += 1
+    with context.inside(context.builder.nested(arguments)) as inner:
+        if enter:
+            enter(inner.block.args[0])
+        context.check_all(statements)
+    context.body.loops -= 1
+    return context.finish_block(inner)
+
+
+def check_while(context: Context, node: nodes.While) -> None:
+    with context.inside(context.builder.nested()) as test:
+        test.create(classical.ConditionOp, [condition_of(context, node.condition, context.value_of(node.condition))])
+    context.builder.create(classical.WhileOp, regions=[test.region(), _loop_body(context, node.body)])
+
+
+def _bound(context: Context, node: nodes.Expression) -> Value:
+    value = index_of(context, node, "the bound of a range")
+    if isinstance(value, Constant) and value.value >> 63 and (known_integer(context.value_of(node)) or 0) > 0:
+        raise context.error(node, "the bound of a range must be less than 2**63")
+    return value
+
+
+def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
+    """The start, stop and step of a loop's counter, and the loop variable as a function of that counter."""
+    values = node.values
+    if isinstance(values, nodes.Range):
+        if values.start is None or values.stop is None:
+            raise context.error(values, "the range of a loop needs both its ends")
+        start = _bound(context, values.start)
+        step = index_constant(1) if values.step is None else _bound(context, values.step)
+        if step == index_constant(0):
+            raise context.error(values, "the step of a range cannot be zero")
+        return [start, _bound(context, values.stop), step], lambda counter: Typed(INT, counter)
+    if isinstance(values, nodes.Braces):
+        if not values.items:
+            raise context.error(values, "this set is empty")
+        type_ = INT if node.variable.type is None else resolve_type(context, node.variable.type)
+        items = [value_as(context, item, type_) for item in values.items]
+
+        def choose(counter: SSAValue) -> Typed:
+            chosen = items[0]
+            for position, item in enumerate(items[1:], 1):
+                is_it = context.builder.compute("eq", counter, index_constant(position))
+                chosen = context.builder.compute("select", is_it, item, chosen)
+            return Typed(type_, chosen)
+
+        return [index_constant(n) for n in (0, len(items) - 1, 1)], choose
+    register = context.value_of(values)
+    if not register.type.is_register:
+        raise context.error(values, f"a loop runs over a range, a set or a register of bits, not {register.type}")
+    bounds: list[Value] = [index_constant(n) for n in (0, register.type.width - 1, 1)]
+    return bounds, lambda counter: Typed(BIT, bit_at(context.builder, register.value, counter))
+
+
+def check_for(context: Context, node: nodes.For) -> None:
+    bounds, value_at = _values_of(context, node)
+    variable = node.variable
+
+    def enter(counter: SSAValue) -> None:
+        suggest_name(counter, variable.name)
+        typed = value_at(counter)
+        if variable.type is not None:
+            typed = convert(context, variable, typed, resolve_type(context, variable.type))
+        if context.body.kind == "gate":
+            context.declare(variable, variable.name, typed)
+        else:
+            declare_variable(context, variable, typed.type, typed.value)
+
+    context.builder.create(classical.ForOp, bounds, regions=[_loop_body(context, node.body, [i64], enter)])
+
+
+def check_exit(context: Context, node: nodes.Exit) -> None:
+    body, builder = context.body, context.builder
+    if node.kind in ("break", "continue"):
+        if not body.loops:
+            raise context.error(node, f"'{node.kind}' is not inside a loop")
+        builder.create(classical.BreakOp if node.kind == "break" else classical.ContinueOp)
+    elif node.kind == "end":
+        builder.create(classical.EndOp)
+    elif body.kind == "program":
+        raise context.error(node, "'return' is not inside a subroutine")
+    elif (node.value is None) != (body.result is None):
+        raise context.error(node, f"this {body.kind} must return {body.result or 'nothing'}")
+    else:
+        values = [value_as(context, node.value, body.result)] if node.value and body.result else []
+        builder.create(classical.ReturnOp, values)

@@ -1,0 +1,145 @@
+"""The grammar of OpenQASM 2. Every number in an expression is real, and `^` is a power."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from qstrata.frontend import nodes
+from qstrata.frontend.cursor import Cursor
+from qstrata.frontend.nodes import Expression, Statement
+
+T = TypeVar("T")
+
+# The inverse functions are not in the paper, but Qiskit reads and writes them.
+_FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "sqrt")} | {
+    "ln": "log",
+    "asin": "arcsin",
+    "acos": "arccos",
+    "atan": "arctan",
+}
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}
+_NEGATION = 3
+
+
+class Qasm2Parser(Cursor):
+    is_version_2 = True
+    keywords = frozenset(
+        ("OPENQASM", "include", "qreg", "creg", "gate", "opaque", "measure", "reset", "barrier", "if", "pi")
+    )
+
+    def program(self) -> nodes.Program:
+        version = None
+        if self.accept("OPENQASM"):
+            if self.token not in ("2", "2.0"):
+                raise self.expected("version 2.0")
+            self.take()
+            self.expect(";")
+            version = (2, 0)
+        statements = []
+        while self.token:
+            if not self.accept(";"):
+                statements.append(self.statement())
+        return nodes.Program(version, statements)
+
+    def statement(self) -> Statement:
+        at, token = self.at, self.token
+        if token in ("qreg", "creg"):
+            self.take()
+            at, name = self.at, self.name()
+            self.expect("[")
+            size = self.integer()
+            self.expect("]")
+            self.expect(";")
+            return nodes.Declaration(at, name, nodes.TypeName(at, "qubit" if token == "qreg" else "bit", size))
+        if token in ("gate", "opaque"):
+            return self.definition()
+        if token == "#pragma":
+            return nodes.Directive(at, "pragma", self.rest_of_line(at + len(token)))
+        if self.accept("include"):
+            file = self.string()
+            self.expect(";")
+            return nodes.Directive(at, "include", file)
+        if self.accept("if"):
+            self.expect("(")
+            register = self.plain_name()
+            self.expect("==")
+            condition = nodes.Binary(register.at, "==", register, self.integer())
+            self.expect(")")
+            return nodes.If(at, condition, [self.operation()], [])
+        return self.operation()
+
+    def operation(self) -> Statement:
+        at = self.at
+        statement: Statement
+        if self.accept("measure"):
+            measure = nodes.Measure(at, self.operand())
+            self.expect("->")
+            statement = nodes.Assignment(at, self.operand(), "", measure)
+        elif self.accept("reset"):
+            statement = nodes.OnQubits(at, "reset", [self.operand()])
+        elif self.accept("barrier"):
+            statement = nodes.OnQubits(at, "barrier", self.separated(self.operand, (";",)))
+        elif self.is_name(self.token):
+            name = self.take()
+            arguments = self.enclosed("(", self.expression, ")") if self.token == "(" else []
+            statement = nodes.GateCall(at, name, arguments, self.at_least_one(self.operand))
+        else:
+            raise self.expected("a statement")
+        self.expect(";")
+        return statement
+
+    def definition(self) -> Statement:
+        is_opaque = self.take() == "opaque"
+        at, name = self.at, self.name()
+        params = self.enclosed("(", self.plain_name, ")") if self.token == "(" else []
+        qubits = self.at_least_one(self.plain_name)
+        self.expect(";" if is_opaque else "{")
+        body = []
+        while not is_opaque and not self.accept("}"):
+            body.append(self.operation())
+        return nodes.GateDefinition(at, name, params, qubits, None if is_opaque else body)
+
+    def at_least_one(self, parse: Callable[[], T]) -> list[T]:
+        return self.separated(parse, ())
+
+    def plain_name(self) -> nodes.Name:
+        return nodes.Name(self.at, self.name())
+
+    def integer(self) -> nodes.Literal:
+        return nodes.Literal(self.at, self.whole_number(self.token))
+
+    def operand(self) -> Expression:
+        register = self.plain_name()
+        if not self.accept("["):
+            return register
+        index = self.integer()
+        self.expect("]")
+        return nodes.Index(register.at, register, [index])
+
+    def expression(self, least: int = 1) -> Expression:
+        self.descend()
+        left = self.atom()
+        while (precedence := _PRECEDENCE.get(self.token, 0)) >= least:
+            at, operator = self.at, self.take()
+            right = self.expression(_NEGATION if operator == "^" else precedence + 1)
+            left = nodes.Binary(at, "**" if operator == "^" else operator, left, right)
+        self.depth -= 1
+        return left
+
+    def atom(self) -> Expression:
+        at, token = self.at, self.token
+        if token.isascii() and token.lstrip(".")[:1].isdigit():
+            return nodes.Literal(at, float(self.take()))
+        if self.accept("-"):
+            return nodes.Unary(at, "-", self.expression(_NEGATION))
+        if self.accept("+"):
+            return self.expression(_NEGATION)
+        if token in _FUNCTIONS and self.peek() == "(":
+            self.take()
+            return nodes.Call(at, _FUNCTIONS[token], self.enclosed("(", self.expression, ")"))
+        if self.accept("("):
+            inner = self.expression()
+            self.expect(")")
+            return inner
+        if token == "pi" or self.is_name(token):
+            return nodes.Name(at, self.take())
+        raise self.expected("an expression")

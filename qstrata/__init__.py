@@ -1,0 +1,24 @@
+"""qstrata: a multi-level quantum compiler, from OpenQASM to the instruction streams of controllers."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qstrata.api import Executable, compile, interpret, load
+    from qstrata.diagnostics import Error, SourceWarning
+    from qstrata.runtime.results import Result
+
+__all__ = ["Error", "Executable", "Result", "SourceWarning", "compile", "interpret", "load"]
+
+_HOMES = {"Error": "diagnostics", "SourceWarning": "diagnostics", "Result": "runtime.results"}
+
+
+def __getattr__(name: str) -> Any:
+    # Importing one dialect must not load the whole compiler.
+    if name not in __all__:
+        raise AttributeError(f"module 'qstrata' has no attribute '{name}'")
+    return getattr(import_module(f"qstrata.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

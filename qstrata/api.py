@@ -1,0 +1,146 @@
+"""The Python API: compile, save, load and run."""
+
+import os
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qstrata.diagnostics import Error, Place
+from qstrata.files import normalize, read_text
+
+if TYPE_CHECKING:
+    from xdsl.dialects.builtin import ModuleOp
+
+    from qstrata.frontend.source import Source
+    from qstrata.runtime.loader import Image
+    from qstrata.runtime.results import Result
+
+Location = str | os.PathLike[str]
+DEFAULT_SHOTS = 1000
+
+
+class Executable:
+    """The streams of a compiled program. Get one from `compile` or `load`."""
+
+    def __init__(self, read: Callable[[str], str], folder: Path = Path()) -> None:
+        self._read, self._folder = read, folder
+
+    @cached_property
+    def _image(self) -> "Image":
+        from qstrata.runtime.loader import Image
+
+        return Image(self._read, self._folder)
+
+    def run(
+        self,
+        shots: int = DEFAULT_SHOTS,
+        seed: int | None = None,
+        inputs: Mapping[str, Any] | None = None,
+        externs: Mapping[str, Callable[..., Any]] | None = None,
+    ) -> "Result":
+        """Run the streams on the emulated device. With a seed, the result is always the same."""
+        from qstrata.runtime.emulator import Emulator
+        from qstrata.runtime.results import sample
+
+        return sample(Emulator(self._image, inputs or {}, externs or {}), self._image.outputs, shots, seed)
+
+    def save(self, folder: Location) -> None:
+        """Write the executable to a folder, in place of any that is there."""
+        import json
+
+        from qstrata.backends.streams import file_names, save_streams
+
+        names = file_names(json.loads(self._read("manifest.json")))
+        save_streams({name: self._read(name) for name in names}, Path(folder))
+
+
+def read_source(source: Location) -> "Source":
+    """A string is the text of a program if it has a semicolon or a line break, and a path otherwise."""
+    from qstrata.frontend.source import Source
+
+    if isinstance(source, str) and (not source or any(mark in source for mark in ";\n\r")):
+        return Source("<string>", normalize(source))
+    if not isinstance(source, str | os.PathLike):
+        raise Error(f"a program is a string or a path, not {type(source).__name__}")
+    return Source(os.fspath(source), read_text(Path(source)), Path(source).parent)
+
+
+def read_module(source: Location, strict: bool = False, u_phase: str | None = None) -> "ModuleOp":
+    """OpenQASM, or IR text from a file whose name ends in `.mlir`."""
+    from qstrata.frontend.program import read_program
+
+    text = read_source(source)
+    if not text.name.endswith(".mlir"):
+        return read_program(text, strict, u_phase)
+    from qstrata.frontend.ir_reader import read_ir
+    from qstrata.registry import new_context
+
+    return read_ir(new_context(), text)
+
+
+def compile(
+    source: Location,
+    target: Location | None = None,
+    optimize: int = 2,
+    *,
+    schedule: str = "alap",
+    tolerance: float | None = None,
+    strict: bool = False,
+    u_phase: str | None = None,
+) -> Executable:
+    """Compile the text of a program, or a file, to streams. The options are those of `qstrata compile`."""
+    from xdsl.context import Context
+
+    from qstrata.backends.streams import stream_files
+    from qstrata.pipeline import compiling, pipeline_for
+
+    with compiling():
+        module = read_module(source, strict, u_phase)
+        pipeline_for(target, optimize, schedule, tolerance).apply(Context(), module)
+        return Executable(stream_files(module).__getitem__)
+
+
+def interpret(
+    source: Location,
+    shots: int = DEFAULT_SHOTS,
+    seed: int | None = None,
+    inputs: Mapping[str, Any] | None = None,
+    externs: Mapping[str, Callable[..., Any]] | None = None,
+    *,
+    target: Location | None = None,
+    strict: bool = False,
+    u_phase: str | None = None,
+) -> "Result":
+    """Run a program as it is written, with ideal gates. The target only says how long `dt` is."""
+    from xdsl.context import Context
+
+    from qstrata.attach_target import AttachTarget
+    from qstrata.pipeline import compiling
+    from qstrata.runtime.interpreter import Interpreter
+    from qstrata.runtime.results import sample
+    from qstrata.target.embedding import has_target
+
+    with compiling():
+        module = read_module(source, strict, u_phase)
+        if not has_target(module):
+            (AttachTarget() if target is None else AttachTarget(os.fspath(target))).apply(Context(), module)
+        interpreter = Interpreter(module, inputs or {}, externs or {})
+        return sample(interpreter, interpreter.outputs, shots, seed)
+
+
+def load(folder: Location) -> Executable:
+    """Read and check an executable that `save` or `qstrata compile` wrote."""
+    path = Path(folder)
+    if not (path / "manifest.json").is_file():
+        raise Error("this is not an executable: it has no manifest.json", Place(str(path)))
+    texts: dict[str, str] = {}
+
+    def read(name: str) -> str:
+        if name not in texts:
+            texts[name] = read_text(path / name)
+        return texts[name]
+
+    executable = Executable(read, path)
+    executable._image.source_map  # noqa: B018 -- every file is read and checked now, not at some later run
+    return executable

@@ -1,0 +1,95 @@
+"""The attach-target pass. It alone reads files and calls the front end, so it stands above the others."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.passes import ModulePass
+
+from qstrata.diagnostics import Error, Place
+from qstrata.dialects import fast_ir, pulse, qasm, timing
+from qstrata.dialects.durations import Duration
+from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.locations import error_at, sources_location, sources_of
+from qstrata.files import read_text
+from qstrata.frontend.program import read_program
+from qstrata.frontend.source import Source
+from qstrata.target.devices import DEFAULT_FAMILY
+from qstrata.target.embedding import embed, has_target
+from qstrata.target.model import Target
+from qstrata.target.names import SPELLINGS, named_target
+
+
+def _qubits_needed(module: ModuleOp) -> int:
+    ops = ops_under(module.body.block)
+    named = {op.index.data for op in ops if type(op) is qasm.PhysicalOp}
+    return max(len(named) + sum(type(op) is qasm.QubitOp for op in ops), max(named, default=0) + 1)
+
+
+def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
+    """A target, and its files of calibrations, those that win a tie first."""
+    target, sources = named_target(name, _qubits_needed(module)), []
+    if target is None:
+        from qstrata.target.json_document import JsonDocument
+        from qstrata.target.target_file import read_target
+
+        path = Path(name)
+        if not path.suffix and len(path.parts) < 2 and not (name and path.is_file()):
+            raise Error(f"unknown target '{name}'; give one of {SPELLINGS}, or a JSON file")
+        document = JsonDocument(name, read_text(path))
+        target, files = read_target(document)
+        for index, file in enumerate(path.parent / file for file in files):
+            try:
+                sources.append(Source(str(file), read_text(file), file.parent))
+            except Error as error:
+                raise document.error(f"{file}: {error.message}", ["calibrations", index]) from None
+    if target.family is not None:
+        sources.append(Source(target.family.calibrations.name, read_text(target.family.calibrations)))
+    return target, sources
+
+
+def _add_calibrations(module: ModuleOp, source: Source) -> None:
+    library = read_program(source, origin="target")
+    known = sources_of(module)
+    for op in ops_in(library.body.block):
+        if not isinstance(op, pulse.CalibrationOp | qasm.OpaqueOp):
+            raise error_at(op, "a file of calibrations holds only cal and defcal blocks")
+    for name, text in sources_of(library).items():
+        if known.setdefault(name, text) != text:
+            raise Error("a file of the program has the name of a file of the target", Place(name))
+    symbols = {op.properties.get("sym_name") for op in ops_in(module.body.block)}
+    called = {op.call.name for op in ops_under(library.body.block) if isinstance(op, qasm.GateOp) and op.call.defined}
+    wanted = [
+        op
+        for op in ops_in(library.body.block)
+        if not isinstance(op, qasm.OpaqueOp) or (op.sym_name.data in called and op.sym_name not in symbols)
+    ]
+    last = module.body.block.last_op
+    fast_ir.move(wanted, module.body.block, last if last is not None and last.name == "classical.end" else None)
+    module.location = sources_location(known)
+
+
+@dataclass(frozen=True)
+class AttachTarget(ModulePass):
+    """Embed a target and its calibrations in the module, so that no later pass needs a file.
+
+    `target` is `line:N`, `grid:RxC`, `full:N`, the name of a device family, or a JSON file. The default is
+    an all-to-all transmon-cz as large as the program. Leaves every duration in seconds.
+
+        timing.constant "24dt"    ->    timing.constant "24ns"
+    """
+
+    name = "attach-target"
+    target: str = DEFAULT_FAMILY
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        if has_target(op):
+            raise error_at(op, "this module already has a target")
+        target, calibrations = _resolve(self.target, op)
+        embed(target, op)
+        for source in calibrations:
+            _add_calibrations(op, source)
+        for constant in ops_under(op.body.block):
+            if type(constant) is timing.ConstantOp and (duration := constant.value.data).samples:
+                constant.value = timing.DurationAttr(Duration(duration.in_samples(target.exact_dt) * target.exact_dt))

@@ -1,0 +1,136 @@
+"""The passes by name, and the pipelines that `compile` runs."""
+
+import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.passes import ModulePass
+
+from qstrata.diagnostics import Error
+
+DEFAULT_TARGET = "transmon-cz"
+DEFAULT_TOLERANCE = 1e-12
+STAGES = ("gates", "schedule", "streams")
+_DEEPEST_RECURSION = 50_000
+
+PASS_NAMES = (
+    *("attach-target", "isolate-stretches", "inline-subroutines", "lower-exits", "lower-switches"),
+    *("promote-variables", "fold-constants", "unroll-loops", "resolve-modifiers", "resolve-qubits"),
+    *("simplify-gates", "decompose-gates", "merge-gates", "place-qubits", "route-qubits", "translate-basis"),
+    *("link-calibrations", "lower-loops", "hoist-invariants", "resolve-stretches", "schedule"),
+    *("lower-to-controllers", "allocate-registers"),
+)
+
+PassSpec = tuple[str, dict[str, Any]]
+
+
+def pass_class(name: str) -> type[ModulePass]:
+    if name == Compile.name:
+        return Compile
+    package = "qstrata" if name == "attach-target" else "qstrata.transforms"
+    module = import_module(f"{package}.{name.replace('-', '_')}")
+    kind: type[ModulePass] = getattr(module, name.title().replace("-", ""))
+    return kind
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Pause the collector, which would otherwise take half of the time, and make room for nested blocks."""
+    was_enabled, limit = gc.isenabled(), sys.getrecursionlimit()
+    gc.disable()
+    sys.setrecursionlimit(max(limit, _DEEPEST_RECURSION))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
+        if was_enabled:
+            gc.enable()
+
+
+def _option_text(value: Any) -> str:
+    """As xDSL reads it. Its own printer drops the point of 1e-09, and the escapes of a string."""
+    if isinstance(value, str):
+        return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return f"{value:.17e}" if isinstance(value, float) else str(value).lower()
+
+
+@dataclass(frozen=True)
+class Compile(ModulePass):
+    """The whole pipeline, with the options of `qstrata compile`.
+
+    `until` stops it at native `gates` on physical qubits, at the `schedule`, or at the `streams`.
+    """
+
+    name = "compile"
+    target: str = DEFAULT_TARGET
+    optimize: int = 2
+    schedule: str = "alap"
+    tolerance: float | int = DEFAULT_TOLERANCE
+    until: str = "streams"
+
+    def _check(self) -> None:
+        if self.optimize not in (0, 1, 2, 3):
+            raise Error(f"the level of optimisation is 0, 1, 2 or 3, not {self.optimize!r}")
+        if self.schedule not in ("alap", "asap"):
+            raise Error(f"qstrata does not support the schedule {self.schedule!r}; it has alap and asap")
+        if not isinstance(self.tolerance, int | float) or not 0 <= self.tolerance < 1:
+            raise Error(f"a tolerance is an infidelity from 0 up to 1, not {self.tolerance!r}")
+        if self.until not in STAGES:
+            raise Error(f"a compile can stop at {', '.join(STAGES)}, and not at {self.until!r}")
+
+    def passes(self) -> list[PassSpec]:
+        self._check()
+        level = self.optimize
+        tolerance = {} if self.tolerance == DEFAULT_TOLERANCE else {"tolerance": float(self.tolerance)}
+        policy = {} if self.schedule == "alap" else {"policy": self.schedule}
+        merge, fuse = ("merge-gates", tolerance), ("translate-basis", {"fuse": True, **tolerance})
+        steps: list[PassSpec | str | None] = [
+            ("attach-target", {} if self.target == DEFAULT_TARGET else {"target": self.target}),
+            *("isolate-stretches", "inline-subroutines", "lower-exits", "lower-switches"),
+            *("promote-variables", "fold-constants"),
+            "unroll-loops" if level >= 2 else ("unroll-loops", {"limit": 0}),
+            *("resolve-modifiers", "resolve-qubits", "fold-constants"),
+            "simplify-gates" if level >= 1 else None,
+            merge if level >= 2 else None,
+            "decompose-gates",
+            merge if level >= 1 else None,
+            "place-qubits" if level == 2 else ("place-qubits", {"trials": (0, 1, 2, 8)[level]}),
+            "route-qubits",
+            fuse if level >= 1 else "translate-basis",
+            *((merge, fuse) if level >= 3 else ()),
+        ]
+        if self.until != "gates":
+            steps += ["link-calibrations", "lower-loops", "hoist-invariants"]
+            steps += [("resolve-stretches", policy), ("schedule", policy)]
+        if self.until == "streams":
+            steps += ["lower-to-controllers", "allocate-registers"]
+        return [(step, {}) if isinstance(step, str) else step for step in steps if step]
+
+    def spelt_out(self) -> str:
+        """The same pipeline as single passes, for `qopt -p`."""
+        return ",".join(
+            name + ("{" + " ".join(f"{k}={_option_text(v)}" for k, v in options.items()) + "}" if options else "")
+            for name, options in self.passes()
+        )
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        with compiling():
+            for name, options in self.passes():
+                pass_class(name)(**options).apply(ctx, op)
+
+
+def pipeline_for(
+    target: str | os.PathLike[str] | None, optimize: int, schedule: str, tolerance: float | None, until: str = "streams"
+) -> Compile:
+    """The pipeline for options that are None where the user gave none."""
+    if not isinstance(target, str | os.PathLike | None):
+        raise Error(f"a target is a name or a path, not {type(target).__name__}")
+    name = DEFAULT_TARGET if target is None else os.fspath(target)
+    return Compile(name, optimize, schedule, DEFAULT_TOLERANCE if tolerance is None else tolerance, until)

@@ -1,0 +1,79 @@
+"""The xDSL plug-in: our dialects, passes, front end and output formats, all loaded when first used."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import IO
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.passes import ModulePass
+from xdsl.universe import Universe
+from xdsl.utils.frontend import Frontend
+from xdsl.utils.target import Target
+
+from qstrata.files import decode
+from qstrata.pipeline import PASS_NAMES, Compile, pass_class
+from qstrata.products import PRODUCTS
+from qstrata.registry import DIALECTS
+
+
+@dataclass(frozen=True)
+class QasmFrontend(Frontend):
+    """OpenQASM 2 or 3."""
+
+    name = "qasm"
+    strict: bool = False
+    u_phase: str | None = None
+
+    def parse(self, ctx: Context, input: IO[bytes], input_name: str) -> ModuleOp:
+        from qstrata.frontend.program import read_program
+        from qstrata.frontend.source import Source
+
+        source = Source(input_name, decode(input.read(), input_name), Path(input_name).parent)
+        return read_program(source, self.strict, self.u_phase)
+
+
+@dataclass(frozen=True)
+class StreamsTarget(Target):
+    """A listing of the streams, or with `folder`, the whole executable."""
+
+    name = "streams"
+    folder: str | None = None
+
+    def emit(self, ctx: Context, module: ModuleOp, output: IO[str]) -> None:
+        from qstrata.backends.streams import listing, save_streams, stream_files
+
+        if self.folder is None:
+            output.write(listing(stream_files(module)))
+        else:
+            save_streams(stream_files(module), Path(self.folder))
+
+
+@cache
+def _text_target(kind: str) -> type[Target]:
+    @dataclass(frozen=True)
+    class TextTarget(Target):
+        name = kind
+
+        def emit(self, ctx: Context, module: ModuleOp, output: IO[str]) -> None:
+            output.write(PRODUCTS[kind].text(module))
+
+    return TextTarget
+
+
+def _pass_factory(name: str) -> Callable[[], type[ModulePass]]:
+    return lambda: pass_class(name)
+
+
+def _target_factory(kind: str) -> Callable[[], type[Target]]:
+    return lambda: StreamsTarget if kind == StreamsTarget.name else _text_target(kind)
+
+
+UNIVERSE = Universe(
+    all_dialects=DIALECTS,
+    all_passes={name: _pass_factory(name) for name in (Compile.name, *PASS_NAMES)},
+    all_targets={kind: _target_factory(kind) for kind in PRODUCTS},
+    all_frontends={QasmFrontend.name: lambda: QasmFrontend},
+)

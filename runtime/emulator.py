@@ -1,0 +1,288 @@
+"""The emulator: it steps the controllers of an executable on one clock, and drives the device model."""
+
+import copy
+import heapq
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, ClassVar, Self
+
+from qstrata.diagnostics import Error, Place
+from qstrata.dialects.arithmetic import Fault, signed
+from qstrata.dialects.instructions import FULL_GAIN, GLOBAL, WORD_BITS
+from qstrata.runtime.boundary import Externs, bind_extern, bind_inputs
+from qstrata.runtime.device import Device, Responses, TimingFault
+from qstrata.runtime.loader import Decoded, Image, Stream
+from qstrata.runtime.shots import STEP_BUDGET, World
+
+_DEEPEST_CALL = 1000
+
+Channel = tuple[int, int, int]
+"""A sender, a receiver and a tag."""
+
+
+class _Pause(Exception):
+    """An instruction cannot finish yet, and is taken again when its controller is woken."""
+
+
+class Controller:
+    __slots__ = ("calls", "cells", "is_halted", "is_local", "now", "number", "pc", "ready", "stream")
+
+    def __init__(self, number: int, stream: Stream) -> None:
+        self.number, self.stream, self.is_local = number, stream, stream.name != GLOBAL
+        self.pc = self.now = 0
+        self.is_halted = False
+        self.cells: dict[str | int, Any] = {}
+        """Registers by name, and memory by address."""
+        self.ready: dict[str | int, int] = {}
+        """When each cell that awaits a capture or an extern gets its value."""
+        self.calls: tuple[int, ...] = ()
+
+    def copy(self) -> "Controller":
+        other = Controller(self.number, self.stream)
+        other.pc, other.now, other.calls, other.is_halted = self.pc, self.now, self.calls, self.is_halted
+        other.cells, other.ready = dict(self.cells), dict(self.ready)
+        return other
+
+    def write(self, cell: str | int, value: Any, ready: int = 0) -> None:
+        self.cells[cell] = value
+        if ready > self.now:
+            self.ready[cell] = ready
+        elif self.ready:
+            self.ready.pop(cell, None)
+
+    def forward(self, argument: Any) -> tuple[Any, int]:
+        """A value that need not have arrived, and when it does."""
+        if type(argument) is not str:
+            return argument, self.now
+        return self.cells.get(argument, 0), max(self.now, self.ready.get(argument, 0))
+
+
+class Emulator:
+    def __init__(self, image: Image, inputs: Mapping[str, Any], externs: Externs) -> None:
+        self.image, self.latencies = image, image.manifest.latencies
+        self.inputs = bind_inputs(image.inputs, inputs, None)
+        self.externs = [bind_extern(declared, externs) for declared in image.externs]
+        self.world, self.device = World(), Device(image, Responses(image))
+        self.controllers = [Controller(number, stream) for number, stream in enumerate(image.streams)]
+        self.agenda = [(0, controller.number) for controller in self.controllers]
+        self.mail: dict[Channel, tuple[list[tuple[Any, int]], int]] = {}
+        """The messages on each channel, with when they arrive, and how many have been taken."""
+        self.awaited: set[Channel] = set()
+        self.meetings: dict[int, tuple[int, ...]] = {}
+        self.written: list[Any] = [0] * len(image.outputs)
+        self.budget = STEP_BUDGET + sum(len(stream.code) for stream in image.streams)
+
+    def copy(self) -> Self:
+        other = copy.copy(self)
+        other.world, other.device = self.world.copy(), self.device.copy()
+        other.controllers = [c if c.is_halted else c.copy() for c in self.controllers]
+        other.mail = {channel: (messages[taken:], 0) for channel, (messages, taken) in self.mail.items()}
+        other.agenda, other.written = list(self.agenda), list(self.written)
+        other.awaited, other.meetings = set(self.awaited), dict(self.meetings)
+        return other
+
+    def advance(self) -> list[Any]:
+        while self.agenda:
+            controller = self.controllers[self.agenda[0][1]]
+            try:
+                self._run(controller)
+            except _Pause:
+                continue
+            except TimingFault as fault:
+                raise Error(f"timing error: {fault}", self._place(controller, False)) from None
+            except Fault as fault:
+                raise Error(str(fault), self._place(controller, True)) from None
+            except (TypeError, OverflowError, AttributeError):
+                message = "a register holds the wrong kind of value for this instruction"
+                raise Error(message, self._place(controller, False)) from None
+        if stuck := [controller for controller in self.controllers if not controller.is_halted]:
+            names = ", ".join(controller.stream.name for controller in stuck)
+            raise Error(f"deadlock: {names} would wait forever", self._place(stuck[-1], False))
+        self._check_outputs()
+        return self.written
+
+    def _check_outputs(self) -> None:
+        for output, value in zip(self.image.outputs, self.written, strict=True):
+            if isinstance(value, float) and output.type.kind not in ("float", "duration"):
+                raise Error(f"output '{output.name}' was given a float", Place(str(self.image.folder / "global.asm")))
+
+    def _place(self, controller: Controller, in_source: bool) -> Place:
+        return self.image.place_of(controller.stream, controller.pc, in_source)
+
+    def _run(self, controller: Controller) -> None:
+        """Run the first controller of the agenda until time passes for it."""
+        code, actions, now = controller.stream.code, self._ACTIONS, controller.now
+        while controller.now == now and not controller.is_halted:
+            self.budget -= 1
+            if self.budget < 0:
+                raise Fault(f"a shot has run more than {STEP_BUDGET} instructions; does this loop end?")
+            instruction = code[controller.pc]
+            actions[instruction.mnemonic](self, controller, instruction)
+            controller.pc += 1
+        self._leave_agenda(controller, not controller.is_halted)
+
+    def _leave_agenda(self, controller: Controller, comes_back: bool) -> None:
+        agenda = self.agenda
+        if agenda[0][1] == controller.number:
+            heapq.heappop(agenda)
+        else:
+            # A controller that this one woke has moved ahead of it.
+            agenda[:] = sorted(entry for entry in agenda if entry[1] != controller.number)
+        if comes_back:
+            heapq.heappush(agenda, (controller.now, controller.number))
+
+    def _pause(self, controller: Controller, until: int | None = None) -> _Pause:
+        controller.now = controller.now if until is None else until
+        self._leave_agenda(controller, until is not None)
+        return _Pause()
+
+    def _require_arrived(self, controller: Controller, arrival: int, what: str) -> None:
+        """A local controller cannot stall, since its pulses would be late. The global one waits."""
+        if arrival <= controller.now:
+            return
+        if controller.is_local:
+            raise TimingFault(f"{what} is used at tick {controller.now}, before it arrives at tick {arrival}")
+        raise self._pause(controller, arrival)
+
+    def _read(self, controller: Controller, argument: Any) -> Any:
+        if type(argument) is not str:
+            return argument
+        if argument in controller.ready:
+            self._require_arrived(controller, controller.ready[argument], f"the value of {argument}")
+        return controller.cells.get(argument, 0)
+
+    def _known(self, controller: Controller, argument: Any) -> Any:
+        return self.world.decided(self._read(controller, argument)) if type(argument) is str else argument
+
+    def _compute(self, controller: Controller, instruction: Decoded) -> None:
+        _, (result, *arguments), function, can_fault = instruction
+        assert function is not None
+        values = [self._read(controller, argument) for argument in arguments]
+        controller.write(result, self.world.compute(function, values, can_fault))
+
+    def _play(self, controller: Controller, instruction: Decoded) -> None:
+        frame, waveform, gain = instruction.arguments
+        if type(gain) is str:
+            gain = signed(self._known(controller, gain), WORD_BITS) / FULL_GAIN
+        self.device.play(self.world, frame, controller.now, waveform, gain)
+
+    def _capture(self, controller: Controller, instruction: Decoded) -> None:
+        register, frame, ticks = instruction.arguments
+        reading = self.device.capture(self.world, frame, controller.now, ticks)
+        controller.write(register, reading, controller.now + ticks + self.latencies.readout)
+
+    def _change_phase(self, controller: Controller, instruction: Decoded) -> None:
+        frame, word = instruction.arguments
+        turns = self._known(controller, word) / (1 << WORD_BITS)
+        self.device.change_phase(frame, controller.now, turns, instruction.mnemonic == "shift_phase")
+
+    def _change_frequency(self, controller: Controller, instruction: Decoded) -> None:
+        frame, word = instruction.arguments
+        hertz = signed(self._known(controller, word), WORD_BITS)
+        self.device.change_frequency(frame, controller.now, hertz, instruction.mnemonic == "shift_frequency")
+
+    def _wait(self, controller: Controller, instruction: Decoded) -> None:
+        controller.now += self._known(controller, instruction.arguments[0])
+
+    def _send(self, controller: Controller, instruction: Decoded) -> None:
+        argument, receiver, tag = instruction.arguments
+        # A local controller passes a capture on when it is ready, and goes on meanwhile.
+        value, ready = controller.forward(argument) if controller.is_local else (self._read(controller, argument), controller.now)
+        channel = controller.number, receiver, tag
+        self.mail.setdefault(channel, ([], 0))[0].append((value, ready + self.latencies.message))
+        if channel in self.awaited:
+            self.awaited.remove(channel)
+            heapq.heappush(self.agenda, (self.controllers[receiver].now, receiver))
+
+    def _receive(self, controller: Controller, instruction: Decoded) -> None:
+        register, sender, tag = instruction.arguments
+        channel = sender, controller.number, tag
+        if channel not in self.mail:
+            self.awaited.add(channel)
+            raise self._pause(controller)
+        messages, taken = self.mail[channel]
+        value, arrival = messages[taken]
+        self._require_arrived(controller, arrival, f"the message from {self.controllers[sender].stream.name}")
+        if taken + 1 == len(messages):
+            del self.mail[channel]
+        else:
+            self.mail[channel] = messages, taken + 1
+        controller.write(register, value)
+
+    def _sync(self, controller: Controller, instruction: Decoded) -> None:
+        tag, *others = instruction.arguments
+        present = self.meetings.pop(tag, ())
+        if set(present) != set(others):
+            self.meetings[tag] = (*present, controller.number)
+            raise self._pause(controller)
+        members = [self.controllers[number] for number in present]
+        controller.now = max(member.now for member in (controller, *members)) + self.latencies.message
+        for member in members:
+            member.now, member.pc = controller.now, member.pc + 1
+            heapq.heappush(self.agenda, (member.now, member.number))
+
+    def _jump(self, controller: Controller, instruction: Decoded) -> None:
+        mnemonic, arguments, _, _ = instruction
+        if mnemonic == "call":
+            if len(controller.calls) >= _DEEPEST_CALL:
+                raise Fault(f"calls are nested more than {_DEEPEST_CALL} deep")
+            controller.calls += (controller.pc,)
+        if len(arguments) == 1 or bool(self._known(controller, arguments[0])) == (mnemonic == "branch_if"):
+            controller.pc = arguments[-1] - 1
+
+    def _return(self, controller: Controller, instruction: Decoded) -> None:
+        if not controller.calls:
+            raise Fault("there is no call to return from")
+        controller.pc, controller.calls = controller.calls[-1], controller.calls[:-1]
+
+    def _load(self, controller: Controller, instruction: Decoded) -> None:
+        register, address = instruction.arguments
+        controller.write(register, controller.cells.get(address, 0), controller.ready.get(address, 0))
+
+    def _store(self, controller: Controller, instruction: Decoded) -> None:
+        controller.write(instruction.arguments[1], *controller.forward(instruction.arguments[0]))
+
+    def _input(self, controller: Controller, instruction: Decoded) -> None:
+        controller.write(instruction.arguments[0], self.inputs[instruction.arguments[1]])
+
+    def _output(self, controller: Controller, instruction: Decoded) -> None:
+        self.written[instruction.arguments[1]] = self._read(controller, instruction.arguments[0])
+
+    def _extern(self, controller: Controller, instruction: Decoded) -> None:
+        register, entry, *arguments = instruction.arguments
+        values = [self._known(controller, argument) for argument in arguments]
+        answer = self.world.call(partial(self.externs[entry], values, partial(self._place, controller, True)))
+        controller.write(register, answer, controller.now + self.latencies.extern)
+
+    def _assert(self, controller: Controller, instruction: Decoded) -> None:
+        if not self._known(controller, instruction.arguments[0]):
+            raise Fault(self.image.manifest.faults[instruction.arguments[1]].name)
+
+    def _halt(self, controller: Controller, instruction: Decoded) -> None:
+        for frame in self.image.frames_of.get(controller.stream.name, ()):
+            if (until := self.device.busy_until.get(frame, 0)) > controller.now:
+                raise TimingFault(
+                    f"{controller.stream.name} halts at tick {controller.now}, with {frame} busy until tick {until}"
+                )
+        controller.is_halted = True
+
+    _ACTIONS: ClassVar[dict[str, Callable[["Emulator", Controller, Decoded], None]]] = {
+        **dict.fromkeys(("shift_phase", "set_phase"), _change_phase),
+        **dict.fromkeys(("shift_frequency", "set_frequency"), _change_frequency),
+        **dict.fromkeys(("jump", "branch_if", "branch_unless", "call"), _jump),
+        "compute": _compute,
+        "play": _play,
+        "capture": _capture,
+        "wait": _wait,
+        "send": _send,
+        "recv": _receive,
+        "sync": _sync,
+        "return": _return,
+        "load": _load,
+        "store": _store,
+        "input": _input,
+        "output": _output,
+        "extern": _extern,
+        "assert": _assert,
+        "halt": _halt,
+    }

@@ -1,0 +1,146 @@
+"""What a gate op does to the state, by matrices alone. It shares nothing with the compiler's synthesis."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from xdsl.ir import Block, SSAValue
+
+from qstrata.dialects import classical, matrices, qasm
+from qstrata.dialects.arithmetic import Fault, signed, wrap
+from qstrata.dialects.fast_ir import ops_in, result_of
+from qstrata.dialects.gates import GATES
+from qstrata.dialects.locations import text_of, unescape
+from qstrata.dialects.matrices import Matrix
+from qstrata.dialects.semantics import Constant, arguments_of, constant_of, function_of_op, is_constant_op, primitive_of
+
+_MOST_QUBITS_IN_A_MATRIX = 10
+_MOST_ACTIONS = 2_000_000
+_DEEPEST_DEFINITION = 2000
+
+
+class Action(NamedTuple):
+    matrix: Matrix
+    targets: tuple[int, ...]
+    controls: tuple[tuple[int, int], ...] = ()
+
+
+def _as_one(actions: list[Action], qubits: Sequence[int]) -> Matrix:
+    factors = (
+        (
+            matrices.controlled(matrix, [state for _, state in controls]),
+            [qubits.index(qubit) for qubit in (*(qubit for qubit, _ in controls), *targets)],
+        )
+        for matrix, targets, controls in actions
+    )
+    return matrices.product(len(qubits), factors)
+
+
+def _inverse(actions: list[Action]) -> list[Action]:
+    return [action._replace(matrix=action.matrix.conj().T) for action in reversed(actions)]
+
+
+class GateActions:
+    def __init__(self, definitions: dict[str, qasm.DefineOp]) -> None:
+        self.definitions = definitions
+        self._depth = self._spent = 0
+
+    def of(self, call: qasm.GateCall, operands: Sequence[Any]) -> list[Action]:
+        """The operands are the values of the op's: numbers, then qubits."""
+        self._depth = self._spent = 0
+        return self._of(call, operands)
+
+    def _spend(self, actions: int) -> None:
+        self._spent += actions
+        if self._spent > _MOST_ACTIONS or self._depth > _DEEPEST_DEFINITION:
+            raise Fault(f"this gate expands to more than {_MOST_ACTIONS} gates, or is defined in terms of itself")
+
+    def _of(self, call: qasm.GateCall, operands: Sequence[Any]) -> list[Action]:
+        given = iter(operands)
+        stack = [(kind, _exponent(next(given)) if value is None else value) for kind, value in call.modifiers]
+        params = tuple(next(given) if param is None else param for param in call.params)
+        qubits = tuple(given)
+        if len(set(qubits)) < len(qubits):
+            raise Fault("the same qubit is given twice")
+        for number in (*params, *(value for _, value in stack)):
+            if isinstance(number, float) and not math.isfinite(number):
+                raise Fault(f"{number} is not an angle")
+        first = call.controls
+        actions = self._plain(call, params, qubits[first:])
+        for kind, value in reversed(stack):
+            if kind == "inv":
+                actions = _inverse(actions)
+            elif kind == "pow":
+                actions = self._power(actions, value, qubits[first:])
+            else:
+                first -= int(value)
+                added = tuple((qubit, int(kind == "ctrl")) for qubit in qubits[first : first + int(value)])
+                actions = [action._replace(controls=added + action.controls) for action in actions]
+        return actions
+
+    def _plain(self, call: qasm.GateCall, params: tuple[float, ...], qubits: tuple[int, ...]) -> list[Action]:
+        self._spend(1)
+        if not call.defined:
+            gate = GATES[call.name]
+            controls = tuple((qubit, 1) for qubit in qubits[: gate.controls])
+            return [Action(matrices.matrix_of(gate.base or gate.name, params), qubits[gate.controls :], controls)]
+        if call.name not in self.definitions:
+            raise Fault(f"gate '{unescape(call.name)}' has no definition, so it has no meaning at the level of gates")
+        block = self.definitions[call.name].body.block
+        self._depth += 1
+        actions = self._run(block, dict(zip(block.args, (*params, *qubits), strict=True)))
+        self._depth -= 1
+        return actions
+
+    def _power(self, actions: list[Action], exponent: float, qubits: tuple[int, ...]) -> list[Action]:
+        if len(actions) == 1:
+            return [actions[0]._replace(matrix=_matrix_power(actions[0].matrix, exponent))]
+        if len(qubits) > _MOST_QUBITS_IN_A_MATRIX:
+            if exponent != int(exponent):
+                raise Fault(f"a real power is limited to gates on {_MOST_QUBITS_IN_A_MATRIX} qubits")
+            self._spend(len(actions) * abs(int(exponent)))
+            return (actions if exponent > 0 else _inverse(actions)) * abs(int(exponent)) if actions else []
+        return [Action(_matrix_power(_as_one(actions, qubits), exponent), qubits)]
+
+    def _run(self, block: Block, values: dict[SSAValue, Any]) -> list[Action]:
+        actions: list[Action] = []
+        for op in ops_in(block):
+            given = [value.value if isinstance(value, Constant) else values[value] for value in arguments_of(op)]
+            if isinstance(op, qasm.GateOp):
+                actions += self._of(op.call, given)
+            elif isinstance(op, classical.ForOp) and not op.results:
+                for count in counted(*given):
+                    self._spend(1)
+                    values[op.body.block.args[0]] = wrap(count, 64)
+                    actions += self._run(op.body.block, values)
+            elif is_constant_op(op) and (known := constant_of(result_of(op))):
+                values[result_of(op)] = known.value
+            elif primitive := primitive_of(op):
+                values[result_of(op)] = function_of_op(op, primitive)(*given)
+            elif isinstance(op, qasm.RegisterOp | qasm.SelectOp):
+                values[op.result] = given if isinstance(op, qasm.RegisterOp) else given[0][given[1]]
+            elif isinstance(op, classical.AssertOp):
+                if not given[0]:
+                    raise Fault(text_of(op.message))
+            elif not isinstance(op, qasm.BarrierOp | classical.YieldOp):
+                raise Fault(f"a gate cannot hold {op.name}")
+        return actions
+
+
+def counted(start: int, stop: int, step: int) -> range:
+    """The values of a loop's counter, given its bounds as words."""
+    first, last, stride = (signed(word, 64) for word in (start, stop, step))
+    if not stride:
+        raise Fault("the step of a range cannot be zero")
+    return range(first, last + (1 if stride > 0 else -1), stride)
+
+
+def _exponent(value: int | float) -> int | float:
+    return signed(value, 64) if isinstance(value, int) else value
+
+
+def _matrix_power(matrix: Matrix, exponent: float) -> Matrix:
+    if exponent == int(exponent) and abs(exponent) <= 1024:
+        return np.linalg.matrix_power(matrix if exponent > 0 else matrix.conj().T, abs(int(exponent)))
+    return matrices.power(matrix, exponent)

@@ -1,0 +1,270 @@
+"""The reference interpreter: it runs gate-level IR as it stands, with ideal gates and no notion of time."""
+
+import copy
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, Self
+
+from xdsl.dialects.builtin import ModuleOp, StringAttr, SymbolRefAttr
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.arithmetic import Fault, checked_index, wrap
+from qstrata.dialects.classical.control import Terminator
+from qstrata.dialects.classical.storage import source_type_of
+from qstrata.dialects.durations import ONE_SECOND, Duration, UnknownRatio
+from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.locations import error_at, place_of, text_of
+from qstrata.dialects.semantics import (
+    Constant,
+    arguments_of,
+    can_fault,
+    constant_of,
+    function_of_op,
+    is_constant_op,
+    primitive_of,
+    zero_of,
+)
+from qstrata.runtime.boundary import Declared, Externs, bind_extern, bind_inputs
+from qstrata.runtime.gate_actions import GateActions, counted
+from qstrata.runtime.shots import STEP_BUDGET, World
+
+_DEEPEST_STACK = 10_000
+_NO_EFFECT = (
+    *(qasm.BarrierOp, qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, timing.DelayOp, timing.SyncOp),
+    *(classical.ExternOp, pulse.CalibrationOp),
+)
+
+
+class _Frame:
+    """A block that is running. Blocks of one call share their values, and a variable is one of them."""
+
+    __slots__ = ("next_op", "owner", "rounds", "values")
+
+    def __init__(self, block: Block, owner: Operation, values: dict[SSAValue, Any], rounds: range = range(0)) -> None:
+        self.next_op, self.owner, self.values, self.rounds = block.first_op, owner, values, rounds
+
+
+def _symbol(op: Operation) -> str:
+    name = op.properties.get("sym_name") or op.properties["callee"]
+    name = name.root_reference if isinstance(name, SymbolRefAttr) else name
+    assert isinstance(name, StringAttr)
+    return name.data
+
+
+class Interpreter:
+    def __init__(self, module: ModuleOp, inputs: Mapping[str, Any], externs: Externs) -> None:
+        ops = ops_under(module.body.block)
+        self.symbols = {_symbol(op): op for op in ops_in(module.body.block) if "sym_name" in op.properties}
+        self.actions = GateActions({n: op for n, op in self.symbols.items() if isinstance(op, qasm.DefineOp)})
+        virtual = (op for op in ops if isinstance(op, qasm.QubitOp))
+        self.qubits = {op: -1 - number for number, op in enumerate(virtual)}
+        given = [op for op in ops if isinstance(op, classical.InputOp)]
+        values = bind_inputs([_declared(op, op.label, op.source_type) for op in given], inputs, place_of(module))
+        self.inputs = dict(zip(given, values, strict=True))
+        called = {_symbol(op) for op in ops if isinstance(op, classical.CallOp)}
+        self.externs = {
+            name: bind_extern(_declared(op, op.sym_name, op.gives, *op.takes), externs)
+            for name, op in self.symbols.items()
+            if isinstance(op, classical.ExternOp) and name in called
+        }
+        self.variables = {text_of(op.label): op for op in ops if isinstance(op, classical.VariableOp) and op.output}
+        declared = [_declared(op, op.label, op.output) for op in self.variables.values()]
+        declared += (_declared(op, op.label, op.source_type) for op in ops if isinstance(op, classical.OutputOp))
+        self.outputs = list({entry.name: entry for entry in declared}.values())
+        self.steps: dict[Operation, Callable[[Interpreter, _Frame], None]] = {}
+        self.world = World()
+        self.globals: dict[SSAValue, Any] = {}
+        self.frames = [_Frame(module.body.block, module, self.globals)]
+        self.written: dict[str, Any] = {}
+        self.budget = STEP_BUDGET + len(ops)
+
+    def copy(self) -> Self:
+        other = copy.copy(self)
+        other.world, other.written, other.globals = self.world.copy(), dict(self.written), dict(self.globals)
+        copies = {id(self.globals): other.globals}
+        other.frames = list(map(copy.copy, self.frames))
+        for frame in other.frames:
+            if id(frame.values) not in copies:
+                copies[id(frame.values)] = dict(frame.values)
+            frame.values = copies[id(frame.values)]
+        return other
+
+    def advance(self) -> list[Any]:
+        while self.frames and (op := (frame := self.frames[-1]).next_op) is not None:
+            try:
+                self.budget -= 1
+                if self.budget < 0:
+                    raise Fault(f"a shot has run more than {STEP_BUDGET} operations; does this loop end?")
+                (self.steps.get(op) or self.steps.setdefault(op, _step_for(op)))(self, frame)
+            except Fault as fault:
+                raise error_at(op, str(fault)) from None
+            except UnknownRatio:
+                raise error_at(op, "a duration in dt needs a target to be compared with one in seconds") from None
+            # An op that is taken again raises before this, and one that jumps has left its frame behind.
+            frame.next_op = op.next_op
+        return [self._final(output) for output in self.outputs]
+
+    def _final(self, output: Declared) -> Any:
+        variable = self.variables.get(output.name)
+        value = self.globals.get(variable.result, 0) if variable else self.written.get(output.name, 0)
+        if output.type.kind != "duration" or variable is None or not value:
+            return value
+        try:
+            return self.world.compute(Duration.ratio, [value, ONE_SECOND], False)
+        except UnknownRatio:
+            raise error_at(variable, "a duration in dt needs a target to be given in seconds") from None
+
+    def enter(
+        self, block: Block, owner: Operation, values: dict[SSAValue, Any], *given: Any, rounds: range = range(0)
+    ) -> None:
+        values.update(zip(block.args, given, strict=True))
+        self.frames.append(_Frame(block, owner, values, rounds))
+
+    def next_round(self, loop: Operation, values: dict[SSAValue, Any], rounds: range, carried: list[Any]) -> None:
+        if isinstance(loop, classical.WhileOp):
+            self.enter(loop.test.block, loop, values, *carried)
+        elif rounds:
+            self.enter(loop.regions[0].block, loop, values, wrap(rounds[0], 64), *carried, rounds=rounds[1:])
+        else:
+            values.update(zip(loop.results, carried, strict=True))
+
+    def leave(self, op: Operation, passed: list[Any]) -> None:
+        """Follow a terminator."""
+        goes_on = not isinstance(op, classical.ConditionOp) or self.world.decided(passed.pop(0))
+        if isinstance(op, classical.EndOp):
+            self.frames.clear()
+            return
+        frame = self.frames.pop()
+        is_return = isinstance(op, classical.ReturnOp)
+        leaves_loop = isinstance(op, classical.BreakOp | classical.ContinueOp)
+        while (is_return and frame.owner.name != "func.call") or (leaves_loop and not _is_loop(frame.owner)):
+            frame = self.frames.pop()
+        owner = frame.owner
+        if not _is_loop(owner) or not goes_on or isinstance(op, classical.BreakOp):
+            self.frames[-1].values.update(zip(owner.results, passed, strict=True))
+        elif isinstance(owner, classical.WhileOp) and isinstance(op, classical.ConditionOp):
+            self.enter(owner.body.block, owner, frame.values, *passed)
+        else:
+            self.next_round(owner, frame.values, frame.rounds, passed)
+
+    def apply_gate(self, op: qasm.GateOp, operands: list[Any]) -> None:
+        operands = list(map(self.world.decided, operands))
+        for qubit in operands[op.call.run_time_operands :]:
+            self.world.release(qubit)
+        for action in self.actions.of(op.call, operands):
+            self.world.state.apply(*action)
+
+    def measure(self, qubit: int) -> Any:
+        reading = self.world.reading()
+        self.world.measure(qubit, reading)
+        return reading
+
+    def reset(self, qubit: int) -> None:
+        state = self.world.state
+        if len(state.cluster_of(qubit).qubits) > 1:
+            self.world.measure(qubit)
+        self.world.release(qubit)
+        state.collapse(qubit, 0)
+
+    def branch(self, op: classical.IfOp | classical.SwitchOp, frame: _Frame, value: Any) -> None:
+        value, labels = self.world.decided(value), op.labels if isinstance(op, classical.SwitchOp) else [[1]]
+        self.enter(
+            op.regions[next((at for at, case in enumerate(labels) if value in case), -1)].block, op, frame.values
+        )
+
+    def call_extern(self, op: Operation, operands: list[Any]) -> Any:
+        arguments = list(map(self.world.decided, operands))
+        return self.world.call(partial(self.externs[_symbol(op)], arguments, partial(place_of, op)))
+
+    def call(self, op: Operation, operands: list[Any]) -> None:
+        if len(self.frames) > _DEEPEST_STACK:
+            raise Fault(f"calls and blocks are nested more than {_DEEPEST_STACK} deep")
+        if not (body := self.symbols[_symbol(op)].regions[0]).blocks:
+            raise Fault("this function has no body")
+        self.enter(body.blocks[0], op, {}, *operands)
+
+    def check(self, op: classical.AssertOp, condition: Any) -> None:
+        if not self.world.decided(condition):
+            raise Fault(text_of(op.message))
+
+
+def _is_loop(op: Operation) -> bool:
+    return isinstance(op, classical.ForOp | classical.WhileOp)
+
+
+def _declared(op: Operation, name: StringAttr, *types: StringAttr | None) -> Declared:
+    return Declared(text_of(name), [None if type_ is None else source_type_of(type_) for type_ in types], place_of(op))
+
+
+Action = Callable[[Interpreter, _Frame, list[Any]], Any]
+
+
+def _action_for(op: Operation) -> Action:
+    """What an op does, given the values of its operands. Its value is that of an op with no region."""
+    if (primitive := primitive_of(op)) is not None:
+        function, faults = function_of_op(op, primitive), can_fault(op) or primitive.startswith("timing.")
+        return lambda machine, _, given: machine.world.compute(function, given, faults)
+    if is_constant_op(op) and (known := constant_of(op.results[0])) is not None:
+        return lambda *_: known.value
+    match op:
+        case qasm.GateOp():
+            return lambda machine, _, given: machine.apply_gate(op, given)
+        case qasm.MeasureOp():
+            return lambda machine, _, given: machine.measure(given[0])
+        case qasm.ResetOp():
+            return lambda machine, _, given: machine.reset(given[0])
+        case qasm.QubitOp():
+            return lambda machine, *_: machine.qubits[op]
+        case qasm.PhysicalOp():
+            return lambda *_: op.index.data
+        case qasm.RegisterOp():
+            return lambda _, __, given: given
+        case qasm.SelectOp():
+            return lambda machine, _, given: given[0][checked_index(machine.world.decided(given[1]), len(given[0]))]
+        case classical.VariableOp():
+            return lambda *_: zero_of(op.result.type.element).value
+        case timing.StretchOp():
+            return lambda *_: Duration()
+        case classical.LoadOp():
+            return lambda _, __, given: given[0]
+        case classical.StoreOp():
+            return lambda _, frame, given: frame.values.__setitem__(op.variable, given[0])
+        case classical.InputOp():
+            return lambda machine, *_: machine.inputs[op]
+        case classical.OutputOp():
+            return lambda machine, _, given: machine.written.__setitem__(text_of(op.label), given[0])
+        case classical.AssertOp():
+            return lambda machine, _, given: machine.check(op, given[0])
+        case classical.CallOp():
+            return lambda machine, _, given: machine.call_extern(op, given)
+        case classical.IfOp() | classical.SwitchOp():
+            return lambda machine, frame, given: machine.branch(op, frame, given[0])
+        case classical.ForOp():
+            return lambda m, frame, given: m.next_round(
+                op, frame.values, counted(*map(m.world.decided, given[:3])), given[3:]
+            )
+        case classical.WhileOp():
+            return lambda machine, frame, given: machine.next_round(op, frame.values, range(0), given)
+        case timing.Enclosure():
+            return lambda machine, frame, _: machine.enter(op.body.block, op, frame.values)
+    if op.name == "func.call":
+        return lambda machine, _, given: machine.call(op, given)
+    if isinstance(op, Terminator | classical.ConditionOp) or op.name == "func.return":
+        return lambda machine, _, given: machine.leave(op, given)
+    if isinstance(op, _NO_EFFECT) or op.name == "func.func":
+        return lambda *_: None
+    raise Fault(f"the reference interpreter runs gates, and cannot run {op.name}")
+
+
+def _step_for(op: Operation) -> Callable[[Interpreter, _Frame], None]:
+    action, arguments = _action_for(op), arguments_of(op)
+    result = op.results[0] if op.results and not op.regions and op.name != "func.call" else None
+
+    def step(machine: Interpreter, frame: _Frame) -> None:
+        values = frame.values
+        value = action(machine, frame, [v.value if isinstance(v, Constant) else values[v] for v in arguments])
+        if result is not None:
+            values[result] = value
+
+    return step

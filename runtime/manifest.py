@@ -1,0 +1,60 @@
+"""The JSON files of an executable: format 1."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+Whole = Annotated[int, Meta(ge=0, lt=1 << 32)]
+Finite = Annotated[float, Meta(gt=-1e30, lt=1e30)]
+Citation = tuple[Whole, Whole, Whole]
+"""The number of a file in the source map, a line and a column."""
+
+
+class FrameEntry(Struct):
+    port: str
+    role: Literal["drive", "flux", "readout", "acquire"]
+    qubits: Annotated[list[Whole], Meta(min_length=1, max_length=2)]
+    controller: str
+    frequency: Finite
+    resonance: Finite
+    rate: Finite
+
+
+class LatencyEntries(Struct):
+    readout: Whole
+    message: Whole
+    extern: Whole
+
+
+class TableEntry(Struct):
+    name: str
+    types: list[str]
+    source: Citation | None = None
+
+
+class Manifest(Struct):
+    dt: Annotated[float, Meta(gt=0, le=1)]
+    latencies: LatencyEntries
+    controllers: list[Annotated[str, Meta(pattern=r"^(global|local[0-9]{1,9})\Z")]]
+    frames: dict[str, FrameEntry]
+    inputs: list[TableEntry]
+    outputs: list[TableEntry]
+    externs: list[TableEntry]
+    faults: list[TableEntry]
+
+
+class WaveformEntry(Struct):
+    real: Annotated[list[Finite], Meta(min_length=1)]
+    imag: list[Finite]
+
+
+class SourceFile(Struct):
+    name: str
+    lines: dict[str, str]
+
+
+class SourceMap(Struct):
+    files: list[SourceFile]
+    places: list[Citation]
+    streams: dict[str, list[int]]
+    """For each instruction, its index in `places`, or -1."""

@@ -1,0 +1,64 @@
+"""What a run gives back."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from qstrata.diagnostics import Error
+from qstrata.runtime.boundary import Declared, result_format
+from qstrata.runtime.shots import Enumerator, Machine, Sampler, explore
+
+MOST_SHOTS = 100_000_000
+
+
+class Count(NamedTuple):
+    """The outputs that some shots had, by name, and how many shots had them."""
+
+    values: dict[str, Any]
+    shots: int
+
+
+@dataclass(frozen=True)
+class Result:
+    """The distinct outputs of a run, the most frequent first."""
+
+    shots: int
+    counts: list[Count]
+
+    def histogram(self, name: str) -> dict[Any, int]:
+        """How many shots gave each value of one output."""
+        found: dict[Any, int] = {}
+        for values, shots in self.counts:
+            if name not in values:
+                raise Error(f"there is no output '{name}'; the outputs are: {', '.join(values) or 'none'}")
+            found[values[name]] = found.get(values[name], 0) + shots
+        return found
+
+    def to_json(self) -> dict[str, Any]:
+        """The data that `qstrata run --json` prints."""
+        return {"shots": self.shots, "counts": [{"values": values, "count": n} for values, n in self.counts]}
+
+
+def _tally(
+    outputs: Sequence[Declared], rows: Iterable[tuple[tuple[Any, ...], Any]]
+) -> list[tuple[dict[str, Any], Any]]:
+    names, formats = [output.name for output in outputs], [result_format(output.type) for output in outputs]
+    weights: dict[tuple[Any, ...], Any] = {}
+    for row, weight in rows:
+        shown = tuple([show(value) for show, value in zip(formats, row, strict=True)])
+        weights[shown] = weights.get(shown, 0) + weight
+    return [(dict(zip(names, row, strict=True)), n) for row, n in sorted(weights.items(), key=lambda item: -item[1])]
+
+
+def sample(machine: Machine, outputs: Sequence[Declared], shots: int, seed: int | None) -> Result:
+    if not hasattr(shots, "__index__") or not 1 <= shots <= MOST_SHOTS:
+        raise Error(f"the number of shots must be a whole number from 1 to {MOST_SHOTS}, not {shots!r}")
+    if seed is not None and (not hasattr(seed, "__index__") or seed < 0):
+        raise Error(f"a seed must be a whole number that is not negative, not {seed!r}")
+    rows = _tally(outputs, explore(machine, int(shots), Sampler(seed)))
+    return Result(int(shots), [Count(*row) for row in rows])
+
+
+def distribution(machine: Machine, outputs: Sequence[Declared]) -> list[tuple[dict[str, Any], float]]:
+    """The exact probability of each outcome, for checking one machine against another."""
+    return _tally(outputs, explore(machine, 1.0, Enumerator(None)))

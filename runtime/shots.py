@@ -1,0 +1,203 @@
+"""Running many shots of a machine at once. They share their work until an outcome differs."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import repeat
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstrata.dialects.arithmetic import Function
+from qstrata.runtime.deferred import Deferred, evaluate
+from qstrata.runtime.state_vector import StateVector
+
+STEP_BUDGET = 5_000_000
+"""How many ops or instructions a shot may run, beyond the size of its program."""
+
+_NEGLIGIBLE = 1e-14
+_NOT_YET = object()
+
+
+class Undecided(Exception):
+    """A step needs the outcome of a measured qubit. It has changed nothing, and is taken again after."""
+
+    def __init__(self, qubit: int) -> None:
+        self.qubit = qubit
+
+
+class Unanswered(Exception):
+    """A step needs the result of an extern, which may differ from shot to shot."""
+
+    def __init__(self, ask: Callable[[], Any]) -> None:
+        self.ask = ask
+
+
+class World:
+    """The qubits, and what is known of their measurements, for shots that have agreed so far."""
+
+    def __init__(self) -> None:
+        self.state = StateVector()
+        self.known: dict[int, int] = {}
+        self.unread: dict[int, tuple[int, ...]] = {}
+        """The measurements of each qubit that has been measured and not yet projected."""
+        self.measurements = 0
+        self.answer: Any = _NOT_YET
+
+    def copy(self) -> "World":
+        other = World()
+        other.state, other.known, other.unread = self.state.copy(), dict(self.known), dict(self.unread)
+        other.measurements = self.measurements
+        return other
+
+    def reading(self) -> Deferred:
+        """A bit that is 0 unless `measure` ties it to a qubit."""
+        self.measurements += 1
+        self.known[self.measurements] = 0
+        return Deferred(None, (), frozenset([self.measurements]))
+
+    def measure(self, qubit: int, reading: Deferred | None = None) -> None:
+        numbers = tuple(reading.unknowns) if reading else ()
+        for number in numbers:
+            self.known.pop(number, None)
+        self.unread[qubit] = self.unread.get(qubit, ()) + numbers
+
+    def release(self, qubit: int) -> None:
+        """Call before anything but a phase acts on a qubit."""
+        if qubit in self.unread:
+            raise Undecided(qubit)
+
+    def project(self, qubit: int, state: int) -> None:
+        self.known.update(dict.fromkeys(self.unread.pop(qubit), state))
+        self.state.collapse(qubit, state)
+
+    def settled(self, value: Any) -> Any:
+        """A value, worked out if its measurements are known by now."""
+        if type(value) is not Deferred or not value.unknowns <= self.known.keys():
+            return value
+        return evaluate(value, self.known, lambda function, arguments: function(*arguments), {})
+
+    def decided(self, value: Any) -> Any:
+        value = self.settled(value)
+        if type(value) is Deferred:
+            raise Undecided(next(q for q, numbers in self.unread.items() if not value.unknowns.isdisjoint(numbers)))
+        return value
+
+    def compute(self, function: Function, arguments: list[Any], can_fault: bool) -> Any:
+        if Deferred not in map(type, arguments):
+            return function(*arguments)
+        arguments = list(map(self.decided if can_fault else self.settled, arguments))
+        unknowns = [value.unknowns for value in arguments if type(value) is Deferred]
+        return Deferred(function, arguments, unknowns[0].union(*unknowns[1:])) if unknowns else function(*arguments)
+
+    def call(self, ask: Callable[[], Any]) -> Any:
+        answer, self.answer = self.answer, _NOT_YET
+        if answer is _NOT_YET:
+            raise Unanswered(ask)
+        return answer
+
+
+class Machine(Protocol):
+    world: World
+
+    def advance(self) -> Sequence[Any]:
+        """Go on to the end of the shot, and give its outputs."""
+
+    def copy(self) -> Self: ...
+
+
+class Sampler:
+    """Weights are numbers of shots."""
+
+    def __init__(self, seed: int | None) -> None:
+        self.random = np.random.default_rng(seed)
+
+    def split(self, weight: Any, chance_of_one: float) -> Sequence[Any]:
+        ones = int(self.random.binomial(weight, chance_of_one))
+        return weight - ones, ones
+
+    def answers(self, weight: Any, ask: Callable[[], Any]) -> list[tuple[Any, Any]]:
+        given = [ask() for _ in range(weight)]
+        by_text = {repr(answer): answer for answer in given}
+        return [(by_text[text], count) for text, count in Counter(map(repr, given)).items()]
+
+    def draw(self, weight: Any, tables: list[NDArray[np.float64]]) -> tuple[list[NDArray[np.int64]], list[Any]]:
+        """Distinct rows with an index from each independent table, a column a table, and their weights."""
+        if len(tables) == 1:
+            counts = self.random.multinomial(weight, tables[0])
+            return [np.flatnonzero(counts)], counts[counts > 0].tolist()
+        drawn = np.array([self.random.choice(len(table), weight, p=table) for table in tables])
+        rows, counts = np.unique(drawn, axis=1, return_counts=True)
+        return list(rows), counts.tolist()
+
+
+class Enumerator(Sampler):
+    """Weights are probabilities, and every outcome that is not negligible is followed."""
+
+    def split(self, weight: Any, chance_of_one: float) -> Sequence[Any]:
+        return [part if part > _NEGLIGIBLE else 0 for part in (weight * (1 - chance_of_one), weight * chance_of_one)]
+
+    def answers(self, weight: Any, ask: Callable[[], Any]) -> list[tuple[Any, Any]]:
+        return [(ask(), weight)]
+
+    def draw(self, weight: Any, tables: list[NDArray[np.float64]]) -> tuple[list[NDArray[np.int64]], list[Any]]:
+        grids = np.meshgrid(*(np.flatnonzero(table > _NEGLIGIBLE) for table in tables))
+        columns = [grid.ravel() for grid in grids]
+        chances = np.prod([table[column] for table, column in zip(tables, columns, strict=True)], axis=0)
+        return columns, (weight * chances).tolist()
+
+
+def _finish(
+    world: World, outputs: Sequence[Any], weight: Any, sampler: Sampler
+) -> Iterator[tuple[tuple[Any, ...], Any]]:
+    """Draw all the measurements that are left at once."""
+    outputs = list(map(world.settled, outputs))
+    needed = frozenset().union(*(value.unknowns for value in outputs if type(value) is Deferred))
+    groups: dict[object, list[int]] = {}
+    for qubit in [qubit for qubit, numbers in world.unread.items() if not needed.isdisjoint(numbers)]:
+        groups.setdefault(world.state.cluster_of(qubit), []).append(qubit)
+    if not groups:
+        yield tuple(outputs), weight
+        return
+    columns, weights = sampler.draw(weight, [world.state.chances(qubits) for qubits in groups.values()])
+    outcomes: dict[int, Any] = {number: world.known[number] for number in needed if number in world.known}
+    for qubits, column in zip(groups.values(), columns, strict=True):
+        for place, qubit in enumerate(reversed(qubits)):
+            outcomes.update(dict.fromkeys(world.unread[qubit], (column >> place & 1).tolist()))
+
+    def as_column(value: Any) -> Any:
+        return value if type(value) is list else repeat(value, len(weights))
+
+    def apply(function: Function, arguments: list[Any]) -> Any:
+        return list(map(function, *map(as_column, arguments)))
+
+    done: dict[Deferred, Any] = {}
+    values = [evaluate(value, outcomes, apply, done) if type(value) is Deferred else value for value in outputs]
+    yield from zip(zip(*map(as_column, values), strict=True), weights, strict=True)
+
+
+def explore(machine: Machine, weight: Any, sampler: Sampler) -> Iterator[tuple[tuple[Any, ...], Any]]:
+    """The outputs of the shots, each with its weight. The same outputs may come more than once."""
+    stack = [(machine, weight)]
+    while stack:
+        machine, weight = stack.pop()
+        try:
+            outputs = machine.advance()
+        except Undecided as need:
+            chance = float(machine.world.state.chances([need.qubit])[1])
+            ways = [(state, part) for state, part in enumerate(sampler.split(weight, chance)) if part]
+            for fork, state, part in _forks(machine, ways):
+                fork.world.project(need.qubit, state)
+                stack.append((fork, part))
+        except Unanswered as need:
+            for fork, answer, part in _forks(machine, sampler.answers(weight, need.ask)):
+                fork.world.answer = answer
+                stack.append((fork, part))
+        else:
+            yield from _finish(machine.world, outputs, weight, sampler)
+
+
+def _forks(machine: Machine, ways: list[tuple[Any, Any]]) -> list[tuple[Machine, Any, Any]]:
+    """The lightest comes last and so runs first, which keeps few machines waiting."""
+    ordered = sorted(ways, key=lambda way: -way[1])
+    return [(machine.copy() if rank else machine, *way) for rank, way in enumerate(ordered)]

@@ -1,0 +1,87 @@
+"""JSON files read against a schema, with errors that point at the value at fault."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import msgspec
+
+from qstrata.diagnostics import Error, Place
+
+T = TypeVar("T")
+JsonPath = Sequence[str | int]
+
+_SPACE = re.compile(r"[\s,:]*")
+_STRING_OR_ODD_SPACE = re.compile(r'("(?:[^"\\]|\\.)*")|[^\S \t\n]')
+
+
+class JsonDocument:
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.text = text if text.isascii() else _STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", text)
+        try:
+            self.data: Any = json.loads(self.text, object_pairs_hook=self._without_repeats)
+        except json.JSONDecodeError as fault:
+            raise Error(f"this is not JSON: {fault.msg}", Place.at_offset(name, text, fault.pos)) from None
+        except (RecursionError, ValueError):
+            raise Error("this JSON is nested too deeply, or has a number too long", Place(name)) from None
+
+    def _without_repeats(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        table: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in table:
+                offset = max(0, self.text.rfind(json.dumps(key, ensure_ascii=False)))
+                raise Error(f"the key '{key}' is given twice", Place.at_offset(self.name, self.text, offset))
+            table[key] = value
+        return table
+
+    def require_format(self, known: int, what: str) -> None:
+        found = self.data.get("format") if isinstance(self.data, dict) else None
+        if isinstance(found, int) and found > known:
+            raise self.error(f"this {what} has format {found}, and needs a newer qstrata", ["format"])
+        if found != known:
+            raise self.error(f'this is not a qstrata {what}: it must be an object with "format": {known}', ["format"])
+
+    def convert(self, schema: type[T], path: JsonPath = ()) -> T:
+        data = self.data
+        for step in path:
+            data = data[step]
+        try:
+            return msgspec.convert(data, schema)
+        except msgspec.ValidationError as fault:
+            message, _, where = str(fault).partition(" - at `$")
+            steps = [*path, *(key or int(index) for key, index in re.findall(r"\.(\w+)|\[(\d+)\]", where))]
+            unknown = re.search(r"unknown field `(.*)`", message)
+            raise self.error(message[0].lower() + message[1:], steps + ([unknown[1]] if unknown else [])) from None
+
+    def error(self, message: str, path: JsonPath) -> Error:
+        spelt = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+        return Error(f"{message} (at ${spelt})", Place.at_offset(self.name, self.text, self._offset_of(path)))
+
+    def _skip(self, offset: int) -> int:
+        match = _SPACE.match(self.text, offset)
+        assert match is not None
+        return match.end()
+
+    def _offset_of(self, path: JsonPath) -> int:
+        """Where the value at a path starts, or its nearest ancestor that exists."""
+        decode = json.JSONDecoder().raw_decode
+        offset = self._skip(0)
+        for step in path:
+            if self.text[offset] not in "[{":
+                break
+            is_object, cursor = self.text[offset] == "{", self._skip(offset + 1)
+            position = 0
+            while self.text[cursor] not in "]}":
+                key: object = position
+                if is_object:
+                    key, cursor = decode(self.text, cursor)
+                    cursor = self._skip(cursor)
+                if key == step:
+                    break
+                cursor, position = self._skip(decode(self.text, cursor)[1]), position + 1
+            else:
+                break
+            offset = cursor
+        return offset

@@ -1,0 +1,95 @@
+"""Target files: format 1."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct, field
+
+from qstrata.diagnostics import plural
+from qstrata.dialects.gates import GATES
+from qstrata.target.devices import FAMILIES
+from qstrata.target.devices.family import Latencies
+from qstrata.target.json_document import JsonDocument
+from qstrata.target.model import GateKey, Target
+from qstrata.target.names import MOST_QUBITS
+
+Samples = Annotated[int, Meta(ge=0, lt=1 << 31)]
+
+
+class _GateEntry(Struct, forbid_unknown_fields=True):
+    duration: Samples
+
+
+class _LatencyEntries(Struct, forbid_unknown_fields=True):
+    readout: Samples | None = None
+    message: Samples | None = None
+    extern: Samples | None = None
+
+
+class _TargetFile(Struct, forbid_unknown_fields=True):
+    format: int
+    qubits: Annotated[int, Meta(ge=1, le=MOST_QUBITS)]
+    name: str = "unnamed"
+    couplings: list[tuple[int, int]] | None = None
+    device: str | None = None
+    basis: Annotated[list[str], Meta(min_length=1)] | None = None
+    calibrations: list[str] = field(default_factory=list)
+    dt: Annotated[float, Meta(gt=0, le=1)] | None = None
+    gates: dict[str, object] | None = None
+    latencies: _LatencyEntries = field(default_factory=_LatencyEntries)
+
+
+def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
+    """A target, and the files of calibrations that it adds to its family's."""
+    document.require_format(1, "target file")
+    file = document.convert(_TargetFile)
+    for index, pair in enumerate(file.couplings or ()):
+        if pair[0] == pair[1] or not all(0 <= qubit < file.qubits for qubit in pair):
+            message = f"a coupling joins two different qubits from 0 to {file.qubits - 1}"
+            raise document.error(message, ["couplings", index])
+    couplings = None if file.couplings is None else tuple(file.couplings)
+    given = document.data.get("latencies", {})
+    latencies = {key: samples for key, samples in given.items() if samples is not None}
+    if file.device is None:
+        for key in ("basis", "calibrations"):
+            if key in document.data:
+                raise document.error(f'"{key}" needs a "device"', [key])
+        if file.gates is None or file.dt is None:
+            raise document.error('a target needs either a "device", or "gates" and "dt"', [])
+        durations: dict[GateKey, int] = {}
+        target = Target(file.name, file.qubits, couplings, file.dt, Latencies(**latencies), durations=durations)
+        for key in file.gates:
+            durations[_gate_key(document, key, target)] = document.convert(_GateEntry, ["gates", key]).duration
+        return target, []
+    family = FAMILIES.get(file.device)
+    if family is None:
+        raise document.error(f"there is no device '{file.device}'; there is {', '.join(FAMILIES)}", ["device"])
+    if file.gates is not None:
+        raise document.error('a "device" takes its durations from its calibrations, so it has no "gates"', ["gates"])
+    if file.dt not in (None, family.dt):
+        raise document.error(f"the dt of {family.name} is {family.dt}", ["dt"])
+    for index, name in enumerate(file.basis or ()):
+        if name not in GATES:
+            raise document.error(f"'{name}' is not a standard gate", ["basis", index])
+    basis = tuple(file.basis or family.basis)
+    resolved = family.latencies._replace(**latencies)
+    return Target(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis), file.calibrations
+
+
+def _gate_key(document: JsonDocument, key: str, target: Target) -> GateKey:
+    name, *numbers = key.split() or [""]
+    if not name.isidentifier() or not all(n.isdecimal() and len(n) < 10 for n in numbers):
+        raise document.error("a gate is a name, alone or followed by the numbers of its qubits", ["gates", key])
+    qubits = tuple(map(int, numbers))
+    arity = GATES[name].qubits if name in GATES else 1 if name in ("measure", "reset") else len(qubits)
+    problem = None
+    if qubits and len(qubits) != arity:
+        problem = f"'{name}' acts on {plural(arity, 'qubit')}"
+    elif any(qubit >= target.qubits for qubit in qubits) or len(set(qubits)) < len(qubits):
+        problem = f"a gate acts on different qubits from 0 to {target.qubits - 1}"
+    elif len(qubits) == 2 and not target.are_coupled(*qubits):
+        problem = f"qubits {qubits[0]} and {qubits[1]} are not coupled"
+    elif (name, qubits) in target.durations:
+        problem = "this gate is given twice"
+    if problem:
+        raise document.error(problem, ["gates", key])
+    return name, qubits

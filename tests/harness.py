@@ -1,0 +1,124 @@
+"""Ways of running a program that the tests compare with each other."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import qstrata
+from qstrata.api import read_module
+from qstrata.cli import main
+from qstrata.dialects import qasm
+from qstrata.frontend.ir_reader import verify
+from qstrata.pipeline import Compile, compiling, pass_class
+from qstrata.products import PRODUCTS
+from qstrata.registry import new_context
+from qstrata.runtime.emulator import Emulator
+from qstrata.runtime.interpreter import Interpreter
+from qstrata.runtime.results import distribution
+
+ROOT = Path(__file__).parent.parent
+HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
+
+
+def _by_outcome(rows):
+    return {json.dumps(values, sort_keys=True): chance for values, chance in rows}
+
+
+def of_module(module, inputs=None, externs=None):
+    """The exact distribution that the reference interpreter gives."""
+    interpreter = Interpreter(module, inputs or {}, externs or {})
+    return _by_outcome(distribution(interpreter, interpreter.outputs))
+
+
+def of_source(source, inputs=None, externs=None):
+    return of_module(read_module(source), inputs, externs)
+
+
+def of_executable(executable, inputs=None, externs=None):
+    """The exact distribution that the emulator gives."""
+    image = executable._image
+    return _by_outcome(distribution(Emulator(image, inputs or {}, externs or {}), image.outputs))
+
+
+def of_streams(source, inputs=None, externs=None, **options):
+    return of_executable(qstrata.compile(source, **options), inputs, externs)
+
+
+def chance_of(found, **wanted):
+    return sum(chance for key, chance in found.items() if wanted.items() <= json.loads(key).items())
+
+
+def assert_same(found, wanted, context=""):
+    for outcome in found.keys() | wanted.keys():
+        assert found.get(outcome, 0) == pytest.approx(wanted.get(outcome, 0), abs=2e-5), f"{outcome} {context}"
+
+
+def certain_values(source, inputs=None, externs=None):
+    """The outputs of a program with one outcome, on which the interpreter and the streams must agree."""
+    ideal = of_source(source, inputs, externs)
+    for level in (0, 2):
+        assert_same(of_streams(source, inputs, externs, optimize=level), ideal)
+    return json.loads(next(key for key, chance in ideal.items() if chance > 1 - 1e-9))
+
+
+def stages(source, **options):
+    """The name of each pass of a compile, and the module after it, verified."""
+    with compiling():
+        module = read_module(source)
+        verify(module)
+        for name, settings in Compile(**options).passes():
+            pass_class(name)(**settings).apply(new_context(), module)
+            verify(module)
+            yield name, module
+
+
+def compiled(source, until="streams", **options):
+    return list(stages(source, until=until, **options))[-1][1]
+
+
+def emit(source, kind, **options):
+    stage, text_of = PRODUCTS[kind]
+    text = text_of(compiled(source, stage, **options))
+    return json.loads(text) if kind in ("stats", "schedule") else text
+
+
+def to_qiskit(module):
+    """A straight-line module of table gates as a Qiskit circuit, by the names of the gates alone."""
+    from qiskit import QuantumCircuit
+
+    wires = {op.results[0]: None for op in module.ops if isinstance(op, qasm.QubitOp | qasm.PhysicalOp)}
+    numbers = {q: q.owner.index.data if isinstance(q.owner, qasm.PhysicalOp) else n for n, q in enumerate(wires)}
+    circuit = QuantumCircuit(max(numbers.values()) + 1)
+    for op in module.ops:
+        if isinstance(op, qasm.GateOp):
+            assert not op.call.modifiers
+            circuit.append(qiskit_gate(op.call.name, op.call.params), [numbers[qubit] for qubit in op.qubits])
+    return circuit
+
+
+def qiskit_gate(name, params):
+    from qiskit.circuit.library import get_standard_gate_name_mapping
+    from qiskit.qasm2 import LEGACY_CUSTOM_INSTRUCTIONS
+
+    name = {"U": "u", "phase": "p", "cphase": "cp", "CX": "cx", "gphase": "global_phase"}.get(name, name)
+    legacy = {instruction.name: instruction.constructor for instruction in LEGACY_CUSTOM_INSTRUCTIONS}
+    return (legacy.get(name) or get_standard_gate_name_mapping()[name].base_class)(*params)
+
+
+def assert_equal_up_to_phase(found, wanted, tolerance=1e-7):
+    overlap = np.vdot(wanted, found)
+    np.testing.assert_allclose(found, wanted * overlap / abs(overlap), atol=tolerance)
+
+
+def command(capsys, *arguments):
+    """The exit status, output and diagnostics of the qstrata command."""
+    status = main([str(argument) for argument in arguments])
+    return status, *capsys.readouterr()
+
+
+def error_of(function, *arguments, **options):
+    with pytest.raises(qstrata.Error) as caught:
+        function(*arguments, **options)
+    return caught.value

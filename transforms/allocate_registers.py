@@ -1,0 +1,115 @@
+"""The allocate-registers pass."""
+
+import heapq
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Operation
+from xdsl.passes import ModulePass
+
+from qstrata.dialects import controller, fast_ir
+from qstrata.dialects.fast_ir import ops_in
+from qstrata.dialects.instructions import LOCAL_REGISTERS, Argument, form_of
+from qstrata.dialects.locations import error_at
+
+_SCRATCH = [f"r{LOCAL_REGISTERS - n}" for n in (3, 2, 1)]
+"""For spilled values: no instruction of a local controller reads more."""
+_VALUE_KINDS = "Dwbfapg"
+
+Uses = list[tuple[controller.InstructionOp, list[int]]]
+"""The instructions that name registers, each with the positions of those among its arguments."""
+
+
+def _survey(ops: list[Operation]) -> tuple[dict[Argument, list[int]], Uses]:
+    """The first and last position at which each register is live."""
+    lives: dict[Argument, list[int]] = {}
+    labels: dict[Argument, int] = {}
+    uses: Uses = []
+    for position, op in enumerate(ops):
+        if not isinstance(op, controller.InstructionOp):
+            assert isinstance(op, controller.LabelOp)
+            labels[op.label.data] = position
+            continue
+        mnemonic, arguments = op.instruction
+        if mnemonic in ("wait", "play", "shift_phase") and type(arguments[-1]) is not str:
+            continue
+        form = form_of(mnemonic)
+        assert form is not None
+        kinds = form.kinds_of(len(arguments))
+        places = [at for at, kind in enumerate(kinds) if kind in _VALUE_KINDS and isinstance(arguments[at], str)]
+        for at in places:
+            lives.setdefault(arguments[at], [position, position])[1] = position
+        if places:
+            uses.append((op, places))
+        if kinds.endswith("L") and (top := labels.get(arguments[-1])) is not None:
+            # What is live on entering a loop is live all through it.
+            for life in lives.values():
+                if life[0] < top <= life[1]:
+                    life[1] = position
+    return lives, uses
+
+
+def _assign(lives: dict[Argument, list[int]], available: int | None) -> dict[Argument, int | None]:
+    """A number for each register, or None for one that is spilled."""
+    numbers: dict[Argument, int | None] = {}
+    active: list[tuple[int, int, Argument]] = []
+    free: list[int] = []
+    for name, (first, last) in lives.items():
+        while active and active[0][0] < first:
+            heapq.heappush(free, heapq.heappop(active)[1])
+        number = heapq.heappop(free) if free else len(active)
+        if number == available:
+            longest = max(active)
+            if longest[0] <= last:
+                numbers[name] = None
+                continue
+            active.remove(longest)
+            heapq.heapify(active)
+            numbers[longest[2]], number = None, longest[1]
+        numbers[name] = number
+        heapq.heappush(active, (last, number, name))
+    return numbers
+
+
+def _allocate(program: controller.ProgramOp) -> None:
+    block = program.body.block
+    lives, uses = _survey(ops_in(block))
+    if not any(str(name).startswith("v") for name in lives):
+        return
+    if not all(str(name).startswith("v") for name in lives):
+        raise error_at(program, "this program mixes allocated and virtual registers")
+    numbers = _assign(lives, LOCAL_REGISTERS - len(_SCRATCH) if program.is_local else None)
+    cells = {name: cell for cell, name in enumerate(name for name, number in numbers.items() if number is None)}
+    for op, places in uses:
+        mnemonic, arguments = op.instruction
+        form, renamed, scratch = form_of(mnemonic), list(arguments), iter(_SCRATCH)
+        assert form is not None
+        for at in places:
+            if (number := numbers[arguments[at]]) is not None:
+                renamed[at] = f"r{number}"
+                continue
+            is_written = form.kinds_of(len(arguments))[at] == "D"
+            renamed[at] = _SCRATCH[0] if is_written else next(scratch)
+            spill = controller.instruction_op(
+                "store" if is_written else "load", (renamed[at], cells[arguments[at]]), op.location
+            )
+            fast_ir.insert(spill, block, op.next_op if is_written else op)
+        op.code = fast_ir.wrap_data(controller.InstructionAttr, (mnemonic, tuple(renamed)))
+
+
+@dataclass(frozen=True)
+class AllocateRegisters(ModulePass):
+    """Give each virtual register a real one, or a cell of memory where a local controller has too few.
+
+    Expects the output of lower-to-controllers. It is the linear scan of Poletto and Sarkar (1999).
+
+        controller.capture(v7, acquire0, 400)    ->    controller.capture(r0, acquire0, 400)
+    """
+
+    name = "allocate-registers"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        for program in ops_in(op.body.block):
+            if isinstance(program, controller.ProgramOp):
+                _allocate(program)

@@ -1,0 +1,1 @@
+"""Sharing a program among controllers, and writing their instructions."""

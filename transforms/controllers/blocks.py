@@ -1,0 +1,183 @@
+"""A scheduled block as instructions: in time order on each local controller, and in program order on
+the global one, which does early only what others wait for.
+"""
+
+from collections.abc import Iterable
+from operator import itemgetter
+
+from xdsl.dialects.builtin import LocationAttr
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.dialects import classical, pulse, timing
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.instructions import WORD_BITS, Argument
+from qstrata.dialects.locations import error_at
+from qstrata.dialects.semantics import can_fault, constant_of
+from qstrata.dialects.timing import Slot, slot_of
+from qstrata.transforms.controllers.constructs import ConstructWriter
+from qstrata.transforms.controllers.distribution import HUB, Distribution
+from qstrata.transforms.controllers.resources import LABEL, Line, Resources, name_of
+from qstrata.transforms.controllers.sequences import Cue, cues_of
+from qstrata.transforms.controllers.values import Stream
+from qstrata.transforms.support.rewriting import terminator_of
+
+Event = tuple[int, Line | Operation]
+"""At a time: an instruction, or an op to prepare for, which is also run if it is a construct."""
+
+_LONGEST_WAIT = (1 << WORD_BITS) - 1
+
+
+def scheduled_slot(op: Operation) -> Slot:
+    slot = slot_of(op)
+    if slot is None:
+        raise error_at(op, "this has no time; run schedule first")
+    return slot
+
+
+def _sync_line(op: timing.SyncOp, controller: int, resources: Resources) -> Line:
+    others = (name_of(other.data) for other in op.controllers if other.data != controller)
+    return "sync", (resources.tag(op), *others), op.location
+
+
+class BlockWriter:
+    def __init__(self, distribution: Distribution) -> None:
+        self.distribution = distribution
+        self.resources = Resources(distribution)
+        self.externs = {op.sym_name.data: op for op in ops_in(distribution.top) if type(op) is classical.ExternOp}
+        self.constructs: dict[Operation, dict[int, list[Line]]] = {}
+        self._cues: dict[str, list[Cue]] = {}
+
+    def write(self, block: Block, controllers: Iterable[int], end: int, at: LocationAttr) -> dict[int, list[Line]]:
+        ops = ops_in(block)
+        events: dict[int, list[Event]] = {controller: [] for controller in controllers}
+        for op in ops:
+            if type(op) is pulse.CallOp:
+                self._add_call(op, events)
+            elif op in self.distribution.members:
+                self._write_construct(op)
+                for member in self.distribution.members[op]:
+                    events[member].append((scheduled_slot(op).start, op))
+            elif type(op) is timing.SyncOp:
+                for number in (number.data for number in op.controllers if number.data != HUB):
+                    events[number].append((scheduled_slot(op).start, _sync_line(op, number, self.resources)))
+        streams = {c: Stream(c, block, self.resources, self.constructs, self.externs) for c in events}
+        for controller, stream in streams.items():
+            if controller == HUB:
+                self._write_global(stream, ops)
+            else:
+                self._write_local(stream, events[controller], end, at)
+            if block is not self.distribution.top:
+                stream.obtain(stream.wanted_by(terminator_of(block)))
+        return {controller: stream.lines for controller, stream in streams.items()}
+
+    def _write_construct(self, op: Operation) -> None:
+        controllers = [*self.distribution.members[op], *([HUB] if op in self.distribution.followed else [])]
+        bodies = [
+            self.write(block, controllers, scheduled_slot(terminator_of(block)).start, op.location)
+            for block in blocks_of(op)
+        ]
+        self.constructs[op] = {
+            c: ConstructWriter(op, c, self.resources).write([body[c] for body in bodies]) for c in controllers
+        }
+
+    def _add_call(self, call: pulse.CallOp, events: dict[int, list[Event]]) -> None:
+        symbol, words = call.callee
+        sequence, resources = self.distribution.sequences[symbol], self.resources
+        if (cues := self._cues.get(symbol)) is None:
+            cues = self._cues[symbol] = cues_of(sequence, resources)
+        (start, duration), location = scheduled_slot(call), call.location
+        for controller in self.distribution.wants.get(call, ()):
+            events[controller].append((start, call))
+        given: dict[SSAValue, Argument | SSAValue] = {}
+        if words:
+            operands = iter(operands_of(call))
+            arguments = sequence.body.block.args
+            given = {
+                name: next(operands) if word is None else word for name, word in zip(arguments, words, strict=True)
+            }
+        if call.results and constant_of(returned := sequence.returned[0]) is None:
+            given.setdefault(returned, call.results[0])
+
+        def fill(value: Argument | SSAValue, controller: int) -> Argument:
+            if not isinstance(value, SSAValue):
+                return value
+            if value not in given:
+                known = constant_of(value)
+                given[value] = resources.temporary() if known is None else known.value
+            actual = given[value]
+            return resources.argument(actual, controller) if isinstance(actual, SSAValue) else actual
+
+        for controller, time, mnemonic, parts, guards, is_fixed in cues:
+            queue, time = events[controller], start + time
+            if is_fixed:
+                queue.append((time, (mnemonic, parts, location)))  # type: ignore[arg-type]
+                continue
+            skip = resources.label("skip") if guards else ""
+            for condition, holds in guards:
+                queue.append(
+                    (time, ("branch_unless" if holds else "branch_if", (fill(condition, controller), skip), location))
+                )
+            queue.append((time, (mnemonic, tuple([fill(part, controller) for part in parts]), location)))
+            if guards:
+                queue.append((time, (LABEL, (skip,), location)))
+        for result in call.results:
+            home = self.distribution.footprint(call).home
+            register, queue = resources.argument(result, home), events[home]
+            if (value := fill(sequence.returned[0], home)) != register:
+                queue.append((start + duration, ("move", (register, value), location)))
+            for holder in sorted(self.distribution.holders.get(result, {}).keys() - {home}):
+                queue.append((start + duration, ("send", (register, name_of(holder), resources.tag(result)), location)))
+
+    def _write_local(self, stream: Stream, events: list[Event], end: int, at: LocationAttr) -> None:
+        lines, now = stream.lines, 0
+        # The sort is stable, so what happens at one tick keeps its program order.
+        events.sort(key=itemgetter(0))
+        for time, action in events:
+            if time > now:
+                _wait(lines, time - now, at)
+                now = time
+            if isinstance(action, tuple):
+                lines.append(action)
+                at = action[2]
+                if action[0] == "sync":
+                    now += self.distribution.target.latencies.message
+            elif action.regions:
+                stream.obtain([action])
+                now, at = now + scheduled_slot(action).duration, action.location
+            else:
+                stream.obtain(stream.wanted_by(action))
+        _wait(lines, end - now, at)
+
+    def _write_global(self, stream: Stream, ops: list[Operation]) -> None:
+        distribution = self.distribution
+        owed: list[Operation] = []
+        for argument in stream.block.args:
+            stream.relay(argument)
+        for op in ops:
+            if type(op) is pulse.CallOp:
+                continue
+            if isinstance(op, classical.CallOp) or op in distribution.led or op in distribution.calling:
+                stream.obtain([op])
+            elif (
+                isinstance(op, classical.OutputOp | classical.AssertOp) or op in distribution.followed or can_fault(op)
+            ):
+                owed.append(op)
+            elif isinstance(op, timing.SyncOp) and any(number.data == HUB for number in op.controllers):
+                # The sync must cover whatever the global controller would otherwise wait for just after it.
+                following = op.next_op
+                if following is not None and following in distribution.led:
+                    stream.obtain(stream.wanted_by(following))
+                elif (
+                    following is stream.block.last_op and following is not None and stream.block is not distribution.top
+                ):
+                    stream.obtain([*owed, *stream.wanted_by(following)])
+                stream.lines.append(_sync_line(op, HUB, self.resources))
+            for result in op.results:
+                stream.relay(result)
+        stream.obtain(owed)
+
+
+def _wait(lines: list[Line], ticks: int, location: LocationAttr) -> None:
+    while ticks > 0:
+        lines.append(("wait", (min(ticks, _LONGEST_WAIT),), location))
+        ticks -= _LONGEST_WAIT

@@ -1,0 +1,244 @@
+"""Which controller holds which value, and how it gets it. Scheduling and lowering both follow this.
+
+A measured bit goes straight to each controller that needs it, and a local controller repeats any
+32-bit arithmetic that it needs. All else is computed on the global controller and relayed.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation, OpResult, SSAValue
+
+from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, result_of
+from qstrata.dialects.instructions import WORD_BITS
+from qstrata.dialects.locations import error_at, text_of, unescape
+from qstrata.dialects.semantics import can_fault, constant_of, is_constant_op, is_pure, primitive_of
+from qstrata.target.model import Target
+from qstrata.transforms.support.loops import feeders, is_counted
+from qstrata.transforms.support.wires import EXITS, is_declaration, physical_qubits, qubit_operands
+
+HUB = -1
+"""The number of the global controller."""
+
+TIMED = (pulse.CallOp, qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp)
+_EFFECTS = (classical.OutputOp, classical.AssertOp, classical.CallOp)
+_INERT = (timing.StretchOp, timing.SyncOp, classical.YieldOp, classical.ConditionOp)
+_NEEDS_A_PASS = {
+    classical.VariableOp.name: "promote-variables",
+    classical.SwitchOp.name: "lower-switches",
+    classical.ForOp.name: "lower-loops",
+    "func.call": "inline-subroutines",
+}
+
+
+class Way(Enum):
+    CONSTANT = auto()
+    CAPTURED = auto()
+    """Measured by one local controller, which sends it to the others."""
+    COMPUTED = auto()
+    CARRIED = auto()
+    """In a register that a construct, in which the controller takes part, writes."""
+    RELAYED = auto()
+    """Sent by the global controller."""
+
+
+class Footprint(NamedTuple):
+    qubits: tuple[int, ...]
+    controllers: tuple[int, ...]
+    duration: int
+    home: int
+    """The controller that has the result of a measurement."""
+
+
+def _fits_locally(value: SSAValue) -> bool:
+    return is_word(value.type) and width_of(value.type) <= WORD_BITS
+
+
+def runs_locally(op: Operation) -> bool:
+    """Whether a local controller can do an op's arithmetic. The distance of a shift can be any constant."""
+    operands = operands_of(op)
+    if primitive_of(op) in ("shl", "shr", "sar", "rotl") and (distance := constant_of(operands[1])) is not None:
+        operands = operands[: 1 + bool(distance.value >> WORD_BITS)]
+    return not can_fault(op) and all(map(_fits_locally, (*operands, result_of(op))))
+
+
+def block_of(value: SSAValue) -> Block:
+    block = value.owner if isinstance(value.owner, Block) else value.owner.parent
+    assert block is not None
+    return block
+
+
+def construct_of(value: SSAValue) -> Operation:
+    construct = value.owner.parent_op() if isinstance(value.owner, Block) else value.owner
+    assert construct is not None
+    return construct
+
+
+def register_name(value: SSAValue) -> SSAValue:
+    """A carried value has one register under all its names; this is the construct's result, or its counter."""
+    construct = construct_of(value)
+    if isinstance(value, OpResult) or (isinstance(construct, classical.ForOp) and value is block_of(value).args[0]):
+        return value
+    block = block_of(value)
+    return construct.results[block.args.index(value) - len(block.args)]
+
+
+class Distribution:
+    def __init__(self, module: ModuleOp, target: Target) -> None:
+        self.target = target
+        self.top = module.body.block
+        self.sequences = {op.sym_name.data: op for op in ops_in(self.top) if type(op) is pulse.SequenceOp}
+        self.members: dict[Operation, tuple[int, ...]] = {}
+        """The local controllers that take part in each construct."""
+        self.followed: set[Operation] = set()
+        """The constructs that the global controller runs too, in its own time."""
+        self.led: set[Operation] = set()
+        """Those in which it also relays values, so that it has to keep up."""
+        self.calling: set[Operation] = set()
+        """Those that call an extern."""
+        self.holders: dict[SSAValue, dict[int, None]] = {}
+        self.relayed: dict[SSAValue, list[int]] = {}
+        self.wants: dict[Operation, dict[int, dict[SSAValue, None]]] = {}
+        """The values of its own block that an op, or anything inside it, needs on each controller."""
+        self._footprints: dict[str, Footprint] = {}
+        self._pending: list[tuple[SSAValue, int, Operation]] = []
+        self.controllers = sorted(self._survey(self.top))
+        for value, controller, user in self._pending:
+            self._supply(value, controller, user)
+
+    def footprint(self, op: Operation) -> Footprint:
+        if type(op) is pulse.CallOp:
+            symbol = op.callee.symbol
+            if (known := self._footprints.get(symbol)) is None:
+                known = self._footprints[symbol] = self._footprint_of_sequence(self.sequences[symbol])
+            return known
+        qubits, duration = physical_qubits(op), 0
+        if not isinstance(op, qasm.BarrierOp | timing.DelayOp):
+            name = op.call.name if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
+            if self.target.family is not None:
+                raise error_at(op, "this has no duration yet; run link-calibrations first")
+            if (found := self.target.duration_of(unescape(name), qubits)) is None:
+                where = ", ".join(f"${qubit}" for qubit in qubits)
+                raise error_at(op, f"'{self.target.name}' gives no duration for '{unescape(name)}' on {where}")
+            duration = found
+        controllers = tuple(dict.fromkeys(map(self.target.controller_of, qubits)))
+        return Footprint(qubits, controllers, duration, controllers[0])
+
+    def _footprint_of_sequence(self, sequence: pulse.SequenceOp) -> Footprint:
+        qubits = tuple(qubit.data for qubit in sequence.qubits)
+        controllers = tuple(dict.fromkeys(map(self.target.controller_of, qubits)))
+        homes = [self.home_in_sequence(value) for value in sequence.returned]
+        home = next((home for home in homes if home is not None), controllers[0])
+        return Footprint(qubits, controllers, sequence.duration.data, home)
+
+    def home_in_sequence(self, value: SSAValue) -> int | None:
+        """The controller of the capture that a value of a sequence comes from."""
+        op = value.owner
+        if isinstance(op, pulse.FrameOp):
+            port = self.target.port_of_frame(text_of(op.label))
+            return None if port is None else port.controller
+        homes = map(self.home_in_sequence, operands_of(op)) if isinstance(op, Operation) else ()
+        return next((home for home in homes if home is not None), None)
+
+    def way(self, value: SSAValue, controller: int) -> Way:
+        op = construct_of(value)
+        if isinstance(op, TIMED):
+            return Way.CAPTURED
+        if is_constant_op(op):
+            return Way.CONSTANT
+        if op.regions:
+            is_kept = controller == HUB or (controller in self.members[op] and _fits_locally(value))
+            return Way.CARRIED if is_kept else Way.RELAYED
+        return Way.COMPUTED if controller == HUB or (primitive_of(op) and runs_locally(op)) else Way.RELAYED
+
+    def holds(self, value: SSAValue, controller: int) -> bool:
+        return controller in self.holders.get(value, ())
+
+    def _survey(self, block: Block) -> set[int]:
+        """Note what each op needs outright, and give the local controllers that a block uses."""
+        controllers: set[int] = set()
+        for op in ops_in(block):
+            if isinstance(op, TIMED):
+                used = self.footprint(op).controllers
+                controllers.update(used)
+                operands = operands_of(op)
+                if type(operands[0].type) is not qasm.QubitType and type(op) is not timing.DelayOp:
+                    self._demand(operands[: len(operands) - len(qubit_operands(op))], used, op)
+            elif isinstance(op, _EFFECTS) or can_fault(op):
+                self._follow(op.parent_op())
+                if op.results and not isinstance(op, classical.CallOp):
+                    self.holders.setdefault(result_of(op), {})[HUB] = None
+                self._demand(operands_of(op), [HUB], op)
+                owner = op.parent_op() if isinstance(op, classical.CallOp) else None
+                while owner is not None:
+                    self.calling.add(owner)
+                    owner = owner.parent_op()
+            elif isinstance(op, classical.IfOp | classical.WhileOp | timing.Enclosure) or is_counted(op):
+                members = self.members[op] = tuple(sorted(set().union(*map(self._survey, blocks_of(op)))))
+                controllers.update(members)
+                self._demand_control(op, members)
+                if not members and isinstance(op, classical.WhileOp):
+                    self._follow(op)
+            elif not (is_declaration(op) or is_pure(op) or isinstance(op, _INERT)):
+                missing = "lower-exits" if isinstance(op, EXITS) else _NEEDS_A_PASS.get(op.name)
+                raise error_at(op, f"no controller can run {op.name}" + (f"; run {missing} first" if missing else ""))
+        return controllers
+
+    def _demand(self, values: tuple[SSAValue, ...], controllers: tuple[int, ...] | list[int], user: Operation) -> None:
+        self._pending += [(value, controller, user) for value in values for controller in controllers]
+
+    def _demand_control(self, construct: Operation, controllers: tuple[int, ...] | list[int]) -> None:
+        decider = construct.test.block.last_op if isinstance(construct, classical.WhileOp) else construct
+        if isinstance(decider, classical.IfOp | classical.ConditionOp):
+            self._demand((decider.condition,), controllers, decider)
+
+    def _follow(self, construct: Operation | None) -> None:
+        while construct is not None and construct.parent is not None and construct not in self.followed:
+            self.followed.add(construct)
+            self._demand_control(construct, [HUB])
+            construct = construct.parent_op()
+
+    def _supply(self, value: SSAValue, controller: int, user: Operation) -> None:
+        if is_constant_op(construct_of(value)):
+            return
+        if not width_of(value.type):
+            raise error_at(user, "qstrata does not support durations that are known only at run time")
+        block = block_of(value)
+        while user.parent is not block:
+            if (outer := user.parent_op()) is None:
+                raise error_at(user, "a value is used outside the block that defines it")
+            user = outer
+        self.wants.setdefault(user, {}).setdefault(controller, {})[value] = None
+        self._hold(value, controller)
+
+    def _hold(self, value: SSAValue, controller: int) -> None:
+        if self.holds(value, controller):
+            return
+        way, block, source = self.way(value, controller), block_of(value), construct_of(value)
+        self.holders.setdefault(value, {})[controller] = None
+        if controller == HUB:
+            self._follow(block.parent_op())
+        if way is Way.RELAYED:
+            self.relayed.setdefault(value, []).append(controller)
+            self._hold(value, HUB)
+            owner = block.parent_op()
+            while owner is not None and owner.parent is not None:
+                self.led.add(owner)
+                owner = owner.parent_op()
+        elif way is Way.CARRIED:
+            self._carry(register_name(value), source, controller)
+        elif way is Way.COMPUTED:
+            if not (primitive_of(source) or isinstance(source, classical.InputOp | classical.CallOp)):
+                raise error_at(source, f"no controller can run {source.name}")
+            self._demand(operands_of(source), [controller], source)
+
+    def _carry(self, register: SSAValue, construct: Operation, controller: int) -> None:
+        if controller == HUB:
+            self._follow(construct)
+        self.holders.setdefault(register, {})[controller] = None
+        if isinstance(register, OpResult):
+            for feeder in feeders(construct):
+                self._demand((feeder.operands[register.index - len(construct.results)],), [controller], feeder)

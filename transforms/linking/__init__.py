@@ -1,0 +1,1 @@
+"""From a calibration to a timed sequence for particular qubits."""

@@ -1,0 +1,25 @@
+"""The promote-variables pass."""
+
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.passes import ModulePass
+
+from qstrata.transforms.support.promotion import Promotion
+
+
+@dataclass(frozen=True)
+class PromoteVariables(ModulePass):
+    """Turn variables into SSA values, which branches and loops then carry.
+
+    Expects nothing, but outputs stay variables while a subroutine that holds an `end` is not inlined.
+    Leaves no loads or stores, and a `classical.output` for each output wherever the shot can end.
+
+        classical.store %a, %v; %b = classical.load %v; use(%b)    ->    use(%a)
+    """
+
+    name = "promote-variables"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        Promotion(op.body.block).run()

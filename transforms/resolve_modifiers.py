@@ -1,0 +1,42 @@
+"""The resolve-modifiers pass."""
+
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.passes import ModulePass
+
+from qstrata.dialects import fast_ir, qasm
+from qstrata.dialects.fast_ir import ops_in
+from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.expansion import Expander
+from qstrata.transforms.support.wires import program_blocks
+
+
+@dataclass(frozen=True)
+class ResolveModifiers(ModulePass):
+    """Expand gate definitions and the modifiers `ctrl`, `negctrl`, `inv` and `pow`.
+
+    Expects nothing. Leaves gates of the table with no modifiers, equal to the source up to a phase of the
+    whole program, and gates that are opaque or that the program calibrates. A power of a rotation scales
+    its angle, even at run time; any other integer power repeats the gate; a real one is synthesised.
+
+        qasm.gate ctrl inv phase(0.5) %a, %b    ->    qasm.gate cphase(-0.5) %a, %b
+    """
+
+    name = "resolve-modifiers"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        kept = Calibrations(op).own
+        expander = Expander(op, kept)
+        for block in program_blocks(op.body.block):
+            for gate in ops_in(block):
+                if type(gate) is not qasm.GateOp:
+                    continue
+                name, _, modifiers, defined = gate.call
+                if modifiers or (name in expander.definitions and name not in kept if defined else name == "gphase"):
+                    expander.expand(gate)
+                    fast_ir.erase(gate)
+        if not kept:
+            for definition in expander.definitions.values():
+                fast_ir.erase(definition)

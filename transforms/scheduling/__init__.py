@@ -1,0 +1,1 @@
+"""Timing a block: its constraints, the policies, and the stretch problem."""

@@ -1,0 +1,221 @@
+"""Building the timeline of a block: its ops, the messages that they wait for, and the syncs they need.
+
+Times are nominal: a construct of unknown length takes its least. What it takes beyond that is drift,
+which its controllers share and the others do not. A drift is a set of such constructs and syncs, as a
+mask of bits. An op needs all its controllers at one drift, which must include that of any value that
+it waits for; where that fails, a `timing.sync` brings them together.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from xdsl.dialects.builtin import ArrayAttr, IntAttr
+from xdsl.ir import Block, Operation, SSAValue
+from xdsl.traits import IsTerminator
+
+from qstrata.dialects import classical, timing
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.fast_ir import ops_in
+from qstrata.dialects.locations import error_at
+from qstrata.transforms.controllers.distribution import HUB, TIMED, Distribution, Way
+from qstrata.transforms.scheduling.timeline import START, Length, Timeline
+
+
+class Extent(NamedTuple):
+    length: Length
+    is_open: bool = False
+    """Whether it can take longer at run time."""
+
+
+class Arrival(NamedTuple):
+    """A value is on a controller once a node has ended, plus a drift that the `origins` have."""
+
+    node: int
+    drift: int
+    origins: frozenset[int]
+
+
+class Constraints:
+    def __init__(self, block: Block, distribution: Distribution, extent_of: Callable[[Operation], Extent]) -> None:
+        self.distribution, self.extent_of = distribution, extent_of
+        self.latencies = distribution.target.latencies
+        self.timeline = Timeline()
+        self.ops = ops_in(block)
+        self.drifts: dict[int, int] = {}
+        self.drift_bits = 0
+        self.hub_node = START
+        self.arrivals: dict[tuple[SSAValue, int], Arrival] = {}
+        self.hub_work: list[Arrival] = []
+        self._groups: dict[int, set[int]] = {}
+        self._last_use: dict[int, int] = {}
+        self._position = 0
+        for argument in block.args:
+            self._relay(argument)
+        for position, op in enumerate(self.ops):
+            self._position = position
+            if isinstance(op, TIMED):
+                self._add_timed(op)
+            elif op in distribution.members:
+                self._add_construct(op)
+            elif isinstance(op, timing.SyncOp):
+                raise error_at(op, "this block is already scheduled")
+            elif op in distribution.wants or op.results or isinstance(op, classical.CallOp):
+                if not op.has_trait(IsTerminator):
+                    self._add_classical(op)
+        self._close(block)
+
+    @property
+    def is_open(self) -> bool:
+        return any(drift for controller, drift in self.drifts.items() if controller != HUB)
+
+    def _new_drift(self) -> int:
+        self.drift_bits += 1
+        return 1 << self.drift_bits
+
+    def _awaited(self, op: Operation, controllers: Iterable[int]) -> list[Arrival]:
+        if (wants := self.distribution.wants.get(op)) is None:
+            return []
+        keys = ((value, controller) for controller in controllers for value in wants.get(controller, ()))
+        return [self.arrivals[key] for key in keys if key in self.arrivals]
+
+    def _after(self, arrivals: list[Arrival], lag: int = 0, drift: int = 0) -> Arrival:
+        for arrival in arrivals:
+            drift |= arrival.drift
+        is_same = len(arrivals) == 1 and not lag
+        node = arrivals[0].node if is_same else self.timeline.add(lag, [arrival.node for arrival in arrivals])
+        return Arrival(node, drift, frozenset().union(*(arrival.origins for arrival in arrivals)))
+
+    def _hub_now(self) -> Arrival:
+        return Arrival(self.hub_node, self.drifts.get(HUB, 0), frozenset([HUB]))
+
+    def _hub_waits_for(self, arrivals: list[Arrival]) -> Arrival:
+        """The global controller does what others depend on in program order."""
+        self.hub_node, self.drifts[HUB], _ = self._after([self._hub_now(), *arrivals])
+        return self._hub_now()
+
+    def _note(self, value: SSAValue, controller: int, arrival: Arrival) -> None:
+        self.arrivals[value, controller] = arrival
+        if controller == HUB:
+            self.hub_work.append(arrival)
+
+    def _relay(self, value: SSAValue) -> None:
+        if value in self.distribution.relayed:
+            ready = [self.arrivals[value, HUB]] if (value, HUB) in self.arrivals else []
+            sent = self._after([self._hub_waits_for(ready)], self.latencies.message)
+            self.arrivals.update(((value, receiver), sent) for receiver in self.distribution.relayed[value])
+
+    def _add_classical(self, op: Operation) -> None:
+        wants = self.distribution.wants.get(op, {})
+        if isinstance(op, classical.CallOp):
+            started = self._hub_waits_for(self._awaited(op, [HUB]))
+            for result in op.results:
+                self._note(result, HUB, started._replace(drift=started.drift | self._new_drift()))
+        for controller in () if isinstance(op, classical.CallOp) else wants:
+            if arrivals := self._awaited(op, [controller]):
+                if op.results:
+                    self._note(op.results[0], controller, self._after(arrivals))
+                else:
+                    self.hub_work += arrivals
+        for result in op.results:
+            self._relay(result)
+
+    def _add_timed(self, op: Operation) -> None:
+        qubits, controllers, duration, home = self.distribution.footprint(op)
+        length: Length = duration
+        if type(op) is timing.DelayOp:
+            length, self.timeline.has_delays = self.extent_of(op).length, True
+        arrivals = self._awaited(op, controllers)
+        drift = self._bring_together(op, controllers, arrivals) if self.drift_bits else 0
+        node = self.timeline.add(length, [arrival.node for arrival in arrivals], op, qubits)
+        for result in op.results:
+            measured = [Arrival(node, drift, frozenset([home]))]
+            for holder in self.distribution.holders.get(result, ()):
+                lag = self.latencies.readout + (0 if holder == home else self.latencies.message)
+                self._note(result, holder, self._after(measured, lag))
+
+    def _qubits_of(self, controllers: Iterable[int]) -> tuple[int, ...]:
+        return tuple(qubit for c in controllers if c != HUB for qubit in self.distribution.target.qubits_of(c))
+
+    def _add_construct(self, op: Operation) -> None:
+        distribution = self.distribution
+        members, is_led = distribution.members[op], op in distribution.led
+        on_hub = self._awaited(op, [HUB])
+        extent = self.extent_of(op)
+        if members:
+            arrivals = self._awaited(op, members) + ([self._hub_waits_for(on_hub)] if is_led else [])
+            drift = self._bring_together(op, members, arrivals)
+            node = self.timeline.add(
+                extent.length, [arrival.node for arrival in arrivals], op, self._qubits_of(members)
+            )
+            if extent.is_open:
+                drift |= self._new_drift()
+                self.drifts.update(dict.fromkeys(members, drift))
+            ended = Arrival(node, drift, frozenset(members))
+            # Following in its own time, the global controller is done when the last measurement can reach it.
+            on_hub.append(ended if is_led else self._after([ended], self.latencies.readout + self.latencies.message))
+            for result in op.results:
+                for holder in distribution.holders.get(result, ()):
+                    if holder != HUB and distribution.way(result, holder) is Way.CARRIED:
+                        self._note(result, holder, ended)
+        if op in distribution.followed:
+            is_calling = op in distribution.calling
+            done = self._after(on_hub, drift=self._new_drift() if is_calling else 0)
+            if is_led or is_calling:
+                done = self._hub_waits_for([done])
+            self.hub_work.append(done)
+            for result in op.results:
+                self._note(result, HUB, done)
+                self._relay(result)
+
+    def _close(self, block: Block) -> None:
+        owner, last = block.parent_op(), block.last_op
+        members = self.distribution.members.get(owner, ()) if owner else ()
+        arrivals = []
+        if members and last is not None:
+            arrivals = self._awaited(last, members)
+            if owner in self.distribution.led:
+                arrivals.append(self._hub_waits_for(self.hub_work))
+            self._bring_together(last, members, arrivals)
+        self.timeline.close([arrival.node for arrival in arrivals])
+
+    def _bring_together(self, op: Operation, controllers: tuple[int, ...], arrivals: list[Arrival]) -> int:
+        """The drift at which an op runs, after a sync if it needs one."""
+        drift = self.drifts.get(controllers[0], 0)
+        late = [arrival for arrival in arrivals if arrival.drift & ~drift]
+        if not late and all(self.drifts.get(controller, 0) == drift for controller in controllers):
+            return drift
+        joining = set(controllers).union(*(arrival.origins for arrival in late))
+        joining |= self._soon_to_meet(joining)
+        numbers = sorted(joining)
+        sync = Builder.in_front_of(op).create(
+            timing.SyncOp, properties={"controllers": ArrayAttr(map(IntAttr, numbers))}
+        )
+        after = [self.hub_node] if HUB in joining else []
+        node = self.timeline.add(self.latencies.message, after, sync, self._qubits_of(numbers))
+        drift = self._new_drift()
+        for controller in numbers:
+            drift |= self.drifts.get(controller, 0)
+        self.drifts.update(dict.fromkeys(numbers, drift))
+        if HUB in joining:
+            self.hub_node = node
+        return drift
+
+    def _soon_to_meet(self, joining: set[int]) -> set[int]:
+        """Controllers in step with these that work with them, and would otherwise need a sync each."""
+        if not self._groups:
+            self._find_groups()
+        drifts = {self.drifts.get(controller, 0) for controller in joining - {HUB}}
+        related = set().union(*(self._groups.get(controller, ()) for controller in joining))
+        return {c for c in related if self.drifts.get(c, 0) in drifts and self._last_use[c] > self._position}
+
+    def _find_groups(self) -> None:
+        for position, op in enumerate(self.ops):
+            is_timed = isinstance(op, TIMED)
+            used = self.distribution.footprint(op).controllers if is_timed else self.distribution.members.get(op, ())
+            self._last_use.update(dict.fromkeys(used, position))
+            groups = [self._groups.setdefault(controller, {controller}) for controller in used]
+            largest = max(groups, key=len, default=set())
+            for group in groups:
+                if group is not largest:
+                    largest |= group
+                    self._groups.update(dict.fromkeys(group, largest))

@@ -1,0 +1,70 @@
+"""The simplify-gates pass."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation
+from xdsl.passes import ModulePass
+
+from qstrata.dialects import fast_ir, qasm
+from qstrata.dialects.fast_ir import ops_in
+from qstrata.dialects.gates import GATES
+from qstrata.dialects.semantics import Value
+from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.rewriting import Pattern, Sweep
+from qstrata.transforms.support.wires import Wire, program_blocks, wires_of
+from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
+
+
+class DropIdentity(Pattern):
+    """Drop a gate that changes nothing but the global phase."""
+
+    kinds = (qasm.GateOp,)
+
+    def __init__(self, kept: frozenset[str]) -> None:
+        self.kept = kept
+
+    def rewrite(self, op: Operation) -> Sequence[Value] | None:
+        assert isinstance(op, qasm.GateOp)
+        name, params, modifiers, defined = op.call
+        if modifiers or defined or name in self.kept or None in params:
+            return None
+        period = GATES[name].period
+        return [] if name in ("id", "u0") or (period and is_multiple(params[0], period, ROUNDING)) else None
+
+
+def _drop_repeated_resets(block: Block) -> None:
+    ops = ops_in(block)
+    fresh: set[Wire] = set()
+    for op in ops if any(type(op) is qasm.ResetOp for op in ops) else ():
+        wires = wires_of(op)
+        if wires is None:
+            fresh.clear()
+        elif type(op) is not qasm.ResetOp:
+            fresh.difference_update(wires)
+        elif wires[0] in fresh:
+            fast_ir.erase(op)
+        else:
+            fresh.add(wires[0])
+
+
+@dataclass(frozen=True)
+class SimplifyGates(ModulePass):
+    """Remove rotations by zero, identity gates, and a reset that follows a reset.
+
+    Expects modifiers to be resolved. Leaves what the program calibrates as it is written.
+
+        qasm.reset %q; qasm.gate rz(0.0) %q; qasm.reset %q    ->    qasm.reset %q
+    """
+
+    name = "simplify-gates"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        kept = Calibrations(op).own
+        sweep = Sweep([DropIdentity(kept)])
+        for block in program_blocks(op.body.block):
+            sweep.run_flat(block)
+            if "reset" not in kept:
+                _drop_repeated_resets(block)

@@ -1,0 +1,1 @@
+"""What several passes share: views of the IR, analyses, and ways of rewriting it."""

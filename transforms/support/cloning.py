@@ -1,0 +1,90 @@
+"""Copying ops with some values known, which folds them on the way."""
+
+from collections.abc import Sequence
+
+from xdsl.ir import Block, Operation, Region, SSAValue
+
+from qstrata.dialects import classical, qasm
+from qstrata.dialects.builder import FALSE, Builder
+from qstrata.dialects.fast_ir import operands_of, ops_in, result_of
+from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of
+from qstrata.transforms.support.wires import wire_of
+
+SAME_QUBIT_TWICE = "the same qubit is given twice"
+
+
+def repeats_a_qubit(qubits: Sequence[SSAValue]) -> bool:
+    wires = [qubit if (wire := wire_of(qubit)) is None else wire for qubit in qubits]
+    return len(set(wires)) < len(wires)
+
+
+class Cloner:
+    """`values` maps the original values to those of the copy; any other stands for itself."""
+
+    def __init__(self) -> None:
+        self.values: dict[SSAValue, Value] = {}
+
+    def get(self, value: Value) -> Value:
+        return value if isinstance(value, Constant) else self.values.get(value, value)
+
+    def bind(self, originals: Sequence[SSAValue], values: Sequence[Value]) -> None:
+        self.values.update(zip(originals, values, strict=True))
+
+    def copy_body(self, block: Block, builder: Builder) -> list[Value]:
+        """Copy a block but for its terminator, and give what that passes on."""
+        *ops, terminator = ops_in(block)
+        for op in ops:
+            self.copy(op, builder)
+        return [self.get(operand) for operand in operands_of(terminator)]
+
+    def copy(self, op: Operation, builder: Builder) -> None:
+        builder.location, builder.attributes = op.location, op.attributes
+        if isinstance(op, qasm.GateOp):
+            self._copy_gate(op, builder)
+        elif is_constant_op(op) and (known := constant_of(result_of(op))) is not None:
+            self.values[result_of(op)] = known
+        elif (primitive := primitive_of(op)) is not None:
+            result = result_of(op)
+            self.values[result] = builder.compute(primitive, *map(self.get, arguments_of(op)), result=result.type)
+        elif isinstance(op, qasm.SelectOp):
+            register, index = map(self.get, operands_of(op))
+            self.values[op.result] = builder.select_qubit(builder.materialize(register), index)
+        elif (taken := self._branch_taken(op)) is not None:
+            self.bind(op.results, self.copy_body(taken, builder))
+        else:
+            self._copy_whole(op, builder)
+
+    def _copy_gate(self, op: qasm.GateOp, builder: Builder) -> None:
+        operands = [self.get(operand) for operand in operands_of(op)]
+        if repeats_a_qubit([builder.materialize(qubit) for qubit in operands[op.call.run_time_operands :]]):
+            builder.require(FALSE, SAME_QUBIT_TWICE)
+        else:
+            builder.gate(op.call, operands)
+
+    def _branch_taken(self, op: Operation) -> Block | None:
+        if not isinstance(op, classical.IfOp) or (known := constant_of(self.get(op.condition))) is None:
+            return None
+        block = op.regions[not known.value].block
+        return block if isinstance(block.last_op, classical.YieldOp) else None
+
+    def _copy_whole(self, op: Operation, builder: Builder) -> None:
+        regions = []
+        for region in op.regions:
+            blocks = []
+            for block in region.blocks:
+                inner = builder.nested(block.arg_types)
+                self._name_after(block.args, inner.block.args)
+                for child in ops_in(block):
+                    self.copy(child, inner)
+                blocks.append(inner.block)
+            regions.append(Region(blocks))
+        operands = [self.get(operand) for operand in operands_of(op)]
+        copy = builder.create(type(op), operands, op.result_types, op.properties, regions)
+        copy.attributes.update(op.attributes)
+        self._name_after(op.results, copy.results)
+
+    def _name_after(self, originals: Sequence[SSAValue], copies: Sequence[SSAValue]) -> None:
+        for original, copy in zip(originals, copies, strict=True):
+            self.values[original] = copy
+            if original.name_hint:
+                copy.name_hint = original.name_hint

@@ -1,0 +1,57 @@
+"""Removing what nothing uses, in one backward sweep."""
+
+from xdsl.ir import Block, Operation
+
+from qstrata.dialects import classical, fast_ir, timing
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.semantics import is_pure
+from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_exits, rounds_of
+from qstrata.transforms.support.rewriting import rebuilt
+
+_CONSTRUCTS = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
+
+
+def _drop_unused_results(op: Operation) -> Operation:
+    dead = [
+        index
+        for index, result in enumerate(op.results)
+        if not any(name.first_use for name in (result, *carried_names(op, index)))
+    ]
+    if not dead or has_exits(op):
+        return op
+    count = len(op.results)
+    for feeder in feeders(op):
+        operands = operands_of(feeder)
+        feeder.operands = [value for at, value in enumerate(operands, count - len(operands)) if at not in dead]
+    for block in blocks_of(op):
+        for argument in [block.args[index - count] for index in dead] if block.args else ():
+            block.erase_arg(argument)
+    kept = [result for index, result in enumerate(op.results) if index not in dead]
+    new = rebuilt(op, operands_of(op), [result.type for result in kept])
+    for old, result in zip(kept, new.results, strict=True):
+        old.replace_all_uses_with(result)
+    fast_ir.erase(op)
+    return new
+
+
+def _does_nothing(op: Operation) -> bool:
+    if isinstance(op, classical.ForOp):
+        if rounds_of(op) is None:
+            return False
+    elif not isinstance(op, classical.IfOp | classical.SwitchOp | timing.ScopeOp):
+        return False
+    return all(isinstance(block.first_op, classical.YieldOp) for block in blocks_of(op))
+
+
+def remove_dead_code(block: Block) -> None:
+    for op in reversed(ops_in(block)):
+        if op.regions:
+            if isinstance(op, _CONSTRUCTS):
+                op = _drop_unused_results(op)
+            for inner in blocks_of(op):
+                remove_dead_code(inner)
+            if not op.results and _does_nothing(op):
+                fast_ir.erase(op)
+        elif op.results and all(result.first_use is None for result in op.results):
+            if is_pure(op) or isinstance(op, classical.LoadOp | timing.StretchOp):
+                fast_ir.erase(op)

@@ -1,0 +1,59 @@
+"""What is known of a loop at compile time."""
+
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.dialects import classical
+from qstrata.dialects.arithmetic import signed
+from qstrata.dialects.classical.control import LoopExit, enclosing_loop
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under
+from qstrata.dialects.instructions import WORD_BITS
+from qstrata.dialects.semantics import Value, constant_of
+
+LOOPS = (classical.ForOp, classical.WhileOp)
+
+
+def counter_values(start: Value, stop: Value, step: Value) -> range | None:
+    bounds = [signed(known.value, 64) for known in map(constant_of, (start, stop, step)) if known is not None]
+    if len(bounds) < 3 or not bounds[2]:
+        return None
+    return range(bounds[0], bounds[1] + (1 if bounds[2] > 0 else -1), bounds[2])
+
+
+def rounds_of(loop: classical.ForOp) -> int | None:
+    """The rounds that a loop runs if nothing ends it early."""
+    values = counter_values(*operands_of(loop)[:3])
+    return None if values is None else (values[-1] - values[0]) // values.step + 1 if values else 0
+
+
+def has_exits(op: Operation) -> bool:
+    """Whether a `break`, `continue`, `return` or `end` leaves an op, or cuts short one of its rounds."""
+    for inner in (inner for block in blocks_of(op) for inner in ops_under(block)):
+        if isinstance(inner, classical.ReturnOp | classical.EndOp):
+            return True
+        if isinstance(inner, LoopExit) and ((loop := enclosing_loop(inner)) is None or loop.is_ancestor(op)):
+            return True
+    return False
+
+
+def is_counted(op: Operation) -> bool:
+    """Whether a loop runs a known number of rounds, which a local controller can count."""
+    if not isinstance(op, classical.ForOp) or not isinstance(op.body.block.last_op, classical.YieldOp):
+        return False
+    return 0 < (rounds_of(op) or 0) < 1 << WORD_BITS
+
+
+def in_loop(block: Block) -> bool:
+    owner = block.parent_op()
+    return owner is not None and (isinstance(owner, LOOPS) or enclosing_loop(owner) is not None)
+
+
+def carried_names(construct: Operation, index: int) -> list[SSAValue]:
+    """The block arguments that stand for a construct's result inside it."""
+    from_the_end = index - len(construct.results)
+    return [block.args[from_the_end] for block in blocks_of(construct) if block.args]
+
+
+def feeders(construct: Operation) -> list[Operation]:
+    """The ops whose last operands become a construct's results, once its exits are lowered."""
+    ends = [block.last_op for block in blocks_of(construct) if block.last_op is not None]
+    return [construct, *ends] if isinstance(construct, LOOPS) else ends

@@ -1,0 +1,117 @@
+"""Variables to SSA values, by one walk that knows each variable's current value."""
+
+from collections.abc import Sequence
+
+from xdsl.dialects.builtin import f64
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.dialects import classical, fast_ir, timing
+from qstrata.dialects.builder import Builder, suggest_name
+from qstrata.dialects.classical.control import LoopExit, Terminator
+from qstrata.dialects.durations import ONE_SECOND
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
+from qstrata.dialects.locations import text_of
+from qstrata.dialects.semantics import Constant, Value, zero_of
+from qstrata.transforms.support.loops import LOOPS
+from qstrata.transforms.support.rewriting import rebuilt, replace
+
+_CONSTRUCTS = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
+
+State = dict[SSAValue, Value]
+
+
+def _can_promote(variable: classical.VariableOp) -> bool:
+    """Whether it is only loaded and stored, and only inside constructs that can carry it."""
+    for use in variable.result.uses:
+        user: Operation | None = use.operation
+        if not isinstance(user, classical.LoadOp | classical.StoreOp):
+            return False
+        while user.parent is not variable.parent:
+            if not isinstance(user := user.parent_op(), _CONSTRUCTS):
+                return False
+    return True
+
+
+class Promotion:
+    def __init__(self, block: Block) -> None:
+        ops = ops_under(block)
+        # An `end` in a function must write the outputs, which the function cannot see until it is inlined.
+        hidden_end = any(
+            isinstance(inner, classical.EndOp) for op in ops if op.name == "func.func" for inner in op.walk()
+        )
+        variables = (op for op in ops if isinstance(op, classical.VariableOp))
+        self.variables = {
+            op.result: op for op in variables if _can_promote(op) and not (hidden_end and op.output is not None)
+        }
+        self.outputs = [op for op in self.variables.values() if op.output is not None]
+        self.block = block
+
+    def run(self) -> None:
+        if not self.variables:
+            return
+        state: State = {}
+        self._walk(self.block, state, [], [])
+        if not isinstance(self.block.last_op, classical.EndOp):
+            self._write_outputs(self.block, None, state)
+        for variable in self.variables.values():
+            fast_ir.erase(variable)
+
+    def _write_outputs(self, block: Block, before: Operation | None, state: State) -> None:
+        for variable in self.outputs:
+            builder = Builder(block, variable.location, before)
+            value = state.get(variable.result) or zero_of(variable.result.type.element)
+            if value.type == timing.DURATION:
+                value = builder.compute("timing.ratio", value, Constant(ONE_SECOND, value.type), result=f64)
+            assert variable.output is not None
+            properties = {"label": variable.label, "source_type": variable.output}
+            builder.create(classical.OutputOp, [value], properties=properties)
+
+    def _walk(self, block: Block, state: State, yielded: Sequence[SSAValue], carried: Sequence[SSAValue]) -> None:
+        """`yielded` leave through this block's terminator, and `carried` through an exit of its loop."""
+        for op in ops_in(block):
+            if isinstance(op, classical.VariableOp):
+                if op.result in self.variables:
+                    state[op.result] = zero_of(op.result.type.element)
+            elif isinstance(op, classical.LoadOp):
+                if op.variable in state:
+                    replace(op, [state[op.variable]])
+            elif isinstance(op, classical.StoreOp):
+                if op.variable in state:
+                    state[op.variable] = op.value
+                    if op.value.name_hint is None:
+                        suggest_name(op.value, text_of(self.variables[op.variable].label))
+                    fast_ir.erase(op)
+            elif isinstance(op, classical.EndOp):
+                self._write_outputs(block, op, state)
+            elif isinstance(op, Terminator | classical.ConditionOp):
+                leaving = carried if isinstance(op, LoopExit) else () if isinstance(op, classical.ReturnOp) else yielded
+                builder = Builder.in_front_of(op)
+                op.operands = [*operands_of(op), *(builder.materialize(state[variable]) for variable in leaving)]
+            elif isinstance(op, _CONSTRUCTS):
+                self._carry_through(op, state, carried)
+            else:
+                for inner in blocks_of(op) if op.regions else ():
+                    self._walk(inner, {}, [], [])
+
+    def _carry_through(self, op: Operation, state: State, carried: Sequence[SSAValue]) -> None:
+        stores = (
+            inner for block in blocks_of(op) for inner in ops_under(block) if isinstance(inner, classical.StoreOp)
+        )
+        changed = list(dict.fromkeys(store.variable for store in stores if store.variable in state))
+        before = [state[variable] for variable in changed]
+        types = [value.type for value in before]
+        is_loop = isinstance(op, LOOPS)
+        for block in blocks_of(op):
+            inside = [block.insert_arg(type_, len(block.args)) for type_ in types] if is_loop else before
+            self._set(state, changed, inside)
+            self._walk(block, state, changed, changed if is_loop else carried)
+        if changed:
+            new = rebuilt(op, [*operands_of(op), *(before if is_loop else ())], [*op.result_types, *types])
+            self._set(state, changed, new.results[len(op.results) :])
+            replace(op, new.results[: len(op.results)])
+
+    def _set(self, state: State, variables: Sequence[SSAValue], values: Sequence[Value]) -> None:
+        for variable, value in zip(variables, values, strict=True):
+            state[variable] = value
+            if isinstance(value, SSAValue) and value.name_hint is None:
+                value.name_hint = variable.name_hint

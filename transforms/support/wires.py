@@ -1,0 +1,97 @@
+"""The one view of qubit wires: which qubits an op acts on."""
+
+from xdsl.ir import Block, Operation, OpResult, SSAValue
+
+from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.classical.control import LoopExit
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.locations import error_at
+
+Wire = int | SSAValue
+"""A physical qubit's number, or the value of a virtual qubit."""
+
+EXITS = (LoopExit, classical.ReturnOp, classical.EndOp)
+DEFINITIONS = (qasm.DefineOp, pulse.CalibrationOp, pulse.SequenceOp)
+_DECLARATIONS = (qasm.QubitOp, qasm.PhysicalOp, qasm.OpaqueOp, qasm.PragmaOp, classical.ExternOp, classical.InputOp)
+_ON_QUBITS = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, pulse.CallOp)
+
+
+def wire_of(qubit: SSAValue) -> Wire | None:
+    """None for a qubit that could be any."""
+    if type(qubit) is not OpResult:
+        return qubit if isinstance(qubit.owner, Block) and not _is_carried(qubit.owner) else None
+    op = qubit.op
+    if type(op) is qasm.PhysicalOp:
+        number: int = op.properties["index"].data  # type: ignore[attr-defined]
+        return number
+    return qubit if type(op) is qasm.QubitOp else None
+
+
+def _is_carried(block: Block) -> bool:
+    owner = block.parent_op()
+    return owner is None or not (isinstance(owner, DEFINITIONS) or owner.name == "func.func")
+
+
+def qubit_operands(op: Operation) -> list[SSAValue]:
+    return [operand for operand in operands_of(op) if type(operand.type) is qasm.QubitType]
+
+
+def is_definition(op: Operation) -> bool:
+    return isinstance(op, DEFINITIONS) or op.name == "func.func"
+
+
+def is_declaration(op: Operation) -> bool:
+    """Whether an op only introduces something, so that it can stand earlier and must stay in its block."""
+    return is_definition(op) or isinstance(op, _DECLARATIONS)
+
+
+def wires_of(op: Operation) -> list[Wire] | None:
+    """The wires that an op and all inside it act on, or None if it could act on any, or leave the block."""
+    if type(op) in _ON_QUBITS:
+        wires = [wire_of(qubit) for qubit in qubit_operands(op)]
+        if None in wires or (not wires and type(op) is not qasm.GateOp):
+            return None
+        return wires  # type: ignore[return-value]
+    if is_definition(op) or isinstance(op, qasm.RegisterOp | qasm.SelectOp):
+        return []
+    if isinstance(op, EXITS) or op.name == "func.call":
+        return None
+    if any(isinstance(operand.type, qasm.RegisterType) for operand in operands_of(op)):
+        return None
+    found = dict.fromkeys(wire_of(qubit) for qubit in qubit_operands(op))
+    for block in blocks_of(op):
+        for inner in ops_in(block):
+            if (inside := wires_of(inner)) is None:
+                return None
+            found.update(dict.fromkeys(inside))
+    return None if None in found else [wire for wire in found if wire is not None]
+
+
+def program_blocks(block: Block) -> list[Block]:
+    """A block and those inside it, outermost first, without the bodies of gates and calibrations."""
+    blocks = [block]
+    for outer in blocks:
+        blocks += (
+            inner for op in ops_in(outer) if op.regions and not isinstance(op, DEFINITIONS) for inner in blocks_of(op)
+        )
+    return blocks
+
+
+def program_ops(block: Block) -> list[Operation]:
+    """The ops that a block runs, at every depth and in order, without those of definitions."""
+    ops = []
+    for op in ops_in(block):
+        if not op.regions:
+            ops.append(op)
+        elif not is_definition(op):
+            ops.append(op)
+            for inner in blocks_of(op):
+                ops += program_ops(inner)
+    return ops
+
+
+def physical_qubits(op: Operation) -> tuple[int, ...]:
+    numbers = tuple([wire_of(qubit) for qubit in qubit_operands(op)])
+    if not numbers or any(type(number) is not int for number in numbers):
+        raise error_at(op, "this is not on physical qubits; run resolve-qubits, place-qubits and route-qubits first")
+    return numbers  # type: ignore[return-value]

@@ -1,0 +1,1 @@
+"""Numerical synthesis and search, free of IR."""
