@@ -34,7 +34,8 @@ class _Writer:
         self.outputs = [op for op in ops_under(self.top) if isinstance(op, classical.OutputOp)]
         self.externs = {op.sym_name.data: op for op in ops if isinstance(op, classical.ExternOp)}
         labels = [
-            *(op.label for op in (*self.inputs.values(), *self.outputs)),
+            *(op.label for op in self.inputs.values()),
+            *(op.label for op in self.outputs),
             *(op.sym_name for op in self.externs.values()),
         ]
         self.taken = {text_of(label) for label in labels}

@@ -15,8 +15,24 @@ from qstrata.dialects.classical.types import is_float, width_of
 from qstrata.dialects.durations import SECONDS_IN
 
 _OPERATORS = {
-    "add": "+", "sub": "-", "mul": "*", "div": "/", "rem": "%", "pow": "**", "and": "&", "or": "|", "xor": "^",
-    "eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">=", "shl": "<<", "shr": ">>", "ratio": "/",
+    "add": "+",
+    "sub": "-",
+    "mul": "*",
+    "div": "/",
+    "rem": "%",
+    "pow": "**",
+    "and": "&",
+    "or": "|",
+    "xor": "^",
+    "eq": "==",
+    "ne": "!=",
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "shl": "<<",
+    "shr": ">>",
+    "ratio": "/",
 }
 _FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "ceil": "ceiling", "fmod": "mod"}
 
@@ -31,8 +47,8 @@ class Term(NamedTuple):
 def type_name(type_: Attribute) -> str:
     if type_ == i1:
         return "bit"
-    kind = {classical.BitsType: "bit", classical.AngleType: "angle"}.get(type(type_))  # type: ignore[call-overload]
-    return f"{kind or ('float' if is_float(type_) else 'uint')}[{width_of(type_)}]"
+    kind = "bit" if isinstance(type_, classical.BitsType) else "float" if is_float(type_) else "uint"
+    return f"{'angle' if isinstance(type_, classical.AngleType) else kind}[{width_of(type_)}]"
 
 
 def real_text(number: float) -> str:

@@ -173,7 +173,7 @@ class Builder:
         if known is not None and isinstance(register.owner, qasm.RegisterOp):
             qubits = fast_ir.operands_of(register.owner)
             if known.value < len(qubits):
-                return qubits[known.value]
+                return qubits[int(known.value)]
         return result_of(self.create(qasm.SelectOp, [register, index], [qasm.QUBIT]))
 
     def plain_gate(self, call: qasm.GateCall, operands: Sequence[SSAValue]) -> qasm.GateOp:

@@ -153,8 +153,9 @@ class ComputeOp(InstructionOp):
 
 def _define(mnemonic: str) -> type[InstructionOp]:
     fields = {"name": f"controller.{mnemonic}", "__doc__": FORMS[mnemonic].summary}
-    defined = irdl_op_definition(type(f"{mnemonic.title().replace('_', '')}Op", (InstructionOp,), fields))
-    assert issubclass(defined, InstructionOp)
+    defined: type[InstructionOp] = irdl_op_definition(
+        type(f"{mnemonic.title().replace('_', '')}Op", (InstructionOp,), fields)
+    )
     defined.MNEMONIC = mnemonic
     return defined
 

@@ -506,7 +506,8 @@ Pulse = Dialect(
     "pulse",
     [
         *(CalibrationOp, SequenceOp, ReturnOp, CallOp, PortOp, FrameOfOp, FrameOp, WaveformOp),
-        *(PlayOp, CaptureOp, *FRAME_UPDATES.values(), DelayOp, BarrierOp),
+        *(PlayOp, CaptureOp, DelayOp, BarrierOp),
+        *FRAME_UPDATES.values(),
     ],
     [PortType, FrameType, WaveformType, PatternAttr, CalleeAttr],
 )

@@ -49,9 +49,15 @@ _PREDICATES = {
 _COMPARISONS = {name: (op, code) for op, names in _PREDICATES.items() for code, name in names.items()}
 # What other tools write where we would write an op of our own, whose meaning refines theirs.
 _ACCEPTED = {
-    "arith.divsi": "sdiv", "arith.divui": "udiv", "arith.remsi": "srem", "arith.remui": "urem",
-    "arith.shli": "shl", "arith.shrui": "shr", "arith.shrsi": "sar",
-    "arith.fptosi": "to_int", "arith.fptoui": "to_int",
+    "arith.divsi": "sdiv",
+    "arith.divui": "udiv",
+    "arith.remsi": "srem",
+    "arith.remui": "urem",
+    "arith.shli": "shl",
+    "arith.shrui": "shr",
+    "arith.shrsi": "sar",
+    "arith.fptosi": "to_int",
+    "arith.fptoui": "to_int",
 }
 _ON_DURATIONS: dict[str, type[timing.DurationArithmetic]] = {
     op.name: op for op in (timing.AddOp, timing.SubOp, timing.MulOp, timing.DivOp, timing.RatioOp)

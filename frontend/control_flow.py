@@ -47,7 +47,7 @@ def check_switch(context: Context, node: nodes.Switch) -> None:
     width = typed.type.width
     lowest = -(1 << width - 1) if typed.type.kind == "int" else 0
     labels: list[list[int]] = []
-    seen, regions = set(), []
+    seen, regions = set[int](), list[Region]()
     for case in node.cases:
         if len(regions) > len(labels):
             raise context.error(case, "'default' must be the last case")

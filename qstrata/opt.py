@@ -98,7 +98,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             tool = QOpt("Run passes on IR or OpenQASM.", arguments)
         except ArgSpecParseError as fault:
-            raise Error(f"in an option: {fault.msg}") from None
+            raise Error(f"in an option: {str(fault).strip().splitlines()[-1].strip()}") from None
         except ValueError as fault:
             raise Error(str(fault)) from None
         try:

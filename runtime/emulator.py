@@ -187,7 +187,9 @@ class Emulator:
     def _send(self, controller: Controller, instruction: Decoded) -> None:
         argument, receiver, tag = instruction.arguments
         # A local controller passes a capture on when it is ready, and goes on meanwhile.
-        value, ready = controller.forward(argument) if controller.is_local else (self._read(controller, argument), controller.now)
+        value, ready = (
+            controller.forward(argument) if controller.is_local else (self._read(controller, argument), controller.now)
+        )
         channel = controller.number, receiver, tag
         self.mail.setdefault(channel, ([], 0))[0].append((value, ready + self.latencies.message))
         if channel in self.awaited:

@@ -76,7 +76,9 @@ class _Writer:
             lambda: f"{self.pick(*_ROTATIONS)}({self.angle()}) {self.operands(1)};",
             lambda: f"{self.pick(*_TWO_QUBIT)} {self.operands(2)};",
             lambda: f"{self.pick(*_TWO_QUBIT)} {self.operands(2)};",
-            lambda: f"{self.pick('cp', 'crx', 'twist', 'inv @ twist', 'negctrl @ ry')}({self.angle()}) {self.operands(2)};",
+            lambda: (
+                f"{self.pick('cp', 'crx', 'twist', 'inv @ twist', 'negctrl @ ry')}({self.angle()}) {self.operands(2)};"
+            ),
             lambda: f"{self.pick('ccx', 'cswap', 'ctrl @ twist(0.4)', 'ctrl @ negctrl @ h')} {self.operands(3)};",
             lambda: f"{self.pick(*_MODIFIERS)}{self.pick(*_ONE_QUBIT, f'rx({self.angle()})')} {self.operands(1)};",
             lambda: f"pow(int[3]({self.integer(1)})) @ {self.pick('t', 'sx', 'ry(0.4)')} {self.operands(1)};",

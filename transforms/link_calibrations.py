@@ -74,7 +74,7 @@ class LinkCalibrations(ModulePass):
                 if not words and len(qubit_operands(gate)) == len(operands):
                     linked[key] = callee
                 operands = (*map(Builder.in_front_of(gate).materialize, words), *qubit_operands(gate))
-            call = fast_ir.create(pulse.CallOp, gate.location, operands, gate.results and gate.result_types)
+            call = fast_ir.create(pulse.CallOp, gate.location, operands, gate.result_types if gate.results else ())
             call.properties["sequence"], call.attributes = callee, gate.attributes
             assert gate.parent is not None
             fast_ir.insert(call, gate.parent, gate)

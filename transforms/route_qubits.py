@@ -60,7 +60,7 @@ class _Router:
 
     def _predecessors(self, ops: list[Operation]) -> list[list[int]]:
         last: dict[int, int] = {}
-        position = {op: at for at, op in enumerate(ops) if op.results}
+        position: dict[object, int] = {op: at for at, op in enumerate(ops) if op.results}
         found = []
         for at, op in enumerate(ops):
             inside = [op, *(inner for block in blocks_of(op) for inner in ops_under(block))] if op.regions else [op]

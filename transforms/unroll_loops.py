@@ -66,7 +66,7 @@ class Unroll(Pattern):
                 taken, skipped = builder.nested(), builder.nested()
                 regions = [taken.yielding(cloner.copy_body(block, taken)), skipped.yielding([go, *values])]
                 types = [go.type, *op.result_types]
-                go, *values = builder.create(classical.IfOp, [go], types, regions=regions).results
+                go, *values = list[Value](builder.create(classical.IfOp, [go], types, regions=regions).results)
             elif known.value:
                 go, *values = cloner.copy_body(block, builder)
         return values

@@ -64,7 +64,8 @@ Classical = Dialect(
     [
         *(IfOp, SwitchOp, ForOp, WhileOp, YieldOp, ConditionOp, BreakOp, ContinueOp, ReturnOp, EndOp),
         *(VariableOp, LoadOp, StoreOp, InputOp, OutputOp, ExternOp, CallOp, AssertOp),
-        *(ConstantOp, *WORD_OPS.values()),
+        ConstantOp,
+        *WORD_OPS.values(),
     ],
     [BitsType, AngleType, RefType],
 )

@@ -25,7 +25,7 @@ class ConstantOp(IRDLOperation):
 
     name = "classical.constant"
     value = prop_def(IntAttr)
-    result = result_def(BitsType | AngleType)
+    result = result_def()
     traits = traits_def(Pure())
 
     def print(self, printer: Printer) -> None:
@@ -45,6 +45,7 @@ class ConstantOp(IRDLOperation):
         return cls.create(result_types=[type_], properties=properties, attributes=attributes)
 
     def verify_(self) -> None:
+        require(isinstance(self.result.type, BitsType | AngleType), "the result is a bit register or an angle")
         require(self.value.data >> width_of(self.result.type) == 0, "the value does not fit its type")
 
 
@@ -171,8 +172,7 @@ def _define(name: str, rule: tuple[Rule, str], summary: str) -> type[WordOp]:
     # An op that can fault has no trait, so that no pass of xDSL deletes or moves it.
     traits = traits_def() if PRIMITIVES[primitive].faults else traits_def(Pure())
     fields = {"name": f"classical.{name}", "__doc__": summary, "traits": traits}
-    defined = irdl_op_definition(type(f"{name.title().replace('_', '')}Op", (WordOp,), fields))
-    assert issubclass(defined, WordOp)
+    defined: type[WordOp] = irdl_op_definition(type(f"{name.title().replace('_', '')}Op", (WordOp,), fields))
     defined.PRIMITIVE, defined.RULE = primitive, rule
     return defined
 

@@ -47,7 +47,9 @@ class Stream:
             task, is_prepared = stack.pop()
             if isinstance(task, SSAValue):
                 way = self.distribution.way(task, self.controller)
-                if way is Way.COMPUTED or (way is Way.CARRIED and isinstance(task, OpResult)):
+                if isinstance(task.owner, classical.CallOp) and self.controller == HUB:
+                    self._await(task, task.owner)
+                elif way is Way.COMPUTED or (way is Way.CARRIED and isinstance(task, OpResult)):
                     stack.append((construct_of(task), False))
                 elif way in (Way.CAPTURED, Way.RELAYED) and task not in self.done:
                     self._receive(task, way)
@@ -55,6 +57,12 @@ class Stream:
                 self._run(task)
             elif task not in self.done:
                 stack += [(task, True), *((value, False) for value in reversed(list(self.wanted_by(task))))]
+
+    def _await(self, result: SSAValue, call: Operation) -> None:
+        """Read an extern's result, which stalls until it is there, so that no later instruction does."""
+        if result not in self.done:
+            self.done.add(result)
+            self.emit("move", call.location, self.argument(result), self.argument(result))
 
     def _receive(self, value: SSAValue, way: Way) -> None:
         self.done.add(value)

@@ -122,7 +122,7 @@ class FrameClocks:
 
     def _clock(self, port: Port) -> int:
         self.qubits.update(dict.fromkeys(port.qubits))
-        return max(self.clocks.get(key, 0) for key in (port, *port.qubits))
+        return max(self.clocks.get(port, 0), *(self.clocks.get(qubit, 0) for qubit in port.qubits))
 
     def _clock_of_qubits(self, qubits: tuple[int, ...]) -> int:
         self.qubits.update(dict.fromkeys(qubits))

@@ -32,7 +32,7 @@ _SOLVER_NOISE = 1e-4
 def _to_grid(time: Any) -> int:
     if type(time) is int:
         return time
-    return math.floor(time + (0.5 + _SOLVER_NOISE if isinstance(time, float) else Fraction(1, 2)))
+    return int(time + (0.5 + _SOLVER_NOISE if isinstance(time, float) else Fraction(1, 2)))
 
 
 class Scheduler:

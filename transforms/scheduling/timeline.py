@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from xdsl.ir import Operation
 
 from qstrata.dialects import qasm, timing
-from qstrata.transforms.synthesis.linear import Linear
 
-Length = int | Fraction | Linear
-"""In samples. The unknowns of a `Linear` are stretches."""
+Length = Any
+"""In samples: an `int`, a `Fraction` off the grid, or a `Linear` form in stretches."""
 
 START = 0
 POLICIES = ("alap", "asap")
@@ -95,7 +93,7 @@ class Timeline:
         return starts
 
     def latest(self, duration: Length, fixed: dict[int, Length] | None = None) -> list[Length]:
-        ends: list[Length] = [math.inf] * len(self.ops)  # type: ignore[list-item]
+        ends: list[Length] = [math.inf] * len(self.ops)
         ends[self.end] = duration
         starts = list(ends)
         for node in range(self.end, START, -1):

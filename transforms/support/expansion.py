@@ -80,7 +80,10 @@ class Expander:
         given = iter(values)
         stack = [(kind, self._exponent(next(given)) if value is None else value) for kind, value in call.modifiers]
         params = angles_of(call.params, list(given))
-        keep = keep and all(kind == "pow" and _is_whole(value) and value >= 0 for kind, value in stack)
+        keep = keep and all(
+            kind == "pow" and not isinstance(value, SSAValue) and _is_whole(value) and value >= 0
+            for kind, value in stack
+        )
         spare, targets = list(qubits[: call.controls]), tuple(qubits[call.controls :])
         circuit: Circuit
         if (keep and call.name in self.kept) or (call.defined and call.name not in self.definitions):

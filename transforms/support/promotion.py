@@ -40,7 +40,7 @@ class Promotion:
             isinstance(inner, classical.EndOp) for op in ops if op.name == "func.func" for inner in op.walk()
         )
         variables = (op for op in ops if isinstance(op, classical.VariableOp))
-        self.variables = {
+        self.variables: dict[SSAValue, classical.VariableOp] = {
             op.result: op for op in variables if _can_promote(op) and not (hidden_end and op.output is not None)
         }
         self.outputs = [op for op in self.variables.values() if op.output is not None]
