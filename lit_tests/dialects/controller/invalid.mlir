@@ -1,0 +1,239 @@
+// RUN: qopt %s --split-input-file --verify-diagnostics --parsing-diagnostics | filecheck %s
+
+// CHECK: :[[# @LINE + 1]]:1: error: a controller is named global or localN
+controller.program @remote {}
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a program holds only instructions
+controller.program @local0 {
+  qasm.pragma "stray"
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a label is defined twice
+controller.program @local0 {
+  controller.label "top"
+  controller.label "top"
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: there is no label nowhere
+controller.program @local0 { controller.jump(nowhere) }
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: 'controller.halt' expects parent op 'controller.program'
+controller.halt()
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: 'controller.label' expects parent op 'controller.program'
+controller.label "top"
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: a label is an identifier
+controller.program @local0 {
+  controller.label "two words"
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait' is not an instruction of controller.compute
+controller.program @local0 {
+  controller.compute wait(1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: there is no instruction 'frobnicate.32'
+controller.program @local0 {
+  controller.compute frobnicate.32(r0, r1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: there is no instruction 'add'
+controller.program @local0 {
+  controller.compute add(r0, r1, r2)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: a local controller has no instruction 'add.64'
+controller.program @local0 {
+  controller.compute add.64(r0, r1, r2)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: a local controller has no instruction 'fadd.32'
+controller.program @local0 {
+  controller.compute fadd.32(r0, r1, r2)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: a local controller has no instruction 'udiv.32'
+controller.program @local0 {
+  controller.compute udiv.32(r0, r1, r2)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: a local controller has no instruction 'output'
+controller.program @local0 {
+  controller.output(r0, 0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'capture' takes 3 arguments, not 2
+controller.program @local0 {
+  controller.capture(r0, acquire0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'play' needs a name in place of 0
+controller.program @local0 {
+  controller.play(drive0, 0, 0.5)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'play' needs a finite gain in place of inf
+controller.program @local0 {
+  controller.play(drive0, w0, inf)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait' needs a register in place of soon
+controller.program @local0 {
+  controller.wait(soon)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait' needs a register below r32 in place of r32
+controller.program @local0 {
+  controller.wait(r32)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'load' needs a register in place of 1
+controller.program @local0 {
+  controller.load(1, 0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait' needs a whole number in place of -1
+controller.program @local0 {
+  controller.wait(-1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait' needs a number of 32 bits in place of 4294967296
+controller.program @local0 {
+  controller.wait(4294967296)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'send' needs a whole number in place of 0.5
+controller.program @local0 {
+  controller.send(0.5, global, 0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: the global controller has no instruction 'play'
+controller.program @global {
+  controller.play(drive0, w0, 0.5)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: there is no instruction 'fadd.8'
+controller.program @global {
+  controller.compute fadd.8(r0, r1, r2)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'fadd.64' needs a float in place of 1
+controller.program @global {
+  controller.compute fadd.64(r0, r1, 1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a waveform's length is a whole number
+controller.waveform @w = constant(2.5)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a waveform's arguments are numbers
+controller.waveform @w = gaussian(24, wide)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: there is no waveform template 'sawtooth'
+controller.waveform @w = sawtooth(24)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: 'gaussian' takes 2 arguments after its amplitude
+controller.waveform @w = gaussian(24)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a waveform lasts from 1 to 1000000 samples
+controller.waveform @w = constant(0)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the arguments of a waveform must be finite
+controller.waveform @w = gaussian(24, inf)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the sigma of 'gaussian' must be positive
+controller.waveform @w = gaussian(24, 0.0)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the flat part of a waveform must fit in its length
+controller.waveform @w = gaussian_square(24, 25.0, 2.0)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the tables are input, output, extern, fault
+controller.declare "constant" "c" ["bit"]
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: wrong number of types for output
+controller.declare "output" "c" []
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: wrong number of types for extern
+controller.declare "extern" "f" []
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: wrong number of types for fault
+controller.declare "fault" "oops" ["bit"]
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: these are not types of the source language
+controller.declare "input" "x" ["void"]
