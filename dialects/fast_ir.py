@@ -44,6 +44,11 @@ def create(
     return op
 
 
+def retype(op: Operation, kind: type[Operation], properties: dict[str, Attribute]) -> None:
+    """Make an op into another kind with the same operands and results, which is far cheaper than a new one."""
+    op.__class__, op.properties = kind, properties
+
+
 def set_operands(op: Operation, operands: Sequence[SSAValue]) -> None:
     """Change an op's operands, but not their number."""
     for old, new, use in zip(op._operands, operands, op._operand_uses, strict=True):

@@ -23,6 +23,8 @@ from qstrata.frontend.symbols import FLOAT, GateSymbol, Scope, Symbol, Typed, co
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
 
+_EXITS = frozenset((classical.BreakOp, classical.ContinueOp, classical.ReturnOp, classical.EndOp))
+
 
 class Located(Protocol):
     @property
@@ -119,10 +121,6 @@ class Context:
         if self.scope is not self.globals:
             raise self.error(node, f"{what} can only be in the global scope")
 
-    @property
-    def has_left_block(self) -> bool:
-        return isinstance(self.builder.block.last_op, Terminator)
-
     def finish_block(self, builder: Builder) -> Region:
         return builder.region() if isinstance(builder.block.last_op, Terminator) else builder.yielding()
 
@@ -130,7 +128,7 @@ class Context:
         builder, location = self.builder, self.builder.location
         unreachable = []
         for statement in statements:
-            if self.has_left_block:
+            if type(self.builder.block.last_op) in _EXITS:
                 # What follows an exit is still checked, into a block that is thrown away.
                 self.builder = builder.nested()
                 unreachable.append(self.builder.block)

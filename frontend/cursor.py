@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from qstrata.diagnostics import Error
 from qstrata.frontend.lexer import tokenize
+from qstrata.frontend.nodes import Element, Expression
 from qstrata.frontend.source import Source
 
 T = TypeVar("T")
@@ -111,6 +112,22 @@ class Cursor:
         items = self.separated(parse, (closer,))
         self.expect(closer)
         return items
+
+    def gate_operands(self, parse: Callable[[], Expression]) -> list[Expression | Element]:
+        """Operands up to a semicolon. Nearly all in a large program are `name[number]`, which skip `parse`."""
+        tokens, offsets = self.tokens, self.offsets
+        operands: list[Expression | Element] = []
+        while tokens[at := self.position] != ";":
+            is_element = tokens[at + 1] == "[" and tokens[at + 3] == "]" and tokens[at + 4] != "["
+            if is_element and tokens[at + 2].isdecimal() and len(tokens[at + 2]) < 10 and self.is_name(tokens[at]):
+                operands.append(Element(offsets[at], tokens[at], int(tokens[at + 2]), offsets[at + 2]))
+                self.position = at + 4
+            else:
+                operands.append(parse())
+            if tokens[self.position] != ",":
+                break
+            self.position += 1
+        return operands
 
     def rest_of_line(self, start: int) -> str:
         """The text from an offset to the end of its line, whatever tokens it looked like."""

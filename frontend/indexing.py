@@ -66,15 +66,13 @@ def physical_qubit(context: Context, node: nodes.Physical) -> SSAValue:
     return body.physical[node.number]
 
 
-def qubits_of(context: Context, node: nodes.Expression) -> Qubits:
+def qubits_of(context: Context, node: nodes.Expression | nodes.Element) -> Qubits:
+    if isinstance(node, nodes.Element):
+        node = node.as_index()
     if isinstance(node, nodes.Index):
         whole = qubits_of(context, node.base)
         if not whole.is_register:
             raise context.error(node, "a single qubit cannot be indexed")
-        index = node.indices[0]
-        if type(index) is nodes.Literal and type(index.value) is int and len(node.indices) == 1:
-            if index.value < len(whole.items):
-                return Qubits([whole.items[index.value]], False)
         chosen, is_register = positions(context, node, len(whole.items))
         if all(isinstance(at, Constant) for at in chosen):
             return Qubits([whole.items[at.value] for at in chosen if isinstance(at, Constant)], is_register)

@@ -42,5 +42,5 @@ def tokenize(text: str, is_version_2: bool, start: int = 0) -> tuple[list[str], 
     """The tokens from an offset on, and the offset of each."""
     pairs = (_VERSION_2 if is_version_2 else _VERSION_3).findall(text, start)
     ends = list(accumulate(map(len, chain.from_iterable(pairs)), initial=start))
-    # The parser looks up to two tokens ahead.
-    return [token for _, token in pairs] + ["", ""], ends[1::2] + [len(text)] * 2
+    # The parser looks up to four tokens ahead.
+    return [token for _, token in pairs] + [""] * 4, ends[1::2] + [len(text)] * 4

@@ -88,6 +88,18 @@ class Index(NamedTuple):
     indices: "list[Expression]"
 
 
+class Element(NamedTuple):
+    """`name[number]` as the operand of a gate: what an `Index` says, at a third of the cost."""
+
+    at: int
+    name: str
+    number: int
+    number_at: int
+
+    def as_index(self) -> Index:
+        return Index(self.at, Name(self.at, self.name), [Literal(self.number_at, self.number)])
+
+
 class Measure(NamedTuple):
     at: int
     operand: "Expression"
@@ -113,7 +125,7 @@ class GateCall(NamedTuple):
     at: int
     name: str
     arguments: list[Expression]
-    operands: list[Expression]
+    operands: list[Expression | Element]
     modifiers: tuple[Modifier, ...] = ()
     duration: Expression | None = None
 

@@ -15,6 +15,7 @@ from qstrata.frontend.symbols import ANGLE, BOOL, DURATION, FLOAT, INT, Typed, c
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _BITWISE = {"&": "and", "|": "or", "^": "xor"}
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div", "%": "rem", "**": "pow"}
+_ON_REALS = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv"}
 _PROMOTED = SourceType("int", 32)
 
 Rule = Callable[[Context, Located, str, Typed, Typed], Typed | None]
@@ -170,6 +171,8 @@ _RULES: tuple[Rule, ...] = (_on_bits, _on_numbers, _on_angles, _on_durations)
 
 def binary(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed:
     """Any binary operator but the logical ones, which may not evaluate their right side."""
+    if left.type == right.type == FLOAT and operator in _ON_REALS:
+        return Typed(FLOAT, context.builder.compute(_ON_REALS[operator], left.value, right.value))
     for rule in (_shift,) if operator in ("<<", ">>") else _RULES:
         if (result := rule(context, node, operator, left, right)) is not None:
             return result

@@ -22,6 +22,8 @@ class ExpressionParser(Cursor):
         raise NotImplementedError
 
     def expression(self, least: int = 1) -> Expression:
+        if "0" <= self.tokens[self.position][:1] <= "9" and self.tokens[self.position + 1] in (")", ",", "]", ";"):
+            return self.number()
         self.descend()
         left = self.indexed(self.atom())
         while (precedence := _PRECEDENCE.get(self.tokens[self.position], 0)) >= least:
@@ -96,17 +98,7 @@ class ExpressionParser(Cursor):
 
     def operand(self) -> Expression:
         """A qubit or a variable, or part of one."""
-        tokens, position = self.tokens, self.position
-        if tokens[position][:1] == "$":
-            return self.physical()
-        base: Expression = self.plain_name()
-        # Nearly every operand of a large program is `name[number]`, so that one skips the general path.
-        if tokens[position + 1] == "[" and tokens[position + 3] == "]" and tokens[position + 2].isdigit():
-            self.position += 1
-            index = nodes.Literal(self.at, self.whole_number(tokens[position + 2]))
-            base = nodes.Index(base.at, base, [index])
-            self.position += 1
-        return self.indexed(base)
+        return self.physical() if self.tokens[self.position][:1] == "$" else self.indexed(self.plain_name())
 
     def indexed(self, base: Expression) -> Expression:
         depth = self.depth

@@ -1,13 +1,8 @@
 """The grammar of OpenQASM 2. Every number in an expression is real, and `^` is a power."""
 
-from collections.abc import Callable
-from typing import TypeVar
-
 from qstrata.frontend import nodes
 from qstrata.frontend.cursor import Cursor
 from qstrata.frontend.nodes import Expression, Statement
-
-T = TypeVar("T")
 
 # The inverse functions are not in the paper, but Qiskit reads and writes them.
 _FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "sqrt")} | {
@@ -41,7 +36,9 @@ class Qasm2Parser(Cursor):
         return nodes.Program(version, statements)
 
     def statement(self) -> Statement:
-        at, token = self.at, self.token
+        at, token = self.offsets[self.position], self.tokens[self.position]
+        if token not in self.keywords and token != "#pragma":
+            return self.operation()
         if token in ("qreg", "creg"):
             self.take()
             at, name = self.at, self.name()
@@ -68,9 +65,15 @@ class Qasm2Parser(Cursor):
         return self.operation()
 
     def operation(self) -> Statement:
-        at = self.at
+        at, token = self.offsets[self.position], self.tokens[self.position]
         statement: Statement
-        if self.accept("measure"):
+        if self.is_name(token):
+            self.position += 1
+            arguments = self.enclosed("(", self.expression, ")") if self.tokens[self.position] == "(" else []
+            if not (operands := self.gate_operands(self.operand)):
+                raise self.expected("a qubit")
+            statement = nodes.GateCall(at, token, arguments, operands)
+        elif self.accept("measure"):
             measure = nodes.Measure(at, self.operand())
             self.expect("->")
             statement = nodes.Assignment(at, self.operand(), "", measure)
@@ -78,10 +81,6 @@ class Qasm2Parser(Cursor):
             statement = nodes.OnQubits(at, "reset", [self.operand()])
         elif self.accept("barrier"):
             statement = nodes.OnQubits(at, "barrier", self.separated(self.operand, (";",)))
-        elif self.is_name(self.token):
-            name = self.take()
-            arguments = self.enclosed("(", self.expression, ")") if self.token == "(" else []
-            statement = nodes.GateCall(at, name, arguments, self.at_least_one(self.operand))
         else:
             raise self.expected("a statement")
         self.expect(";")
@@ -91,15 +90,12 @@ class Qasm2Parser(Cursor):
         is_opaque = self.take() == "opaque"
         at, name = self.at, self.name()
         params = self.enclosed("(", self.plain_name, ")") if self.token == "(" else []
-        qubits = self.at_least_one(self.plain_name)
+        qubits = self.separated(self.plain_name, ())
         self.expect(";" if is_opaque else "{")
         body = []
         while not is_opaque and not self.accept("}"):
             body.append(self.operation())
         return nodes.GateDefinition(at, name, params, qubits, None if is_opaque else body)
-
-    def at_least_one(self, parse: Callable[[], T]) -> list[T]:
-        return self.separated(parse, ())
 
     def plain_name(self) -> nodes.Name:
         return nodes.Name(self.at, self.name())

@@ -66,6 +66,8 @@ class Qasm3Parser(ExpressionParser):
         token = self.tokens[self.position]
         if (parse := self._BY_KEYWORD.get(token)) is not None:
             into.append(parse(self))
+        elif token not in self.keywords and not self.in_calibration and self.starts_gate_call():
+            into.append(self.gate_call())
         elif self.starts_declaration():
             into += self.declarations()
         elif token == "@":
@@ -74,12 +76,13 @@ class Qasm3Parser(ExpressionParser):
             into.append(self.call_or_assignment())
 
     def after_brackets(self, position: int) -> int:
-        """The position after the bracketed tokens that start at a position, if any do."""
-        depth = 0
-        while (token := self.tokens[position]) in _OPENERS or (depth and token):
-            depth += (token in _OPENERS) - (token in _CLOSERS)
+        """The position after the bracket that closes the one at a position."""
+        tokens, depth = self.tokens, 0
+        while token := tokens[position]:
             position += 1
-            if not depth:
+            if token in _OPENERS:
+                depth += 1
+            elif token in _CLOSERS and not (depth := depth - 1):
                 break
         return position
 
@@ -134,8 +137,8 @@ class Qasm3Parser(ExpressionParser):
             self.expect("@")
         name = self.take() if self.tokens[self.position] == "gphase" else self.name()
         arguments = self.enclosed("(", self.expression, ")") if self.tokens[self.position] == "(" else []
-        duration = self.designator()
-        operands = self.separated(self.operand, (";",))
+        duration = self.designator() if self.tokens[self.position] == "[" else None
+        operands = self.gate_operands(self.operand)
         if not operands and name != "gphase":
             raise self.expected("a qubit")
         self.expect(";")

@@ -15,7 +15,7 @@ from qstrata.frontend import nodes
 from qstrata.frontend.context import Context
 from qstrata.frontend.conversions import constant_integer, convert, is_integer, real_of, value_as
 from qstrata.frontend.indexing import names_qubits, qubits_of
-from qstrata.frontend.symbols import DURATION, FLOAT, FRAME, INT, GateSymbol, Routine
+from qstrata.frontend.symbols import DURATION, FLOAT, FRAME, INT, GateSymbol, Qubits, Routine
 
 
 def table_gate(name: str, replaceable: bool = False) -> GateSymbol:
@@ -39,6 +39,13 @@ def _finite(context: Context, node: nodes.Expression, value: Value) -> Value:
     return value
 
 
+def _plain_number(node: nodes.Expression) -> float | None:
+    """The value of a real literal, the commonest of arguments, with none of the cost of checking types."""
+    if type(node) is nodes.Unary and node.operator == "-" and (number := _plain_number(node.operand)) is not None:
+        return -number
+    return node.value if type(node) is nodes.Literal and type(node.value) is float else None
+
+
 def _modifier(context: Context, node: nodes.Modifier, operands: list[Value]) -> qasm.Modifier:
     if node.argument is None:
         return qasm.Modifier(node.kind, 0 if node.kind == "inv" else 1)
@@ -55,8 +62,17 @@ def _modifier(context: Context, node: nodes.Modifier, operands: list[Value]) -> 
     return qasm.Modifier("pow", None)
 
 
-def _broadcast(context: Context, operands: list[nodes.Expression]) -> list[list[SSAValue]]:
+def _broadcast(context: Context, operands: list[nodes.Expression | nodes.Element]) -> list[list[SSAValue]]:
     """The qubits of each application of a gate."""
+    single = []
+    for operand in operands:
+        if type(operand) is nodes.Element or type(operand) is nodes.Name:
+            symbol, number = context.scope.names.get(operand.name), getattr(operand, "number", 0)
+            is_element = type(operand) is nodes.Element
+            if type(symbol) is Qubits and symbol.is_register == is_element and number < len(symbol.items):
+                single.append(symbol.items[number])
+    if len(single) == len(operands):
+        return [single]
     groups = [qubits_of(context, operand) for operand in operands]
     size = 0
     for operand, (items, is_register) in zip(operands, groups, strict=True):
@@ -80,8 +96,11 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
     params: list[float | None] = []
     if node.modifiers or node.arguments:
         context.in_gate_argument = True
-        modifiers = tuple(_modifier(context, modifier, values) for modifier in node.modifiers)
+        modifiers = tuple([_modifier(context, modifier, values) for modifier in node.modifiers])
         for argument in node.arguments:
+            if (number := _plain_number(argument)) is not None and math.isfinite(number):
+                params.append(number)
+                continue
             value = _finite(context, argument, real_of(context, argument))
             params.append(value.value if isinstance(value, Constant) else None)
             if params[-1] is None:

@@ -1,6 +1,7 @@
 """The `qstrata` command."""
 
 import argparse
+import gc
 import json
 import runpy
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qstrata import api
-from qstrata.console import run_command
+from qstrata.console import run_command, run_process
 from qstrata.diagnostics import Error, Place
 from qstrata.files import write_text
 
@@ -108,6 +109,7 @@ def _inputs(assignments: Sequence[str]) -> dict[str, str]:
 def _externs(files: Sequence[Path]) -> dict[str, Any]:
     functions: dict[str, Any] = {}
     for file in files:
+        gc.enable()  # Users' code may make cycles in every shot.
         try:
             functions |= runpy.run_path(str(file))
         except Exception as failure:
@@ -145,3 +147,7 @@ def _run(options: argparse.Namespace) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     return run_command(lambda: options.command(options))
+
+
+def entry() -> int:
+    return run_process(main)

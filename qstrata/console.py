@@ -1,5 +1,6 @@
 """What both commands do at the terminal: faults and warnings as diagnostics, with no traceback."""
 
+import gc
 import io
 import os
 import sys
@@ -8,6 +9,15 @@ from collections.abc import Callable
 from typing import Any
 
 from qstrata.diagnostics import Error, SourceWarning
+
+
+def run_process(main: Callable[[], int]) -> int:
+    """Run a command as the whole of a process, whose garbage is not worth collecting."""
+    gc.disable()
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def run_command(command: Callable[[], None]) -> int:

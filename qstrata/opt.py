@@ -13,7 +13,7 @@ from xdsl.printer import Printer
 from xdsl.utils.exceptions import ArgSpecParseError, DiagnosticException, ParseError
 from xdsl.xdsl_opt_main import xDSLOptMain
 
-from qstrata.console import run_command
+from qstrata.console import run_command, run_process
 from qstrata.diagnostics import Error, Place
 from qstrata.files import decode, write_text
 from qstrata.frontend.ir_reader import as_diagnostic, parse_ir, verify
@@ -110,3 +110,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             write_text(Path(tool.args.output_file), tool.output.getvalue())
 
     return run_command(command)
+
+
+def entry() -> int:
+    return run_process(main)

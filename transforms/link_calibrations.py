@@ -18,7 +18,6 @@ from qstrata.transforms.linking.arguments import as_argument
 from qstrata.transforms.linking.specialization import CALIBRATED, Specializer
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
-from qstrata.transforms.support.rewriting import replace
 from qstrata.transforms.support.wires import program_ops, qubit_operands
 
 
@@ -71,14 +70,11 @@ class LinkCalibrations(ModulePass):
             key = (gate.call if type(gate) is qasm.GateOp else gate.name, operands)
             if (callee := linked.get(key)) is None:
                 callee, words = _callee(gate, specializer)
-                if not words and len(qubit_operands(gate)) == len(operands):
+                if words or len(qubit_operands(gate)) < len(operands):
+                    gate.operands = [*map(Builder.in_front_of(gate).materialize, words), *qubit_operands(gate)]
+                else:
                     linked[key] = callee
-                operands = (*map(Builder.in_front_of(gate).materialize, words), *qubit_operands(gate))
-            call = fast_ir.create(pulse.CallOp, gate.location, operands, gate.result_types if gate.results else ())
-            call.properties["sequence"], call.attributes = callee, gate.attributes
-            assert gate.parent is not None
-            fast_ir.insert(call, gate.parent, gate)
-            replace(gate, call.results)
+            fast_ir.retype(gate, pulse.CallOp, {"sequence": callee})
         for definition in ops_in(op.body.block):
             if type(definition) in (pulse.CalibrationOp, qasm.DefineOp, qasm.OpaqueOp):
                 fast_ir.erase(definition)

@@ -11,6 +11,7 @@ from qstrata.dialects.syntax import SizedType
 
 FloatType = Float16Type | Float32Type | Float64Type
 FLOATS: dict[int, Attribute] = {16: f16, 32: f32, 64: f64}
+_FLOAT_WIDTHS = {type(type_): width for width, type_ in FLOATS.items()}
 
 
 @irdl_attr_definition
@@ -41,18 +42,21 @@ def integer(width: int) -> Attribute:
 
 
 def is_word(type_: Attribute) -> bool:
-    return isinstance(type_, IntegerType | BitsType | AngleType)
+    return type(type_) in (IntegerType, BitsType, AngleType)
 
 
 def is_float(type_: Attribute) -> bool:
-    return isinstance(type_, FloatType)
+    return type(type_) in _FLOAT_WIDTHS
 
 
 def width_of(type_: Attribute) -> int:
     """The bits in a word or a float, and 0 for any other type."""
-    if isinstance(type_, BitsType | AngleType):
+    # Exact types, since `isinstance` on xDSL's abstract classes is several times slower.
+    if type(type_) is IntegerType:
+        return type_.width.data
+    if type(type_) is BitsType or type(type_) is AngleType:
         return type_.data
-    return type_.bitwidth if isinstance(type_, IntegerType | FloatType) else 0
+    return _FLOAT_WIDTHS.get(type(type_), 0)
 
 
 @cache

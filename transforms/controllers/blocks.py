@@ -15,7 +15,7 @@ from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import can_fault, constant_of
 from qstrata.dialects.timing import Slot, slot_of
 from qstrata.transforms.controllers.constructs import ConstructWriter
-from qstrata.transforms.controllers.distribution import HUB, Distribution
+from qstrata.transforms.controllers.distribution import HUB, IN_ORDER, Distribution
 from qstrata.transforms.controllers.resources import LABEL, Line, Resources, name_of
 from qstrata.transforms.controllers.sequences import Cue, cues_of
 from qstrata.transforms.controllers.values import Stream
@@ -156,11 +156,9 @@ class BlockWriter:
         for op in ops:
             if type(op) is pulse.CallOp:
                 continue
-            if isinstance(op, classical.CallOp) or op in distribution.led or op in distribution.calling:
+            if isinstance(op, IN_ORDER) or op in distribution.led or op in distribution.calling:
                 stream.obtain([op])
-            elif (
-                isinstance(op, classical.OutputOp | classical.AssertOp) or op in distribution.followed or can_fault(op)
-            ):
+            elif isinstance(op, classical.OutputOp) or op in distribution.followed or can_fault(op):
                 owed.append(op)
             elif isinstance(op, timing.SyncOp) and any(number.data == HUB for number in op.controllers):
                 # The sync must cover whatever the global controller would otherwise wait for just after it.

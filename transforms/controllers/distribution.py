@@ -24,7 +24,9 @@ HUB = -1
 """The number of the global controller."""
 
 TIMED = (pulse.CallOp, qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp)
-_EFFECTS = (classical.OutputOp, classical.AssertOp, classical.CallOp)
+IN_ORDER = (classical.AssertOp, classical.CallOp)
+"""What the global controller does as soon as it can. An assertion guards the arithmetic after it."""
+_EFFECTS = (classical.OutputOp, *IN_ORDER)
 _INERT = (timing.StretchOp, timing.SyncOp, classical.YieldOp, classical.ConditionOp)
 _NEEDS_A_PASS = {
     classical.VariableOp.name: "promote-variables",

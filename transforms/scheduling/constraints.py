@@ -13,11 +13,11 @@ from xdsl.dialects.builtin import ArrayAttr, IntAttr
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
-from qstrata.dialects import classical, timing
+from qstrata.dialects import timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at
-from qstrata.transforms.controllers.distribution import HUB, TIMED, Distribution, Way
+from qstrata.transforms.controllers.distribution import HUB, IN_ORDER, TIMED, Distribution, Way
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 
 
@@ -59,7 +59,7 @@ class Constraints:
                 self._add_construct(op)
             elif isinstance(op, timing.SyncOp):
                 raise error_at(op, "this block is already scheduled")
-            elif op in distribution.wants or op.results or isinstance(op, classical.CallOp):
+            elif op in distribution.wants or op.results or isinstance(op, IN_ORDER):
                 if not op.has_trait(IsTerminator):
                     self._add_classical(op)
         self._close(block)
@@ -106,11 +106,11 @@ class Constraints:
 
     def _add_classical(self, op: Operation) -> None:
         wants = self.distribution.wants.get(op, {})
-        if isinstance(op, classical.CallOp):
+        if isinstance(op, IN_ORDER):
             started = self._hub_waits_for(self._awaited(op, [HUB]))
             for result in op.results:
                 self._note(result, HUB, started._replace(drift=started.drift | self._new_drift()))
-        for controller in () if isinstance(op, classical.CallOp) else wants:
+        for controller in () if isinstance(op, IN_ORDER) else wants:
             if arrivals := self._awaited(op, [controller]):
                 if op.results:
                     self._note(op.results[0], controller, self._after(arrivals))

@@ -1,0 +1,69 @@
+"""What the layout makes easy to get wrong, and what must keep up with the code."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+from harness import ROOT
+
+from qstrata.dialects.arithmetic import PRIMITIVES
+from qstrata.dialects.instructions import FORMS
+from qstrata.pipeline import PASS_NAMES
+from qstrata.registry import DIALECTS
+
+FOLDERS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
+OPS = [op.name for load in DIALECTS.values() for op in load().operations]
+
+
+def text_under(folder):
+    files = (file for file in (ROOT / folder).rglob("*") if file.suffix in (".md", ".mlir", ".qasm"))
+    return "\n".join(file.read_text(encoding="utf-8") for file in files)
+
+
+def missing_from(text, names):
+    return [name for name in names if not re.search(rf"(?<![\w.-]){re.escape(name)}(?![\w-])", text)]
+
+
+def test_the_wheel_holds_every_source_and_data_file(tmp_path):
+    copy = tmp_path / "copy"
+    for folder in FOLDERS.values():
+        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, copy)
+    wanted = {
+        f"{package.replace('.', '/')}/{file.relative_to(copy / folder).as_posix()}"
+        for package, folder in FOLDERS.items()
+        for file in (copy / folder).rglob("*")
+        if file.is_file()
+    }
+    build = f"from setuptools import build_meta; build_meta.build_wheel({str(tmp_path)!r})"
+    subprocess.run([sys.executable, "-c", build], cwd=copy, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
+
+
+def test_the_view_for_mypy_has_every_folder():
+    listed = re.search(r"^FOLDERS := (.*)", (ROOT / "Makefile").read_text(), re.MULTILINE)[1].split()
+    assert {"qstrata", *listed} == set(FOLDERS.values())
+
+
+def test_every_op_and_pass_has_a_lit_test():
+    assert missing_from(text_under("lit_tests/dialects"), OPS) == []
+    runs = "\n".join(re.findall("RUN:.*", text_under("lit_tests/transforms")))
+    assert missing_from(runs, PASS_NAMES) == []
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("passes.md", PASS_NAMES),
+        ("dialects.md", [name for name in OPS if name.removeprefix("controller.") not in FORMS]),
+        ("controllers.md", [*FORMS, *PRIMITIVES]),
+    ],
+)
+def test_the_manual_names_everything(page, names):
+    assert missing_from((ROOT / "docs" / page).read_text(encoding="utf-8"), names) == []
