@@ -7,7 +7,7 @@ READY := $(VENV)/.ready
 
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint view bench clean
+.PHONY: demo test lint view docs bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/qstrata compile examples/phase_estimation.qasm -o build/phase_estimation
@@ -27,6 +27,9 @@ lint: $(READY) view
 view:
 	rm -rf $(VIEW)/qstrata && mkdir -p $(VIEW)/qstrata
 	cd $(VIEW)/qstrata && ln -s ../../../qstrata/*.py ../../../qstrata/py.typed $(addprefix ../../../,$(FOLDERS)) .
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/generate.py
 
 bench: $(READY)
 	$(BIN)/python -m compileall -q qstrata $(FOLDERS)

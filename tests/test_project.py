@@ -1,13 +1,13 @@
 """What the layout makes easy to get wrong, and what must keep up with the code."""
 
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
 
-import pytest
 from harness import ROOT
 
 from qstrata.dialects.arithmetic import PRIMITIVES
@@ -57,13 +57,10 @@ def test_every_op_and_pass_has_a_lit_test():
     assert missing_from(runs, PASS_NAMES) == []
 
 
-@pytest.mark.parametrize(
-    ("page", "names"),
-    [
-        ("passes.md", PASS_NAMES),
-        ("dialects.md", [name for name in OPS if name.removeprefix("controller.") not in FORMS]),
-        ("controllers.md", [*FORMS, *PRIMITIVES]),
-    ],
-)
-def test_the_manual_names_everything(page, names):
-    assert missing_from((ROOT / "docs" / page).read_text(encoding="utf-8"), names) == []
+def test_the_manual_names_every_instruction():
+    assert missing_from((ROOT / "docs/controllers.md").read_text(encoding="utf-8"), [*FORMS, *PRIMITIVES]) == []
+
+
+def test_the_reference_pages_are_current():
+    for file, write in runpy.run_path(str(ROOT / "docs/generate.py"))["PAGES"].items():
+        assert (ROOT / "docs" / file).read_text(encoding="utf-8") == write(), "run `make docs`"
