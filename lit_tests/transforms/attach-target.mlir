@@ -1,0 +1,37 @@
+// RUN: qopt %s -p attach-target > %t.mlir
+// RUN: filecheck %s --check-prefix=DEFAULT < %t.mlir
+// RUN: qopt %s -p 'attach-target{target="%S/../Inputs/timed.json"}' | filecheck %s --check-prefix=TIMED
+// RUN: not qopt %t.mlir -p attach-target 2>&1 | filecheck %s --check-prefix=TWICE
+// RUN: not qopt %s -p 'attach-target{target="ring:4"}' 2>&1 | filecheck %s --check-prefix=UNKNOWN
+// RUN: not qopt %s -p 'attach-target{target="%S/Inputs/bad_coupling.json"}' 2>&1 | filecheck %s --check-prefix=BAD
+
+// The default is all-to-all and as large as the program, and brings its calibrations. Its dt is 1 ns.
+// DEFAULT:     qstrata.target = {format = 1 : i64, name = "transmon-cz", qubits = 2 : i64
+// DEFAULT-NOT: couplings
+// DEFAULT:     %samples = timing.constant "24ns"
+// DEFAULT:     %mixed = timing.constant "105ns"
+// DEFAULT:     qasm.gate h %a
+// DEFAULT-DAG: pulse.calibration target "rz"(?) on (?)
+// DEFAULT-DAG: pulse.calibration target "sx" on (?)
+// DEFAULT-DAG: pulse.calibration target "x" on (?)
+// DEFAULT-DAG: pulse.calibration target "cz" on (?, ?)
+// DEFAULT-DAG: pulse.calibration target "measure" on (?)
+// DEFAULT-DAG: pulse.calibration target "reset" on (?)
+
+// This target lists durations and has no calibrations. Its dt is 2 ns.
+// TIMED:      name = "timed", qubits = 4 : i64
+// TIMED-SAME: "cx 2 3" = {duration = 400 : i64}
+// TIMED-SAME: couplings =
+// TIMED:      %samples = timing.constant "48ns"
+// TIMED:      %mixed = timing.constant "110ns"
+// TIMED-NOT:  pulse.calibration
+
+// TWICE:   error: this module already has a target
+// UNKNOWN: error: unknown target 'ring:4'; give one of {{.*}}line:N
+// BAD:     bad_coupling.json:5:25: error: a coupling joins two different qubits from 0 to 1
+
+%a = qasm.qubit "a"
+%b = qasm.qubit "b"
+%samples = timing.constant "24dt"
+%mixed = timing.constant "100ns + 5dt"
+qasm.gate h %a
