@@ -1,0 +1,31 @@
+// RUN: qopt --help | filecheck %s
+
+// CHECK: usage: qopt
+// CHECK: --split-input-file
+// CHECK: passes of qstrata:
+
+// Each pass has a line with a summary.
+// CHECK-DAG: {{^}} compile {{[A-Z]}}
+// CHECK-DAG: {{^}} attach-target {{[A-Z]}}
+// CHECK-DAG: {{^}} isolate-stretches {{[A-Z]}}
+// CHECK-DAG: {{^}} inline-subroutines {{[A-Z]}}
+// CHECK-DAG: {{^}} lower-exits {{[A-Z]}}
+// CHECK-DAG: {{^}} lower-switches {{[A-Z]}}
+// CHECK-DAG: {{^}} promote-variables {{[A-Z]}}
+// CHECK-DAG: {{^}} fold-constants {{[A-Z]}}
+// CHECK-DAG: {{^}} unroll-loops {{[A-Z]}}
+// CHECK-DAG: {{^}} resolve-modifiers {{[A-Z]}}
+// CHECK-DAG: {{^}} resolve-qubits {{[A-Z]}}
+// CHECK-DAG: {{^}} simplify-gates {{[A-Z]}}
+// CHECK-DAG: {{^}} decompose-gates {{[A-Z]}}
+// CHECK-DAG: {{^}} merge-gates {{[A-Z]}}
+// CHECK-DAG: {{^}} place-qubits {{[A-Z]}}
+// CHECK-DAG: {{^}} route-qubits {{[A-Z]}}
+// CHECK-DAG: {{^}} translate-basis {{[A-Z]}}
+// CHECK-DAG: {{^}} link-calibrations {{[A-Z]}}
+// CHECK-DAG: {{^}} lower-loops {{[A-Z]}}
+// CHECK-DAG: {{^}} hoist-invariants {{[A-Z]}}
+// CHECK-DAG: {{^}} resolve-stretches {{[A-Z]}}
+// CHECK-DAG: {{^}} schedule {{[A-Z]}}
+// CHECK-DAG: {{^}} lower-to-controllers {{[A-Z]}}
+// CHECK-DAG: {{^}} allocate-registers {{[A-Z]}}
