@@ -12,7 +12,12 @@ from qstrata.dialects.locations import error_at, text_of, unescape
 from qstrata.dialects.timing import slot_of
 from qstrata.target.embedding import LAYOUT, from_attribute, target_of
 
-_NAMED: dict[type, str] = {qasm.MeasureOp: "measure", qasm.ResetOp: "reset", timing.DelayOp: "delay"}
+_NAMED: dict[type, str] = {
+    qasm.MeasureOp: "measure",
+    qasm.ResetOp: "reset",
+    timing.DelayOp: "delay",
+    timing.WaitOp: "delay",
+}
 _CONSTRUCTS = (classical.IfOp, classical.SwitchOp, classical.ForOp, classical.WhileOp, timing.Enclosure)
 
 

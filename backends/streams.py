@@ -10,6 +10,7 @@ from xdsl.ir import Attribute
 
 from qstrata.diagnostics import Error, printable
 from qstrata.dialects import controller, qasm
+from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.instructions import form_of, format_instruction, local_name
 from qstrata.dialects.locations import error_at, sources_of, text_of
@@ -138,7 +139,7 @@ def stream_files(module: ModuleOp) -> dict[str, str]:
     if not streams:
         raise error_at(module, "this module has no streams; run the passes up to allocate-registers first")
     manifest = {"format": FORMAT, "target": target.name, "dt": target.dt, "latencies": target.latencies._asdict()}
-    manifest |= {"controllers": list(streams), "frames": frames, **tables}
+    manifest |= {"controllers": list(streams), "frames": frames, **tables, "annotations": annotations_of(module)}
     documents = dict(zip(_JSON_FILES, map(_by_lines, (manifest, waveforms, source_map.to_json())), strict=True))
     return {**documents, **{f"{name}.asm": text for name, text in streams.items()}}
 

@@ -1,31 +1,33 @@
 """Exact classical arithmetic: the one definition that folding, the interpreter and the streams share.
 
 A word (an integer, a bit register or an angle) of width n is an `int` in [0, 2**n). A float of any
-width is a `float` that the width can hold.
+width is a `float` that the width can hold. A complex number is a word with the bits of its real part below
+those of its imaginary part, and an array is one with its first element lowest. A duration is exact.
 """
 
+import cmath
 import math
 import operator
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
+from qstrata.dialects.durations import Duration
+from qstrata.dialects.faults import Fault
+
 Function = Callable[..., Any]
-FLOAT_WIDTHS = (16, 32, 64)
-
-
-class Fault(Exception):
-    """An operation has no result for these operands. The caller knows where it happened."""
+_LAYOUTS = {16: "<e", 32: "<f", 64: "<d"}
+FLOAT_WIDTHS = tuple(_LAYOUTS)
 
 
 class Primitive(NamedTuple):
     """An operation of the arithmetic, for operands of any width.
 
-    `operands` and `result` have a letter a value: `w` for a word, `f` for a float, `b` for a bit, and
-    `a` for any of them. `specialize` takes the width of the first operand and, for a conversion, that
-    of the result.
+    `operands` and `result` have a letter a value: `w` for a word, `f` for a float, `b` for a bit, `c` for a
+    complex number or an array, `d` for a duration, and `a` for any of them. `specialize` takes the
+    width of the first operand and, for a conversion, that of the result.
     """
 
     operands: str
@@ -46,11 +48,39 @@ def wrap(number: int, width: int) -> int:
 def round_float(number: float, width: int) -> float:
     if width == 64:
         return number
-    layout = "f" if width == 32 else "e"
     try:
-        return float(struct.unpack(layout, struct.pack(layout, number))[0])
+        return float(struct.unpack(_LAYOUTS[width], struct.pack(_LAYOUTS[width], number))[0])
     except OverflowError:
         return math.copysign(math.inf, number)
+
+
+def split_word(word: int, width: int, count: int) -> list[int]:
+    """The fields of a word, the lowest first, in linear time."""
+    digits = f"{word:0{width * count}b}"
+    return [int(digits[start : start + width], 2) for start in range(width * (count - 1), -1, -width)]
+
+
+def join_words(words: Sequence[int], width: int) -> int:
+    return int("".join(f"{word:0{width}b}" for word in reversed(words)) or "0", 2)
+
+
+def float_bits(number: float, width: int) -> int:
+    # NaNs differ in their bits from machine to machine, so all are stored alike.
+    return int.from_bytes(struct.pack(_LAYOUTS[width], math.nan if math.isnan(number) else number), "little")
+
+
+def float_from(bits: int, width: int) -> float:
+    return float(struct.unpack(_LAYOUTS[width], wrap(bits, width).to_bytes(width // 8, "little"))[0])
+
+
+def pack_complex(number: complex, width: int) -> int:
+    """`width` is that of both parts together."""
+    real, imaginary = (float_bits(round_float(part, width // 2), width // 2) for part in (number.real, number.imag))
+    return real | imaginary << width // 2
+
+
+def unpack_complex(word: int, width: int) -> complex:
+    return complex(float_from(word, width // 2), float_from(word >> width // 2, width // 2))
 
 
 def to_angle(radians: float, width: int, float_width: int = 64) -> int:
@@ -176,6 +206,44 @@ def _ieee(function: Function, operands: str = "f") -> Primitive:
     return Primitive(operands, "f", specialize)
 
 
+def _on_complex(function: Function, operands: str = "cc") -> Primitive:
+    def specialize(width: int) -> Function:
+        def apply(*words: int) -> int:
+            try:
+                return pack_complex(function(*(unpack_complex(word, width) for word in words)), width)
+            except (ArithmeticError, ValueError):
+                return pack_complex(complex(math.nan, math.nan), width)
+
+        return apply
+
+    return Primitive(operands, "c", specialize)
+
+
+def _divide_complex(dividend: complex, divisor: complex) -> complex:
+    if divisor:
+        return dividend / divisor
+    return complex(_divide_floats(dividend.real, divisor.real), _divide_floats(dividend.imag, divisor.real))
+
+
+def _set_element(width: int, total: int) -> Function:
+    def apply(element: int, array: int, index: int) -> int:
+        at = index * width
+        return array & ~(wrap(-1, width) << at) | element << at if at < total else array
+
+    return apply
+
+
+def _set_float(width: int, total: int) -> Function:
+    apply = _set_element(width, total)
+    return lambda number, array, index: apply(float_bits(number, width), array, index)
+
+
+def _whole_samples(samples: float) -> int:
+    if not 0 <= samples < (1 << 32) - 1:
+        raise Fault(f"a delay of {samples:g} dt is {'negative' if samples < 0 else 'too long for a register'}")
+    return math.floor(samples + 0.5)
+
+
 _ORDERS = {"lt": operator.lt, "le": operator.le, "gt": operator.gt, "ge": operator.ge}
 _EQUALITIES = {"eq": operator.eq, "ne": operator.ne}
 
@@ -217,6 +285,26 @@ PRIMITIVES: dict[str, Primitive] = {
     "floor": _ieee(_to_whole(math.floor)),
     "ceil": _ieee(_to_whole(math.ceil)),
     **{name: _ieee(getattr(math, name)) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "sqrt")},
+    "complex": Primitive("ff", "c", lambda _, m: lambda x, y: pack_complex(complex(x, y), m), widths=2),
+    "real": Primitive("c", "f", lambda _, m: lambda z: float_from(z, m), widths=2),
+    "imag": Primitive("c", "f", lambda _, m: lambda z: float_from(z >> m, m), widths=2),
+    "cadd": _on_complex(operator.add),
+    "csub": _on_complex(operator.sub),
+    "cmul": _on_complex(operator.mul),
+    "cdiv": _on_complex(_divide_complex),
+    "cpow": _on_complex(operator.pow),
+    "cexp": _on_complex(cmath.exp, "c"),
+    "csqrt": _on_complex(cmath.sqrt, "c"),
+    "get_element": Primitive("cw", "w", lambda n, m: lambda a, i: wrap(a >> min(n, i * m), m), widths=2),
+    "get_float": Primitive("cw", "f", lambda n, m: lambda a, i: float_from(a >> min(n, i * m), m), widths=2),
+    "set_element": Primitive("wcw", "c", _set_element, widths=2),
+    "set_float": Primitive("fcw", "c", _set_float, widths=2),
+    "dadd": Primitive("dd", "d", lambda: Duration.plus, widths=0),
+    "dsub": Primitive("dd", "d", lambda: Duration.minus, widths=0),
+    "dmul": Primitive("df", "d", lambda: Duration.times, widths=0, faults=True),
+    "ddiv": Primitive("df", "d", lambda: Duration.divided, widths=0, faults=True),
+    "ratio": Primitive("dd", "f", lambda: Duration.ratio, widths=0, faults=True),
+    "to_ticks": Primitive("f", "w", lambda _, __: _whole_samples, widths=2, faults=True),
     "zext": Primitive("w", "w", lambda _, __: lambda a: a, widths=2),
     "sext": Primitive("w", "w", lambda n, m: lambda a: wrap(signed(a, n), m), widths=2),
     "trunc": Primitive("w", "w", lambda _, m: lambda a: wrap(a, m), widths=2),

@@ -3,18 +3,27 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from xdsl.dialects.builtin import IntAttr, LocationAttr, i1, i64
+from xdsl.dialects.builtin import IntAttr, LocationAttr, StringAttr, f64, i1, i64
 from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
 
-from qstrata.dialects import classical, fast_ir, qasm
-from qstrata.dialects.arithmetic import PRIMITIVES, Fault, signed, wrap
+from qstrata.dialects import classical, fast_ir, qasm, timing
+from qstrata.dialects.arithmetic import PRIMITIVES, signed, wrap
 from qstrata.dialects.classical.types import integer, width_of
 from qstrata.dialects.classical.words import TAKE_A_CONSTANT
-from qstrata.dialects.durations import UnknownRatio
+from qstrata.dialects.durations import ONE_SECOND, UnknownRatio
 from qstrata.dialects.fast_ir import OpT, result_of
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.identities import simplify
 from qstrata.dialects.locations import text_attr
-from qstrata.dialects.semantics import Constant, Value, constant_of, constant_op, function_for, primitive_op
+from qstrata.dialects.semantics import (
+    Constant,
+    Value,
+    constant_of,
+    constant_op,
+    element_primitive,
+    function_for,
+    primitive_op,
+)
 
 TRUE, FALSE = Constant(1, i1), Constant(0, i1)
 
@@ -94,7 +103,7 @@ class Builder:
         An operation on constants that faults is left for run time, which may never reach it.
         """
         if result is None:
-            gives_bit = primitive in PRIMITIVES and PRIMITIVES[primitive].result == "b"
+            gives_bit = PRIMITIVES[primitive].result == "b"
             result = i1 if gives_bit else arguments[primitive == "select"].type
         try:
             known = fold(primitive, arguments, result)
@@ -145,8 +154,23 @@ class Builder:
         if constant_of(condition) != TRUE:
             self.create(classical.AssertOp, [condition], properties={"message": text_attr(message)})
 
-    def variable(self, label: str, type_: Attribute) -> SSAValue:
+    def seconds(self, duration: Value) -> Value:
+        return self.compute("ratio", duration, Constant(ONE_SECOND, duration.type), result=f64)
+
+    def duration(self, seconds: Value) -> Value:
+        return self.compute("dmul", Constant(ONE_SECOND, timing.DURATION), seconds)
+
+    def element(self, array: Value, index: Value) -> Value:
+        assert isinstance(array.type, classical.ArrayType)
+        return self.compute(element_primitive("get", array.type.element), array, index, result=array.type.element)
+
+    def with_element(self, array: Value, index: Value, element: Value) -> Value:
+        return self.compute(element_primitive("set", element.type), element, array, index, result=array.type)
+
+    def variable(self, label: str, type_: Attribute, source_type: object = None) -> SSAValue:
         properties = {"label": text_attr(label)}
+        if source_type is not None:
+            properties["source_type"] = StringAttr(str(source_type))
         variable = self.create(classical.VariableOp, (), [classical.RefType(type_)], properties).result
         suggest_name(variable, label)
         return variable

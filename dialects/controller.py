@@ -13,6 +13,7 @@ from xdsl.printer import Printer
 from xdsl.traits import HasParent, IsolatedFromAbove, NoTerminator, SymbolOpInterface
 
 from qstrata.dialects import syntax
+from qstrata.dialects.durations import Duration
 from qstrata.dialects.fast_ir import create, wrap_data
 from qstrata.dialects.instructions import FORMS, GLOBAL, Argument, form_of, problem_with
 from qstrata.dialects.source_types import SourceType
@@ -24,12 +25,16 @@ Instruction = tuple[str, tuple[Argument, ...]]
 
 
 def _print_arguments(printer: Printer, arguments: tuple[Argument, ...]) -> None:
-    words = (word if isinstance(word, str) else syntax.format_number(word) for word in arguments)
+    words = (
+        w if isinstance(w, str) else f'"{w}"' if isinstance(w, Duration) else syntax.format_number(w) for w in arguments
+    )
     printer.print_string(f"({', '.join(words)})")
 
 
 def _parse_arguments(parser: AttrParser) -> tuple[Argument, ...]:
     def parse_argument() -> Argument:
+        if (text := parser.parse_optional_str_literal()) is not None:
+            return Duration.parse(text) or parser.raise_error("expected a duration")
         number = syntax.parse_optional_number(parser)
         return parser.parse_identifier() if number is None else number
 
@@ -183,8 +188,9 @@ class WaveformOp(IRDLOperation):
 
     @property
     def shape(self) -> Shape:
-        template, (length, *arguments) = self.definition.data
-        return Shape(template, int(length), tuple(map(float, arguments)))
+        template, arguments = self.definition.data
+        length, *others = (number for number in arguments if isinstance(number, int | float))
+        return Shape(template, int(length), tuple(map(float, others)))
 
     def print(self, printer: Printer) -> None:
         printer.print_string(" ")
@@ -203,7 +209,7 @@ class WaveformOp(IRDLOperation):
     def verify_(self) -> None:
         numbers = self.definition.data[1]
         require(numbers and isinstance(numbers[0], int), "a waveform's length is a whole number")
-        require(not any(isinstance(number, str) for number in numbers), "a waveform's arguments are numbers")
+        require(all(isinstance(number, int | float) for number in numbers), "a waveform's arguments are numbers")
         problem = self.shape.problem()
         require(problem is None, problem or "")
 

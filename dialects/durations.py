@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from qstrata.dialects.arithmetic import Fault
+from qstrata.dialects.faults import Fault
 
 SECONDS_IN = {"s": Fraction(1), "ms": Fraction(1, 10**3), "us": Fraction(1, 10**6), "ns": Fraction(1, 10**9)}
 _TERM = re.compile(r"(-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?)(dt|[mun]?s)")

@@ -75,8 +75,13 @@ def result_of(op: Operation) -> SSAValue:
 
 def ops_in(block: Block) -> list[Operation]:
     """The ops of a block now, so that the caller may change it."""
+    return ops_after(None, block)
+
+
+def ops_after(last: Operation | None, block: Block) -> list[Operation]:
+    """The ops that have been added to a block since an op was its last."""
     ops = []
-    op = block._first_op
+    op = block._first_op if last is None else last._next_op
     while op is not None:
         ops.append(op)
         op = op._next_op

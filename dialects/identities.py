@@ -141,10 +141,29 @@ def _negate(emit: Emitter, primitive: str, arguments: Sequence[Value], result: A
     return parts[0] if inner == "fneg" else None
 
 
+def _part(emit: Emitter, primitive: str, arguments: Sequence[Value], result: Attribute) -> Value | None:
+    inner, parts = defined_by(arguments[0])
+    return parts[primitive == "imag"] if inner == "complex" else None
+
+
+def _get_element(emit: Emitter, primitive: str, arguments: Sequence[Value], result: Attribute) -> Value | None:
+    array, index = arguments
+    while (link := defined_by(array))[0] in ("set_element", "set_float"):
+        element, earlier, at = link[1]
+        if at is index or (_number(at) is not None and _number(at) == _number(index)):
+            return element
+        if _number(at) is None or _number(index) is None:
+            break
+        array = earlier
+    return None if array is arguments[0] else emit.compute(primitive, array, index, result=result)
+
+
 _IDENTITIES: dict[str, Identity] = {
     **dict.fromkeys((*_RING, "shl", "shr", "sar", "rotl"), _neutral),
     **dict.fromkeys(("eq", "ne", "slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge"), _compare),
     **dict.fromkeys(_EXTENSIONS, _extend),
+    **dict.fromkeys(("real", "imag"), _part),
+    **dict.fromkeys(("get_element", "get_float"), _get_element),
     "move": _cast,
     "select": _select,
     "get_bit": _get_bit,

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from qstrata.dialects.arithmetic import FLOAT_WIDTHS, PRIMITIVES
+from qstrata.dialects.durations import Duration
 
 GLOBAL = "global"
 WORD_BITS = 32
@@ -13,19 +14,19 @@ WORD_BITS = 32
 FULL_GAIN = 1 << 30
 """A gain of 1 in a register."""
 LOCAL_REGISTERS = 32
-WIDEST_WORD = 1 << 24
+WIDEST_WORD = 999_999_999
 
-Argument = int | float | str
+Argument = int | float | Duration | str
 """An immediate, or the name of a register, frame, waveform, label or controller."""
 
 
 class Form(NamedTuple):
     """The arguments of an instruction, a letter each, and the controllers that have it.
 
-    `D` is a register written. `w` is a register or a word, `b` one or a bit, `f` one or
-    a float, and `a` one or either. `p` and `g` are a `w` that is a phase and an `f` that is a gain. `n` is
-    a whole number. `F`, `W`, `L` and `C` name a frame, a waveform, a label and a controller. `rest` is
-    the kind of any further arguments.
+    `D` is a register written. `w` is a register or a word, `b` one or a bit, `f` one or a float, `c` one
+    or packed bits, `d` one or a duration, and `a` one or any of them. `p` and `g` are a `w` that is a
+    phase and an `f` that is a gain. `n` is a whole number. `F`, `W`, `L` and `C` name a frame, a waveform,
+    a label and a controller. `rest` is the kind of any further arguments.
     """
 
     kinds: str
@@ -59,6 +60,7 @@ FORMS = {
     "input": Form("Dn", False, True, "Read an input of the manifest."),
     "output": Form("an", False, True, "Write an output of the manifest."),
     "extern": Form("Dn", False, True, "Start a call to an extern of the manifest.", rest="a"),
+    "fetch": Form("Dn", False, True, "Take the new value of a mutable array of the latest extern call."),
     "assert": Form("bn", False, True, "Stop with a fault of the manifest if a value is zero."),
     "halt": Form("", True, True, "End this controller's part in the shot."),
 }
@@ -95,7 +97,10 @@ def form_of(mnemonic: str) -> Form | None:
     for kind, width in zip(primitive.operands[0] + primitive.result, widths, strict=False):
         if kind == "f" and width not in FLOAT_WIDTHS:
             return None
-    on_words = "f" not in primitive.operands + primitive.result
+    if "complex" in name or (name[0] == "c" and primitive.result == "c"):
+        if widths[-1] / 2 not in FLOAT_WIDTHS:
+            return None
+    on_words = set("fcd").isdisjoint(primitive.operands + primitive.result)
     on_local = on_words and not primitive.faults and all(width <= WORD_BITS for width in widths)
     return Form("D" + primitive.operands, on_local, True, "Compute.")
 
@@ -131,7 +136,9 @@ def _mismatch(kind: str, argument: Argument, local: bool) -> str | None:
         return None if isinstance(argument, int | float) and abs(argument) < math.inf else "a finite gain"
     if kind == "f":
         return None if isinstance(argument, float) else "a float"
-    if kind == "a" and not local and isinstance(argument, float):
+    if kind == "d":
+        return None if isinstance(argument, Duration) else "a duration"
+    if kind == "a" and not local and isinstance(argument, float | Duration):
         return None
     if not isinstance(argument, int) or argument < 0:
         return "a whole number"
@@ -157,4 +164,4 @@ def parse_argument(word: str) -> Argument:
         except ValueError:
             continue
         return number
-    return word
+    return Duration.parse(word) or word

@@ -3,6 +3,7 @@
 Ops of `arith` and `math` are known by name, so that a program with no arithmetic never imports them.
 """
 
+import math
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -59,13 +60,17 @@ _ACCEPTED = {
     "arith.fptosi": "to_int",
     "arith.fptoui": "to_int",
 }
-_ON_DURATIONS: dict[str, type[timing.DurationArithmetic]] = {
-    op.name: op for op in (timing.AddOp, timing.SubOp, timing.MulOp, timing.DivOp, timing.RatioOp)
+_OWN: dict[str, type[Operation]] = {
+    **WORD_OPS,
+    "dadd": timing.AddOp,
+    "dsub": timing.SubOp,
+    "dmul": timing.MulOp,
+    "ddiv": timing.DivOp,
+    "ratio": timing.RatioOp,
 }
 _PRIMITIVE_OF = {
     **{op: name for name, op in _BORROWED.items()},
-    **{op.name: name for name, op in WORD_OPS.items()},
-    **{name: name for name in _ON_DURATIONS},
+    **{op.name: name for name, op in reversed(_OWN.items())},
     **_ACCEPTED,
 }
 _CONSTANT_OPS = ("arith.constant", classical.ConstantOp.name, timing.ConstantOp.name)
@@ -94,12 +99,20 @@ def zero_of(type_: Attribute) -> Constant:
 
 
 def primitive_of(op: Operation) -> str | None:
-    """The primitive that an op computes; arithmetic on durations goes by the op's own name."""
+    """The primitive that an op computes."""
     if op.name in _PREDICATES:
         predicate = op.properties["predicate"]
         assert isinstance(predicate, IntegerAttr)
         return _PREDICATES[op.name].get(predicate.value.data)
-    return _PRIMITIVE_OF.get(op.name)
+    primitive = _PRIMITIVE_OF.get(op.name)
+    if primitive in ("get_element", "set_element"):
+        return element_primitive(primitive[:3], (op.results if primitive[0] == "g" else op.operands)[0].type)
+    return primitive
+
+
+def element_primitive(verb: str, element: Attribute) -> str:
+    """The primitive to `get` or `set` an element of a type."""
+    return f"{verb}_{'float' if is_float(element) else 'element'}"
 
 
 def arguments_of(op: Operation) -> tuple[Value, ...]:
@@ -115,14 +128,20 @@ def widths_of(primitive: str, first: Attribute, result: Attribute) -> tuple[int,
 
 def function_for(primitive: str, first: Attribute, result: Attribute) -> Function:
     """A primitive as a function, given the types of its first operand and of its result."""
-    if primitive in _ON_DURATIONS:
-        return _ON_DURATIONS[primitive].FUNCTION
     return function_of(primitive, widths_of(primitive, first, result))
 
 
 def can_fault(op: Operation) -> bool:
-    primitive = PRIMITIVES.get(primitive_of(op) or "")
-    return primitive is not None and primitive.faults
+    primitive = primitive_of(op)
+    if primitive is None or not PRIMITIVES[primitive].faults:
+        return False
+    if primitive in ("udiv", "urem", "sdiv", "srem") and (divisor := constant_of(op.operands[1])) is not None:
+        return not divisor.value
+    # Scaling a duration by an ordinary constant is safe, and must be, since the duration may hold a stretch.
+    factor = constant_of(op.operands[1]) if primitive in ("dmul", "ddiv", "ratio") else None
+    if factor is None or primitive == "ratio":
+        return factor is None or not any(factor.value)
+    return not (math.isfinite(factor.value) and (factor.value or primitive == "dmul"))
 
 
 @cache
@@ -166,10 +185,8 @@ def primitive_op(
     """The op for a primitive. `at` is the last argument of those that `TAKE_A_CONSTANT`."""
     kind: type[Operation]
     properties: dict[str, Attribute] = {}
-    if primitive in _ON_DURATIONS:
-        kind = _ON_DURATIONS[primitive]
-    elif primitive in WORD_OPS:
-        kind = WORD_OPS[primitive]
+    if primitive in _OWN:
+        kind = _OWN[primitive]
         if primitive in TAKE_A_CONSTANT:
             assert at is not None
             properties = {"at": IntAttr(at)}

@@ -2,19 +2,13 @@
 
 from collections.abc import Iterator
 
-from xdsl.dialects.builtin import ModuleOp, StringAttr, SymbolRefAttr
+from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.dialects import classical, timing
+from qstrata.dialects.call_graph import symbol_of
 from qstrata.dialects.classical.control import LoopExit, enclosing_loop
 from qstrata.dialects.fast_ir import blocks_of, ops_under
-
-
-def _symbol(op: Operation) -> str | None:
-    name = op.properties.get("sym_name") or op.properties.get("callee")
-    if isinstance(name, SymbolRefAttr):
-        name = name.root_reference
-    return name.data if isinstance(name, StringAttr) else None
 
 
 def _carried(construct: Operation, from_the_end: int) -> Iterator[SSAValue]:
@@ -25,10 +19,14 @@ def _carried(construct: Operation, from_the_end: int) -> Iterator[SSAValue]:
 
 
 def stretchy_values(module: ModuleOp) -> set[SSAValue]:
-    """The values, and the variables, that can depend on a stretch."""
+    return values_from(module, (timing.StretchOp,))
+
+
+def values_from(module: ModuleOp, kinds: tuple[type[Operation], ...]) -> set[SSAValue]:
+    """The values, and the variables, that can depend on the result of an op of some kinds."""
     ops = ops_under(module.body.block)
-    found: set[SSAValue] = {op.result for op in ops if isinstance(op, timing.StretchOp)}
-    functions = {_symbol(op): op for op in ops if op.name == "func.func"} if found else {}
+    found: set[SSAValue] = {op.results[0] for op in ops if type(op) in kinds}
+    functions = {symbol_of(op): op for op in ops if op.name == "func.func"} if found else {}
 
     def reached(user: Operation, index: int) -> Iterator[SSAValue]:
         from_the_end = index - len(user.operands)
@@ -42,9 +40,9 @@ def stretchy_values(module: ModuleOp) -> set[SSAValue]:
             yield from _carried(construct, from_the_end)
         elif user.name in ("func.return", classical.ReturnOp.name):
             names = {name for name, function in functions.items() if function.is_ancestor(user)}
-            yield from (op.results[index] for op in ops if op.name == "func.call" and _symbol(op) in names)
+            yield from (op.results[index] for op in ops if op.name == "func.call" and symbol_of(op) in names)
         elif user.name == "func.call":
-            yield from (block.args[index] for block in blocks_of(functions[_symbol(user)])[:1])
+            yield from (block.args[index] for block in blocks_of(functions[symbol_of(user)])[:1])
         elif not user.regions:
             yield from user.results
 

@@ -1,9 +1,8 @@
 """The `timing` dialect: durations, stretches, delays, boxes, and the times that a schedule gives."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
-from xdsl.dialects.builtin import ArrayAttr, IntAttr, StringAttr, f64
+from xdsl.dialects.builtin import I64, ArrayAttr, IntAttr, IntegerAttr, StringAttr, f64, i32
 from xdsl.ir import Attribute, Data, Dialect, Operation, ParametrizedAttribute, SSAValue, TypeAttribute
 from xdsl.irdl import (
     IRDLOperation,
@@ -11,6 +10,7 @@ from xdsl.irdl import (
     irdl_op_definition,
     operand_def,
     opt_operand_def,
+    opt_prop_def,
     prop_def,
     region_def,
     result_def,
@@ -90,6 +90,7 @@ class SlotAttr(Data[Slot]):
         printer.print_string(f"<{self.data.start} for {self.data.duration}>")
 
 
+INFINITE_ORDER = 256
 SLOT = "timing.at"
 STRETCHES = "timing.stretches"
 """On the module: the value in samples of the first copy of each stretch."""
@@ -130,18 +131,26 @@ class ConstantOp(IRDLOperation):
 class StretchOp(IRDLOperation):
     """A duration, not negative, that the compiler chooses. Each scope that uses it has its own copy.
 
-    %g = timing.stretch "g"
+    One of a higher order takes the slack before one of a lower.
+
+    %g = timing.stretch "g" order 2
     """
 
     name = "timing.stretch"
     label = prop_def(StringAttr)
+    order = opt_prop_def(IntegerAttr[I64])
     result = result_def(DurationType)
-    assembly_format = "$label attr-dict"
+    assembly_format = "$label (`order` $order^)? attr-dict"
+
+    @property
+    def rank(self) -> int:
+        return 0 if self.order is None else self.order.value.data
+
+    def verify_(self) -> None:
+        require(0 <= self.rank <= INFINITE_ORDER, f"the order of a stretch is from 0 to {INFINITE_ORDER}")
 
 
 class DurationArithmetic(IRDLOperation):
-    FUNCTION: ClassVar[Callable[..., Any]]
-    traits = traits_def(Pure())
     assembly_format = "$left `,` $right attr-dict"
 
 
@@ -153,10 +162,10 @@ class AddOp(DurationArithmetic):
     """
 
     name = "timing.add"
+    traits = traits_def(Pure())
     left = operand_def(DurationType)
     right = operand_def(DurationType)
     result = result_def(DurationType)
-    FUNCTION = Duration.plus
 
 
 @irdl_op_definition
@@ -167,10 +176,10 @@ class SubOp(DurationArithmetic):
     """
 
     name = "timing.sub"
+    traits = traits_def(Pure())
     left = operand_def(DurationType)
     right = operand_def(DurationType)
     result = result_def(DurationType)
-    FUNCTION = Duration.minus
 
 
 @irdl_op_definition
@@ -184,7 +193,6 @@ class MulOp(DurationArithmetic):
     left = operand_def(DurationType)
     right = operand_def(f64)
     result = result_def(DurationType)
-    FUNCTION = Duration.times
 
 
 @irdl_op_definition
@@ -198,7 +206,6 @@ class DivOp(DurationArithmetic):
     left = operand_def(DurationType)
     right = operand_def(f64)
     result = result_def(DurationType)
-    FUNCTION = Duration.divided
 
 
 @irdl_op_definition
@@ -212,7 +219,6 @@ class RatioOp(DurationArithmetic):
     left = operand_def(DurationType)
     right = operand_def(DurationType)
     result = result_def(f64)
-    FUNCTION = Duration.ratio
 
 
 @irdl_op_definition
@@ -227,6 +233,82 @@ class DelayOp(IRDLOperation):
     duration = operand_def(DurationType)
     qubits = var_operand_def(QubitType)
     assembly_format = "`[` $duration `]` ($qubits^):(`all`)? attr-dict"
+
+
+@irdl_op_definition
+class WaitOp(IRDLOperation):
+    """A delay of a number of samples that is known only at run time.
+
+    timing.wait[%ticks] %a, %b
+    """
+
+    name = "timing.wait"
+    ticks = operand_def(i32)
+    qubits = var_operand_def(QubitType)
+    assembly_format = "`[` $ticks `]` $qubits attr-dict"
+
+    def verify_(self) -> None:
+        require(self.qubits, "a wait needs at least one qubit")
+
+
+@irdl_op_definition
+class NopOp(IRDLOperation):
+    """Count a qubit as used, so that a box around this starts and ends on it too.
+
+    timing.nop %q
+    """
+
+    name = "timing.nop"
+    qubit = operand_def(QubitType)
+    assembly_format = "$qubit attr-dict"
+
+
+@irdl_op_definition
+class DurationOfOp(IRDLOperation):
+    """How long a block would take if it stood here, compiled like the rest. It does not run.
+
+    %d = timing.duration_of { qasm.gate x %q }
+    """
+
+    name = "timing.duration_of"
+    result = result_def(DurationType)
+    body = region_def("single_block")
+
+    def print(self, printer: Printer) -> None:
+        syntax.print_attributes(printer, self)
+        syntax.print_body(printer, self.body, YieldOp)
+
+    @classmethod
+    def parse(cls, parser: Parser) -> Self:
+        attributes = syntax.parse_region_attributes(parser)
+        body = syntax.parse_body(parser, implicit=YieldOp)
+        return cls.create(result_types=[DURATION], attributes=attributes, regions=[body])
+
+    def verify_(self) -> None:
+        verify_region(self.body, ())
+        require(isinstance(self.body.block.last_op, YieldOp), "a block that is only timed cannot be left early")
+
+
+@irdl_op_definition
+class BoxLengthOp(IRDLOperation):
+    """How long the box that holds this op lasts, for use after that box.
+
+    %d = timing.box_length
+    """
+
+    name = "timing.box_length"
+    result = result_def(DurationType)
+    assembly_format = "attr-dict"
+
+    @property
+    def box(self) -> "BoxOp | None":
+        owner = self.parent_op()
+        while owner is not None and not isinstance(owner, BoxOp):
+            owner = owner.parent_op()
+        return owner
+
+    def verify_(self) -> None:
+        require(self.box, "timing.box_length must be in a box")
 
 
 class Enclosure(IRDLOperation):
@@ -311,6 +393,22 @@ class SyncOp(IRDLOperation):
 
 Timing = Dialect(
     "timing",
-    [ConstantOp, StretchOp, AddOp, SubOp, MulOp, DivOp, RatioOp, DelayOp, BoxOp, ScopeOp, SyncOp],
+    [
+        ConstantOp,
+        StretchOp,
+        AddOp,
+        SubOp,
+        MulOp,
+        DivOp,
+        RatioOp,
+        DelayOp,
+        WaitOp,
+        NopOp,
+        DurationOfOp,
+        BoxLengthOp,
+        BoxOp,
+        ScopeOp,
+        SyncOp,
+    ],
     [DurationType, DurationAttr, SlotAttr],
 )

@@ -6,6 +6,10 @@ KEYWORDS = SCALAR_TYPES | frozenset(
     for while in switch case default nop pragma input output const readonly mutable qreg qubit creg array
     void gphase inv pow ctrl negctrl durationof delay reset measure barrier true false im""".split()
 )
+BUILT_IN_NAMES = frozenset(
+    """pi π tau τ euler ℇ U sin cos tan arcsin arccos arctan exp log sqrt floor ceiling mod popcount rotl rotr
+    real imag sizeof""".split()
+)
 
 STDGATES = frozenset(
     """p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase cphase id

@@ -9,8 +9,9 @@ from qstrata.frontend import nodes
 from qstrata.frontend.context import Body, Context, Located
 from qstrata.frontend.conversions import real_of, resolve_type
 from qstrata.frontend.declarations import declare_variable
-from qstrata.frontend.definitions import declare_opaque, finish_routine
+from qstrata.frontend.definitions import declare_opaque
 from qstrata.frontend.openpulse import build_pulse_object
+from qstrata.frontend.subroutines import finish_routine
 from qstrata.frontend.symbols import BIT, DURATION, FRAME, PULSE_TYPES, PulseObject, Qubits, Scope, ir_type
 
 
@@ -25,12 +26,13 @@ def check_cal(context: Context, node: nodes.Cal) -> None:
     scratch = context.builder.nested()
     with context.inside(scratch, context.calibration_scope, Body("calibration", scratch.block)):
         for statement in node.body:
-            if not isinstance(statement, nodes.Declaration):
-                raise context.unsupported(statement, "statements other than declarations in a cal block")
-            if statement.qualifier == "const":
-                context.check_statement(context, statement)
-            else:
-                _declare_pulse_object(context, statement)
+            with context.reporting(statement):
+                if not isinstance(statement, nodes.Declaration):
+                    raise context.unsupported(statement, "statements other than declarations in a cal block")
+                if statement.qualifier == "const":
+                    context.check_statement(context, statement)
+                else:
+                    _declare_pulse_object(context, statement)
 
 
 def _declare_pulse_object(context: Context, node: nodes.Declaration) -> None:
@@ -82,7 +84,7 @@ def check_defcal(context: Context, node: nodes.Defcal) -> None:
     _check_signature(context, node)
     free = [(p, resolve_type(context, p.type)) for p in node.params if isinstance(p, nodes.Declaration) and p.type]
     for param, type_ in free:
-        if type_ == DURATION or type_.kind == "qubit" or type_.is_register:
+        if type_ == DURATION or type_.kind in ("qubit", "array", "complex", "fixed") or type_.is_register:
             raise context.unsupported(param, f"a {type_} as the parameter of a calibration")
     params = tuple(None if isinstance(p, nodes.Declaration) else _fixed_parameter(context, p) for p in node.params)
     inner = context.builder.nested([*(ir_type(type_) for _, type_ in free), *(qasm.QUBIT for _ in node.qubits)])

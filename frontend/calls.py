@@ -1,22 +1,19 @@
-"""Calls to built-in functions, subroutines and externs."""
-
-from xdsl.dialects.builtin import SymbolRefAttr
+"""Calls, and the built-in functions."""
 
 from qstrata.diagnostics import plural
-from qstrata.dialects import classical
+from qstrata.dialects.arithmetic import join_words
 from qstrata.dialects.builder import index_constant
 from qstrata.dialects.classical.types import held_as
-from qstrata.dialects.durations import ONE_SECOND
-from qstrata.dialects.locations import escape
-from qstrata.dialects.semantics import Constant, Value
+from qstrata.dialects.semantics import Constant
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Context
-from qstrata.frontend.conversions import convert, index_of, value_as
-from qstrata.frontend.indexing import qubits_of, register_of
+from qstrata.frontend.conversions import convert, index_of, parts_of
 from qstrata.frontend.openpulse import PULSE_FUNCTIONS, call_pulse_function
 from qstrata.frontend.operators import binary
-from qstrata.frontend.symbols import DURATION, FLOAT, UINT, Routine, Typed, ir_type
+from qstrata.frontend.places import names_array, place_of
+from qstrata.frontend.subroutines import call_routine
+from qstrata.frontend.symbols import COMPLEX, DURATION, FLOAT, UINT, BoxLabel, Routine, Typed
 
 _ON_FLOATS = {name: name for name in ("sin", "cos", "tan", "exp", "log", "sqrt", "floor")} | {
     "arcsin": "asin",
@@ -24,7 +21,7 @@ _ON_FLOATS = {name: name for name in ("sin", "cos", "tan", "exp", "log", "sqrt",
     "arctan": "atan",
     "ceiling": "ceil",
 }
-_ARITY = dict.fromkeys((*_ON_FLOATS, "popcount"), 1) | dict.fromkeys(("mod", "pow", "rotl", "rotr"), 2)
+_ARITY = dict.fromkeys((*_ON_FLOATS, "popcount", "real", "imag"), 1) | dict.fromkeys(("mod", "pow", "rotl", "rotr"), 2)
 
 
 def _require_arguments(context: Context, node: nodes.Call, count: int) -> None:
@@ -35,6 +32,11 @@ def _require_arguments(context: Context, node: nodes.Call, count: int) -> None:
 def _built_in(context: Context, node: nodes.Call) -> Typed:
     _require_arguments(context, node, _ARITY[node.name])
     builder, first = context.builder, context.value_of(node.arguments[0])
+    if node.name in ("real", "imag"):
+        number = first if first.type.kind == "complex" else convert(context, node.arguments[0], first, COMPLEX)
+        return parts_of(builder, number)[node.name == "imag"]
+    if node.name in ("exp", "sqrt") and first.type.kind == "complex":
+        return Typed(first.type, builder.compute(f"c{node.name}", first.value))
     if node.name in _ON_FLOATS:
         real = first if first.type.kind == "float" else convert(context, node.arguments[0], first, FLOAT)
         return Typed(real.type, builder.compute(_ON_FLOATS[node.name], real.value))
@@ -50,56 +52,50 @@ def _built_in(context: Context, node: nodes.Call) -> Typed:
     return Typed(first.type, builder.compute("rotl", first.value, distance))
 
 
-def _qubit_argument(context: Context, node: nodes.Expression, wanted: SourceType, used: set[Value]) -> Value:
-    qubits = qubits_of(context, node).items
-    if len(qubits) != (wanted.size or 1):
-        raise context.error(node, f"expected {plural(wanted.size or 1, 'qubit')}, not {len(qubits)}")
-    if used & set(qubits) or len(set(qubits)) < len(qubits):
-        raise context.error(node, "the same qubit is given twice")
-    used.update(qubits)
-    return qubits[0] if wanted.size is None else register_of(context.builder, qubits)
+def _size_of(context: Context, node: nodes.Call) -> Typed:
+    if len(node.arguments) != 1:
+        _require_arguments(context, node, 2)
+    array, *others = node.arguments
+    shape = place_of(context, array, for_writing=False).type.shape if names_array(context, array) else ()
+    if not shape:
+        raise context.error(array, "'sizeof' takes an array")
+    axis = index_of(context, others[0], "a dimension") if others else index_constant(0)
+    if isinstance(axis, Constant) and axis.value >= len(shape):
+        raise context.error(others[0], f"this array has {plural(len(shape), 'dimension')}")
+    sizes = Constant(join_words(shape, UINT.width), held_as(SourceType("array", element=UINT, shape=(len(shape),))))
+    return Typed(
+        UINT, context.builder.element(sizes, context.builder.compute("index", axis, index_constant(len(shape))))
+    )
 
 
-def _call_routine(context: Context, node: nodes.Call, routine: Routine) -> Typed | None:
-    if context.body.kind in ("gate", "calibration"):
-        raise context.unsupported(node, f"calling '{node.name}' from a {context.body.kind}")
-    _require_arguments(context, node, len(routine.arguments))
-    builder, used = context.builder, set[Value]()
-    second = Constant(ONE_SECOND, ir_type(DURATION))
-    operands = []
-    for argument, wanted in zip(node.arguments, routine.arguments, strict=True):
-        if wanted.kind == "qubit":
-            operands.append(_qubit_argument(context, argument, wanted, used))
-        elif wanted == DURATION and routine.is_extern:
-            seconds = builder.compute(
-                "timing.ratio", value_as(context, argument, wanted), second, result=held_as(wanted)
-            )
-            operands.append(seconds)
-        else:
-            operands.append(value_as(context, argument, wanted))
-    properties = {"callee": SymbolRefAttr(escape(node.name))}
-    results = [] if routine.result is None else [(held_as if routine.is_extern else ir_type)(routine.result)]
-    if routine.is_extern:
-        values = builder.create(classical.CallOp, operands, results, properties).results
-    else:
-        from xdsl.dialects import func
-
-        values = builder.create(func.CallOp, operands, results, properties).results
-    if routine.result == DURATION and routine.is_extern:
-        return Typed(DURATION, builder.compute("timing.mul", second, values[0]))
-    return None if routine.result is None else Typed(routine.result, values[0])
+def _length_of(context: Context, node: nodes.Call) -> Typed:
+    context.draft(node, f"'{node.name}' of a box", "'durationof' of its body")
+    _require_arguments(context, node, 1)
+    label = node.arguments[0]
+    if isinstance(label, nodes.Name) and label.name in context.gates and context.scope.find(label.name)[0] is None:
+        raise context.error(label, f"a gate's duration depends on its qubits; write 'durationof({{{label.name} $0;}})'")
+    symbol = context.lookup(label) if isinstance(label, nodes.Name) else None
+    if not isinstance(symbol, BoxLabel):
+        raise context.error(label, "expected the label of an earlier box")
+    return Typed(DURATION, context.builder.load(symbol.length))
 
 
 def call(context: Context, node: nodes.Call) -> Typed | None:
     symbol, _ = context.scope.find(node.name)
     if isinstance(symbol, Routine):
-        return _call_routine(context, node, symbol)
+        return call_routine(context, node, symbol)
+    if node.qubits and node.name in context.gates:
+        raise context.error(node, f"gate '{node.name}' gives no value")
+    if node.qubits and symbol is None:
+        raise context.error(node.qubits[0], "expected ';' here")
     if node.name in _ARITY:
         return _built_in(context, node)
     if node.name in PULSE_FUNCTIONS and context.body.kind == "calibration":
         return call_pulse_function(context, node)
-    if node.name in ("real", "imag", "sizeof"):
-        raise context.unsupported(node, "arrays" if node.name == "sizeof" else "complex numbers")
+    if node.name == "sizeof":
+        return _size_of(context, node)
+    if node.name in ("length", "lengthof"):
+        return _length_of(context, node)
     if symbol is None and node.name not in context.gates:
         pulses = PULSE_FUNCTIONS if context.body.kind == "calibration" else ()
         routines = (name for name, found in context.globals.names.items() if isinstance(found, Routine))

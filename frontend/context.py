@@ -5,25 +5,39 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Protocol
 
 from xdsl.dialects.builtin import UNKNOWN_LOC
-from xdsl.ir import Attribute, Block, Region, SSAValue
+from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
 
 from qstrata.diagnostics import Error
-from qstrata.dialects import classical
-from qstrata.dialects.arithmetic import Fault
+from qstrata.dialects import classical, fast_ir, pulse, qasm
 from qstrata.dialects.builder import Builder, fold
 from qstrata.dialects.classical.control import Terminator
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.semantics import Value
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
-from qstrata.frontend.source import Source
-from qstrata.frontend.symbols import FLOAT, GateSymbol, Scope, Symbol, Typed, constant
+from qstrata.frontend.source import Reading, Source
+from qstrata.frontend.symbols import FLOAT, Broken, GateSymbol, Scope, Symbol, Typed, constant
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
 
 _EXITS = frozenset((classical.BreakOp, classical.ContinueOp, classical.ReturnOp, classical.EndOp))
+
+
+class SizeError(Error):
+    """A fault that an array of another size might not have."""
+
+
+class AlreadyReported(Exception):
+    """A statement uses something whose own fault has been reported."""
+
+
+def _is_declaration(op: Operation) -> bool:
+    kinds = classical.VariableOp | classical.InputOp | qasm.QubitOp | qasm.PragmaOp | pulse.CalibrationOp
+    return isinstance(op, kinds) or "sym_name" in op.properties
 
 
 class Located(Protocol):
@@ -39,6 +53,9 @@ class Body:
     block: Block
     result: SourceType | None = None
     loops: int = 0
+    boxes: int = 0
+    is_only_timed: bool = False
+    holds_u: bool = False
     physical: dict[int, SSAValue] = field(default_factory=dict)
 
 
@@ -46,7 +63,7 @@ class Body:
 class Context:
     source: Source
     version: tuple[int, int]
-    strict: bool
+    reading: Reading
     check_statement: Callable[["Context", nodes.Statement], None]
     check_expression: Callable[["Context", nodes.Expression], Typed]
     origin: str = "inline"
@@ -54,10 +71,12 @@ class Context:
     real_division: bool = False
     """Set inside `pow(...)`, where `1/2` is a half."""
     in_gate_argument: bool = False
+    guesses_sizes: bool = False
     grammar: str = "openpulse"
 
     def __post_init__(self) -> None:
-        self.body = Body("program", Block())
+        self.main, self.top = self.source, Block()
+        self.body = Body("program", self.top)
         self.builder = Builder(self.body.block, UNKNOWN_LOC)
         built_in = Scope()
         for name in ("pi",) if self.version < (3, 0) else _CONSTANTS:
@@ -66,12 +85,43 @@ class Context:
         self.calibration_scope = Scope(self.globals)
         self.gates: dict[str, GateSymbol] = {}
         self.sources = {self.source.name: self.source.text}
-        self.includes: list[str] = []
+        self.includes: list[Path] = []
+        """The files being read."""
+        self.files_read = self.qubit_count = 0
+        self.has_stretches = False
+        self.broken_gates: set[str] = set()
+        self.annotations: list[str] = []
+        self.boundary_types: dict[str, SourceType] = {}
+        self.unreported: set[str] = set()
         self.global_variables: list[tuple[classical.VariableOp, SourceType, bool]] = []
         """Each with whether it is declared an output."""
 
     def error(self, node: Located, message: str) -> Error:
         return self.source.error(node.at, message)
+
+    def size_error(self, node: Located, message: str) -> Error:
+        error = self.error(node, message)
+        return SizeError(error.message, error.place) if self.guesses_sizes else error
+
+    def require_size(self, node: Located, size: int, least: int = 0) -> None:
+        if not least <= size <= (limits := self.reading.limits).size:
+            hint = f" {limits.stated('size')}" * (size > limits.size)
+            raise self.error(node, f"a size must be from {least} to {limits.size}, not {size}{hint}")
+
+    def draft(self, node: Located, spelling: str, modern: str) -> None:
+        self.reading.draft(self.source, node.at, spelling, modern)
+
+    def warn(self, node: Located, message: str) -> None:
+        self.reading.warn_once(f"{self.source.name}:{node.at}", self.source, node.at, message)
+
+    def concatenated(self, node: nodes.Expression) -> list[nodes.Expression]:
+        """The parts of an expression where a register is wanted, so that `||` cannot be a logical or."""
+        parts: list[nodes.Expression] = []
+        while isinstance(node, nodes.Binary) and node.operator in ("++", "||"):
+            if node.operator == "||":
+                self.draft(node, "'||' between registers", "'++'")
+            parts, node = [*self.concatenated(node.right), *parts], node.left
+        return [node, *parts]
 
     def unsupported(self, node: Located, what: str) -> Error:
         return self.error(node, f"qstrata does not support {what}")
@@ -93,7 +143,12 @@ class Context:
 
     def lookup(self, node: nodes.Name | nodes.Call) -> Symbol:
         symbol, visible = self.scope.find(node.name)
+        if isinstance(symbol, Broken):
+            raise AlreadyReported
         if symbol is None:
+            if node.name == "euler_gamma":
+                self.draft(node, "'euler_gamma'", "'euler'")
+                return constant(FLOAT, math.e)
             if node.name in self.gates:
                 raise self.error(node, f"'{node.name}' is a gate, and needs qubits to act on")
             names: list[str] = []
@@ -133,17 +188,45 @@ class Context:
                 self.builder = builder.nested()
                 unreachable.append(self.builder.block)
             self.builder.location = self.source.location(statement.at)
-            self.check_statement(self, statement)
+            try:
+                self.check_statement(self, statement)
+            except (Error, AlreadyReported) as fault:
+                self._recover(fault, statement)
+        if unreachable and builder.block is self.top:
+            # What is declared after an `end` is still an input, a result or a calibration of the program.
+            declared = [op for block in unreachable for op in block.ops if _is_declaration(op)]
+            fast_ir.move([*declared, *(op for op in self.top.ops if isinstance(op, classical.EndOp))], self.top)
         for block in unreachable:
             block.drop_all_references()
         self.builder, builder.location = builder, location
 
+    def _recover(self, fault: Exception, statement: nodes.Statement | None) -> None:
+        self.real_division = self.in_gate_argument = False
+        if isinstance(fault, Error) and not isinstance(fault, SizeError):
+            self.reading.report(fault)
+        statement = statement.statement if isinstance(statement, nodes.Annotated) else statement
+        if isinstance(statement, nodes.GateDefinition | nodes.Defcal):
+            self.broken_gates.add(statement.name)
+        elif isinstance(statement, nodes.Declaration | nodes.Alias | nodes.Subroutine | nodes.Extern):
+            self.scope.names.setdefault(statement.name, Broken())
+
     @contextmanager
-    def inside(self, builder: Builder, scope: Scope | None = None, body: Body | None = None) -> Iterator[Builder]:
-        """Build with another builder for a while, in a new scope."""
-        saved = self.builder, self.scope, self.body
-        self.builder, self.scope, self.body = builder, scope or Scope(self.scope), body or self.body
+    def reporting(self, statement: nodes.Statement | None = None) -> Iterator[None]:
+        """Report a fault in place of raising it."""
+        try:
+            yield
+        except (Error, AlreadyReported) as fault:
+            self._recover(fault, statement)
+
+    @contextmanager
+    def inside(
+        self, builder: Builder, scope: Scope | None = None, body: Body | None = None, source: Source | None = None
+    ) -> Iterator[Builder]:
+        """Build with another builder for a while, in a new scope unless one is given."""
+        saved = self.builder, self.scope, self.body, self.source
+        self.builder, self.scope = builder, scope or Scope(self.scope)
+        self.body, self.source = body or self.body, source or self.source
         try:
             yield builder
         finally:
-            self.builder, self.scope, self.body = saved
+            self.builder, self.scope, self.body, self.source = saved

@@ -8,8 +8,9 @@ from xdsl.ir import Attribute, Region, SSAValue
 from qstrata.dialects import classical
 from qstrata.dialects.arithmetic import wrap
 from qstrata.dialects.builder import index_constant, suggest_name
-from qstrata.dialects.semantics import Constant, Value
+from qstrata.dialects.semantics import Value
 from qstrata.frontend import nodes
+from qstrata.frontend.arrays import element_of
 from qstrata.frontend.context import Context
 from qstrata.frontend.conversions import (
     condition_of,
@@ -17,12 +18,11 @@ from qstrata.frontend.conversions import (
     convert,
     index_of,
     is_integer,
-    known_integer,
     resolve_type,
     value_as,
 )
 from qstrata.frontend.declarations import declare_variable
-from qstrata.frontend.indexing import bit_at
+from qstrata.frontend.places import bit_at
 from qstrata.frontend.symbols import BIT, INT, Typed
 
 
@@ -73,12 +73,15 @@ def _loop_body(
     arguments: Sequence[Attribute] = (),
     enter: Callable[[SSAValue], None] | None = None,
 ) -> Region:
-    context.body.loops += 1
-    with context.inside(context.builder.nested(arguments)) as inner:
-        if enter:
-            enter(inner.block.args[0])
-        context.check_all(statements)
-    context.body.loops -= 1
+    body = context.body
+    body.loops += 1
+    try:
+        with context.inside(context.builder.nested(arguments)) as inner:
+            if enter:
+                enter(inner.block.args[0])
+            context.check_all(statements)
+    finally:
+        body.loops -= 1
     return context.finish_block(inner)
 
 
@@ -89,10 +92,7 @@ def check_while(context: Context, node: nodes.While) -> None:
 
 
 def _bound(context: Context, node: nodes.Expression) -> Value:
-    value = index_of(context, node, "the bound of a range")
-    if isinstance(value, Constant) and value.value >> 63 and (known_integer(context.value_of(node)) or 0) > 0:
-        raise context.error(node, "the bound of a range must be less than 2**63")
-    return value
+    return index_of(context, node, "the bound of a range")
 
 
 def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
@@ -120,11 +120,15 @@ def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable
             return Typed(type_, chosen)
 
         return [index_constant(n) for n in (0, len(items) - 1, 1)], choose
-    register = context.value_of(values)
-    if not register.type.is_register:
-        raise context.error(values, f"a loop runs over a range, a set or a register of bits, not {register.type}")
-    bounds: list[Value] = [index_constant(n) for n in (0, register.type.width - 1, 1)]
-    return bounds, lambda counter: Typed(BIT, bit_at(context.builder, register.value, counter))
+    whole = context.value_of(values)
+    element = whole.type.element
+    if not (whole.type.is_register or len(whole.type.shape) == 1):
+        wanted = "a range, a set, a register of bits or an array of one dimension"
+        raise context.error(values, f"a loop runs over {wanted}, not {whole.type}")
+    bounds: list[Value] = [index_constant(n) for n in (0, (whole.type.shape or [whole.type.width])[0] - 1, 1)]
+    if element is not None:
+        return bounds, lambda counter: element_of(context.builder, whole.value, counter, element)
+    return bounds, lambda counter: Typed(BIT, bit_at(context.builder, whole.value, counter))
 
 
 def check_for(context: Context, node: nodes.For) -> None:
@@ -150,6 +154,8 @@ def check_exit(context: Context, node: nodes.Exit) -> None:
         if not body.loops:
             raise context.error(node, f"'{node.kind}' is not inside a loop")
         builder.create(classical.BreakOp if node.kind == "break" else classical.ContinueOp)
+    elif body.is_only_timed:
+        raise context.error(node, f"'{node.kind}' cannot be inside durationof")
     elif node.kind == "end":
         builder.create(classical.EndOp)
     elif body.kind == "program":

@@ -1,17 +1,24 @@
 """Types as written, and the conversions between them."""
 
+import math
+from functools import reduce
+
 from xdsl.dialects.builtin import f64
 
 from qstrata.dialects.arithmetic import FLOAT_WIDTHS, signed
-from qstrata.dialects.builder import Builder
+from qstrata.dialects.builder import FALSE, TRUE, Builder, index_constant
 from qstrata.dialects.classical.types import width_of
 from qstrata.dialects.semantics import Constant, Value, zero_of
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Context, Located
-from qstrata.frontend.symbols import BOOL, DURATION, FLOAT, INT, Typed, ir_type
+from qstrata.frontend.symbols import BOOL, DURATION, FLOAT, INT, Typed, constant, ir_type
 
-LARGEST_SIZE = 100_000
+ANY_SIZE = -1
+"""A dimension of an array that a subroutine leaves open."""
+
+_MOST_DIMENSIONS = 7
+_WIDEST_FIXED = 256
 
 
 def is_integer(type_: SourceType) -> bool:
@@ -42,14 +49,38 @@ def constant_integer(context: Context, node: nodes.Expression, what: str) -> int
     return number
 
 
+def _array_type(context: Context, name: nodes.TypeName) -> SourceType:
+    assert name.element is not None
+    element = resolve_type(context, name.element)
+    if name.element.kind == "stretch":
+        raise context.error(name.element, "an array cannot hold stretches")
+    shape = tuple(constant_integer(context, size, "a size") for size in name.dimensions)
+    for node, size in zip(name.dimensions, shape, strict=True):
+        context.require_size(node, size)
+    rank = len(shape) if name.size is None else constant_integer(context, name.size, "a number of dimensions")
+    if not 1 <= rank <= _MOST_DIMENSIONS:
+        raise context.error(name, f"an array has from 1 to {_MOST_DIMENSIONS} dimensions, not {rank}")
+    context.require_size(name, math.prod(shape) * max(1, element.width // 128))
+    return SourceType("array", element=element, shape=shape or (ANY_SIZE,) * rank, is_mutable=name.access == "mutable")
+
+
 def resolve_type(context: Context, name: nodes.TypeName) -> SourceType:
-    if name.kind in ("array", "complex"):
-        raise context.unsupported(name, "arrays" if name.kind == "array" else "complex numbers")
-    if name.size is None:
+    if name.kind == "array":
+        return _array_type(context, name)
+    if name.kind == "complex" and name.element is not None:
+        if (part := resolve_type(context, name.element)).kind != "float":
+            raise context.unsupported(name.element, f"complex numbers of {part}")
+        return SourceType("complex", part.size)
+    if name.kind == "fixed":
+        whole, fraction = (constant_integer(context, size, "a size") for size in name.dimensions)
+        for node, size in zip(name.dimensions, (whole, fraction), strict=True):
+            if not 0 <= size <= _WIDEST_FIXED:
+                raise context.error(node, f"a fixed has from 0 to {_WIDEST_FIXED} bits on each side of its point")
+        return SourceType("fixed", 1 + whole + fraction, fraction)
+    if name.kind == "stretch" or name.size is None:
         return DURATION if name.kind == "stretch" else SourceType(name.kind)
     size = constant_integer(context, name.size, "a size")
-    if not 1 <= size <= LARGEST_SIZE:
-        raise context.error(name.size, f"a size must be from 1 to {LARGEST_SIZE}, not {size}")
+    context.require_size(name.size, size, int(name.kind != "qubit"))
     if name.kind == "float" and size not in FLOAT_WIDTHS:
         raise context.error(name.size, f"a float has 16, 32 or 64 bits, not {size}")
     return SourceType(name.kind, size)
@@ -66,7 +97,7 @@ def _to_flag(context: Context, typed: Typed) -> Value | None:
     builder = context.builder
     if typed.type.kind == "float":
         return builder.compute("fne", typed.value, zero_of(typed.value.type))
-    if typed.type.kind in ("int", "uint", "bit", "angle"):
+    if typed.type.kind in ("int", "uint", "bit", "angle", "fixed"):
         word = builder.as_integer(typed.value)
         return builder.compute("ne", word, zero_of(word.type))
     return None
@@ -74,6 +105,10 @@ def _to_flag(context: Context, typed: Typed) -> Value | None:
 
 def _to_integer(context: Context, node: Located, typed: Typed, target: SourceType) -> Value | None:
     source = typed.type
+    if source.kind == "fixed":
+        wide = context.builder.resize(typed.value, source.width + 1, True)
+        whole = context.builder.compute("sdiv", wide, Constant(1 << source.fraction, wide.type))
+        return context.builder.resize(whole, target.width, True)
     if source.kind == "float":
         return context.compute(node, "to_int", typed.value, result=ir_type(target))
     if is_number(source) or (source.is_register and source.width <= target.width):
@@ -85,6 +120,9 @@ def _to_float(context: Context, typed: Typed, target: SourceType) -> Value | Non
     builder, source = context.builder, typed.type
     if source.kind == "float":
         return resize_float(builder, typed.value, target)
+    if source.kind == "fixed":
+        scaled = builder.compute("stof", typed.value, result=f64)
+        return resize_float(builder, builder.compute("fmul", scaled, Constant(2.0**-source.fraction, f64)), target)
     if source.kind == "angle" or is_number(source):
         primitive = {"angle": "to_radians", "int": "stof"}.get(source.kind, "utof")
         return builder.compute(primitive, typed.value, result=ir_type(target))
@@ -95,13 +133,44 @@ def _to_angle(context: Context, node: Located, typed: Typed, target: SourceType,
     source = typed.type
     if source.kind == "angle":
         return context.builder.resize_angle(typed.value, target.width)
-    if is_integer(source) and typed.is_constant:
+    if (is_integer(source) and typed.is_constant) or source.kind == "fixed":
         typed = convert(context, node, typed, FLOAT)
     if typed.type.kind == "float":
         return context.compute(node, "to_angle", typed.value, result=ir_type(target))
     if source.kind == "bit" and source.width == target.width and (explicit or typed.is_constant):
         return context.builder.cast(typed.value, ir_type(target))
     return None
+
+
+def _to_fixed(context: Context, node: Located, typed: Typed, target: SourceType) -> Value | None:
+    """A float is rounded to the nearest, and a fixed with more places down."""
+    builder, source = context.builder, typed.type
+    if source.kind in ("float", "angle"):
+        real = convert(context, node, typed, FLOAT).value
+        scaled = builder.compute("fmul", real, Constant(2.0**target.fraction, f64))
+        nearest = builder.compute("floor", builder.compute("fadd", scaled, Constant(0.5, f64)))
+        return context.compute(node, "to_int", nearest, result=ir_type(target))
+    if source.kind != "fixed" and not is_number(source):
+        return None
+    shift = target.fraction - source.fraction
+    wide = builder.resize(typed.value, max(source.width + 1, target.width), source.kind in ("int", "fixed"))
+    return builder.resize(
+        builder.compute("shl" if shift > 0 else "sar", wide, index_constant(abs(shift))), target.width
+    )
+
+
+def parts_of(builder: Builder, typed: Typed) -> list[Typed]:
+    """The real and the imaginary part of a complex number."""
+    part = typed.type.part
+    return [Typed(part, builder.compute(which, typed.value, result=ir_type(part))) for which in ("real", "imag")]
+
+
+def _to_complex(context: Context, node: Located, typed: Typed, target: SourceType) -> Value | None:
+    if typed.type.kind not in ("complex", "fixed") and not is_number(typed.type):
+        return None
+    parts = parts_of(context.builder, typed) if typed.type.kind == "complex" else [typed, constant(FLOAT, 0.0)]
+    values = (convert(context, node, part, target.part).value for part in parts)
+    return context.builder.compute("complex", *values, result=ir_type(target))
 
 
 def _to_register(context: Context, typed: Typed, target: SourceType, explicit: bool) -> Value | None:
@@ -117,10 +186,14 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
     """A value as another type, by assignment or by a cast."""
     source = typed.type
     value: Value | None = None
-    if source == target or (is_flag(source) and is_flag(target)):
+    if source == target or (is_flag(source) and is_flag(target)) or (source.shape and source.holds_like(target)):
         value = typed.value
+    elif source.shape and target.shape:
+        raise context.size_error(node, f"cannot convert {source} to {target}")
+    elif target.kind in ("fixed", "complex"):
+        value = (_to_fixed if target.kind == "fixed" else _to_complex)(context, node, typed, target)
     elif is_flag(target):
-        value = _to_flag(context, typed) if explicit or is_number(source) or source == ("bit", 1) else None
+        value = _to_flag(context, typed) if explicit or is_number(source) or source == SourceType("bit", 1) else None
     elif is_integer(target):
         value = _to_integer(context, node, typed, target)
     elif target.kind == "float":
@@ -135,7 +208,14 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
 
 
 def value_as(context: Context, node: nodes.Expression, target: SourceType) -> Value:
-    return convert(context, node, context.value_of(node), target).value
+    return convert(context, node, context.value_of(as_wanted(context, node, target)), target).value
+
+
+def as_wanted(context: Context, node: nodes.Expression, target: SourceType) -> nodes.Expression:
+    """Where a register of several bits is wanted, the drafts' `||` can only be a concatenation."""
+    if not (target.is_register and target.width > 1 and isinstance(node, nodes.Binary) and node.operator == "||"):
+        return node
+    return reduce(lambda left, right: nodes.Binary(node.at, "++", left, right), context.concatenated(node))
 
 
 def condition_of(context: Context, node: Located, typed: Typed) -> Value:
@@ -147,9 +227,16 @@ def index_of(context: Context, node: nodes.Expression, what: str = "an index") -
     typed = context.value_of(node)
     if not (is_integer(typed.type) or is_flag(typed.type)):
         raise context.error(node, f"{what} must be an integer, not {typed.type}")
-    if (number := known_integer(typed)) is not None and typed.type.width > 64 and number >> 63 not in (0, -1):
-        raise context.error(node, f"{what} must fit in 64 bits")
-    return convert(context, node, typed, INT).value
+    builder, width = context.builder, typed.type.width
+    value = convert(context, node, typed, INT).value
+    if width > 64 or (width == 64 and typed.type.kind == "uint"):
+        fits = TRUE if width == 64 else builder.compute("eq", builder.resize(value, width, True), typed.value)
+        if typed.type.kind == "uint":
+            fits = builder.compute("and", fits, builder.compute("sge", value, index_constant(0)))
+        if fits == FALSE:
+            raise context.error(node, f"{what} is out of range: it must fit in an int[64]")
+        builder.require(fits, f"{what} is out of range: it must fit in an int[64]")
+    return value
 
 
 def real_of(context: Context, node: nodes.Expression) -> Value:

@@ -7,12 +7,11 @@ from typing import TypeVar
 
 from qstrata.diagnostics import Error
 from qstrata.frontend.lexer import tokenize
-from qstrata.frontend.nodes import Element, Expression
-from qstrata.frontend.source import Source
+from qstrata.frontend.nodes import Element, Expression, Statement
+from qstrata.frontend.source import Reading, Source
 
 T = TypeVar("T")
 
-DEEPEST_NESTING = 200
 _LETTERS = ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl")
 
 
@@ -20,13 +19,12 @@ class Cursor:
     keywords: frozenset[str] = frozenset()
     is_version_2 = False
 
-    def __init__(self, source: Source, strict: bool) -> None:
+    def __init__(self, source: Source, reading: Reading) -> None:
         self.source = source
-        self.strict = strict
+        self.reading = reading
         self.tokens, self.offsets = tokenize(source.text, self.is_version_2)
         self.position = 0
         self.depth = 0
-        self._drafts_seen: set[str] = set()
 
     @property
     def token(self) -> str:
@@ -141,14 +139,44 @@ class Cursor:
 
     def descend(self) -> None:
         self.depth += 1
-        if self.depth > DEEPEST_NESTING:
-            raise self.source.error(self.at, f"this is nested more than {DEEPEST_NESTING} deep")
+        if self.depth > (limits := self.reading.limits).nesting:
+            message = f"this is nested more than {limits.nesting} deep {limits.stated('nesting')}"
+            self.reading.report(self.source.error(self.at, message), is_final=True)
 
-    def draft(self, at: int, spelling: str, modern: str) -> None:
-        """Note a spelling of the drafts: an error when strict, and otherwise a warning the first time."""
-        message = f"{spelling} is a draft spelling; write {modern}"
-        if self.strict:
-            raise self.source.error(at, message)
-        if spelling not in self._drafts_seen:
-            self._drafts_seen.add(spelling)
-            self.source.warn(at, message)
+    def draft(self, spelling: str, modern: str) -> None:
+        self.reading.draft(self.source, self.at, spelling, modern)
+
+    def statements(self, parse: Callable[[list[Statement]], None], closer: str) -> list[Statement]:
+        """Statements up to a closing token, which is not passed. After a fault it goes on with the next one."""
+        found: list[Statement] = []
+        depth = self.depth
+        while self.tokens[start := self.position] not in (closer, ""):
+            try:
+                parse(found)
+            except Error as error:
+                self.reading.report(error, is_final=self.token in ("", "/*"))
+                self.depth = depth
+                self._skip_statement(start, error)
+        return found
+
+    def _skip_statement(self, start: int, error: Error) -> None:
+        tokens = self.tokens
+        if error.message.startswith("expected ';'") and self.position > start:
+            if "\n" in self.source.text[self.offsets[self.position - 1] : self.at]:
+                return
+        braces = tokens[start : self.position].count("{") - tokens[start : self.position].count("}")
+        while self.token and not (self.token == "}" and braces <= 0 and self.position > start):
+            token = self.take()
+            braces += (token == "{") - (token == "}")
+            if braces <= 0 and token in (";", "}") and self.token not in ("else", ";", ",", ")", "{"):
+                break
+
+    def braced(self, parse: Callable[[list[Statement]], None]) -> list[Statement]:
+        opened = self.at
+        self.descend()
+        self.expect("{")
+        found = self.statements(parse, "}")
+        if not self.accept("}"):
+            raise self.source.error(opened, "this '{' is never closed")
+        self.depth -= 1
+        return found

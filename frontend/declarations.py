@@ -1,35 +1,59 @@
 """Variables, constants, qubits, inputs, outputs and aliases, and assignment to them."""
 
-from xdsl.dialects.builtin import StringAttr
+from xdsl.dialects.builtin import IntegerAttr, StringAttr, i64
+from xdsl.ir import Attribute, SSAValue
 
 from qstrata.dialects import classical, qasm, timing
 from qstrata.dialects.builder import index_constant, suggest_name
 from qstrata.dialects.classical.types import held_as
-from qstrata.dialects.durations import ONE_SECOND
 from qstrata.dialects.fast_ir import result_of
 from qstrata.dialects.locations import text_attr
-from qstrata.dialects.semantics import Constant, Value
+from qstrata.dialects.semantics import Value, constant_of, defined_by
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
+from qstrata.frontend.arrays import array_literal, whole_view
 from qstrata.frontend.context import Context
-from qstrata.frontend.conversions import convert, is_integer, resolve_type, value_as
-from qstrata.frontend.indexing import names_qubits, place_of, qubits_of, read, type_of_place, write
+from qstrata.frontend.conversions import as_wanted, constant_integer, convert, is_integer, resolve_type, value_as
 from qstrata.frontend.operators import binary
-from qstrata.frontend.symbols import DURATION, PULSE_TYPES, Bits, Qubits, Typed, Variable, ir_type
+from qstrata.frontend.places import place_of, read, write
+from qstrata.frontend.qubits import names_qubits, qubits_of
+from qstrata.frontend.symbols import BIT, DURATION, PULSE_TYPES, Bits, Qubits, Typed, Variable, ir_type
 
 
 def declare_variable(context: Context, node: nodes.Declaration, type_: SourceType, value: Value | None) -> None:
-    reference = context.builder.variable(node.name, ir_type(type_))
-    context.declare(node, node.name, Variable(type_, reference))
+    reference = context.builder.variable(node.name, ir_type(type_), type_)
+    variable = Variable(type_, reference)
+    context.declare(node, node.name, whole_view(variable) if type_.shape else variable)
     if value is not None:
         context.builder.store(value, reference)
-    if context.scope is context.globals:
+    if context.scope is context.globals and node.name not in context.unreported:
         assert isinstance(reference.owner, classical.VariableOp)
-        context.global_variables.append((reference.owner, type_, node.qualifier == "output"))
+        reported = _boundary_type(context, node, type_)
+        context.global_variables.append((reference.owner, reported, node.qualifier == "output"))
+
+
+def _boundary_type(context: Context, node: nodes.Declaration, type_: SourceType) -> SourceType:
+    reported = context.boundary_types.get(node.name, type_)
+    if held_as(reported) != held_as(type_) or (reported == DURATION) != (type_ == DURATION):
+        raise context.error(node, f"a {type_} cannot be reported as a {reported}")
+    return reported
+
+
+def new_stretch(context: Context, name: str, order: int) -> SSAValue:
+    properties: dict[str, Attribute] = {"label": text_attr(name)}
+    context.has_stretches = True
+    if order:
+        properties["order"] = IntegerAttr(order, i64)
+    stretch = context.builder.create(timing.StretchOp, (), [timing.DURATION], properties).result
+    suggest_name(stretch, name)
+    return stretch
 
 
 def _declare_qubits(context: Context, node: nodes.Declaration, size: int | None) -> None:
     context.require_global(node, "a declaration of qubits")
+    context.qubit_count += 1 if size is None else size
+    if context.qubit_count > (limits := context.reading.limits).size:
+        raise context.error(node, f"this makes {context.qubit_count} qubits in all {limits.stated('size')}")
     labels = [node.name] if size is None else [f"{node.name}[{index}]" for index in range(size)]
     qubits = []
     for label in labels:
@@ -38,10 +62,21 @@ def _declare_qubits(context: Context, node: nodes.Declaration, size: int | None)
     context.declare(node, node.name, Qubits(qubits, size is not None))
 
 
+def _is_timing_constant(value: Value) -> bool:
+    """Whether a duration is fixed once there is a target, though it is not known here."""
+    primitive, parts = defined_by(value)
+    if constant_of(value) is not None or (isinstance(value, SSAValue) and isinstance(value.owner, timing.DurationOfOp)):
+        return True
+    return primitive is not None and all(map(_is_timing_constant, parts))
+
+
 def _declare_constant(context: Context, node: nodes.Declaration) -> None:
     assert node.value is not None
     type_ = None if node.type is None else resolve_type(context, node.type)
-    typed = context.value_of(node.value)
+    typed = context.value_of(node.value if type_ is None else as_wanted(context, node.value, type_))
+    if not typed.is_constant and typed.type == type_ == DURATION and _is_timing_constant(typed.value):
+        context.declare(node, node.name, typed)
+        return
     if not typed.is_constant:
         raise context.error(node.value, f"the value of const '{node.name}' is not known at compile time")
     if type_ is not None and is_integer(type_) and typed.type.kind == "float":
@@ -50,12 +85,10 @@ def _declare_constant(context: Context, node: nodes.Declaration) -> None:
 
 
 def _input(context: Context, node: nodes.Declaration, type_: SourceType) -> Value:
-    properties = {"label": text_attr(node.name), "source_type": StringAttr(str(type_))}
+    properties = {"label": text_attr(node.name), "source_type": StringAttr(str(_boundary_type(context, node, type_)))}
     value = result_of(context.builder.create(classical.InputOp, (), [held_as(type_)], properties))
     suggest_name(value, node.name)
-    if type_ == DURATION:
-        return context.builder.compute("timing.mul", Constant(ONE_SECOND, timing.DURATION), value)
-    return value
+    return context.builder.duration(value) if type_ == DURATION else value
 
 
 def check_declaration(context: Context, node: nodes.Declaration) -> None:
@@ -70,7 +103,13 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
         context.require_global(node, f"an {node.qualifier}")
     assert node.type is not None
     type_ = resolve_type(context, node.type)
-    value = None if node.value is None else value_as(context, node.value, type_)
+    if node.type.access:
+        raise context.error(node.type, f"only an argument can be {node.type.access}")
+    value = None
+    if isinstance(node.value, nodes.Braces) and type_.shape:
+        value = array_literal(context, node.value, type_)
+    elif node.value is not None:
+        value = value_as(context, node.value, type_)
     if type_.kind == "qubit":
         _declare_qubits(context, node, type_.size)
     elif node.type.kind == "stretch" or type_ in PULSE_TYPES:
@@ -79,10 +118,10 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
         if value is None and type_ in PULSE_TYPES:
             raise context.error(node, f"a {type_} needs a value")
         if value is None:
-            value = context.builder.create(
-                timing.StretchOp, (), [timing.DURATION], {"label": text_attr(node.name)}
-            ).result
-            suggest_name(value, node.name)
+            order = 0 if node.type.size is None else constant_integer(context, node.type.size, "an order")
+            if order > timing.INFINITE_ORDER:
+                raise context.error(node, f"the order of a stretch is from 0 to {timing.INFINITE_ORDER}")
+            value = new_stretch(context, node.name, order)
         context.declare(node, node.name, Typed(type_, value))
     else:
         declare_variable(context, node, type_, _input(context, node, type_) if node.qualifier == "input" else value)
@@ -101,23 +140,27 @@ def _bits_of(context: Context, node: nodes.Expression) -> Bits:
 
 def check_alias(context: Context, node: nodes.Alias) -> None:
     alias: Qubits | Bits
-    if names_qubits(context, node.parts[0]):
-        qubits = [qubits_of(context, part) for part in node.parts]
-        alias = Qubits([qubit for part in qubits for qubit in part.items], len(qubits) > 1 or qubits[0].is_register)
+    if names_qubits(context, node.value):
+        alias = qubits_of(context, node.value)
+        members: list[object] = list(alias.items)
     else:
-        bits = [_bits_of(context, part) for part in node.parts]
+        bits = [_bits_of(context, part) for part in context.concatenated(node.value)]
         alias = Bits([bit for part in bits for bit in part.items], len(bits) > 1 or bits[0].is_register)
-    if len(set(alias.items)) < len(alias.items):
+        members = [(id(whole), at) for whole, at in alias.items]
+    if len(set(members)) < len(members):
         raise context.error(node, "an alias cannot hold the same qubit or bit twice")
     context.declare(node, node.name, alias)
 
 
 def check_assignment(context: Context, node: nodes.Assignment) -> None:
-    typed = context.value_of(node.value)
     place = place_of(context, node.target)
-    type_ = type_of_place(place)
+    type_ = place.type
+    typed = context.value_of(as_wanted(context, node.value, type_))
     if isinstance(node.value, nodes.Measure) and type_.kind == "bit" and type_.width != typed.type.width:
         raise context.error(node, f"the sizes differ: {typed.type.width} measured, and {type_.width} to hold them")
     if node.operator:
-        typed = binary(context, node, node.operator, read(context.builder, place), typed)
-    write(context.builder, place, convert(context, node.value, typed, type_).value)
+        old = read(context, place)
+        if node.operator in ("<<", ">>") and type_ == BIT:
+            old = convert(context, node, old, SourceType("bit", 1))
+        typed = binary(context, node, node.operator, old, typed)
+    write(context, place, convert(context, node.value, typed, type_).value)

@@ -1,30 +1,39 @@
 """Expressions: their types, and the ops that compute them."""
 
+from dataclasses import replace
+
 from xdsl.dialects.builtin import f64, i1
 
-from qstrata.dialects import classical, fast_ir, qasm
-from qstrata.dialects.builder import FALSE, TRUE
+from qstrata.dialects import classical, fast_ir, qasm, timing
+from qstrata.dialects.arithmetic import pack_complex
+from qstrata.dialects.builder import FALSE, TRUE, index_constant
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.semantics import Constant, is_pure
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
+from qstrata.frontend.arrays import cast_array, join_arrays
 from qstrata.frontend.calls import call
 from qstrata.frontend.context import Context
-from qstrata.frontend.conversions import condition_of, convert, resolve_type
-from qstrata.frontend.indexing import gather, qubits_of, read, select_bits
+from qstrata.frontend.conversions import condition_of, convert, index_of, resolve_type
+from qstrata.frontend.declarations import new_stretch
 from qstrata.frontend.openpulse import build_pulse_object
 from qstrata.frontend.operators import binary, unary
+from qstrata.frontend.places import bit_at, gather, names_array, place_of, read, select_bits
+from qstrata.frontend.qubits import qubits_of
 from qstrata.frontend.symbols import (
     BOOL,
+    COMPLEX,
     DURATION,
     FLOAT,
     INT,
     UINT,
     Bits,
+    BoxLabel,
     PulseObject,
     Qubits,
     Typed,
     Variable,
+    View,
     constant,
 )
 
@@ -34,7 +43,7 @@ def _literal(context: Context, node: nodes.Literal) -> Typed:
     if isinstance(value, float):
         return Typed(FLOAT, Constant(value, f64))
     if isinstance(value, complex):
-        raise context.unsupported(node, "complex numbers")
+        return constant(COMPLEX, pack_complex(value, COMPLEX.width))
     if isinstance(value, bool):
         return constant(BOOL, int(value))
     bits = value.bit_length()
@@ -49,11 +58,16 @@ def _bit_string(context: Context, node: nodes.Text) -> Typed:
 
 
 def _name(context: Context, node: nodes.Name) -> Typed:
+    if node.name == "stretchinf" and context.scope.find(node.name)[0] is None:
+        context.draft(node, "'stretchinf'", f"a stretch of its own, under '@qstrata.order {timing.INFINITE_ORDER}'")
+        return Typed(DURATION, new_stretch(context, node.name, timing.INFINITE_ORDER))
     symbol = context.lookup(node)
     if isinstance(symbol, Typed):
         return symbol
-    if isinstance(symbol, Variable | Bits):
-        return read(context.builder, symbol)
+    if isinstance(symbol, Variable | View | Bits):
+        return read(context, symbol)
+    if isinstance(symbol, BoxLabel):
+        raise context.error(node, f"'{node.name}' is a box; its duration is 'lengthof({node.name})'")
     if isinstance(symbol, PulseObject):
         return build_pulse_object(context, symbol)
     what = "a qubit, which has no value until it is measured" if isinstance(symbol, Qubits) else "a function"
@@ -74,6 +88,56 @@ def _logical(context: Context, node: nodes.Binary, left: Typed) -> Typed:
     return Typed(BOOL, fast_ir.result_of(branch))
 
 
+def _membership(context: Context, node: nodes.Binary, left: Typed) -> Typed:
+    builder, values = context.builder, node.right
+    found = constant(BOOL, 0)
+    if isinstance(values, nodes.Braces):
+        for item in values.items:
+            found = binary(context, node, "|", found, binary(context, node, "==", left, context.value_of(item)))
+        return found
+    assert isinstance(values, nodes.Range)
+    if values.start is None or values.stop is None:
+        raise context.error(values, "this range needs both its ends")
+    number, start, stop = (
+        convert(context, node, left, INT).value,
+        *(index_of(context, n) for n in (values.start, values.stop)),
+    )
+    step = index_constant(1) if values.step is None else index_of(context, values.step)
+    sides = [
+        builder.compute("and", builder.compute(test, start, number), builder.compute(test, number, stop))
+        for test in ("sle", "sge")
+    ]
+    between = builder.compute("select", builder.compute("sgt", step, index_constant(0)), *sides)
+    on_step = builder.compute(
+        "eq", context.compute(node, "srem", builder.compute("sub", number, start), step), index_constant(0)
+    )
+    return Typed(BOOL, builder.compute("and", between, on_step))
+
+
+def _concatenation(context: Context, node: nodes.Binary, left: Typed) -> Typed:
+    parts = [left, context.value_of(node.right)]
+    if all(part.type.shape for part in parts):
+        return join_arrays(context, node, parts)
+    if any(part.type.kind != "bit" for part in parts):
+        raise context.error(node, f"cannot concatenate {left.type} and {parts[1].type}")
+    context.require_size(node, sum(part.type.width for part in parts))
+    bits = [bit_at(context.builder, p.value, index_constant(at)) for p in parts for at in range(p.type.width)]
+    return gather(context.builder, bits, True)
+
+
+def _duration_of(context: Context, node: nodes.DurationOf) -> Typed:
+    if context.body.kind in ("gate", "calibration"):
+        raise context.unsupported(node, f"durationof in a {context.body.kind}")
+    body = replace(context.body, loops=0, boxes=0, is_only_timed=True)
+    with context.inside(context.builder.nested(), body=body) as inner:
+        context.check_all(node.body)
+    for op in fast_ir.ops_under(inner.block):
+        if isinstance(op, classical.StoreOp) and not inner.block.is_ancestor(op.variable.owner):
+            fast_ir.erase(op)
+    timed = context.builder.create(timing.DurationOfOp, (), [timing.DURATION], regions=[inner.yielding()])
+    return Typed(DURATION, timed.result)
+
+
 def _chain(context: Context, node: nodes.Binary) -> Typed:
     """Operators that lean left, without recursion: generated programs have sums of thousands of terms."""
     links = [node]
@@ -83,6 +147,8 @@ def _chain(context: Context, node: nodes.Binary) -> Typed:
     for link in reversed(links):
         if link.operator in ("&&", "||"):
             value = _logical(context, link, value)
+        elif link.operator in ("in", "++"):
+            value = (_membership if link.operator == "in" else _concatenation)(context, link, value)
         else:
             value = binary(context, link, link.operator, value, context.value_of(link.right))
     return value
@@ -92,6 +158,8 @@ def _measure(context: Context, node: nodes.Measure) -> Typed:
     if context.body.kind == "gate":
         raise context.error(node, "a gate cannot measure")
     qubits, builder = qubits_of(context, node.operand), context.builder
+    if not qubits.items:
+        raise context.error(node, "there are no qubits here to measure")
     bits = [fast_ir.result_of(builder.create(qasm.MeasureOp, [qubit], [i1])) for qubit in qubits.items]
     return gather(builder, bits, qubits.is_register)
 
@@ -108,11 +176,18 @@ def check_expression(context: Context, node: nodes.Expression) -> Typed:
             return unary(context, node, node.operator, context.value_of(node.operand))
         case nodes.Measure():
             return _measure(context, node)
+        case nodes.Index() if names_array(context, node):
+            return read(context, place_of(context, node, for_writing=False))
         case nodes.Index():
             return select_bits(context, node, context.value_of(node.base))
         case nodes.Cast():
             type_ = resolve_type(context, node.type)
-            return convert(context, node, context.value_of(node.operand), type_, explicit=True)
+            operand = context.value_of(node.operand)
+            return (
+                cast_array(context, node, operand, type_)
+                if type_.shape
+                else convert(context, node, operand, type_, True)
+            )
         case nodes.Call():
             if (result := call(context, node)) is None:
                 raise context.error(node, f"'{node.name}' gives no value")
@@ -122,5 +197,5 @@ def check_expression(context: Context, node: nodes.Expression) -> Typed:
         case nodes.Text():
             return _bit_string(context, node)
         case nodes.DurationOf():
-            raise context.unsupported(node, "durationof")
+            return _duration_of(context, node)
     raise context.error(node, "expected a classical value")

@@ -49,10 +49,14 @@ class Call(NamedTuple):
     at: int
     name: str
     arguments: "list[Expression]"
+    qubits: "tuple[Expression, ...]" = ()
+    """Those that follow the parentheses, as in the drafts."""
 
 
 class TypeName(NamedTuple):
-    """A type. An array has an `element` and `dimensions`, or for a reference perhaps only their `size`."""
+    """A type. An array has an `element` and `dimensions`, or for a reference perhaps only their number as
+    its `size`. A `fixed` has two `dimensions`, and a stretch its order as its `size`.
+    """
 
     at: int
     kind: str
@@ -143,6 +147,7 @@ class Box(NamedTuple):
     at: int
     duration: Expression | None
     body: "list[Statement]"
+    label: str | None = None
 
 
 class Declaration(NamedTuple):
@@ -158,7 +163,7 @@ class Declaration(NamedTuple):
 class Alias(NamedTuple):
     at: int
     name: str
-    parts: list[Expression]
+    value: Expression
 
 
 class Assignment(NamedTuple):

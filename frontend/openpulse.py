@@ -12,7 +12,7 @@ from qstrata.dialects.waveforms import TEMPLATES
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Context
 from qstrata.frontend.conversions import value_as
-from qstrata.frontend.indexing import qubits_of
+from qstrata.frontend.qubits import qubits_of
 from qstrata.frontend.symbols import ANGLE, BIT, DURATION, FLOAT, FRAME, PORT, WAVEFORM, PulseObject, Typed
 
 _CHANNELS = {"drive_ch": "drive", "measure_ch": "readout", "receive_ch": "acquire"}
@@ -65,9 +65,5 @@ def build_pulse_object(context: Context, symbol: PulseObject) -> Typed:
     if declaration.value is None:
         frame = builder.create(pulse.FrameOp, (), [pulse.FRAME], {"label": text_attr(declaration.name)})
         return Typed(FRAME, frame.result)
-    user, context.source = context.source, symbol.source
-    try:
-        with context.inside(builder, symbol.scope):
-            return Typed(symbol.type, value_as(context, declaration.value, symbol.type))
-    finally:
-        context.source = user
+    with context.inside(builder, symbol.scope, source=symbol.source):
+        return Typed(symbol.type, value_as(context, declaration.value, symbol.type))

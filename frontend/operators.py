@@ -5,11 +5,11 @@ from collections.abc import Callable
 from xdsl.dialects.builtin import f64
 
 from qstrata.dialects.arithmetic import wrap
-from qstrata.dialects.durations import ONE_SECOND
+from qstrata.dialects.builder import index_constant
 from qstrata.dialects.semantics import Constant, Value, zero_of
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend.context import Context, Located
-from qstrata.frontend.conversions import condition_of, convert, is_flag, is_integer, is_number, known_integer
+from qstrata.frontend.conversions import condition_of, convert, is_flag, is_integer, is_number, known_integer, parts_of
 from qstrata.frontend.symbols import ANGLE, BOOL, DURATION, FLOAT, INT, Typed, constant, ir_type
 
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
@@ -64,7 +64,7 @@ def _on_numbers(context: Context, node: Located, operator: str, left: Typed, rig
         dividend, divisor = known_integer(left), known_integer(right)
         if dividend and divisor and dividend % divisor:
             message = f"{dividend}/{divisor} is a division of integers, and gives {known_integer(result)}"
-            context.source.warn(node.at, f"{message}; write {dividend}.0/{divisor} for a real number")
+            context.warn(node, f"{message}; write {dividend}.0/{divisor} for a real number")
     return result
 
 
@@ -148,25 +148,64 @@ def _on_angles(context: Context, node: Located, operator: str, left: Typed, righ
 def _on_durations(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed | None:
     if left.type == right.type == DURATION:
         if operator in ("+", "-"):
-            return Typed(DURATION, context.compute(node, f"timing.{_ARITHMETIC[operator]}", left.value, right.value))
+            return Typed(DURATION, context.compute(node, f"d{_ARITHMETIC[operator]}", left.value, right.value))
         if operator == "/":
-            return Typed(FLOAT, context.compute(node, "timing.ratio", left.value, right.value, result=f64))
+            return Typed(FLOAT, context.compute(node, "ratio", left.value, right.value, result=f64))
         if operator in _COMPARISONS:
-            difference = context.compute(node, "timing.sub", left.value, right.value)
-            seconds = context.compute(
-                node, "timing.ratio", difference, Constant(ONE_SECOND, difference.type), result=f64
-            )
+            seconds = context.builder.seconds(context.builder.compute("dsub", left.value, right.value))
             return _compare(context, operator, "f", seconds, zero_of(f64))
         return None
     if operator == "*" and right.type == DURATION:
         left, right = right, left
-    if left.type == DURATION and is_number(right.type) and operator in ("*", "/"):
+    if left.type == DURATION and (is_number(right.type) or right.type.kind == "fixed") and operator in ("*", "/"):
         factor = convert(context, node, right, FLOAT).value
-        return Typed(DURATION, context.compute(node, f"timing.{_ARITHMETIC[operator]}", left.value, factor))
+        return Typed(DURATION, context.compute(node, f"d{_ARITHMETIC[operator]}", left.value, factor))
     return None
 
 
-_RULES: tuple[Rule, ...] = (_on_bits, _on_numbers, _on_angles, _on_durations)
+def _on_complex(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed | None:
+    types, builder = (left.type, right.type), context.builder
+    if all(t.kind != "complex" for t in types) or not all(
+        t.kind in ("complex", "fixed") or is_number(t) for t in types
+    ):
+        return None
+    part = max((t.part for t in types if t.kind in ("complex", "float")), key=lambda t: t.width)
+    a, b = (convert(context, node, operand, SourceType("complex", part.size)) for operand in (left, right))
+    if operator in ("==", "!="):
+        pairs = zip(parts_of(builder, a), parts_of(builder, b), strict=True)
+        tests = (_compare(context, operator, "f", x.value, y.value).value for x, y in pairs)
+        return Typed(BOOL, builder.compute("and" if operator == "==" else "or", *tests))
+    if operator not in _ARITHMETIC or operator == "%":
+        return None
+    return Typed(a.type, builder.compute(f"c{_ARITHMETIC[operator]}", a.value, b.value))
+
+
+def _on_fixed(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed | None:
+    types, builder = (left.type, right.type), context.builder
+    fixed = [type_ for type_ in types if type_.kind == "fixed"]
+    if not fixed or not all(type_.kind in ("fixed", "angle") or is_number(type_) for type_ in types):
+        return None
+    if operator == "**" or any(type_.kind in ("float", "angle") for type_ in types):
+        return _on_numbers(context, node, operator, *(convert(context, node, side, FLOAT) for side in (left, right)))
+    fraction = max(type_.fraction for type_ in fixed)
+    result = SourceType("fixed", max(type_.width - type_.fraction for type_ in fixed) + fraction, fraction)
+    # Wide enough to hold both sides, and their product, exactly.
+    exact = SourceType("fixed", 2 * (max(type_.width for type_ in types) + fraction + 1), fraction)
+    a, b = _both_as(context, node, left, right, exact)
+    if operator in _COMPARISONS:
+        return _compare(context, operator, "s", a, b)
+    if operator in ("+", "-"):
+        value = builder.compute(_ARITHMETIC[operator], a, b)
+    elif operator == "*":
+        value = builder.compute("sar", builder.compute("mul", a, b), index_constant(fraction))
+    elif operator == "/":
+        value = context.compute(node, "sdiv", builder.compute("shl", a, index_constant(fraction)), b)
+    else:
+        return None
+    return Typed(result, builder.resize(value, result.width))
+
+
+_RULES: tuple[Rule, ...] = (_on_bits, _on_numbers, _on_angles, _on_durations, _on_complex, _on_fixed)
 
 
 def binary(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed:
@@ -191,9 +230,12 @@ def unary(context: Context, node: Located, operator: str, operand: Typed) -> Typ
         return _on_words(context, "xor", type_, node, operand.value, ones)
     if operator == "-" and type_.kind == "float":
         return Typed(type_, builder.compute("fneg", operand.value))
-    if operator == "-" and (is_number(type_) or type_.kind in ("angle", "duration")):
+    if operator == "-" and type_.kind == "complex":
+        negated = (builder.compute("fneg", part.value) for part in parts_of(builder, operand))
+        return Typed(type_, builder.compute("complex", *negated, result=operand.value.type))
+    if operator == "-" and (is_number(type_) or type_.kind in ("angle", "duration", "fixed")):
         if type_.kind == "uint" and context.in_gate_argument:
-            context.source.warn(node.at, f"negating a {type_} gives a large positive number; cast it to int first")
+            context.warn(node, f"negating a {type_} gives a large positive number; cast it to int first")
         zero = constant(type_, zero_of(operand.value.type).value)
         return binary(context, node, "-", zero, operand)
     raise context.error(node, f"'{operator}' is not defined for {type_}")

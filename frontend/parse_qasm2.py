@@ -25,15 +25,15 @@ class Qasm2Parser(Cursor):
         version = None
         if self.accept("OPENQASM"):
             if self.token not in ("2", "2.0"):
-                raise self.expected("version 2.0")
+                self.reading.report(self.expected("version 2.0"), is_final=True)
             self.take()
             self.expect(";")
             version = (2, 0)
-        statements = []
-        while self.token:
-            if not self.accept(";"):
-                statements.append(self.statement())
-        return nodes.Program(version, statements)
+        return nodes.Program(version, self.statements(self.add_statement, ""))
+
+    def add_statement(self, into: list[Statement]) -> None:
+        if not self.accept(";"):
+            into.append(self.statement())
 
     def statement(self) -> Statement:
         at, token = self.offsets[self.position], self.tokens[self.position]
@@ -91,11 +91,10 @@ class Qasm2Parser(Cursor):
         at, name = self.at, self.name()
         params = self.enclosed("(", self.plain_name, ")") if self.token == "(" else []
         qubits = self.separated(self.plain_name, ())
-        self.expect(";" if is_opaque else "{")
-        body = []
-        while not is_opaque and not self.accept("}"):
-            body.append(self.operation())
-        return nodes.GateDefinition(at, name, params, qubits, None if is_opaque else body)
+        if is_opaque:
+            self.expect(";")
+        body = None if is_opaque else self.braced(lambda into: into.append(self.operation()))
+        return nodes.GateDefinition(at, name, params, qubits, body)
 
     def plain_name(self) -> nodes.Name:
         return nodes.Name(self.at, self.name())

@@ -3,32 +3,34 @@
 from collections.abc import Callable
 from typing import ClassVar
 
+from qstrata.diagnostics import Error
 from qstrata.dialects.vocabulary import SCALAR_TYPES
 from qstrata.frontend import nodes
 from qstrata.frontend.nodes import Declaration, Expression, Statement, TypeName
-from qstrata.frontend.parse_expressions import ExpressionParser
-from qstrata.frontend.source import Source
+from qstrata.frontend.parse_expressions import STRETCH_ORDER, ExpressionParser
+from qstrata.frontend.source import Reading, Source
 
 _ASSIGNMENTS = frozenset(("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", "^=", "<<=", ">>="))
 _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
 _PULSE_TYPES = ("frame", "port", "waveform")
 _NEWEST_VERSION = (3, 1)
-_OPENERS, _CLOSERS = frozenset("([{"), frozenset(")]}")
+_DRAFT_WORDS = frozenset(("length", "fixed", "kernel", "boxas", "boxto"))
 
 
 class Qasm3Parser(ExpressionParser):
-    def __init__(self, source: Source, strict: bool, syntax_only: bool = False) -> None:
-        super().__init__(source, strict)
-        self.syntax_only = syntax_only
+    def __init__(self, source: Source, reading: Reading) -> None:
+        super().__init__(source, reading)
         self.in_calibration = False
         self.grammar = "openpulse"
+        self.gate_names = reading.gate_names
 
     def program(self) -> nodes.Program:
-        version = self.header() if self.accept("OPENQASM") else None
-        statements: list[Statement] = []
-        while self.tokens[self.position]:
-            self.statement(statements)
-        return nodes.Program(version, statements)
+        version = None
+        try:
+            version = self.header() if self.accept("OPENQASM") else None
+        except Error as error:
+            self.reading.report(error, is_final=True)
+        return nodes.Program(version, self.statements(self.statement, ""))
 
     def header(self) -> tuple[int, int]:
         major, dot, minor = self.token.partition(".")
@@ -42,16 +44,7 @@ class Qasm3Parser(ExpressionParser):
         return version
 
     def block(self) -> list[Statement]:
-        opened = self.at
-        self.descend()
-        self.expect("{")
-        statements: list[Statement] = []
-        while not self.accept("}"):
-            if not self.token:
-                raise self.source.error(opened, "this '{' is never closed")
-            self.statement(statements)
-        self.depth -= 1
-        return statements
+        return self.braced(self.statement)
 
     def body(self) -> list[Statement]:
         if self.token == "{":
@@ -66,6 +59,8 @@ class Qasm3Parser(ExpressionParser):
         token = self.tokens[self.position]
         if (parse := self._BY_KEYWORD.get(token)) is not None:
             into.append(parse(self))
+        elif (token in _DRAFT_WORDS or token.startswith("stretch")) and self.starts_draft_statement():
+            into += [self.extern()] if token == "kernel" else [self.box()] if token[0] == "b" else self.declarations()
         elif token not in self.keywords and not self.in_calibration and self.starts_gate_call():
             into.append(self.gate_call())
         elif self.starts_declaration():
@@ -75,16 +70,14 @@ class Qasm3Parser(ExpressionParser):
         else:
             into.append(self.call_or_assignment())
 
-    def after_brackets(self, position: int) -> int:
-        """The position after the bracket that closes the one at a position."""
-        tokens, depth = self.tokens, 0
-        while token := tokens[position]:
-            position += 1
-            if token in _OPENERS:
-                depth += 1
-            elif token in _CLOSERS and not (depth := depth - 1):
-                break
-        return position
+    def starts_draft_statement(self) -> bool:
+        """Whether a word of the drafts has their meaning here. A program that names a gate so keeps its own."""
+        token = self.token
+        if token in self.gate_names or token == "fixed":
+            return self.starts_fixed() and token not in self.gate_names
+        if token == "boxto":
+            return self.peek() not in _ASSIGNMENTS and self.peek() not in ("[", "(", ";")
+        return (token in _DRAFT_WORDS or bool(STRETCH_ORDER.fullmatch(token))) and self.is_name(self.peek())
 
     def starts_declaration(self) -> bool:
         token = self.tokens[self.position]
@@ -103,7 +96,11 @@ class Qasm3Parser(ExpressionParser):
             if self.tokens[position] == opener:
                 position = self.after_brackets(position)
         following = self.tokens[position]
-        return self.is_name(self.tokens[self.position]) and (self.is_name(following) or following[:1] == "$")
+        is_qubit = self.is_name(following) or following[:1] == "$"
+        if following == "%" and not is_qubit:
+            # `a %0;` would be a remainder that nothing uses, so it is taken for a gate.
+            is_qubit = self.is_percent_qubit(position) and self.tokens[position + 2] in (";", ",")
+        return is_qubit and self.is_name(self.tokens[self.position])
 
     def call_or_assignment(self) -> Statement:
         if self.starts_gate_call():
@@ -113,7 +110,15 @@ class Qasm3Parser(ExpressionParser):
             raise self.expected("a statement")
         value = self.expression()
         statement: Statement = nodes.Evaluation(at, value)
-        if self.token in _ASSIGNMENTS:
+        if self.token == "->" and isinstance(value, nodes.Call):
+            self.draft("'->' after a call", "an assignment")
+            self.take()
+            statement = nodes.Assignment(at, self.indexed(self.plain_name()), "", value)
+        elif self.token == "++" or (self.token, self.peek(), self.peek(2)) == ("-", "-", ";"):
+            self.draft("'++' or '--'", "'+= 1' or '-= 1'")
+            operator = "+" if self.accept("++") else self.take() and self.take()
+            statement = nodes.Assignment(at, value, operator, nodes.Literal(at, 1))
+        elif self.token in _ASSIGNMENTS:
             base = value
             while isinstance(base, nodes.Index):
                 base = base.base
@@ -126,7 +131,15 @@ class Qasm3Parser(ExpressionParser):
     def value(self) -> Expression:
         """What can be assigned or returned."""
         at = self.at
-        return nodes.Measure(at, self.operand()) if self.accept("measure") else self.expression()
+        if self.accept("measure"):
+            return nodes.Measure(at, self.operand())
+        value = self.expression()
+        is_on_one_line = "\n" not in self.source.text[self.offsets[self.position - 1] : self.at]
+        if isinstance(value, nodes.Name | nodes.Call) and is_on_one_line:
+            if self.is_name(self.token) or self.token[:1] == "$":
+                arguments = value.arguments if isinstance(value, nodes.Call) else []
+                return nodes.Call(at, value.name, arguments, tuple(self.separated(self.operand, (";", ","))))
+        return value
 
     def gate_call(self) -> Statement:
         at, modifiers = self.offsets[self.position], []
@@ -141,6 +154,16 @@ class Qasm3Parser(ExpressionParser):
         operands = self.gate_operands(self.operand)
         if not operands and name != "gphase":
             raise self.expected("a qubit")
+        if self.token == "->" and not modifiers and duration is None:
+            self.take()
+            qubits = tuple(
+                operand.as_index() if isinstance(operand, nodes.Element) else operand for operand in operands
+            )
+            assignment = nodes.Assignment(
+                at, self.indexed(self.plain_name()), "", nodes.Call(at, name, arguments, qubits)
+            )
+            self.expect(";")
+            return assignment
         self.expect(";")
         return nodes.GateCall(at, name, arguments, operands, tuple(modifiers), duration)
 
@@ -160,13 +183,21 @@ class Qasm3Parser(ExpressionParser):
         return nodes.Evaluation(at, measure) if target is None else nodes.Assignment(at, target, "", measure)
 
     def box(self) -> Statement:
-        at, _ = self.at, self.take()
-        return nodes.Box(at, self.designator(), self.block())
+        at, word = self.at, self.token
+        if word == "box" and self.peek() in ("[", "{"):
+            self.take()
+            return nodes.Box(at, self.designator(), self.block())
+        is_labelled = word != "boxto" and self.is_name(self.peek()) and self.peek(2) == "{"
+        modern = "'box', and 'durationof' of its body" if is_labelled else "'box[duration]'"
+        self.draft(f"a box with a {'label' if is_labelled else 'bare duration'}", modern)
+        self.take()
+        label = self.name() if is_labelled or word == "boxas" else None
+        return nodes.Box(at, None if label else self.expression(), self.block(), label)
 
     def argument(self) -> Declaration:
         """A type and a name."""
         at = self.at
-        if self.token in ("qreg", "creg"):
+        if self.token in ("qreg", "creg") and self.peek() != ":":
             kind = "qubit" if self.take() == "qreg" else "bit"
             return Declaration(self.at, self.name(), TypeName(at, kind, self.designator()))
         if self.accept("qubit"):
@@ -175,13 +206,22 @@ class Qasm3Parser(ExpressionParser):
             type_name = TypeName(at, self.take())
         else:
             type_name = self.type_name(self.take() if self.token in ("readonly", "mutable") else None)
+        if self.token == ":":
+            self.draft("':' between a type and a name", "a space")
+            self.take()
         return Declaration(self.at, self.name(), type_name)
 
     def declarations(self) -> list[Statement]:
         qualifier = self.take() if self.token in ("const", "input", "output") else None
         is_register = self.token in ("qubit", "qreg", "creg")
+        if not qualifier and self.token == "qubit" and (self.peek()[:1] == "$" or self.peek() == "%"):
+            self.draft("a declaration of a physical qubit", "nothing: it needs none")
+            at, _ = self.at, self.take()
+            statement = nodes.OnQubits(at, "mention", list[Expression](self.separated(self.physical, (";",))))
+            self.expect(";")
+            return [statement]
         if qualifier == "const" and self.is_name(self.token) and self.peek() == "=":
-            self.draft(self.at, "a constant with no type", "its type, as in 'const int n = 3;'")
+            self.draft("a constant with no type", "its type, as in 'const int n = 3;'")
             first = Declaration(self.at, self.name(), None)
         elif qualifier and (is_register or (qualifier, self.token) == ("const", "array")):
             raise self.expected(f"a type that can be {qualifier}")
@@ -189,7 +229,7 @@ class Qasm3Parser(ExpressionParser):
             first = self.argument()
         found: list[Statement] = [self.rest_of_declaration(first, qualifier, is_register)]
         while self.token == ",":
-            self.draft(self.at, "a declaration of several names", "one declaration a name")
+            self.draft("a declaration of several names", "one declaration a name")
             self.take()
             another = Declaration(self.at, self.name(), first.type)
             found.append(self.rest_of_declaration(another, qualifier, is_register))
@@ -199,7 +239,7 @@ class Qasm3Parser(ExpressionParser):
     def rest_of_declaration(self, declared: Declaration, qualifier: str | None, is_register: bool) -> Declaration:
         type_name = declared.type
         if self.token == "[" and type_name and type_name.kind in ("qubit", "bit") and type_name.size is None:
-            self.draft(self.at, "a size after the name", f"'{type_name.kind}[size] {declared.name}'")
+            self.draft("a size after the name", f"'{type_name.kind}[size] {declared.name}'")
             type_name = type_name._replace(size=self.designator())
         value = None
         if qualifier == "const" or (self.token == "=" and not qualifier and not is_register):
@@ -211,11 +251,9 @@ class Qasm3Parser(ExpressionParser):
         self.take()
         at, name = self.at, self.name()
         self.expect("=")
-        parts = [self.expression()]
-        while self.accept("++"):
-            parts.append(self.expression())
+        value = self.expression()
         self.expect(";")
-        return nodes.Alias(at, name, parts)
+        return nodes.Alias(at, name, value)
 
     def scope(self) -> Statement:
         return nodes.Scope(self.at, self.block())
@@ -228,18 +266,14 @@ class Qasm3Parser(ExpressionParser):
         at, _ = self.at, self.take()
         type_name = None
         if self.peek() == "in" and self.is_name(self.token):
-            self.draft(self.at, "a loop variable with no type", f"'for int {self.token} in'")
+            self.draft("a loop variable with no type", f"'for int {self.token} in'")
         else:
             type_name = self.scalar_type()
         variable = Declaration(self.at, self.name(), type_name)
         self.expect("in")
-        if self.accept("["):
-            values = self.range_or_value()
-            if not isinstance(values, nodes.Range):
-                raise self.expected("':'")
-            self.expect("]")
-        else:
-            values = self.braces() if self.token == "{" else self.expression()
+        values = (
+            self.bracketed_range() if self.token == "[" else self.braces() if self.token == "{" else self.expression()
+        )
         return nodes.For(at, variable, values, self.body())
 
     def open_loop(self) -> Statement:
@@ -268,10 +302,18 @@ class Qasm3Parser(ExpressionParser):
     def gate_definition(self) -> Statement:
         self.take()
         at, name = self.at, self.name()
-        params = self.enclosed("(", self.plain_name, ")") if self.token == "(" else []
+        self.gate_names.add(name)
+        params = self.enclosed("(", self.gate_parameter, ")") if self.token == "(" else []
         if not (qubits := self.separated(self.plain_name, ("{",))):
             raise self.expected("the name of a qubit")
         return nodes.GateDefinition(at, name, params, qubits, self.block())
+
+    def gate_parameter(self) -> nodes.Name:
+        if self.token not in ("angle", "float"):
+            return self.plain_name()
+        self.draft("a type on the parameter of a gate", "its name alone")
+        declared = self.argument()
+        return nodes.Name(declared.at, declared.name)
 
     def result_type(self) -> TypeName | None:
         return self.scalar_type() if self.accept("->") else None
@@ -279,32 +321,51 @@ class Qasm3Parser(ExpressionParser):
     def subroutine(self) -> Statement:
         self.take()
         at, name = self.at, self.name()
-        return nodes.Subroutine(at, name, self.enclosed("(", self.argument, ")"), self.result_type(), self.block())
+        has_parentheses = self.token == "("
+        arguments = self.enclosed("(", self.argument, ")") if has_parentheses else []
+        if not has_parentheses or self.token in ("qubit", "qreg"):
+            self.draft("a subroutine with arguments outside parentheses", "them all inside")
+            arguments += self.separated(self.argument, ("{", "->"))
+        return nodes.Subroutine(at, name, arguments, self.result_type(), self.block())
 
     def extern_argument(self) -> TypeName:
         at = self.at
         if self.accept("creg"):
             return TypeName(at, "bit", self.designator())
-        return self.type_name(self.take()) if self.token in ("readonly", "mutable") else self.scalar_type()
+        type_name = self.type_name(self.take()) if self.token in ("readonly", "mutable") else self.scalar_type()
+        if self.is_name(self.token):
+            self.draft("a name on the argument of an extern", "its type alone")
+            self.take()
+        return type_name
 
     def extern(self) -> Statement:
+        is_kernel = self.token == "kernel"
+        if is_kernel:
+            self.draft("'kernel'", "'extern'")
         self.take()
         statement: Statement
         if self.starts_pulse_type():
             statement = self.argument()._replace(qualifier="extern")
         else:
             at, name = self.at, self.name()
-            statement = nodes.Extern(at, name, self.enclosed("(", self.extern_argument, ")"), self.result_type())
+            if is_kernel and self.token != "(":
+                arguments = self.separated(self.extern_argument, (";", "->"))
+            else:
+                arguments = self.enclosed("(", self.extern_argument, ")")
+            statement = nodes.Extern(at, name, arguments, self.result_type())
         self.expect(";")
         return statement
 
     def directive(self) -> Statement:
-        at, kind = self.at, self.take()
+        if self.token == "#include":
+            self.draft("'#include'", "'include'")
+        at, word = self.at, self.take()
         text = self.string()
-        self.expect(";")
-        if kind == "defcalgrammar":
+        if word != "#include" or self.token == ";":
+            self.expect(";")
+        if word == "defcalgrammar":
             self.grammar = text
-        return nodes.Directive(at, kind, text)
+        return nodes.Directive(at, word.lstrip("#"), text)
 
     def pragma(self) -> Statement:
         at = self.at
@@ -325,7 +386,7 @@ class Qasm3Parser(ExpressionParser):
         into += (nodes.Annotated(at, annotations, statement) for statement in statements)
 
     def calibration_body(self) -> list[Statement]:
-        if self.syntax_only or self.grammar != "openpulse":
+        if self.reading.syntax_only or self.grammar != "openpulse":
             opened, depth = self.at, 1
             self.expect("{")
             while depth:
@@ -334,9 +395,10 @@ class Qasm3Parser(ExpressionParser):
                 depth += {"{": 1, "}": -1}.get(self.take(), 0)
             return []
         outer, self.in_calibration = self.in_calibration, True
-        body = self.block()
-        self.in_calibration = outer
-        return body
+        try:
+            return self.block()
+        finally:
+            self.in_calibration = outer
 
     def cal(self) -> Statement:
         at, _ = self.at, self.take()
@@ -350,19 +412,21 @@ class Qasm3Parser(ExpressionParser):
         def param() -> Declaration | Expression:
             return self.argument() if self.starts_declaration() else self.expression()
 
-        def qubit() -> nodes.Name | nodes.Physical:
-            return self.physical() if self.token[:1] == "$" else self.plain_name()
-
+        self.gate_names.add(name)
         params = self.enclosed("(", param, ")") if self.token == "(" else []
-        if not (qubits := self.separated(qubit, ("{", "->"))):
-            raise self.expected("a qubit")
+        qubits: list[nodes.Name | nodes.Physical] = []
+        while not qubits or self.token not in ("{", "->"):
+            if qubits and self.tokens[self.position - 1] != ",":
+                self.draft("a list of qubits with no commas", "commas between them")
+            qubits.append(self.physical() if self.starts_physical() else self.plain_name())
+            self.accept(",")
         return nodes.Defcal(at, name, params, qubits, self.result_type(), self.calibration_body())
 
     _BY_KEYWORD: ClassVar[dict[str, Callable[["Qasm3Parser"], Statement]]] = {
         **dict.fromkeys((*_MODIFIERS, "gphase"), gate_call),
         **dict.fromkeys(("reset", "barrier", "delay", "nop"), on_qubits),
         **dict.fromkeys(("break", "continue", "return", "end"), exit),
-        **dict.fromkeys(("include", "defcalgrammar"), directive),
+        **dict.fromkeys(("include", "#include", "defcalgrammar"), directive),
         **dict.fromkeys(("pragma", "#pragma"), pragma),
         "measure": measurement,
         "box": box,

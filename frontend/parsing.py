@@ -1,18 +1,25 @@
 """A file to its syntax tree, in the grammar of its version."""
 
+from contextlib import suppress
+
 from qstrata.frontend import nodes
 from qstrata.frontend.lexer import major_version
 from qstrata.frontend.parse_qasm2 import Qasm2Parser
 from qstrata.frontend.parse_qasm3 import Qasm3Parser
-from qstrata.frontend.source import Source
+from qstrata.frontend.source import GiveUp, Reading, Source
 
 DEFAULT_VERSION = (3, 0)
 
 
-def parse(
-    source: Source, strict: bool, version: tuple[int, int] = DEFAULT_VERSION, syntax_only: bool = False
-) -> nodes.Program:
-    """`version` is for a file with no header."""
-    if (major_version(source.text) or str(version[0])) == "2":
-        return Qasm2Parser(source, strict).program()
-    return Qasm3Parser(source, strict, syntax_only).program()
+def parse(source: Source, reading: Reading, version: tuple[int, int] = DEFAULT_VERSION) -> nodes.Program:
+    """`version` is for a file with no header. Faults go to `reading`, and leave gaps in the tree."""
+    is_version_2 = (major_version(source.text) or str(version[0])) == "2"
+    return (Qasm2Parser if is_version_2 else Qasm3Parser)(source, reading).program()
+
+
+def check_syntax(source: Source, reading: Reading) -> None:
+    """It resolves no name and no include, and leaves the bodies of calibrations unread."""
+    reading.syntax_only = True
+    with suppress(GiveUp):
+        parse(source, reading)
+    reading.raise_errors()

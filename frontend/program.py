@@ -1,18 +1,22 @@
 """A whole program to its module."""
 
+from contextlib import suppress
+from pathlib import Path
+
 from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.ir import Region
 
 from qstrata.diagnostics import Error
+from qstrata.dialects.directives import annotate, record_limits
 from qstrata.dialects.locations import sources_location
 from qstrata.dialects.stretch_flow import stretchy_values
 from qstrata.frontend.context import Context
 from qstrata.frontend.expressions import check_expression
 from qstrata.frontend.parsing import DEFAULT_VERSION, parse
-from qstrata.frontend.quantum import table_gate
-from qstrata.frontend.source import Source
+from qstrata.frontend.source import GiveUp, Reading, Source
 from qstrata.frontend.statements import check_statement
-from qstrata.frontend.symbols import DURATION
+from qstrata.frontend.subroutines import check_uncalled
+from qstrata.frontend.symbols import table_gate
 
 U_PHASES = ("paper", "spec")
 
@@ -20,27 +24,39 @@ U_PHASES = ("paper", "spec")
 def _mark_outputs(context: Context, module: ModuleOp) -> None:
     variables = context.global_variables
     any_declared = any(declared for _, _, declared in variables)
-    stretchy = stretchy_values(module) if any(type_ == DURATION for _, type_, _ in variables) else set()
+    stretchy = stretchy_values(module) if context.has_stretches else set()
     for variable, type_, declared in variables:
         if declared or not (any_declared or variable.result in stretchy):
             variable.output = StringAttr(str(type_))
 
 
-def read_program(source: Source, strict: bool = False, u_phase: str | None = None, origin: str = "inline") -> ModuleOp:
-    """Parse and check a program, and build its IR. `origin` is what its calibrations count as."""
-    if u_phase not in (None, *U_PHASES):
-        raise Error(f"the phase of U is that of the {' or the '.join(U_PHASES)}, not {u_phase!r}")
-    program = parse(source, strict)
+def _check(source: Source, reading: Reading, origin: str) -> Context:
+    program = parse(source, reading)
+    reading.raise_errors()
     version = program.version or DEFAULT_VERSION
-    context = Context(source, version, strict, check_statement, check_expression, origin)
-    has_spec_phase = u_phase == "spec" if u_phase else version >= (3, 1)
+    context = Context(source, version, reading, check_statement, check_expression, origin)
+    has_spec_phase = reading.u_phase == "spec" if reading.u_phase else version >= (3, 1)
     context.gates["U"] = table_gate("phased_U" if has_spec_phase else "U")
     built_in = "CX" if version < (3, 0) else "gphase"
     context.gates[built_in] = table_gate(built_in)
     if source.folder is not None:
-        context.includes.append(str((source.folder / source.name.rpartition("/")[2]).resolve()))
+        context.includes.append(Path(source.name).resolve())
     context.check_all(program.statements)
-    module = ModuleOp(Region(context.body.block))
+    check_uncalled(context)
+    return context
+
+
+def read_program(source: Source, reading: Reading | None = None, origin: str = "inline") -> ModuleOp:
+    """Parse and check a program, and build its IR. `origin` is what its calibrations count as."""
+    reading = reading or Reading()
+    if reading.u_phase not in (None, *U_PHASES):
+        raise Error(f"the phase of U is that of the {' or the '.join(U_PHASES)}, not {reading.u_phase!r}")
+    with suppress(GiveUp):
+        context = _check(source, reading, origin)
+    reading.raise_errors()
+    module = ModuleOp(Region(context.top))
     module.location = sources_location(context.sources)
+    record_limits(module, reading.limits)
+    annotate(module, context.annotations)
     _mark_outputs(context, module)
     return module

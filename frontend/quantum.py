@@ -1,36 +1,60 @@
 """Statements on qubits: gates, reset, barrier, delay and box."""
 
 import math
+from collections.abc import Callable, Sequence
 
-from xdsl.ir import SSAValue
+from xdsl.dialects.builtin import f64, i64
+from xdsl.ir import Operation, SSAValue
 
 from qstrata.diagnostics import plural
-from qstrata.dialects import pulse, qasm, timing
+from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.builder import index_constant
 from qstrata.dialects.durations import Duration
-from qstrata.dialects.gates import GATES
 from qstrata.dialects.locations import escape
 from qstrata.dialects.semantics import Constant, Value
 from qstrata.dialects.vocabulary import LIBRARIES
 from qstrata.frontend import nodes
-from qstrata.frontend.context import Context
+from qstrata.frontend.context import AlreadyReported, Context
 from qstrata.frontend.conversions import constant_integer, convert, is_integer, real_of, value_as
-from qstrata.frontend.indexing import names_qubits, qubits_of
-from qstrata.frontend.symbols import DURATION, FLOAT, FRAME, INT, GateSymbol, Qubits, Routine
-
-
-def table_gate(name: str, replaceable: bool = False) -> GateSymbol:
-    return GateSymbol(name, GATES[name].params, GATES[name].qubits, False, replaceable)
+from qstrata.frontend.qubits import OpenSlice, names_qubits, operand_of, qubits_of, register_of
+from qstrata.frontend.slices import Span, position_in
+from qstrata.frontend.subroutines import call_routine
+from qstrata.frontend.symbols import (
+    DURATION,
+    FLOAT,
+    FRAME,
+    INT,
+    BoxLabel,
+    Broken,
+    GateSymbol,
+    Qubits,
+    Routine,
+    table_gate,
+)
 
 
 def _find_gate(context: Context, node: nodes.GateCall) -> GateSymbol:
-    if (gate := context.gates.get(node.name)) is not None:
-        return gate
-    if isinstance(context.scope.find(node.name)[0], Routine):
-        raise context.error(node, f"'{node.name}' is a subroutine, which takes its qubits in parentheses")
+    if node.name in context.broken_gates or isinstance(context.scope.find(node.name)[0], Broken):
+        raise AlreadyReported
+    if node.name == "CX":
+        context.draft(node, "'CX' with no include", "'include \"stdgates.inc\";' before it")
+        return table_gate("CX")
     library = "qelib1.inc" if context.version < (3, 0) else "stdgates.inc"
     if node.name in LIBRARIES[library]:
+        context.broken_gates |= LIBRARIES[library]
         raise context.error(node, f"unknown gate '{node.name}'; it needs 'include \"{library}\";'")
     raise context.unknown(node, "gate", node.name, context.gates)
+
+
+def _warn_of_phase(
+    context: Context, node: nodes.GateCall, modifiers: tuple[qasm.Modifier, ...], values: list[Value]
+) -> None:
+    """The paper and the specification give `U` different global phases, which show only under these modifiers."""
+    is_fractional = any(v.type == f64 and not (isinstance(v, Constant) and v.value.is_integer()) for v in values)
+    if context.reading.u_phase is None and (is_fractional or any("ctrl" in kind for kind, _ in modifiers)):
+        which, other = ("the specification's", "paper") if context.version >= (3, 1) else ("the paper's", "spec")
+        message = f"this depends on the global phase of U, and has {which}; '--u-phase {other}' gives the other"
+        context.reading.warn_once("the phase of U", context.source, node.at, message)
 
 
 def _finite(context: Context, node: nodes.Expression, value: Value) -> Value:
@@ -62,8 +86,8 @@ def _modifier(context: Context, node: nodes.Modifier, operands: list[Value]) -> 
     return qasm.Modifier("pow", None)
 
 
-def _broadcast(context: Context, operands: list[nodes.Expression | nodes.Element]) -> list[list[SSAValue]]:
-    """The qubits of each application of a gate."""
+def _single_qubits(context: Context, operands: list[nodes.Expression | nodes.Element]) -> list[SSAValue] | None:
+    """The qubits of a gate whose operands are all plain names or elements, as nearly all are."""
     single = []
     for operand in operands:
         if type(operand) is nodes.Element or type(operand) is nodes.Name:
@@ -71,22 +95,64 @@ def _broadcast(context: Context, operands: list[nodes.Expression | nodes.Element
             is_element = type(operand) is nodes.Element
             if type(symbol) is Qubits and symbol.is_register == is_element and number < len(symbol.items):
                 single.append(symbol.items[number])
-    if len(single) == len(operands):
-        return [single]
-    groups = [qubits_of(context, operand) for operand in operands]
-    size = 0
-    for operand, (items, is_register) in zip(operands, groups, strict=True):
-        if is_register:
-            if size and size != len(items):
-                raise context.error(operand, f"these registers differ in size: {size} and {len(items)}")
-            size = len(items)
-    if not size:
-        return [[items[0] for items, _ in groups]]
-    return [[items[row if is_register else 0] for items, is_register in groups] for row in range(size)]
+    return single if len(single) == len(operands) else None
+
+
+def _in_a_loop(context: Context, groups: list[Qubits | OpenSlice], apply: Callable[[list[SSAValue]], object]) -> None:
+    builder, zero = context.builder, index_constant(0)
+    slices = [
+        OpenSlice(register_of(builder, group.items), Span(zero, 1, index_constant(len(group.items))))
+        if isinstance(group, Qubits) and group.is_register
+        else group
+        for group in groups
+    ]
+    count, *others = (group.span.length for group in slices if isinstance(group, OpenSlice))
+    for other in others:
+        builder.require(builder.compute("eq", other, count), "these registers differ in size")
+    with context.inside(builder.nested([i64])) as body:
+        row = body.block.args[0]
+        apply(
+            [
+                g.items[0]
+                if isinstance(g, Qubits)
+                else body.select_qubit(g.register, position_in(context, g.span, row))
+                for g in slices
+            ]
+        )
+    last = builder.compute("sub", count, index_constant(1))
+    builder.create(classical.ForOp, [zero, last, index_constant(1)], regions=[body.yielding()])
+
+
+def _broadcast(
+    context: Context, operands: Sequence[nodes.Expression | nodes.Element], apply: Callable[[list[SSAValue]], object]
+) -> None:
+    """Apply something to the first qubits of all registers, then to the second, and so on."""
+    groups = [operand_of(context, operand) for operand in operands]
+    known = [(operand, group) for operand, group in zip(operands, groups, strict=True) if isinstance(group, Qubits)]
+    sizes = [(operand, len(group.items)) for operand, group in known if group.is_register]
+    for operand, size in sizes:
+        if size != sizes[0][1]:
+            raise context.error(operand, f"these registers differ in size: {sizes[0][1]} and {size}")
+    if len(known) < len(groups) and (not sizes or sizes[0][1]):
+        _in_a_loop(context, groups, apply)
+        return
+    for row in range(sizes[0][1] if sizes else 1):
+        apply([items[row if is_register else 0] for _, (items, is_register) in known])
+
+
+def _call_with_qubits(context: Context, node: nodes.GateCall, routine: Routine) -> None:
+    if node.modifiers or node.duration is not None:
+        raise context.error(node, f"'{node.name}' is a subroutine, so it takes no modifiers and no duration")
+    qubits = tuple(operand.as_index() if isinstance(operand, nodes.Element) else operand for operand in node.operands)
+    call_routine(context, nodes.Call(node.at, node.name, node.arguments, qubits), routine)
 
 
 def check_gate_call(context: Context, node: nodes.GateCall) -> None:
-    gate = _find_gate(context, node)
+    if (gate := context.gates.get(node.name)) is None:
+        if isinstance(routine := context.scope.find(node.name)[0], Routine):
+            _call_with_qubits(context, node, routine)
+            return
+        gate = _find_gate(context, node)
     if node.duration is not None:
         raise context.unsupported(node.duration, "a duration on a gate")
     if len(node.arguments) != gate.params:
@@ -97,6 +163,8 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
     if node.modifiers or node.arguments:
         context.in_gate_argument = True
         modifiers = tuple([_modifier(context, modifier, values) for modifier in node.modifiers])
+        if modifiers and gate.holds_u:
+            _warn_of_phase(context, node, modifiers, values)
         for argument in node.arguments:
             if (number := _plain_number(argument)) is not None and math.isfinite(number):
                 params.append(number)
@@ -111,7 +179,9 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
     if len(node.operands) != wanted:
         which = f"'{node.name}' with these controls" if wanted > gate.qubits else f"'{node.name}'"
         raise context.error(node, f"{which} acts on {plural(wanted, 'qubit')}, not {len(node.operands)}")
-    for qubits in _broadcast(context, node.operands):
+    context.body.holds_u |= gate.holds_u
+
+    def apply(qubits: list[SSAValue]) -> None:
         if wanted > 1 and len(set(qubits)) < wanted:
             repeated = next(place for place, qubit in enumerate(qubits) if qubit in qubits[:place])
             raise context.error(node.operands[repeated], "the same qubit is given twice")
@@ -119,6 +189,11 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
             context.builder.gate(call, [*values, *qubits])
         else:
             context.builder.plain_gate(call, qubits)
+
+    if (single := _single_qubits(context, node.operands)) is None:
+        _broadcast(context, node.operands, apply)
+    else:
+        apply(single)
 
 
 def _duration(context: Context, node: nodes.Expression) -> Value:
@@ -130,26 +205,37 @@ def _duration(context: Context, node: nodes.Expression) -> Value:
 
 def check_on_qubits(context: Context, node: nodes.OnQubits) -> None:
     builder, kind = context.builder, context.body.kind
-    if kind == "gate" and node.kind != "barrier":
-        raise context.error(node, f"a gate cannot hold a {node.kind}")
-    if node.kind == "nop":
-        raise context.unsupported(node, "nop")
+    if kind == "gate" and node.kind not in ("barrier", "nop"):
+        raise (
+            context.unsupported(node, "a delay in a gate")
+            if node.duration
+            else context.error(node, "a gate cannot reset")
+        )
+    if node.kind in ("reset", "nop") and (node.kind == "reset" or kind not in ("gate", "calibration")):
+        made: type[Operation] = qasm.ResetOp if node.kind == "reset" else timing.NopOp
+        for operand in node.operands:
+            _broadcast(context, [operand], lambda qubit: context.builder.create(made, qubit))
+        return
     duration = [] if node.duration is None else [_duration(context, node.duration)]
     if kind == "calibration" and node.kind != "reset" and not all(names_qubits(context, o) for o in node.operands):
         frames = [value_as(context, operand, FRAME) for operand in node.operands]
         builder.create(pulse.DelayOp if duration else pulse.BarrierOp, [*duration, *frames])
         return
     qubits = [qubit for operand in node.operands for qubit in qubits_of(context, operand).items]
-    if node.kind == "reset":
-        for qubit in qubits:
-            builder.create(qasm.ResetOp, [qubit])
-    else:
+    if node.kind in ("delay", "barrier") and (qubits or not node.operands):
         builder.create(timing.DelayOp if duration else qasm.BarrierOp, [*duration, *dict.fromkeys(qubits)])
 
 
-def check_box(context: Context, node: nodes.Box) -> None:
+def check_box(context: Context, node: nodes.Box, kind: type[timing.Enclosure] = timing.BoxOp) -> None:
+    builder, body = context.builder, context.body
     duration = [] if node.duration is None else [_duration(context, node.duration)]
-    with context.inside(context.builder.nested()) as inner:
+    length = None if node.label is None else builder.variable(node.label, timing.DURATION)
+    body.boxes += kind is timing.BoxOp
+    with context.inside(builder.nested()) as inner:
+        if length is not None:
+            inner.store(inner.create(timing.BoxLengthOp, (), [timing.DURATION]).result, length)
         context.check_all(node.body)
-        region = context.finish_block(inner)
-    context.builder.create(timing.BoxOp, duration, regions=[region])
+    body.boxes -= kind is timing.BoxOp
+    builder.create(kind, duration, regions=[context.finish_block(inner)])
+    if node.label is not None and length is not None:
+        context.declare(node, node.label, BoxLabel(length))

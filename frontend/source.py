@@ -1,21 +1,29 @@
-"""A file of source text, and places in it."""
+"""A file of source text, places in it, and the faults found in reading a program."""
 
 import re
 from bisect import bisect_right
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from xdsl.dialects.builtin import FileLineColLoc
 
 from qstrata.diagnostics import Error, Place, warn
+from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import file_location, text_attr
+
+_MOST_ERRORS = 20
 
 
 class Source:
-    def __init__(self, name: str, text: str, folder: Path | None = None) -> None:
+    def __init__(
+        self, name: str, text: str, folder: Path | None = None, includer: "Source | None" = None, at: int = 0
+    ) -> None:
         self.name = name
         self.text = text
         self.folder = folder
-        """Where its includes are looked for; None for text that came from no file."""
+        """Where its includes are looked for first; None for text that came from no file."""
+        self.chain: list[Place] = [includer.place(at), *includer.chain] if includer else []
+        """The includes that led here, the nearest first."""
         self._name_attr = text_attr(name)
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
 
@@ -23,8 +31,53 @@ class Source:
         line = bisect_right(self._line_starts, offset)
         return file_location(self._name_attr, line, offset - self._line_starts[line - 1] + 1)
 
-    def error(self, offset: int, message: str) -> Error:
-        return Error(message, Place.at_offset(self.name, self.text, offset))
+    def place(self, offset: int) -> Place:
+        return Place.at_offset(self.name, self.text, offset)
 
-    def warn(self, offset: int, message: str) -> None:
-        warn(message, Place.at_offset(self.name, self.text, offset))
+    def error(self, offset: int, message: str) -> Error:
+        error = Error(message, self.place(offset))
+        error.notes = [("included from here", place) for place in self.chain]
+        return error
+
+
+class GiveUp(Exception):
+    """Reading on would find nothing of use."""
+
+
+@dataclass
+class Reading:
+    """The options that a program is read with, and the faults found so far in any of its files."""
+
+    strict: bool = False
+    u_phase: str | None = None
+    include_paths: tuple[Path, ...] = ()
+    limits: Limits = field(default_factory=Limits)
+    syntax_only: bool = False
+    errors: list[Error] = field(default_factory=list)
+    gate_names: set[str] = field(default_factory=set)
+    """Those defined so far, which tell `length q;` from a declaration."""
+    _warned: set[str] = field(default_factory=set)
+
+    def report(self, error: Error, is_final: bool = False) -> None:
+        if all((error.place, error.message) != (known.place, known.message) for known in self.errors):
+            self.errors.append(error)
+        if is_final or len(self.errors) >= _MOST_ERRORS:
+            raise GiveUp
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            first, *first.others = self.errors
+            raise first
+
+    def warn_once(self, topic: str, source: Source, at: int, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            warn(message, source.place(at))
+
+    def draft(self, source: Source, at: int, spelling: str, modern: str) -> None:
+        """Note a spelling of the drafts: an error when strict, and otherwise a warning the first time."""
+        message = f"{spelling} is a draft spelling; write {modern}"
+        if self.strict:
+            self.report(source.error(at, message))
+        else:
+            self.warn_once(spelling, source, at, message)

@@ -6,12 +6,14 @@ from xdsl.ir import Attribute, SSAValue
 
 from qstrata.dialects import pulse, timing
 from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.gates import GATES
 from qstrata.dialects.semantics import Constant, Value
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.source import Source
 
 BOOL, BIT, INT, UINT = SourceType("bool"), SourceType("bit"), SourceType("int"), SourceType("uint")
+COMPLEX = SourceType("complex")
 FLOAT, ANGLE, DURATION = SourceType("float"), SourceType("angle"), SourceType("duration")
 FRAME, PORT, WAVEFORM = SourceType("frame"), SourceType("port"), SourceType("waveform")
 PULSE_TYPES: dict[SourceType, Attribute] = {FRAME: pulse.FRAME, PORT: pulse.PORT, WAVEFORM: pulse.WAVEFORM}
@@ -41,11 +43,39 @@ class Variable(NamedTuple):
     reference: SSAValue
 
 
-class Bits(NamedTuple):
-    """Bits of variables: an alias, or what an index selects. A bit's index is None in a scalar `bit`."""
+class View(NamedTuple):
+    """An array, or evenly spaced elements of one. With no shape, it is one element."""
 
-    items: list[tuple[Variable, Value | None]]
+    variable: Variable
+    shape: tuple[int, ...]
+    strides: tuple[int, ...]
+    offset: Value
+    is_writable: bool = True
+
+    @property
+    def type(self) -> SourceType:
+        assert self.variable.type.element is not None
+        return self.variable.type._replace(shape=self.shape) if self.shape else self.variable.type.element
+
+
+class Bits(NamedTuple):
+    """Bits of other places: an alias, or what an index selects. The index is None in a scalar `bit`."""
+
+    items: "list[tuple[Variable | View | Bits, Value | None]]"
     is_register: bool
+
+    @property
+    def type(self) -> SourceType:
+        return SourceType("bit", len(self.items)) if self.is_register else BIT
+
+
+class BoxLabel(NamedTuple):
+    length: SSAValue
+    """A variable that the box sets."""
+
+
+class Broken:
+    """A name whose declaration had a fault, so that its uses are not reported as well."""
 
 
 class Qubits(NamedTuple):
@@ -59,15 +89,24 @@ class GateSymbol(NamedTuple):
     qubits: int
     defined: bool
     replaceable: bool = False
+    holds_u: bool = False
+    """Whether its global phase depends on which phase `U` has."""
+
+
+def table_gate(name: str, replaceable: bool = False) -> GateSymbol:
+    return GateSymbol(name, GATES[name].params, GATES[name].qubits, False, replaceable, name in ("U", "phased_U"))
 
 
 class Routine(NamedTuple):
     """A subroutine or an extern. A qubit argument has the kind `qubit`."""
 
-    name: str
+    definition: nodes.Subroutine | nodes.Extern
+    source: Source
     arguments: list[SourceType]
     result: SourceType | None
-    is_extern: bool
+    symbols: dict[object, str]
+    """Its name in the IR, for each layout of its arrays."""
+    annotations: list[str]
 
 
 class PulseObject(NamedTuple):
@@ -79,7 +118,7 @@ class PulseObject(NamedTuple):
     scope: "Scope"
 
 
-Symbol = Typed | Variable | Bits | Qubits | Routine | PulseObject
+Symbol = Typed | Variable | View | Bits | Qubits | Routine | PulseObject | BoxLabel | Broken
 
 
 class Scope:
@@ -96,7 +135,7 @@ class Scope:
         crossed = False
         while scope is not None:
             if (symbol := scope.names.get(name)) is not None:
-                travels = isinstance(symbol, Routine | PulseObject) or (
+                travels = isinstance(symbol, Routine | PulseObject | Broken) or (
                     isinstance(symbol, Typed) and symbol.is_constant
                 )
                 return symbol, travels or not crossed

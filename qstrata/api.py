@@ -1,7 +1,7 @@
 """The Python API: compile, save, load and run."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from qstrata.files import normalize, read_text
 if TYPE_CHECKING:
     from xdsl.dialects.builtin import ModuleOp
 
-    from qstrata.frontend.source import Source
+    from qstrata.frontend.source import Reading, Source
     from qstrata.runtime.loader import Image
     from qstrata.runtime.results import Result
 
@@ -38,12 +38,16 @@ class Executable:
         seed: int | None = None,
         inputs: Mapping[str, Any] | None = None,
         externs: Mapping[str, Callable[..., Any]] | None = None,
+        *,
+        limits: Mapping[str, int] | None = None,
     ) -> "Result":
         """Run the streams on the emulated device. With a seed, the result is always the same."""
+        from qstrata.dialects.limits import Limits
         from qstrata.runtime.emulator import Emulator
         from qstrata.runtime.results import sample
 
-        return sample(Emulator(self._image, inputs or {}, externs or {}), self._image.outputs, shots, seed)
+        emulator = Emulator(self._image, inputs or {}, {} if externs is None else externs, Limits.of(limits))
+        return sample(emulator, self._image.outputs, shots, seed)
 
     def save(self, folder: Location) -> None:
         """Write the executable to a folder, in place of any that is there."""
@@ -52,7 +56,13 @@ class Executable:
         from qstrata.backends.streams import file_names, save_streams
 
         names = file_names(json.loads(self._read("manifest.json")))
-        save_streams({name: self._read(name) for name in names}, Path(folder))
+        save_streams({name: self._read(name) for name in names}, _folder(folder))
+
+
+def _folder(folder: Location) -> Path:
+    if not isinstance(folder, str | os.PathLike):
+        raise Error(f"a folder is a path, not {type(folder).__name__}")
+    return Path(folder)
 
 
 def read_source(source: Location) -> "Source":
@@ -66,17 +76,31 @@ def read_source(source: Location) -> "Source":
     return Source(os.fspath(source), read_text(Path(source)), Path(source).parent)
 
 
-def read_module(source: Location, strict: bool = False, u_phase: str | None = None) -> "ModuleOp":
+def reading_for(
+    strict: bool, u_phase: str | None, include_paths: Sequence[Location], limits: Mapping[str, int] | None
+) -> "Reading":
+    from qstrata.dialects.limits import Limits
+    from qstrata.frontend.source import Reading
+
+    folders = [include_paths] if isinstance(include_paths, str | os.PathLike) else include_paths
+    return Reading(strict, u_phase, tuple(map(Path, folders)), Limits.of(limits))
+
+
+def read_module(source: Location, reading: "Reading | None" = None) -> "ModuleOp":
     """OpenQASM, or IR text from a file whose name ends in `.mlir`."""
     from qstrata.frontend.program import read_program
 
     text = read_source(source)
     if not text.name.endswith(".mlir"):
-        return read_program(text, strict, u_phase)
+        return read_program(text, reading)
+    from qstrata.dialects.directives import record_limits
     from qstrata.frontend.ir_reader import read_ir
     from qstrata.registry import new_context
 
-    return read_ir(new_context(), text)
+    module = read_ir(new_context(), text)
+    if reading is not None:
+        record_limits(module, reading.limits)
+    return module
 
 
 def compile(
@@ -88,6 +112,8 @@ def compile(
     tolerance: float | None = None,
     strict: bool = False,
     u_phase: str | None = None,
+    include_paths: Sequence[Location] = (),
+    limits: Mapping[str, int] | None = None,
 ) -> Executable:
     """Compile the text of a program, or a file, to streams. The options are those of `qstrata compile`."""
     from xdsl.context import Context
@@ -96,7 +122,7 @@ def compile(
     from qstrata.pipeline import compiling, pipeline_for
 
     with compiling():
-        module = read_module(source, strict, u_phase)
+        module = read_module(source, reading_for(strict, u_phase, include_paths, limits))
         pipeline_for(target, optimize, schedule, tolerance).apply(Context(), module)
         return Executable(stream_files(module).__getitem__)
 
@@ -111,27 +137,27 @@ def interpret(
     target: Location | None = None,
     strict: bool = False,
     u_phase: str | None = None,
+    include_paths: Sequence[Location] = (),
+    limits: Mapping[str, int] | None = None,
 ) -> "Result":
-    """Run a program as it is written, with ideal gates. The target only says how long `dt` is."""
-    from xdsl.context import Context
-
-    from qstrata.attach_target import AttachTarget
-    from qstrata.pipeline import compiling
+    """Run a program as it is written, with ideal gates. The target only says how long `dt` and each gate are."""
+    from qstrata.pipeline import compiling, pipeline_for
     from qstrata.runtime.interpreter import Interpreter
     from qstrata.runtime.results import sample
-    from qstrata.target.embedding import has_target
+    from qstrata.source_lengths import lengths_by_location
 
     with compiling():
-        module = read_module(source, strict, u_phase)
-        if not has_target(module):
-            (AttachTarget() if target is None else AttachTarget(os.fspath(target))).apply(Context(), module)
-        interpreter = Interpreter(module, inputs or {}, externs or {})
+        module = read_module(source, reading_for(strict, u_phase, include_paths, limits))
+        pipeline = pipeline_for(target, 2, "alap", None)
+        lengths = lengths_by_location(module, pipeline)
+        pipeline.apply_before("mark-held-qubits", module)
+        interpreter = Interpreter(module, inputs or {}, {} if externs is None else externs, lengths)
         return sample(interpreter, interpreter.outputs, shots, seed)
 
 
 def load(folder: Location) -> Executable:
     """Read and check an executable that `save` or `qstrata compile` wrote."""
-    path = Path(folder)
+    path = _folder(folder)
     if not (path / "manifest.json").is_file():
         raise Error("this is not an executable: it has no manifest.json", Place(str(path)))
     texts: dict[str, str] = {}

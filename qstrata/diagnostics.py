@@ -53,9 +53,13 @@ class Error(DiagnosticException):
         super().__init__(message, place)
         self.message = message
         self.place = place
+        self.notes: list[tuple[str, Place]] = []
+        self.others: list[Error] = []
+        """Further faults that the same run found."""
 
     def __str__(self) -> str:
-        return render("error", self.message, self.place)
+        notes = (render("note", message, place._replace(text=None)) for message, place in self.notes)
+        return "\n".join([render("error", self.message, self.place), *notes, *map(str, self.others)])
 
 
 class SourceWarning(UserWarning):

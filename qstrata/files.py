@@ -63,8 +63,11 @@ def write_text(path: Path, text: str) -> None:
     """Replace a file in one step, so that a failure leaves the old one."""
     data = text.encode("utf-8", "backslashreplace")
     try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)  # A pipe or a device cannot be replaced.
+        is_descriptor = str(path.absolute()).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+        if is_descriptor or (path.exists() and not path.is_file()):
+            # A pipe or a device cannot be replaced, nor can a file that a shell has opened for us.
+            with path.open("ab") as stream:
+                stream.write(data)
             return
         final = path.resolve()
         final.parent.mkdir(parents=True, exist_ok=True)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import takewhile
 from typing import Any
 
 from xdsl.context import Context
@@ -17,15 +18,16 @@ from qstrata.diagnostics import Error
 
 DEFAULT_TARGET = "transmon-cz"
 DEFAULT_TOLERANCE = 1e-12
-STAGES = ("gates", "schedule", "streams")
+STAGES = ("source", "gates", "schedule", "streams")
 _DEEPEST_RECURSION = 50_000
 
 PASS_NAMES = (
-    *("attach-target", "isolate-stretches", "inline-subroutines", "lower-exits", "lower-switches"),
+    *("attach-target", "apply-directives", "mark-held-qubits", "isolate-stretches"),
+    *("inline-subroutines", "lower-exits", "lower-switches"),
     *("promote-variables", "fold-constants", "unroll-loops", "resolve-modifiers", "resolve-qubits"),
     *("simplify-gates", "decompose-gates", "merge-gates", "place-qubits", "route-qubits", "translate-basis"),
-    *("link-calibrations", "lower-loops", "hoist-invariants", "resolve-stretches", "schedule"),
-    *("lower-to-controllers", "allocate-registers"),
+    *("link-calibrations", "lower-loops", "lower-delays", "hoist-invariants", "resolve-durations"),
+    *("resolve-stretches", "schedule", "lower-to-controllers", "allocate-registers"),
 )
 
 PassSpec = tuple[str, dict[str, Any]]
@@ -65,7 +67,8 @@ def _option_text(value: Any) -> str:
 class Compile(ModulePass):
     """The whole pipeline, with the options of `qstrata compile`.
 
-    `until` stops it at native `gates` on physical qubits, at the `schedule`, or at the `streams`.
+    `until` stops it at the `source`, which runs no pass, at native `gates` on physical qubits, at the
+    `schedule`, or at the `streams`.
     """
 
     name = "compile"
@@ -87,16 +90,25 @@ class Compile(ModulePass):
 
     def passes(self) -> list[PassSpec]:
         self._check()
+        if self.until == "source":
+            return []
         level = self.optimize
         tolerance = {} if self.tolerance == DEFAULT_TOLERANCE else {"tolerance": float(self.tolerance)}
         policy = {} if self.schedule == "alap" else {"policy": self.schedule}
         merge, fuse = ("merge-gates", tolerance), ("translate-basis", {"fuse": True, **tolerance})
         steps: list[PassSpec | str | None] = [
             ("attach-target", {} if self.target == DEFAULT_TARGET else {"target": self.target}),
-            *("isolate-stretches", "inline-subroutines", "lower-exits", "lower-switches"),
+            *(
+                "apply-directives",
+                "mark-held-qubits",
+                "isolate-stretches",
+                "inline-subroutines",
+                "lower-exits",
+                "lower-switches",
+            ),
             *("promote-variables", "fold-constants"),
             "unroll-loops" if level >= 2 else ("unroll-loops", {"limit": 0}),
-            *("resolve-modifiers", "resolve-qubits", "fold-constants"),
+            *("resolve-modifiers", "resolve-qubits", ("mark-held-qubits", {"calibrations": True}), "fold-constants"),
             "simplify-gates" if level >= 1 else None,
             merge if level >= 2 else None,
             "decompose-gates",
@@ -107,8 +119,8 @@ class Compile(ModulePass):
             *((merge, fuse) if level >= 3 else ()),
         ]
         if self.until != "gates":
-            steps += ["link-calibrations", "lower-loops", "hoist-invariants"]
-            steps += [("resolve-stretches", policy), ("schedule", policy)]
+            steps += ["link-calibrations", "lower-loops", "lower-delays", "hoist-invariants"]
+            steps += [("resolve-durations", policy), ("resolve-stretches", policy), ("schedule", policy)]
         if self.until == "streams":
             steps += ["lower-to-controllers", "allocate-registers"]
         return [(step, {}) if isinstance(step, str) else step for step in steps if step]
@@ -120,10 +132,17 @@ class Compile(ModulePass):
             for name, options in self.passes()
         )
 
-    def apply(self, ctx: Context, op: ModuleOp) -> None:
+    def apply_before(self, stop: str | None, module: ModuleOp) -> None:
+        """Run the passes that come before one. IR that has a target keeps it, unless another is asked for."""
+        from qstrata.target.embedding import has_target
+
+        is_attached = self.target == DEFAULT_TARGET and has_target(module)
         with compiling():
-            for name, options in self.passes():
-                pass_class(name)(**options).apply(ctx, op)
+            for name, options in takewhile(lambda step: step[0] != stop, self.passes()[is_attached:]):
+                pass_class(name)(**options).apply(Context(), module)
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        self.apply_before(None, op)
 
 
 def pipeline_for(

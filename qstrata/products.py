@@ -36,6 +36,12 @@ def _qasm3(module: ModuleOp) -> str:
     return qasm3_text(module)
 
 
+def _qasm2(module: ModuleOp) -> str:
+    from qstrata.backends.qasm2 import qasm2_text
+
+    return qasm2_text(module)
+
+
 def _statistics(module: ModuleOp) -> str:
     from qstrata.backends.reports import statistics
 
@@ -49,14 +55,16 @@ def _schedule(module: ModuleOp) -> str:
 
 
 class Product(NamedTuple):
-    stage: str
+    stages: tuple[str, ...]
+    """Those at which it can be emitted, the usual one first."""
     text: Callable[[ModuleOp], str]
 
 
 PRODUCTS = {
-    "streams": Product("streams", _streams),
-    "ir": Product("streams", _ir),
-    "qasm3": Product("gates", _qasm3),
-    "stats": Product("gates", _statistics),
-    "schedule": Product("schedule", _schedule),
+    "streams": Product(("streams",), _streams),
+    "ir": Product(("streams", "source", "gates", "schedule"), _ir),
+    "qasm3": Product(("gates", "source", "schedule"), _qasm3),
+    "qasm2": Product(("gates", "source"), _qasm2),
+    "stats": Product(("gates",), _statistics),
+    "schedule": Product(("schedule",), _schedule),
 }

@@ -26,13 +26,14 @@ class QasmFrontend(Frontend):
     name = "qasm"
     strict: bool = False
     u_phase: str | None = None
+    include: tuple[str, ...] = ()
 
     def parse(self, ctx: Context, input: IO[bytes], input_name: str) -> ModuleOp:
         from qstrata.frontend.program import read_program
-        from qstrata.frontend.source import Source
+        from qstrata.frontend.source import Reading, Source
 
         source = Source(input_name, decode(input.read(), input_name), Path(input_name).parent)
-        return read_program(source, self.strict, self.u_phase)
+        return read_program(source, Reading(self.strict, self.u_phase, tuple(map(Path, self.include))))
 
 
 @dataclass(frozen=True)

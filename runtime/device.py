@@ -8,7 +8,7 @@ import math
 from itertools import groupby
 from typing import NamedTuple
 
-from qstrata.dialects.arithmetic import Fault
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import Matrix2, multiply2
 from qstrata.runtime.deferred import Deferred
 from qstrata.runtime.loader import Image

@@ -2,17 +2,20 @@
 
 import copy
 import heapq
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, Self
 
 from qstrata.diagnostics import Error, Place
-from qstrata.dialects.arithmetic import Fault, signed
+from qstrata.dialects.arithmetic import signed
+from qstrata.dialects.durations import Duration, UnknownRatio
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.instructions import FULL_GAIN, GLOBAL, WORD_BITS
+from qstrata.dialects.limits import Limits
 from qstrata.runtime.boundary import Externs, bind_extern, bind_inputs
 from qstrata.runtime.device import Device, Responses, TimingFault
 from qstrata.runtime.loader import Decoded, Image, Stream
-from qstrata.runtime.shots import STEP_BUDGET, World
+from qstrata.runtime.shots import World
 
 _DEEPEST_CALL = 1000
 
@@ -58,11 +61,11 @@ class Controller:
 
 
 class Emulator:
-    def __init__(self, image: Image, inputs: Mapping[str, Any], externs: Externs) -> None:
-        self.image, self.latencies = image, image.manifest.latencies
-        self.inputs = bind_inputs(image.inputs, inputs, None)
+    def __init__(self, image: Image, inputs: Mapping[str, Any], externs: Externs, limits: Limits) -> None:
+        self.image, self.latencies, self.limits = image, image.manifest.latencies, limits
+        self.inputs = bind_inputs(image.inputs, inputs, None, image.manifest.dt)
         self.externs = [bind_extern(declared, externs) for declared in image.externs]
-        self.world, self.device = World(), Device(image, Responses(image))
+        self.world, self.device = World(limits), Device(image, Responses(image))
         self.controllers = [Controller(number, stream) for number, stream in enumerate(image.streams)]
         self.agenda = [(0, controller.number) for controller in self.controllers]
         self.mail: dict[Channel, tuple[list[tuple[Any, int]], int]] = {}
@@ -70,7 +73,9 @@ class Emulator:
         self.awaited: set[Channel] = set()
         self.meetings: dict[int, tuple[int, ...]] = {}
         self.written: list[Any] = [0] * len(image.outputs)
-        self.budget = STEP_BUDGET + sum(len(stream.code) for stream in image.streams)
+        self.changed_arrays: tuple[Sequence[int], int] = (), 0
+        """Those of the latest extern call, and when they are ready."""
+        self.budget = limits.instructions + sum(len(stream.code) for stream in image.streams)
 
     def copy(self) -> Self:
         other = copy.copy(self)
@@ -92,7 +97,7 @@ class Emulator:
                 raise Error(f"timing error: {fault}", self._place(controller, False)) from None
             except Fault as fault:
                 raise Error(str(fault), self._place(controller, True)) from None
-            except (TypeError, OverflowError, AttributeError):
+            except (TypeError, OverflowError, AttributeError, UnknownRatio):
                 message = "a register holds the wrong kind of value for this instruction"
                 raise Error(message, self._place(controller, False)) from None
         if stuck := [controller for controller in self.controllers if not controller.is_halted]:
@@ -103,8 +108,13 @@ class Emulator:
 
     def _check_outputs(self) -> None:
         for output, value in zip(self.image.outputs, self.written, strict=True):
-            if isinstance(value, float) and output.type.kind not in ("float", "duration"):
-                raise Error(f"output '{output.name}' was given a float", Place(str(self.image.folder / "global.asm")))
+            if isinstance(value, Duration) or (
+                isinstance(value, float) and output.type.kind not in ("float", "duration")
+            ):
+                raise Error(
+                    f"output '{output.name}' was given a {type(value).__name__.lower()}",
+                    Place(str(self.image.folder / "global.asm")),
+                )
 
     def _place(self, controller: Controller, in_source: bool) -> Place:
         return self.image.place_of(controller.stream, controller.pc, in_source)
@@ -115,7 +125,7 @@ class Emulator:
         while controller.now == now and not controller.is_halted:
             self.budget -= 1
             if self.budget < 0:
-                raise Fault(f"a shot has run more than {STEP_BUDGET} instructions; does this loop end?")
+                raise Fault(self.limits.too_long())
             instruction = code[controller.pc]
             actions[instruction.mnemonic](self, controller, instruction)
             controller.pc += 1
@@ -253,8 +263,15 @@ class Emulator:
     def _extern(self, controller: Controller, instruction: Decoded) -> None:
         register, entry, *arguments = instruction.arguments
         values = [self._known(controller, argument) for argument in arguments]
-        answer = self.world.call(partial(self.externs[entry], values, partial(self._place, controller, True)))
+        answer, *arrays = self.world.call(partial(self.externs[entry], values, partial(self._place, controller, True)))
         controller.write(register, answer, controller.now + self.latencies.extern)
+        self.changed_arrays = arrays, controller.now + self.latencies.extern
+
+    def _fetch(self, controller: Controller, instruction: Decoded) -> None:
+        (register, number), (arrays, ready) = instruction.arguments, self.changed_arrays
+        if number >= len(arrays):
+            raise Fault(f"the latest extern call has no mutable array {number}")
+        controller.write(register, arrays[number], ready)
 
     def _assert(self, controller: Controller, instruction: Decoded) -> None:
         if not self._known(controller, instruction.arguments[0]):
@@ -285,6 +302,7 @@ class Emulator:
         "input": _input,
         "output": _output,
         "extern": _extern,
+        "fetch": _fetch,
         "assert": _assert,
         "halt": _halt,
     }

@@ -8,8 +8,9 @@ import numpy as np
 from xdsl.ir import Block, SSAValue
 
 from qstrata.dialects import classical, matrices, qasm
-from qstrata.dialects.arithmetic import Fault, signed, wrap
+from qstrata.dialects.arithmetic import signed, wrap
 from qstrata.dialects.fast_ir import ops_in, result_of
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.locations import text_of, unescape
 from qstrata.dialects.matrices import Matrix

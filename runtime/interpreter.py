@@ -1,19 +1,23 @@
 """The reference interpreter: it runs gate-level IR as it stands, with ideal gates and no notion of time."""
 
 import copy
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, Self
 
-from xdsl.dialects.builtin import ModuleOp, StringAttr, SymbolRefAttr
-from xdsl.ir import Block, Operation, SSAValue
+from xdsl.dialects.builtin import ModuleOp, StringAttr
+from xdsl.ir import Attribute, Block, Operation, SSAValue
 
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.arithmetic import Fault, checked_index, wrap
+from qstrata.dialects.arithmetic import checked_index, wrap
+from qstrata.dialects.call_graph import functions_of, recursive_among, symbol_of
 from qstrata.dialects.classical.control import Terminator
 from qstrata.dialects.classical.storage import source_type_of
+from qstrata.dialects.directives import limits_of
 from qstrata.dialects.durations import ONE_SECOND, Duration, UnknownRatio
 from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.locations import error_at, place_of, text_of
 from qstrata.dialects.semantics import (
     Constant,
@@ -25,19 +29,24 @@ from qstrata.dialects.semantics import (
     primitive_of,
     zero_of,
 )
+from qstrata.dialects.stretch_flow import values_from
 from qstrata.runtime.boundary import Declared, Externs, bind_extern, bind_inputs
 from qstrata.runtime.gate_actions import GateActions, counted
-from qstrata.runtime.shots import STEP_BUDGET, World
+from qstrata.runtime.shots import World
+from qstrata.target.embedding import has_target, target_of
 
-_DEEPEST_STACK = 10_000
 _NO_EFFECT = (
-    *(qasm.BarrierOp, qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, timing.DelayOp, timing.SyncOp),
+    *(qasm.BarrierOp, qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, timing.WaitOp, timing.NopOp, timing.SyncOp),
     *(classical.ExternOp, pulse.CalibrationOp),
 )
 
 
+Cell = tuple[Operation, int]
+"""A variable: the op that made it, and how many calls were running then."""
+
+
 class _Frame:
-    """A block that is running. Blocks of one call share their values, and a variable is one of them."""
+    """A block that is running. Blocks of one call share their values."""
 
     __slots__ = ("next_op", "owner", "rounds", "values")
 
@@ -45,26 +54,30 @@ class _Frame:
         self.next_op, self.owner, self.values, self.rounds = block.first_op, owner, values, rounds
 
 
-def _symbol(op: Operation) -> str:
-    name = op.properties.get("sym_name") or op.properties["callee"]
-    name = name.root_reference if isinstance(name, SymbolRefAttr) else name
-    assert isinstance(name, StringAttr)
-    return name.data
-
-
 class Interpreter:
-    def __init__(self, module: ModuleOp, inputs: Mapping[str, Any], externs: Externs) -> None:
+    def __init__(
+        self,
+        module: ModuleOp,
+        inputs: Mapping[str, Any],
+        externs: Externs,
+        lengths: Mapping[Attribute, Duration] | None = None,
+    ) -> None:
+        """`lengths` has the value of each `durationof` by its location; one that it lacks counts as zero."""
         ops = ops_under(module.body.block)
-        self.symbols = {_symbol(op): op for op in ops_in(module.body.block) if "sym_name" in op.properties}
+        self.limits, self.lengths = limits_of(module), lengths or {}
+        self.recursive = recursive_among(functions_of(module))
+        self.untimed = values_from(module, (timing.StretchOp, timing.DurationOfOp, timing.BoxLengthOp))
+        dt = target_of(module).dt if has_target(module) else math.nan
+        self.symbols = {symbol_of(op): op for op in ops_in(module.body.block) if "sym_name" in op.properties}
         self.actions = GateActions({n: op for n, op in self.symbols.items() if isinstance(op, qasm.DefineOp)})
         virtual = (op for op in ops if isinstance(op, qasm.QubitOp))
         self.qubits = {op: -1 - number for number, op in enumerate(virtual)}
         given = [op for op in ops if isinstance(op, classical.InputOp)]
-        values = bind_inputs([_declared(op, op.label, op.source_type) for op in given], inputs, place_of(module))
+        values = bind_inputs([_declared(op, op.label, op.source_type) for op in given], inputs, place_of(module), dt)
         self.inputs = dict(zip(given, values, strict=True))
-        called = {_symbol(op) for op in ops if isinstance(op, classical.CallOp)}
+        called = {symbol_of(op) for op in ops if isinstance(op, classical.CallOp)}
         self.externs = {
-            name: bind_extern(_declared(op, op.sym_name, op.gives, *op.takes), externs)
+            name: bind_extern(_declared(op, op.linked_name, op.gives, *op.takes), externs)
             for name, op in self.symbols.items()
             if isinstance(op, classical.ExternOp) and name in called
         }
@@ -73,16 +86,16 @@ class Interpreter:
         declared += (_declared(op, op.label, op.source_type) for op in ops if isinstance(op, classical.OutputOp))
         self.outputs = list({entry.name: entry for entry in declared}.values())
         self.steps: dict[Operation, Callable[[Interpreter, _Frame], None]] = {}
-        self.world = World()
-        self.globals: dict[SSAValue, Any] = {}
-        self.frames = [_Frame(module.body.block, module, self.globals)]
+        self.world = World(self.limits)
+        self.cells: dict[Cell, Any] = {}
+        self.frames = [_Frame(module.body.block, module, {})]
         self.written: dict[str, Any] = {}
-        self.budget = STEP_BUDGET + len(ops)
+        self.budget = self.limits.instructions + len(ops)
 
     def copy(self) -> Self:
         other = copy.copy(self)
-        other.world, other.written, other.globals = self.world.copy(), dict(self.written), dict(self.globals)
-        copies = {id(self.globals): other.globals}
+        other.world, other.written, other.cells = self.world.copy(), dict(self.written), dict(self.cells)
+        copies: dict[int, dict[SSAValue, Any]] = {}
         other.frames = list(map(copy.copy, self.frames))
         for frame in other.frames:
             if id(frame.values) not in copies:
@@ -95,7 +108,7 @@ class Interpreter:
             try:
                 self.budget -= 1
                 if self.budget < 0:
-                    raise Fault(f"a shot has run more than {STEP_BUDGET} operations; does this loop end?")
+                    raise Fault(self.limits.too_long())
                 (self.steps.get(op) or self.steps.setdefault(op, _step_for(op)))(self, frame)
             except Fault as fault:
                 raise error_at(op, str(fault)) from None
@@ -107,7 +120,7 @@ class Interpreter:
 
     def _final(self, output: Declared) -> Any:
         variable = self.variables.get(output.name)
-        value = self.globals.get(variable.result, 0) if variable else self.written.get(output.name, 0)
+        value = self.cells.get((variable, 0), 0) if variable else self.written.get(output.name, 0)
         if output.type.kind != "duration" or variable is None or not value:
             return value
         try:
@@ -173,14 +186,27 @@ class Interpreter:
             op.regions[next((at for at, case in enumerate(labels) if value in case), -1)].block, op, frame.values
         )
 
-    def call_extern(self, op: Operation, operands: list[Any]) -> Any:
+    def call_extern(self, op: Operation, frame: _Frame, operands: list[Any]) -> None:
         arguments = list(map(self.world.decided, operands))
-        return self.world.call(partial(self.externs[_symbol(op)], arguments, partial(place_of, op)))
+        answers = self.world.call(partial(self.externs[symbol_of(op)], arguments, partial(place_of, op)))
+        frame.values.update(zip(reversed(op.results), reversed(answers), strict=False))
+
+    def _calls(self) -> list[Operation]:
+        return [frame.owner for frame in self.frames if frame.owner.name == "func.call"]
+
+    def new_variable(self, op: classical.VariableOp) -> Cell:
+        cell = op, len(self._calls())
+        self.cells[cell] = zero_of(op.result.type.element).value
+        return cell
+
+    def delay(self, op: timing.DelayOp, duration: Any) -> None:
+        if op.duration not in self.untimed and (known := self.world.decided(duration)).seconds < 0 >= known.samples:
+            raise Fault(f"a delay of {known} is negative")
 
     def call(self, op: Operation, operands: list[Any]) -> None:
-        if len(self.frames) > _DEEPEST_STACK:
-            raise Fault(f"calls and blocks are nested more than {_DEEPEST_STACK} deep")
-        if not (body := self.symbols[_symbol(op)].regions[0]).blocks:
+        if sum(symbol_of(call) in self.recursive for call in (*self._calls(), op)) > self.limits.recursion:
+            raise Fault(self.limits.too_deep())
+        if not (body := self.symbols[symbol_of(op)].regions[0]).blocks:
             raise Fault("this function has no body")
         self.enter(body.blocks[0], op, {}, *operands)
 
@@ -203,7 +229,7 @@ Action = Callable[[Interpreter, _Frame, list[Any]], Any]
 def _action_for(op: Operation) -> Action:
     """What an op does, given the values of its operands. Its value is that of an op with no region."""
     if (primitive := primitive_of(op)) is not None:
-        function, faults = function_of_op(op, primitive), can_fault(op) or primitive.startswith("timing.")
+        function, faults = function_of_op(op, primitive), can_fault(op) or primitive == "ratio"
         return lambda machine, _, given: machine.world.compute(function, given, faults)
     if is_constant_op(op) and (known := constant_of(op.results[0])) is not None:
         return lambda *_: known.value
@@ -223,13 +249,17 @@ def _action_for(op: Operation) -> Action:
         case qasm.SelectOp():
             return lambda machine, _, given: given[0][checked_index(machine.world.decided(given[1]), len(given[0]))]
         case classical.VariableOp():
-            return lambda *_: zero_of(op.result.type.element).value
+            return lambda machine, *_: machine.new_variable(op)
         case timing.StretchOp():
             return lambda *_: Duration()
+        case timing.DurationOfOp() | timing.BoxLengthOp():
+            return lambda machine, *_: machine.lengths.get(op.location, Duration())
+        case timing.DelayOp():
+            return lambda machine, _, given: machine.delay(op, given[0])
         case classical.LoadOp():
-            return lambda _, __, given: given[0]
+            return lambda machine, _, given: machine.cells[given[0]]
         case classical.StoreOp():
-            return lambda _, frame, given: frame.values.__setitem__(op.variable, given[0])
+            return lambda machine, _, given: machine.cells.__setitem__(given[1], given[0])
         case classical.InputOp():
             return lambda machine, *_: machine.inputs[op]
         case classical.OutputOp():
@@ -237,7 +267,7 @@ def _action_for(op: Operation) -> Action:
         case classical.AssertOp():
             return lambda machine, _, given: machine.check(op, given[0])
         case classical.CallOp():
-            return lambda machine, _, given: machine.call_extern(op, given)
+            return lambda machine, frame, given: machine.call_extern(op, frame, given)
         case classical.IfOp() | classical.SwitchOp():
             return lambda machine, frame, given: machine.branch(op, frame, given[0])
         case classical.ForOp():
@@ -259,7 +289,8 @@ def _action_for(op: Operation) -> Action:
 
 def _step_for(op: Operation) -> Callable[[Interpreter, _Frame], None]:
     action, arguments = _action_for(op), arguments_of(op)
-    result = op.results[0] if op.results and not op.regions and op.name != "func.call" else None
+    sets_its_own = (op.regions and not isinstance(op, timing.DurationOfOp)) or "callee" in op.properties
+    result = op.results[0] if op.results and not sets_its_own else None
 
     def step(machine: Interpreter, frame: _Frame) -> None:
         values = frame.values

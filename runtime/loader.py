@@ -161,7 +161,7 @@ class Image:
             if kind == "C" and (name not in self.numbers or name == controller):
                 return f"there is no other controller {name}"
         if mnemonic in _TABLES:
-            table, index = getattr(self.manifest, _TABLES[mnemonic]), int(arguments[1])
+            table, index = getattr(self.manifest, _TABLES[mnemonic]), int(str(arguments[1]))
             if index >= len(table) or (mnemonic == "extern" and len(table[index].types) != len(arguments) - 1):
                 return f"this does not match entry {index} of the manifest's {_TABLES[mnemonic]}"
         return None

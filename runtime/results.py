@@ -26,17 +26,26 @@ class Result:
     counts: list[Count]
 
     def histogram(self, name: str) -> dict[Any, int]:
-        """How many shots gave each value of one output."""
+        """How many shots gave each value of one output. A list becomes a tuple."""
         found: dict[Any, int] = {}
         for values, shots in self.counts:
             if name not in values:
                 raise Error(f"there is no output '{name}'; the outputs are: {', '.join(values) or 'none'}")
-            found[values[name]] = found.get(values[name], 0) + shots
+            key = _frozen(values[name])
+            found[key] = found.get(key, 0) + shots
         return found
 
     def to_json(self) -> dict[str, Any]:
         """The data that `qstrata run --json` prints."""
         return {"shots": self.shots, "counts": [{"values": values, "count": n} for values, n in self.counts]}
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if type(value) is list else value
+
+
+def _thawed(value: Any) -> Any:
+    return list(map(_thawed, value)) if type(value) is tuple else value
 
 
 def _tally(
@@ -47,7 +56,8 @@ def _tally(
     for row, weight in rows:
         shown = tuple([show(value) for show, value in zip(formats, row, strict=True)])
         weights[shown] = weights.get(shown, 0) + weight
-    return [(dict(zip(names, row, strict=True)), n) for row, n in sorted(weights.items(), key=lambda item: -item[1])]
+    ranked = sorted(weights.items(), key=lambda item: -item[1])
+    return [(dict(zip(names, map(_thawed, row), strict=True)), n) for row, n in ranked]
 
 
 def sample(machine: Machine, outputs: Sequence[Declared], shots: int, seed: int | None) -> Result:

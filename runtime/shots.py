@@ -1,6 +1,5 @@
 """Running many shots of a machine at once. They share their work until an outcome differs."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
 from typing import Any, Protocol, Self
@@ -9,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstrata.dialects.arithmetic import Function
+from qstrata.dialects.limits import Limits
 from qstrata.runtime.deferred import Deferred, evaluate
 from qstrata.runtime.state_vector import StateVector
 
-STEP_BUDGET = 5_000_000
-"""How many ops or instructions a shot may run, beyond the size of its program."""
-
 _NEGLIGIBLE = 1e-14
 _NOT_YET = object()
+_KEPT_AMPLITUDES = 1 << 23
+"""The memory for machines that later shots may pass through again: about 130 MB."""
+_AMPLITUDES_A_MACHINE = 1 << 11
 
 
 class Undecided(Exception):
@@ -36,8 +36,8 @@ class Unanswered(Exception):
 class World:
     """The qubits, and what is known of their measurements, for shots that have agreed so far."""
 
-    def __init__(self) -> None:
-        self.state = StateVector()
+    def __init__(self, limits: Limits) -> None:
+        self.state = StateVector(limits)
         self.known: dict[int, int] = {}
         self.unread: dict[int, tuple[int, ...]] = {}
         """The measurements of each qubit that has been measured and not yet projected."""
@@ -45,7 +45,7 @@ class World:
         self.answer: Any = _NOT_YET
 
     def copy(self) -> "World":
-        other = World()
+        other = World(self.state.limits)
         other.state, other.known, other.unread = self.state.copy(), dict(self.known), dict(self.unread)
         other.measurements = self.measurements
         return other
@@ -116,11 +116,6 @@ class Sampler:
         ones = int(self.random.binomial(weight, chance_of_one))
         return weight - ones, ones
 
-    def answers(self, weight: Any, ask: Callable[[], Any]) -> list[tuple[Any, Any]]:
-        given = [ask() for _ in range(weight)]
-        by_text = {repr(answer): answer for answer in given}
-        return [(by_text[text], count) for text, count in Counter(map(repr, given)).items()]
-
     def draw(self, weight: Any, tables: list[NDArray[np.float64]]) -> tuple[list[NDArray[np.int64]], list[Any]]:
         """Distinct rows with an index from each independent table, a column a table, and their weights."""
         if len(tables) == 1:
@@ -136,9 +131,6 @@ class Enumerator(Sampler):
 
     def split(self, weight: Any, chance_of_one: float) -> Sequence[Any]:
         return [part if part > _NEGLIGIBLE else 0 for part in (weight * (1 - chance_of_one), weight * chance_of_one)]
-
-    def answers(self, weight: Any, ask: Callable[[], Any]) -> list[tuple[Any, Any]]:
-        return [(ask(), weight)]
 
     def draw(self, weight: Any, tables: list[NDArray[np.float64]]) -> tuple[list[NDArray[np.int64]], list[Any]]:
         grids = np.meshgrid(*(np.flatnonzero(table > _NEGLIGIBLE) for table in tables))
@@ -176,6 +168,51 @@ def _finish(
     yield from zip(zip(*map(as_column, values), strict=True), weights, strict=True)
 
 
+class _Stop:
+    """A machine that has gone as far as it can alone, and where each way on from here has led."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine, self.shots = machine, 0
+        self.ways: dict[str, _Stop] = {}
+        self.need: Undecided | Unanswered | None = None
+        try:
+            self.outputs = machine.advance()
+        except (Undecided, Unanswered) as need:
+            self.need = need.with_traceback(None)
+        if isinstance(self.need, Undecided):
+            self.chance = float(machine.world.state.chances([self.need.qubit])[1])
+
+    def after(self, machine: Machine, answer: Any) -> "_Stop":
+        if isinstance(self.need, Undecided):
+            machine.world.project(self.need.qubit, answer)
+        else:
+            machine.world.answer = answer
+        return _Stop(machine)
+
+
+def _one_by_one(machine: Machine, shots: int, sampler: Sampler) -> Iterator[tuple[tuple[Any, ...], Any]]:
+    """An extern may keep state, so it sees each shot whole before the next. Shots still share the steps between."""
+    first, room = _Stop(machine), _KEPT_AMPLITUDES
+    ends: list[_Stop] = []
+    for _ in range(shots):
+        stop, is_kept = first, True
+        while (need := stop.need) is not None:
+            answer = need.ask() if isinstance(need, Unanswered) else int(sampler.random.random() < stop.chance)
+            if (known := stop.ways.get(repr(answer))) is None:
+                known = stop.after(stop.machine.copy() if is_kept else stop.machine, answer)
+                if is_kept := is_kept and room > 0:
+                    stop.ways[repr(answer)] = known
+                    room -= _AMPLITUDES_A_MACHINE + known.machine.world.state.size
+            stop = known
+        if not is_kept:
+            yield from _finish(stop.machine.world, stop.outputs, 1, sampler)
+            continue
+        ends += [] if stop.shots else [stop]
+        stop.shots += 1
+    for stop in ends:
+        yield from _finish(stop.machine.world, stop.outputs, stop.shots, sampler)
+
+
 def explore(machine: Machine, weight: Any, sampler: Sampler) -> Iterator[tuple[tuple[Any, ...], Any]]:
     """The outputs of the shots, each with its weight. The same outputs may come more than once."""
     stack = [(machine, weight)]
@@ -190,9 +227,11 @@ def explore(machine: Machine, weight: Any, sampler: Sampler) -> Iterator[tuple[t
                 fork.world.project(need.qubit, state)
                 stack.append((fork, part))
         except Unanswered as need:
-            for fork, answer, part in _forks(machine, sampler.answers(weight, need.ask)):
-                fork.world.answer = answer
-                stack.append((fork, part))
+            if isinstance(sampler, Enumerator):
+                machine.world.answer = need.ask()
+                stack.append((machine, weight))
+            else:
+                yield from _one_by_one(machine, weight, sampler)
         else:
             yield from _finish(machine.world, outputs, weight, sampler)
 

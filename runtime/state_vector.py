@@ -1,47 +1,79 @@
 """The state of the qubits, as a product of clusters, so that only entangled qubits take up room."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qstrata.dialects.arithmetic import Fault
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import Matrix2, multiply2
+from qstrata.dialects.limits import Limits
 from qstrata.dialects.matrices import Matrix, apply_to_axes
 
-MOST_ENTANGLED_QUBITS = 27
+_MOST_EAGER_QUBITS = 18
+
+Step = Callable[[Matrix], Matrix]
+Index = tuple[slice, ...]
 
 
 class Cluster:
-    """Amplitudes with an axis for each qubit."""
+    """Amplitudes with an axis for each qubit.
 
-    __slots__ = ("amplitudes", "qubits")
+    The work on a large cluster waits until it is read, so one that outgrows the limit has cost nothing.
+    """
+
+    __slots__ = ("_amplitudes", "_backlog", "qubits")
 
     def __init__(self, qubits: list[int], amplitudes: Matrix) -> None:
         self.qubits = qubits
-        self.amplitudes = amplitudes
+        self._amplitudes = amplitudes
+        self._backlog: deque[Step] | None = None
 
-    def where(self, states: Sequence[tuple[int, int]]) -> tuple[slice, ...]:
+    @property
+    def amplitudes(self) -> Matrix:
+        while self._backlog:
+            self._amplitudes = self._backlog.popleft()(self._amplitudes)
+        return self._amplitudes
+
+    def change(self, step: Step) -> None:
+        if len(self.qubits) <= _MOST_EAGER_QUBITS:
+            self._amplitudes = step(self.amplitudes)
+        else:
+            self._backlog = self._backlog or deque()
+            self._backlog.append(step)
+
+    def where(self, states: Sequence[tuple[int, int]]) -> Index:
         """The index of the part in which some qubits have given states. It keeps every axis."""
         index = [slice(None)] * len(self.qubits)
         for qubit, state in states:
             index[self.qubits.index(qubit)] = slice(state, state + 1)
         return tuple(index)
 
+    def rotate(self, qubit: int, matrix: Matrix2, controls: Sequence[tuple[int, int]] = ()) -> None:
+        halves = [self.where([*controls, (qubit, state)]) for state in (0, 1)] if controls else []
+        self.change(partial(_rotate, matrix, self.qubits.index(qubit), halves))
+
 
 class StateVector:
     """A qubit starts in |0⟩. Gates on one qubit are multiplied up until something else needs it."""
 
-    def __init__(self) -> None:
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
         self.clusters: dict[int, Cluster] = {}
         self.pending: dict[int, Matrix2] = {}
 
     def copy(self) -> "StateVector":
-        other = StateVector()
+        other = StateVector(self.limits)
         copies = {c: Cluster(list(c.qubits), c.amplitudes.copy()) for c in set(self.clusters.values())}
         other.clusters = {qubit: copies[cluster] for qubit, cluster in self.clusters.items()}
         other.pending = dict(self.pending)
         return other
+
+    @property
+    def size(self) -> int:
+        return sum(1 << len(cluster.qubits) for cluster in set(self.clusters.values()))
 
     def rotate(self, qubit: int, matrix: Matrix2) -> None:
         earlier = self.pending.get(qubit)
@@ -54,16 +86,18 @@ class StateVector:
             amplitudes = np.array([1, 0] if matrix is None else matrix[::2], dtype=np.complex128)
             cluster = self.clusters[qubit] = Cluster([qubit], amplitudes)
         elif matrix is not None:
-            _rotate(cluster, qubit, matrix, ())
+            cluster.rotate(qubit, matrix)
         return cluster
 
     def _joined(self, qubits: Sequence[int]) -> Cluster:
         whole, *others = sorted(dict.fromkeys(map(self.cluster_of, qubits)), key=lambda c: -len(c.qubits))
-        if (size := sum(len(part.qubits) for part in (whole, *others))) > MOST_ENTANGLED_QUBITS:
-            raise Fault(f"this would entangle {size} qubits, and at most {MOST_ENTANGLED_QUBITS} can be simulated")
+        if (size := sum(len(part.qubits) for part in (whole, *others))) > (most := self.limits.qubits):
+            raise Fault(
+                f"this would entangle {size} qubits, and at most {most} can be emulated {self.limits.stated('qubits')}"
+            )
         for part in others:
-            whole.amplitudes = np.multiply.outer(part.amplitudes, whole.amplitudes)
             whole.qubits = part.qubits + whole.qubits
+            whole.change(partial(_join, part))
             self.clusters.update(dict.fromkeys(part.qubits, whole))
         return whole
 
@@ -90,13 +124,9 @@ class StateVector:
         cluster = self._joined([*(qubit for qubit, _ in left), *targets])
         if len(targets) == 1:
             a, b, c, d = matrix.ravel().tolist()
-            _rotate(cluster, targets[0], (a, b, c, d), left)
-            return
-        part = cluster.amplitudes[cluster.where(left)]
-        if targets:
-            part[...] = apply_to_axes(matrix, part, [cluster.qubits.index(qubit) for qubit in targets])
+            cluster.rotate(targets[0], (a, b, c, d), left)
         else:
-            part *= matrix[0, 0]
+            cluster.change(partial(_apply, matrix, cluster.where(left), list(map(cluster.qubits.index, targets))))
 
     def phase_on_ones(self, qubits: Sequence[int], factor: complex) -> None:
         self.apply(np.array([[factor]]), (), [(qubit, 1) for qubit in qubits])
@@ -114,22 +144,37 @@ class StateVector:
         cluster = self.cluster_of(qubit)
         if len(cluster.qubits) > 1:
             rest = cluster.amplitudes.take(state, axis=cluster.qubits.index(qubit))
-            cluster.amplitudes = rest / np.sqrt(np.vdot(rest, rest).real)
             cluster.qubits.remove(qubit)
+            cluster.change(lambda _: rest / np.sqrt(np.vdot(rest, rest).real))
         del self.clusters[qubit]
         if state:
             self.pending[qubit] = (0, 1, 1, 0)
 
 
-def _rotate(cluster: Cluster, qubit: int, matrix: Matrix2, controls: Sequence[tuple[int, int]]) -> None:
-    a, b, c, d = matrix
-    if controls:
-        zero, one = (cluster.amplitudes[cluster.where([*controls, (qubit, state)])] for state in (0, 1))
+def _join(part: Cluster, amplitudes: Matrix) -> Matrix:
+    joined: Matrix = np.multiply.outer(part.amplitudes, amplitudes)
+    return joined
+
+
+def _apply(matrix: Matrix, where: Index, axes: list[int], amplitudes: Matrix) -> Matrix:
+    part = amplitudes[where]
+    if axes:
+        part[...] = apply_to_axes(matrix, part, axes)
     else:
-        halves = cluster.amplitudes.reshape(1 << cluster.qubits.index(qubit), 2, -1)
-        zero, one = halves[:, 0], halves[:, 1]
+        part *= matrix[0, 0]
+    return amplitudes
+
+
+def _rotate(matrix: Matrix2, axis: int, halves: list[Index], amplitudes: Matrix) -> Matrix:
+    a, b, c, d = matrix
+    if halves:
+        zero, one = amplitudes[halves[0]], amplitudes[halves[1]]
+    else:
+        folded = amplitudes.reshape(1 << axis, 2, -1)
+        zero, one = folded[:, 0], folded[:, 1]
     crossed = zero * c
     zero *= a
     zero += one * b
     one *= d
     one += crossed
+    return amplitudes

@@ -10,6 +10,7 @@ import qstrata
 from qstrata.api import read_module
 from qstrata.cli import main
 from qstrata.dialects import qasm
+from qstrata.dialects.limits import Limits
 from qstrata.frontend.ir_reader import verify
 from qstrata.pipeline import Compile, compiling, pass_class
 from qstrata.products import PRODUCTS
@@ -39,7 +40,7 @@ def of_source(source, inputs=None, externs=None):
 def of_executable(executable, inputs=None, externs=None):
     """The exact distribution that the emulator gives."""
     image = executable._image
-    return _by_outcome(distribution(Emulator(image, inputs or {}, externs or {}), image.outputs))
+    return _by_outcome(distribution(Emulator(image, inputs or {}, externs or {}, Limits()), image.outputs))
 
 
 def of_streams(source, inputs=None, externs=None, **options):
@@ -75,13 +76,28 @@ def stages(source, **options):
 
 
 def compiled(source, until="streams", **options):
+    if until == "source":
+        return read_module(source)
     return list(stages(source, until=until, **options))[-1][1]
 
 
-def emit(source, kind, **options):
-    stage, text_of = PRODUCTS[kind]
-    text = text_of(compiled(source, stage, **options))
+def emit(source, kind, level=None, **options):
+    (stage, *_), text_of = PRODUCTS[kind]
+    with compiling():
+        text = text_of(compiled(source, level or stage, **options))
     return json.loads(text) if kind in ("stats", "schedule") else text
+
+
+def assert_printing_keeps_meaning(source, inputs=None, externs=None, **options):
+    """At each level, the reference parser accepts the text, and it runs strictly to the same distribution."""
+    import openqasm3
+
+    wanted = of_streams(source, inputs, externs, **options)
+    for level in ("source", "gates", "schedule"):
+        text = emit(source, "qasm3", level, **options)
+        with compiling():
+            openqasm3.parse(text)
+        assert_same(of_streams(text, inputs, externs, strict=True, **options), wanted, text)
 
 
 def to_qiskit(module):

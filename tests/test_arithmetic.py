@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from xdsl.dialects.builtin import UNKNOWN_LOC
 from xdsl.ir import Block
 
-from qstrata.dialects.arithmetic import Fault, function_of, signed, to_angle, wrap
+from qstrata.dialects.arithmetic import function_of, signed, to_angle, wrap
 from qstrata.dialects.builder import Builder, index_constant
 from qstrata.dialects.classical.types import integer, width_of
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.semantics import Constant, arguments_of, constant_of, function_of_op, primitive_of
 
 UNSIGNED = {"add": np.add, "sub": np.subtract, "mul": np.multiply, "xor": np.bitwise_xor, "ult": np.less}

@@ -101,9 +101,8 @@ def test_a_sync_lets_all_go_on_one_latency_after_the_last():
     assert "plays at tick 400" in message
 
 
-def test_an_endless_loop_is_stopped_at_its_source_line(monkeypatch):
-    monkeypatch.setattr(emulator, "STEP_BUDGET", 5000)
-    error = error_of(qstrata.compile(f"{HEADER}qubit q;\nwhile (true) x q;").run)
+def test_an_endless_loop_is_stopped_at_its_source_line():
+    error = error_of(qstrata.compile(f"{HEADER}qubit q;\nwhile (true) x q;").run, limits={"instructions": 5000})
     assert (error.place.line, "does this loop end" in error.message) == (4, True)
 
 

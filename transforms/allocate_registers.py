@@ -15,7 +15,7 @@ from qstrata.dialects.locations import error_at
 
 _SCRATCH = [f"r{LOCAL_REGISTERS - n}" for n in (3, 2, 1)]
 """For spilled values: no instruction of a local controller reads more."""
-_VALUE_KINDS = "Dwbfapg"
+_VALUE_KINDS = "Dwbfapgcd"
 
 Uses = list[tuple[controller.InstructionOp, list[int]]]
 """The instructions that name registers, each with the positions of those among its arguments."""

@@ -3,63 +3,89 @@
 from dataclasses import dataclass
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import FunctionType, ModuleOp, StringAttr, SymbolRefAttr
+from xdsl.dialects.builtin import FunctionType, ModuleOp, StringAttr
 from xdsl.ir import Block, Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.call_graph import functions_of, recursive_among, symbol_of
+from qstrata.dialects.directives import annotate, annotations_of, limits_of
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
+from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.exits import lower_returns
-from qstrata.transforms.support.rewriting import replace
+from qstrata.transforms.support.folding import folding_patterns
+from qstrata.transforms.support.promotion import Promotion
+from qstrata.transforms.support.recursion import Recursion
+from qstrata.transforms.support.rewriting import Sweep, handing_down, replace
 
-_MOST_OPS = 2_000_000
+
+def _calls_in(roots: list[Operation]) -> list[Operation]:
+    return [op for root in roots for op in root.walk() if op.name == "func.call"]
 
 
 class _Inliner:
-    def __init__(self, functions: dict[str, Operation]) -> None:
-        self.functions = functions
-        self.sizes: dict[str, int | None] = {}
-        """Of each function that is free of calls; None while that is under way."""
+    def __init__(self, functions: dict[str, Operation], limits: Limits) -> None:
+        self.functions, self.limits = functions, limits
+        self.recursive = recursive_among(functions)
+        self.sizes: dict[str, int] = {}
+        """Of each function with all that it calls, but for recursion."""
         self.copied = 0
+        self._flat: set[str] = set()
 
-    def inline_calls(self, ops: list[Operation]) -> None:
-        for call in (op for op in ops if op.name == "func.call"):
-            callee = call.properties["callee"]
-            assert isinstance(callee, SymbolRefAttr)
-            body = self._flat_body(callee.root_reference.data, call)
-            cloner = Cloner()
-            cloner.bind(body.args, operands_of(call))
-            replace(call, cloner.copy_body(body, Builder.in_front_of(call)))
+    def size_of(self, call: Operation) -> int:
+        if (name := symbol_of(call)) in self.recursive:
+            return 1
+        if name not in self.sizes:
+            ops = list(self.functions[name].walk())
+            self.sizes[name] = sum(self.size_of(op) if op.name == "func.call" else 1 for op in ops)
+        return self.sizes[name]
 
-    def _flat_body(self, name: str, call: Operation) -> Block:
+    def inline_calls(self, roots: list[Operation]) -> None:
+        """Inline every call but those to recursive functions. The size is checked before anything is copied."""
+        calls = _calls_in(roots)
+        for call in calls:
+            self.copied += self.size_of(call)
+            if self.copied > self.limits.expansion:
+                raise error_at(call, self.limits.too_large("subroutines"))
+        self._inline(calls)
+
+    def _inline(self, calls: list[Operation]) -> None:
+        for call in calls:
+            annotate(call, annotations_of(self.functions[symbol_of(call)]))
+            if symbol_of(call) not in self.recursive:
+                body, cloner = self.flat_body(call), Cloner()
+                cloner.bind(body.args, operands_of(call))
+                with handing_down(call):
+                    values = cloner.copy_body(body, Builder.in_front_of(call))
+                replace(call, values)
+
+    def flat_body(self, call: Operation) -> Block:
+        name = symbol_of(call)
         function = self.functions[name]
         if len(function.regions[0].blocks) != 1:
             raise error_at(call, f"'{unescape(name)}' cannot be inlined, since its body is not one block")
-        block = function.regions[0].block
-        if name not in self.sizes:
-            self.sizes[name] = None
-            self.inline_calls(ops_under(block))
+        if name not in self._flat:
+            self._flat.add(name)
+            if name in self.recursive:
+                self.inline_calls([function])
+            else:
+                self._inline(_calls_in([function]))
             signature = function.properties["function_type"]
             assert isinstance(signature, FunctionType)
             lower_returns(function, signature.outputs.data)
-            self.sizes[name] = len(ops_under(block))
-        if (size := self.sizes[name]) is None:
-            raise error_at(call, f"qstrata does not support recursion, and '{unescape(name)}' calls itself")
-        self.copied += size
-        if self.copied > _MOST_OPS:
-            raise error_at(call, f"subroutines expand to more than {_MOST_OPS} operations")
-        return block
+        return function.regions[0].block
 
 
 @dataclass(frozen=True)
 class InlineSubroutines(ModulePass):
     """Replace each call to a subroutine with a copy of its body.
 
-    Expects no recursion. Leaves no `func.call`, and no private function. An early return becomes a
-    flag that guards the rest of the body.
+    Leaves no `func.call`, and no private function. An early return becomes a flag that guards the rest
+    of the body. With recursion, it promotes variables and folds constants first; it then copies until
+    constants end the recursion, or else to the limit on depth, where it leaves a fault.
 
         %b = func.call @read(%q) : (!qasm.qubit) -> i1    ->    %b = qasm.measure %q
     """
@@ -67,17 +93,23 @@ class InlineSubroutines(ModulePass):
     name = "inline-subroutines"
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        functions = {
-            name.data: function
-            for function in ops_in(op.body.block)
-            if function.name == "func.func" and isinstance(name := function.properties["sym_name"], StringAttr)
-        }
-        if not functions:
+        if not (functions := functions_of(op)):
             return
+        block = op.body.block
         private = [f for f in functions.values() if f.properties.get("sym_visibility") == StringAttr("private")]
-        inliner = _Inliner(functions)
-        for root in ops_in(op.body.block):
-            if root not in private:
-                inliner.inline_calls(list(root.walk()))
+        inliner = _Inliner(functions, limits_of(op))
+
+        def roots() -> list[Operation]:
+            return [root for root in ops_in(block) if root not in private]
+
+        inliner.inline_calls(roots())
+        if _calls_in(roots()):
+            calls = {symbol_of(call): call for call in ops_under(block) if call.name == "func.call"}
+            bodies = {name: inliner.flat_body(call) for name, call in calls.items() if name in inliner.recursive}
+            Promotion(block).run()
+            Sweep(folding_patterns()).run(block)
+            recursion = Recursion(bodies, inliner.limits)
+            for call in _calls_in(roots()):
+                recursion.inline(call)
         for function in private:
             fast_ir.erase(function)

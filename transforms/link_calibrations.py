@@ -8,9 +8,9 @@ from xdsl.ir import Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, pulse, qasm
-from qstrata.dialects.arithmetic import Fault
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import operands_of, ops_in
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Constant, Value
 from qstrata.target.embedding import target_of

@@ -9,6 +9,7 @@ from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES, Gate
 from qstrata.transforms.support.angles import emit_step, step_of
@@ -92,7 +93,7 @@ class _Merger:
 
 def _is_plain(op: qasm.GateOp, kept: frozenset[str]) -> bool:
     name, _, modifiers, defined = op.call
-    return not (modifiers or defined or name in kept)
+    return not (modifiers or defined or name in kept or ANNOTATIONS in op.attributes)
 
 
 def _drop_negligible(block: Block, kept: frozenset[str], slack: float) -> bool:
@@ -110,7 +111,8 @@ def _drop_negligible(block: Block, kept: frozenset[str], slack: float) -> bool:
 class MergeGates(ModulePass):
     """Cancel inverse gates, and add up rotations, across the gates that they commute with.
 
-    Expects modifiers to be resolved. Nothing crosses a barrier, a delay, a measurement, a box or a branch.
+    Expects modifiers to be resolved. Nothing crosses a barrier, a delay, a measurement, a box, a branch
+    or an annotated gate.
     Angles may be known only at run time. After merging, it drops each rotation that costs less than
     `tolerance` in infidelity, except inside a loop, where such errors would add up.
 
@@ -118,7 +120,7 @@ class MergeGates(ModulePass):
     """
 
     name = "merge-gates"
-    tolerance: float = DEFAULT_TOLERANCE
+    tolerance: float | int = DEFAULT_TOLERANCE
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own

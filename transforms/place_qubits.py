@@ -6,6 +6,7 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import IntAttr, ModuleOp
 from xdsl.passes import ModulePass
 
+from qstrata.diagnostics import Error
 from qstrata.dialects.locations import error_at
 from qstrata.target.embedding import target_of
 from qstrata.transforms.support.mapping import ProgramQubits
@@ -27,6 +28,8 @@ class PlaceQubits(ModulePass):
     trials: int = 2
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        if self.trials < 0:
+            raise Error(f"the trials of place-qubits cannot be negative, as {self.trials} is")
         target = target_of(op)
         qubits = ProgramQubits(op, target)
         if all(qubit.home is not None for qubit in qubits.virtual):

@@ -13,7 +13,8 @@ from qstrata.transforms.support.promotion import Promotion
 class PromoteVariables(ModulePass):
     """Turn variables into SSA values, which branches and loops then carry.
 
-    Expects nothing, but outputs stay variables while a subroutine that holds an `end` is not inlined.
+    Outputs stay variables while a subroutine that holds an `end` is not inlined, and so does an array
+    that is passed to one. Run it after `attach-target`, so that it reaches the calibrations too.
     Leaves no loads or stores, and a `classical.output` for each output wherever the shot can end.
 
         classical.store %a, %v; %b = classical.load %v; use(%b)    ->    use(%a)

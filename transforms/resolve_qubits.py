@@ -9,34 +9,39 @@ from xdsl.ir import Block, Operation, Region, SSAValue
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import classical, fast_ir, qasm, timing
-from qstrata.dialects.builder import Builder, index_constant
+from qstrata.dialects.builder import FALSE, Builder, index_constant
+from qstrata.dialects.directives import limits_of
 from qstrata.dialects.fast_ir import operands_of
+from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import Value
+from qstrata.dialects.semantics import Value, constant_of
 from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.rewriting import Pattern, Sweep, replace
 from qstrata.transforms.support.wires import program_ops, qubit_operands
 
-_MOST_COPIES = 200_000
+_OPS_A_COPY = 5
+"""A gate, with its share of the branches around it."""
 
 
 class BranchOnIndex(Pattern):
     """Give an op on a qubit that is chosen at run time one copy for each qubit that it can be."""
 
-    kinds = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp)
+    kinds = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, timing.NopOp)
 
-    def __init__(self) -> None:
-        self.copies = 0
+    def __init__(self, limits: Limits) -> None:
+        self.limits, self.copies = limits, 0
 
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
         select = next((q.owner for q in qubit_operands(op) if isinstance(q.owner, qasm.SelectOp)), None)
         if select is None or not isinstance(select.register.owner, qasm.RegisterOp):
             return None
         candidates, builder = operands_of(select.register.owner), Builder.in_front_of(op)
+        if (known := constant_of(select.index)) is not None and known.value >= len(candidates):
+            builder.require(FALSE, f"index {known.value} is out of range for size {len(candidates)}")
         self.copies += len(candidates)
-        if self.copies > _MOST_COPIES:
-            raise error_at(op, f"qubits chosen at run time need more than {_MOST_COPIES} copies of their gates")
+        if self.copies * _OPS_A_COPY > self.limits.expansion:
+            raise error_at(op, self.limits.too_large("the gates on qubits chosen at run time"))
         bits = (len(candidates) - 1).bit_length()
         index = builder.resize(select.index, max(1, bits))
 
@@ -95,5 +100,5 @@ class ResolveQubits(ModulePass):
                 if not every_qubit:
                     fast_ir.erase(timed)
         if any(type(select) is qasm.SelectOp for select in ops):
-            Sweep([BranchOnIndex()]).run(block)
+            Sweep([BranchOnIndex(limits_of(op))]).run(block)
             remove_dead_code(block)

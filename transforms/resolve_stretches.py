@@ -11,7 +11,6 @@ from qstrata.dialects import timing
 from qstrata.dialects.fast_ir import blocks_of, ops_in
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.stretch_flow import stretchy_values
-from qstrata.target.embedding import to_attribute
 from qstrata.transforms.scheduling.scheduler import Scheduler
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.wires import is_definition
@@ -51,8 +50,5 @@ class ResolveStretches(ModulePass):
                         resolve_within(nested)
 
         resolve_within(op.body.block)
-        values = {name: round(samples, 4) for name, samples in scheduler.stretches.items()}
-        op.attributes[timing.STRETCHES] = to_attribute(
-            {name: int(v) if v == int(v) else v for name, v in values.items()}
-        )
+        scheduler.record_stretches()
         remove_dead_code(op.body.block)

@@ -11,6 +11,7 @@ from xdsl.traits import IsTerminator
 
 from qstrata.dialects import fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import is_under
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import is_pure
@@ -23,6 +24,7 @@ from qstrata.transforms.synthesis.routing import Dependencies, Distances, Layout
 _EFFECTS = -1
 """A wire for ops with classical effects, which keep their order."""
 _SWAP = qasm.GateCall("swap")
+_NO_SWAP = "openqasm.noswap"
 
 
 class _Router:
@@ -128,7 +130,8 @@ class _Router:
                     continue
                 for pair in reversed(made):
                     self.layout.swap(*pair)
-                    self._swap(Builder(inner, op.location, inner.last_op), pair, op)
+                    if not isinstance(op, timing.DurationOfOp):
+                        self._swap(Builder(inner, op.location, inner.last_op), pair, op)
 
         try:
             for event in route(tasks, self.layout, distances, self.random):
@@ -136,6 +139,9 @@ class _Router:
                     swaps.append(event)
                     unlocated.append(self._swap(Builder(block, ops[0].location, end), event, ops[0]))
                     continue
+                if unlocated and is_under(groups[event][-1], _NO_SWAP):
+                    message = f"these qubits are not coupled on '{self.target.name}', and @{_NO_SWAP} forbids a swap"
+                    raise error_at(groups[event][-1], message)
                 while unlocated:
                     unlocated.pop().location = groups[event][-1].location
                 for op in groups[event]:
@@ -157,7 +163,8 @@ class RouteQubits(ModulePass):
 
     Expects placed qubits and lowered exits. Leaves every gate on a coupling, and the first and last
     layouts in the module. Each branch and each round of a loop undoes its own swaps, so that all paths meet
-    in one layout. A physical qubit that the program names is never swapped. The search is SABRE.
+    in one layout. A physical qubit that the program names is never swapped, and a gate under
+    `@openqasm.noswap` that needs a swap is an error. The search is SABRE.
 
         cx %a, %c  (on a line a, b, c)    ->    swap %p0, %p1; cx %p1, %p2
     """

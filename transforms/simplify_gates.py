@@ -9,6 +9,7 @@ from xdsl.ir import Block, Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
+from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.semantics import Value
@@ -29,7 +30,7 @@ class DropIdentity(Pattern):
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
         assert isinstance(op, qasm.GateOp)
         name, params, modifiers, defined = op.call
-        if modifiers or defined or name in self.kept or None in params:
+        if modifiers or defined or name in self.kept or None in params or ANNOTATIONS in op.attributes:
             return None
         period = GATES[name].period
         return [] if name in ("id", "u0") or (period and is_multiple(params[0], period, ROUNDING)) else None
@@ -44,7 +45,7 @@ def _drop_repeated_resets(block: Block) -> None:
             fresh.clear()
         elif type(op) is not qasm.ResetOp:
             fresh.difference_update(wires)
-        elif wires[0] in fresh:
+        elif wires[0] in fresh and ANNOTATIONS not in op.attributes:
             fast_ir.erase(op)
         else:
             fresh.add(wires[0])

@@ -12,6 +12,7 @@ from xdsl.traits import IsTerminator
 
 from qstrata.dialects import fast_ir, qasm
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES, Step, matrix2, multiply2
 from qstrata.dialects.locations import error_at, unescape
@@ -129,7 +130,7 @@ class _Translator:
         name, params, qubits = step
         if not self.fuse or len(qubits) != 1 or (params and any(isinstance(param, Linear) for param in params)):
             return False
-        if (wire := wire_of(qubits[0])) is None:
+        if (wire := wire_of(qubits[0])) is None or ANNOTATIONS in op.attributes:
             return False
         if (run := self.runs.get(wire)) is None:
             if not (basis := self.native.basis(qubits[0])).is_universal:
@@ -215,7 +216,7 @@ class TranslateBasis(ModulePass):
 
     name = "translate-basis"
     fuse: bool = False
-    tolerance: float = DEFAULT_TOLERANCE
+    tolerance: float | int = DEFAULT_TOLERANCE
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         native = _NativeGates(op)

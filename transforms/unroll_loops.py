@@ -5,13 +5,18 @@ from dataclasses import dataclass
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
-from xdsl.ir import Operation, SSAValue
+from xdsl.ir import Block, Operation, SSAValue
 from xdsl.passes import ModulePass
 
+from qstrata.diagnostics import Error, warn
 from qstrata.dialects import classical, qasm, timing
 from qstrata.dialects.builder import TRUE, Builder, index_constant
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under
+from qstrata.dialects.directives import ANNOTATIONS, limits_of
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
+from qstrata.dialects.locations import place_of
 from qstrata.dialects.semantics import Value, constant_of
+from qstrata.target.embedding import has_target, target_of
+from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.folding import folding_patterns
@@ -19,15 +24,19 @@ from qstrata.transforms.support.loops import counter_values, has_exits, rounds_o
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 
 _MOST_ROUNDS_BY_CHOICE = 16
-_MOST_OPS_BY_NEED = 1_000_000
+_MOST_ROUNDS_OFF_GRID = 1000
+_SHARE_OF_EXPANSION = 4
+"""A loop can always stay one, so unrolling leaves most of the limit to what has no such choice."""
 
 
-def _changes_shape(loop: classical.ForOp, ops: list[Operation]) -> bool:
-    """Whether the qubits that a round acts on, or its durations, can depend on the round."""
+def _changes_shape(loop: classical.ForOp, ops: list[Operation], by_value: set[str]) -> bool:
+    """Whether the qubits, the durations or the calibrations of a round can depend on the round."""
     varying: set[SSAValue] = set(loop.body.block.args)
     for op in ops:
         if op.regions or not varying.isdisjoint(operands_of(op)):
             if isinstance(op, qasm.SelectOp) or (not op.regions and timing.DURATION in op.result_types):
+                return True
+            if isinstance(op, qasm.GateOp) and op.call.name in by_value:
                 return True
             if op.regions and varying.isdisjoint(operands_of(op)) and not op.results:
                 continue
@@ -35,12 +44,32 @@ def _changes_shape(loop: classical.ForOp, ops: list[Operation]) -> bool:
     return timing.DURATION in loop.result_types
 
 
+def _unrolled_size(block: Block) -> int:
+    size = 0
+    for op in ops_in(block):
+        rounds = rounds_of(op) if isinstance(op, classical.ForOp) else None
+        copies = rounds if rounds is not None and rounds <= _MOST_ROUNDS_BY_CHOICE else 1
+        size += 1 + copies * sum(map(_unrolled_size, blocks_of(op)))
+    return size
+
+
 class Unroll(Pattern):
     kinds = (classical.ForOp,)
 
-    def __init__(self, limit: int) -> None:
+    def __init__(self, module: ModuleOp, limit: int) -> None:
         self.limit = limit
-        self.budget = _MOST_OPS_BY_NEED
+        self.budget = limits_of(module).expansion // _SHARE_OF_EXPANSION
+        self.dt = target_of(module).exact_dt if has_target(module) else None
+        patterns = (op.pattern.data for op in Calibrations(module).ops)
+        self.by_value = {pattern.gate for pattern in patterns if any(p is not None for p in pattern.params)}
+        """The gates that have a calibration for a particular parameter."""
+        self.warned: set[Operation] = set()
+
+    def _is_off_grid(self, op: Operation) -> bool:
+        """A round lasts a whole number of samples, so only copies keep the total of such durations exact."""
+        if self.dt is None or not isinstance(op, timing.DelayOp | timing.BoxOp) or op.duration is None:
+            return False
+        return (known := constant_of(op.duration)) is not None and known.value.in_samples(self.dt).denominator > 1
 
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
         assert isinstance(op, classical.ForOp)
@@ -49,8 +78,15 @@ class Unroll(Pattern):
             return None
         ops = ops_under(block)
         size = rounds * len(ops)
-        is_small = rounds <= _MOST_ROUNDS_BY_CHOICE and size <= self.limit
-        if size > self.budget or not (is_small or _changes_shape(op, ops)):
+        is_small = rounds <= _MOST_ROUNDS_BY_CHOICE and rounds * _unrolled_size(block) <= self.limit
+        off_grid = next(filter(self._is_off_grid, ops), None)
+        if off_grid is not None and (rounds > _MOST_ROUNDS_OFF_GRID or size > self.budget):
+            if off_grid not in self.warned:
+                warn("this duration is rounded to whole samples in each round of its loop", place_of(off_grid))
+            self.warned.add(off_grid)
+            off_grid = None
+        is_wanted = (is_small and ANNOTATIONS not in op.attributes) or off_grid is not None
+        if size > self.budget or not (is_wanted or _changes_shape(op, ops, self.by_value)):
             return None
         self.budget -= size
         builder, cloner = Builder.in_front_of(op), Cloner()
@@ -74,11 +110,12 @@ class Unroll(Pattern):
 
 @dataclass(frozen=True)
 class UnrollLoops(ModulePass):
-    """Unroll the loops that are small, and those whose qubits or durations depend on the round.
+    """Unroll the loops that are small, and those whose qubits, durations or calibrations depend on the round.
 
-    Expects variables to be promoted and exits lowered. A small loop has at most 16 rounds and grows to
-    at most `limit` ops. It folds as it goes, so the bounds of an inner loop can depend on an outer one.
-    A loop that would grow past a million ops stays a loop.
+    Expects variables to be promoted and exits lowered. A small loop has at most 16 rounds and no annotation,
+    and grows to at most `limit` ops with the small loops in it. One of up to 1,000 rounds with a duration
+    off the target's grid is unrolled too, which keeps its total exact. It folds as it goes, so the bounds of
+    an inner loop can depend on an outer one. No loop grows past a quarter of the limit on expansion.
 
         classical.for %i = 0 to 1 { qasm.gate x %r[%i] }    ->    qasm.gate x %r0; qasm.gate x %r1
     """
@@ -87,6 +124,8 @@ class UnrollLoops(ModulePass):
     limit: int = 512
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        if self.limit < 0:
+            raise Error(f"the limit of unroll-loops cannot be negative, as {self.limit} is")
         if any(type(loop) is classical.ForOp for loop in ops_under(op.body.block)):
-            Sweep([*folding_patterns(), Unroll(self.limit)]).run(op.body.block)
+            Sweep([*folding_patterns(), Unroll(op, self.limit)]).run(op.body.block)
             remove_dead_code(op.body.block)

@@ -1,4 +1,4 @@
-"""The `classical` dialect: control flow, variables, inputs, outputs, externs, bit registers and angles.
+"""The `classical` dialect: control flow, variables, inputs, outputs, externs, and the source's own types.
 
 It also has the arithmetic that can fault, or that `arith` leaves undefined. Other arithmetic and
 subroutines use xDSL's `arith`, `math` and `func`.
@@ -28,16 +28,18 @@ from qstrata.dialects.classical.storage import (
     StoreOp,
     VariableOp,
 )
-from qstrata.dialects.classical.types import AngleType, BitsType, RefType, is_word, width_of
+from qstrata.dialects.classical.types import AngleType, ArrayType, BitsType, ComplexType, RefType, is_word, width_of
 from qstrata.dialects.classical.words import WORD_OPS, ConstantOp
 
 __all__ = [
     "AngleType",
+    "ArrayType",
     "AssertOp",
     "BitsType",
     "BreakOp",
     "CallOp",
     "Classical",
+    "ComplexType",
     "ConditionOp",
     "ConstantOp",
     "ContinueOp",
@@ -65,7 +67,7 @@ Classical = Dialect(
         *(IfOp, SwitchOp, ForOp, WhileOp, YieldOp, ConditionOp, BreakOp, ContinueOp, ReturnOp, EndOp),
         *(VariableOp, LoadOp, StoreOp, InputOp, OutputOp, ExternOp, CallOp, AssertOp),
         ConstantOp,
-        *WORD_OPS.values(),
+        *dict.fromkeys(WORD_OPS.values()),
     ],
-    [BitsType, AngleType, RefType],
+    [BitsType, AngleType, ComplexType, ArrayType, RefType],
 )

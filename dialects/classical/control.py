@@ -70,7 +70,8 @@ class YieldOp(Terminator):
         parent = self.parent_op()
         require(parent is not None and parent.dialect_name() in ("classical", "timing"), "there is nothing to yield to")
         assert parent is not None
-        require_types(self.operand_types, parent.result_types, "the values yielded")
+        wanted = () if parent.name == "timing.duration_of" else parent.result_types
+        require_types(self.operand_types, wanted, "the values yielded")
 
 
 @irdl_op_definition

@@ -19,6 +19,9 @@ from qstrata.dialects.classical.types import RefType, held_as
 from qstrata.dialects.source_types import SourceType
 from qstrata.dialects.syntax import require, require_types
 
+SIGNATURE = "classical.signature"
+"""On a `func.func`: the source's type of each argument and of the result, for writing it as source again."""
+
 
 def source_type_of(spelling: StringAttr) -> SourceType:
     source = SourceType.parse(spelling.data)
@@ -35,24 +38,28 @@ def _held_as(spelling: StringAttr) -> Attribute:
 class VariableOp(IRDLOperation):
     """A new variable, which holds zero. With `output`, its last value is a result of the shot.
 
+    The source's type, after `as`, only serves to write the variable as source again.
+
     %c = classical.variable "c" output "bit[2]" : !classical.ref<!classical.bits<2>>
+    %n = classical.variable "n" as "int[8]" : !classical.ref<i8>
     """
 
     name = "classical.variable"
     label = prop_def(StringAttr)
+    source_type = opt_prop_def(StringAttr)
     output = opt_prop_def(StringAttr)
     result = result_def(RefType)
-    assembly_format = "$label (`output` $output^)? attr-dict `:` type($result)"
+    assembly_format = "$label (`as` $source_type^)? (`output` $output^)? attr-dict `:` type($result)"
 
     def verify_(self) -> None:
-        if self.output is None:
-            return
-        require(isinstance(self.parent_op(), ModuleOp), "only a global variable can be an output")
+        is_global = isinstance(self.parent_op(), ModuleOp)
+        require(self.output is None or is_global, "only a global variable can be an output")
         element = self.result.type.element
-        if self.output.data != "duration":
-            require_types([element], [_held_as(self.output)], f"an output '{self.output.data}'")
-        else:
-            require(element.name == "timing.duration", "an output 'duration' must hold a duration")
+        for spelling, what in ((self.output, "an output"), (self.source_type, "a variable")):
+            if spelling is not None and spelling.data == "duration":
+                require(element.name == "timing.duration", f"{what} 'duration' must hold a duration")
+            elif spelling is not None:
+                require_types([element], [_held_as(spelling)], f"{what} '{spelling.data}'")
 
 
 @irdl_op_definition
@@ -123,7 +130,9 @@ class OutputOp(IRDLOperation):
 
 @irdl_op_definition
 class ExternOp(IRDLOperation):
-    """A function that is linked when the program runs.
+    """A function that is linked when the program runs, by the part of this name before any dot.
+
+    A call gives its result, if it has one, and then the new value of each mutable array.
 
     classical.extern @vote ["bit", "bit"] -> "bit"
     """
@@ -137,7 +146,12 @@ class ExternOp(IRDLOperation):
 
     @property
     def results_given(self) -> list[StringAttr]:
-        return [] if self.gives is None else [self.gives]
+        changed = [spelling for spelling in self.takes if spelling.data.startswith("mutable ")]
+        return changed if self.gives is None else [self.gives, *changed]
+
+    @property
+    def linked_name(self) -> StringAttr:
+        return StringAttr(self.sym_name.data.partition(".")[0])
 
     def verify_(self) -> None:
         for spelling in (*self.takes, *self.results_given):

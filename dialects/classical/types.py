@@ -1,13 +1,15 @@
-"""Bit registers, angles and variables, and how the source's types are held."""
+"""Bit registers, angles, complex numbers, arrays and variables, and how the source's types are held."""
 
 from functools import cache
 
-from xdsl.dialects.builtin import Float16Type, Float32Type, Float64Type, IntegerType, f16, f32, f64
+from xdsl.dialects.builtin import Float16Type, Float32Type, Float64Type, IntAttr, IntegerType, f16, f32, f64
 from xdsl.ir import Attribute, ParametrizedAttribute, TypeAttribute
 from xdsl.irdl import irdl_attr_definition
+from xdsl.parser import AttrParser
+from xdsl.printer import Printer
 
 from qstrata.dialects.source_types import SourceType
-from qstrata.dialects.syntax import SizedType
+from qstrata.dialects.syntax import SizedType, require
 
 FloatType = Float16Type | Float32Type | Float64Type
 FLOATS: dict[int, Attribute] = {16: f16, 32: f32, 64: f64}
@@ -26,6 +28,39 @@ class AngleType(SizedType):
     """A fraction of a turn in fixed point; the top bit is π."""
 
     name = "classical.angle"
+
+
+@irdl_attr_definition
+class ComplexType(SizedType):
+    """A complex number with two floats of this width."""
+
+    name = "classical.complex"
+
+    def verify(self) -> None:
+        require(self.data in FLOATS, "the parts of a complex number have 16, 32 or 64 bits")
+
+
+@irdl_attr_definition
+class ArrayType(ParametrizedAttribute, TypeAttribute):
+    """A row of values, written `<6 x i8>`. An array of several dimensions is flat here, its last index fastest."""
+
+    name = "classical.array"
+    count: IntAttr
+    element: Attribute
+
+    @classmethod
+    def parse_parameters(cls, parser: AttrParser) -> list[Attribute]:
+        with parser.in_angle_brackets():
+            count = IntAttr(parser.parse_integer(allow_boolean=False))
+            parser.parse_keyword("x")
+            return [count, parser.parse_type()]
+
+    def print_parameters(self, printer: Printer) -> None:
+        printer.print_string(f"<{self.count.data} x {self.element}>")
+
+    def verify(self) -> None:
+        is_scalar = width_of(self.element) and not isinstance(self.element, ArrayType)
+        require(self.count.data > 0 and is_scalar, "an array holds at least one word, float or complex number")
 
 
 @irdl_attr_definition
@@ -50,18 +85,26 @@ def is_float(type_: Attribute) -> bool:
 
 
 def width_of(type_: Attribute) -> int:
-    """The bits in a word or a float, and 0 for any other type."""
+    """The bits in a word, a float, a complex number or an array, and 0 for any other type."""
     # Exact types, since `isinstance` on xDSL's abstract classes is several times slower.
     if type(type_) is IntegerType:
-        return type_.width.data
+        return int(type_.width.data)
     if type(type_) is BitsType or type(type_) is AngleType:
         return type_.data
+    if type(type_) is ComplexType:
+        return 2 * type_.data
+    if type(type_) is ArrayType:
+        return type_.count.data * width_of(type_.element)
     return _FLOAT_WIDTHS.get(type(type_), 0)
 
 
 @cache
 def held_as(source: SourceType) -> Attribute:
     """The type of an input, an output or an extern's value. A duration crosses as seconds."""
+    if source.element is not None:
+        return ArrayType(IntAttr(max(1, source.elements)), held_as(source.element))
+    if source.kind == "complex":
+        return ComplexType(source.part.width)
     if source.kind in ("float", "duration"):
         return FLOATS[source.width]
     if source.kind == "angle":

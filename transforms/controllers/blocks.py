@@ -53,6 +53,11 @@ class BlockWriter:
         for op in ops:
             if type(op) is pulse.CallOp:
                 self._add_call(op, events)
+            elif type(op) is timing.WaitOp:
+                for member in self.distribution.footprint(op).controllers:
+                    events[member].append((scheduled_slot(op).start, op))
+            elif type(op) is timing.DurationOfOp or type(op) is timing.BoxLengthOp:
+                raise error_at(op, "this length is not known yet; run resolve-durations first")
             elif op in self.distribution.members:
                 self._write_construct(op)
                 for member in self.distribution.members[op]:
@@ -146,6 +151,8 @@ class BlockWriter:
                 now, at = now + scheduled_slot(action).duration, action.location
             else:
                 stream.obtain(stream.wanted_by(action))
+                if isinstance(action, timing.WaitOp):
+                    stream.emit("wait", action.location, stream.argument(action.ticks))
         _wait(lines, end - now, at)
 
     def _write_global(self, stream: Stream, ops: list[Operation]) -> None:

@@ -11,6 +11,7 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, OpResult, SSAValue
 
 from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.arithmetic import PRIMITIVES
 from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, result_of
 from qstrata.dialects.instructions import WORD_BITS
@@ -23,11 +24,12 @@ from qstrata.transforms.support.wires import EXITS, is_declaration, physical_qub
 HUB = -1
 """The number of the global controller."""
 
-TIMED = (pulse.CallOp, qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp)
+_IDLE = (qasm.BarrierOp, timing.DelayOp, timing.WaitOp, timing.NopOp)
+TIMED = (pulse.CallOp, qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, *_IDLE)
 IN_ORDER = (classical.AssertOp, classical.CallOp)
 """What the global controller does as soon as it can. An assertion guards the arithmetic after it."""
 _EFFECTS = (classical.OutputOp, *IN_ORDER)
-_INERT = (timing.StretchOp, timing.SyncOp, classical.YieldOp, classical.ConditionOp)
+_INERT = (timing.StretchOp, timing.BoxLengthOp, timing.SyncOp, classical.YieldOp, classical.ConditionOp)
 _NEEDS_A_PASS = {
     classical.VariableOp.name: "promote-variables",
     classical.SwitchOp.name: "lower-switches",
@@ -64,7 +66,8 @@ def runs_locally(op: Operation) -> bool:
     operands = operands_of(op)
     if primitive_of(op) in ("shl", "shr", "sar", "rotl") and (distance := constant_of(operands[1])) is not None:
         operands = operands[: 1 + bool(distance.value >> WORD_BITS)]
-    return not can_fault(op) and all(map(_fits_locally, (*operands, result_of(op))))
+    primitive = PRIMITIVES.get(primitive_of(op) or "")
+    return primitive is not None and not primitive.faults and all(map(_fits_locally, (*operands, result_of(op))))
 
 
 def block_of(value: SSAValue) -> Block:
@@ -118,7 +121,7 @@ class Distribution:
                 known = self._footprints[symbol] = self._footprint_of_sequence(self.sequences[symbol])
             return known
         qubits, duration = physical_qubits(op), 0
-        if not isinstance(op, qasm.BarrierOp | timing.DelayOp):
+        if not isinstance(op, _IDLE):
             name = op.call.name if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
             if self.target.family is not None:
                 raise error_at(op, "this has no duration yet; run link-calibrations first")
@@ -184,6 +187,8 @@ class Distribution:
                 self._demand_control(op, members)
                 if not members and isinstance(op, classical.WhileOp):
                     self._follow(op)
+            elif isinstance(op, timing.DurationOfOp):
+                self.members[op] = tuple(sorted(self._survey(op.body.block)))
             elif not (is_declaration(op) or is_pure(op) or isinstance(op, _INERT)):
                 missing = "lower-exits" if isinstance(op, EXITS) else _NEEDS_A_PASS.get(op.name)
                 raise error_at(op, f"no controller can run {op.name}" + (f"; run {missing} first" if missing else ""))
@@ -204,10 +209,15 @@ class Distribution:
             construct = construct.parent_op()
 
     def _supply(self, value: SSAValue, controller: int, user: Operation) -> None:
-        if is_constant_op(construct_of(value)):
+        source = construct_of(value)
+        if not width_of(value.type) and value.type != timing.DURATION:
+            raise error_at(user, f"no controller can hold a value of type {value.type}")
+        if is_constant_op(source) or isinstance(source, timing.DurationOfOp | timing.BoxLengthOp):
             return
-        if not width_of(value.type):
-            raise error_at(user, "qstrata does not support durations that are known only at run time")
+        if isinstance(source, timing.StretchOp):
+            raise error_at(
+                user, f"stretch '{text_of(source.label)}' has no value at run time; it can only set a delay or a box"
+            )
         block = block_of(value)
         while user.parent is not block:
             if (outer := user.parent_op()) is None:

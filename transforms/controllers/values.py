@@ -87,9 +87,12 @@ class Stream:
         elif isinstance(op, classical.CallOp):
             extern = self.externs[op.callee.root_reference.data]
             types = (extern.gives.data if extern.gives else "void", *(type_.data for type_ in extern.takes))
-            entry = resources.entry("extern", extern.sym_name.data, types, extern.location)
-            result = self.argument(op.results[0]) if op.results else resources.temporary()
+            entry = resources.entry("extern", extern.linked_name.data, types, extern.location)
+            results = list(map(self.argument, op.results))
+            result = results.pop(0) if extern.gives else resources.temporary()
             self.emit("extern", location, result, entry, *map(self.argument, operands_of(op)))
+            for number, array in enumerate(results):
+                self.emit("fetch", location, array, number)
         elif (primitive := primitive_of(op)) is None:
             raise error_at(op, f"no controller can run {op.name}")
         elif not resources.is_free(op.results[0], self.controller):

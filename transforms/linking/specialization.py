@@ -22,6 +22,7 @@ from qstrata.transforms.support.wires import physical_qubits
 
 CALIBRATED = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp)
 _DEEPEST_CALL = 32
+_DEEPEST_LOOK = 3
 
 
 class Specialized(NamedTuple):
@@ -40,12 +41,19 @@ def signature_of(op: Operation) -> tuple[str, list[Value]]:
     return name, [next(given) if param is None else Constant(param, f64) for param in params]
 
 
-def _shapes_pulses(calibration: pulse.CalibrationOp) -> bool:
+def _shapes_pulses(calibration: pulse.CalibrationOp, all_: Sequence[pulse.CalibrationOp], depth: int = 0) -> bool:
     """Whether an argument reaches anything but a phase, so that its value belongs in the sequence."""
     reached: set[SSAValue] = {argument for argument in calibration.body.block.args if argument.type != qasm.QUBIT}
     for op in ops_under(calibration.body.block):
         if not reached.isdisjoint(operands_of(op)):
-            if not primitive_of(op) and not isinstance(op, pulse.ShiftPhaseOp | pulse.SetPhaseOp):
+            if isinstance(op, qasm.GateOp) and depth < _DEEPEST_LOOK:
+                callees = [callee for callee in all_ if callee.pattern.data.gate == op.call.name]
+                if any(
+                    any(p is not None for p in c.pattern.data.params) or _shapes_pulses(c, all_, depth + 1)
+                    for c in callees
+                ):
+                    return True
+            elif not primitive_of(op) and not isinstance(op, pulse.ShiftPhaseOp | pulse.SetPhaseOp):
                 return True
             reached.update(op.results)
     return False
@@ -56,7 +64,7 @@ class Specializer:
         self.target, self.calibrations = target, calibrations
         self.top = module.body.block
         self.first_op = self.top.first_op
-        self.takes_values = {op: _shapes_pulses(op) for op in calibrations.ops}
+        self.takes_values = {op: _shapes_pulses(op, calibrations.ops) for op in calibrations.ops}
         self._made: dict[tuple[Operation, tuple[int, ...], tuple[Constant | None, ...]], Specialized] = {}
         self._symbols = {op.sym_name.data for op in self.top.ops if isinstance(op, pulse.SequenceOp)}
 

@@ -53,8 +53,12 @@ class Constraints:
             self._relay(argument)
         for position, op in enumerate(self.ops):
             self._position = position
-            if isinstance(op, TIMED):
+            if type(op) is timing.NopOp:
+                self.timeline.wires.setdefault(distribution.footprint(op).qubits[0], [START])
+            elif isinstance(op, TIMED):
                 self._add_timed(op)
+            elif isinstance(op, timing.DurationOfOp):
+                continue
             elif op in distribution.members:
                 self._add_construct(op)
             elif isinstance(op, timing.SyncOp):
@@ -126,6 +130,9 @@ class Constraints:
             length, self.timeline.has_delays = self.extent_of(op).length, True
         arrivals = self._awaited(op, controllers)
         drift = self._bring_together(op, controllers, arrivals) if self.drift_bits else 0
+        if type(op) is timing.WaitOp:
+            qubits = self._qubits_of(controllers)
+            self.drifts.update(dict.fromkeys(controllers, drift | self._new_drift()))
         node = self.timeline.add(length, [arrival.node for arrival in arrivals], op, qubits)
         for result in op.results:
             measured = [Arrival(node, drift, frozenset([home]))]

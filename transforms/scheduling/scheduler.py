@@ -1,7 +1,9 @@
 """Timing blocks from the innermost out, and writing their slots."""
 
-import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from xdsl.dialects.builtin import ModuleOp
@@ -10,15 +12,16 @@ from xdsl.ir import Block, Operation, SSAValue
 from qstrata.diagnostics import Error
 from qstrata.dialects import classical, timing
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.durations import Duration, exact
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under
+from qstrata.dialects.durations import Duration
+from qstrata.dialects.fast_ir import blocks_of, ops_under
 from qstrata.dialects.locations import error_at, line_of, text_of
-from qstrata.dialects.semantics import Constant, constant_of
+from qstrata.dialects.semantics import Constant
 from qstrata.dialects.timing import set_slot, slot_of
-from qstrata.target.embedding import target_of
+from qstrata.target.embedding import from_attribute, target_of, to_attribute
 from qstrata.transforms.controllers.distribution import Distribution
 from qstrata.transforms.scheduling import stretch_problem
 from qstrata.transforms.scheduling.constraints import Constraints, Extent
+from qstrata.transforms.scheduling.lengths import Lengths
 from qstrata.transforms.scheduling.timeline import POLICIES, Length, Timeline
 from qstrata.transforms.support.loops import rounds_of
 from qstrata.transforms.support.rewriting import terminator_of
@@ -35,6 +38,10 @@ def _to_grid(time: Any) -> int:
     return int(time + (0.5 + _SOLVER_NOISE if isinstance(time, float) else Fraction(1, 2)))
 
 
+def _down_to_grid(time: Any) -> int:
+    return int(time + _SOLVER_NOISE)
+
+
 class Scheduler:
     def __init__(self, module: ModuleOp, policy: str) -> None:
         if policy not in POLICIES:
@@ -44,37 +51,33 @@ class Scheduler:
         self.module = module
         self.stretches: dict[str, float] = {}
         """The value of the first copy of each stretch to be solved."""
-        self._stretchy_boxes: dict[Operation, tuple[Timeline, Length]] = {}
-        self._forms: dict[SSAValue, Length] = {}
-        self._declared: dict[SSAValue, int] = {}
+        self._unfilled: dict[Operation, tuple[Timeline, Length]] = {}
+        """Boxes whose length in samples the block around them decides, with the least that each needs."""
+        self.lengths = Lengths(self.target.exact_dt, self._measure)
+        self._declared: dict[SSAValue, tuple[int, int]] = {}
 
-    def length_of(self, duration: SSAValue, user: Operation) -> Length:
-        """A duration in samples, linear in the stretches."""
-        if duration not in self._forms:
-            self._forms[duration] = self._form_of(duration, user)
-        return self._forms[duration]
-
-    def _form_of(self, duration: SSAValue, user: Operation) -> Length:
-        op = duration.owner
-        form: Length
-        if (known := constant_of(duration)) is not None:
-            samples: Fraction = known.value.in_samples(self.target.exact_dt)
-            form = int(samples) if samples.denominator == 1 else samples
-        elif isinstance(op, timing.StretchOp):
-            form = Linear.of(duration)
-        elif isinstance(op, timing.AddOp | timing.SubOp):
-            left, right = (self.length_of(operand, user) for operand in operands_of(op))
-            form = left + right if isinstance(op, timing.AddOp) else left - right
-        elif isinstance(op, timing.MulOp | timing.DivOp) and (factor := constant_of(op.right)) is not None:
-            if not math.isfinite(factor.value) or (isinstance(op, timing.DivOp) and not factor.value):
-                raise error_at(op, f"a duration cannot be scaled by {factor.value}")
-            form = self.length_of(op.left, user) * exact(factor.value) ** (1 if isinstance(op, timing.MulOp) else -1)
+    def _measure(self, op: Operation) -> int:
+        if isinstance(op, timing.BoxLengthOp) and op.box is not None:
+            extent = self.extent_of(op.box)
         else:
-            raise error_at(user, "qstrata does not support durations that are known only at run time")
-        return form
+            solved = self.stretches
+            extent, self.stretches = self.time_block(op.regions[0].block), solved
+        if extent.is_open or isinstance(extent.length, Linear):
+            raise error_at(op, "this block has no fixed duration, since it holds a loop or a wait of unknown length")
+        return _to_grid(extent.length)
+
+    def record_stretches(self) -> None:
+        """Note the stretches solved in the module, after any that it has."""
+        earlier = self.module.attributes.get(timing.STRETCHES)
+        rounded = {name: round(samples, 4) for name, samples in self.stretches.items()}
+        values = {name: int(value) if value == int(value) else value for name, value in rounded.items()}
+        if values:
+            self.module.attributes[timing.STRETCHES] = to_attribute(
+                values | (from_attribute(earlier) if earlier else {})
+            )
 
     def _checked_length(self, op: Operation) -> Length:
-        length = self.length_of(op.operands[0], op)
+        length = self.lengths.of(op.operands[0], op)
         fixed = length.constant if isinstance(length, Linear) else length
         if abs(fixed) > LONGEST_DURATION:
             raise error_at(op, f"this duration is more than {LONGEST_DURATION} dt")
@@ -104,21 +107,29 @@ class Scheduler:
     def _extent_of_fixed_box(self, box: timing.BoxOp) -> Extent:
         length, block = self._checked_length(box), box.body.block
         if (known := slot_of(terminator_of(block))) is not None:
-            return Extent(length if isinstance(length, Fraction) else known.start)
+            return Extent(known.start)
+        if not self.distribution.members[box]:
+            return self.time_block(block)
         constraints = Constraints(block, self.distribution, self.extent_of)
         if constraints.is_open:
             raise error_at(box, "qstrata does not support a fixed duration around a loop or a wait of unknown length")
-        if isinstance(length, Linear):
-            starts, _, _ = self._solve(constraints.timeline, None)
-            self._stretchy_boxes[box] = constraints.timeline, _to_grid(starts[constraints.timeline.end])
+        timeline = constraints.timeline
+        is_plain = not isinstance(length, Linear) and not self._stretches_in(timeline)
+        if is_plain and (needed := timeline.earliest()[timeline.end]) > length:
+            raise error_at(box, f"this box lasts {float(length):g} dt, and what it holds needs {float(needed):g} dt")
+        if type(length) is int:
+            set_slot(terminator_of(block), self._settle(timeline, length), 0)
         else:
-            self._fill_box(box, constraints.timeline, length)
+            if not isinstance(length, Linear):
+                self._solve(timeline, length)
+            self._unfilled[box] = timeline, self._solve(timeline, None)[0][timeline.end]
         return Extent(length)
 
-    def _fill_box(self, box: Operation, timeline: Timeline, length: Length) -> None:
-        if not self._stretches_in(timeline) and (needed := timeline.earliest()[timeline.end]) > length:
-            raise error_at(box, f"this box lasts {float(length):g} dt, and what it holds needs {float(needed):g} dt")
-        set_slot(terminator_of(box.regions[0].block), self._settle(timeline, length), 0)
+    def _fill_box(self, box: Operation, samples: int) -> None:
+        """Rounding may leave a box up to a sample short of delays that are off the grid, which then shrink."""
+        timeline, least = self._unfilled.pop(box)
+        self._settle(timeline, *((least, _down_to_grid) if least > samples + _SOLVER_NOISE else (samples, _to_grid)))
+        set_slot(terminator_of(box.regions[0].block), samples, 0)
 
     def time_block(self, block: Block) -> Extent:
         """Give every op of a block its slot, unless it has one."""
@@ -131,7 +142,7 @@ class Scheduler:
         return Extent(length, constraints.is_open)
 
     def _drifts(self, op: Operation) -> bool:
-        return isinstance(op, timing.SyncOp) or (
+        return isinstance(op, timing.SyncOp | timing.WaitOp) or (
             isinstance(op, classical.WhileOp) and bool(self.distribution.members[op])
         )
 
@@ -139,14 +150,15 @@ class Scheduler:
         found = {stretch: None for length in timeline.lengths if type(length) is Linear for stretch in length.terms}
         if found and not self._declared:
             declared = (op for op in ops_under(self.module.body.block) if isinstance(op, timing.StretchOp))
-            self._declared = {op.result: position for position, op in enumerate(declared)}
+            self._declared = {op.result: (op.rank, position) for position, op in enumerate(declared)}
         return sorted(found, key=self._declared.__getitem__)
 
     def _solve(self, timeline: Timeline, duration: Length | None) -> tuple[list[Any], list[Any], dict[str, float]]:
         if not (stretches := self._stretches_in(timeline)):
             return timeline.solve(self.policy, duration), timeline.lengths, {}
         names = [text_of(op.label) for stretch in stretches if isinstance(op := stretch.owner, timing.StretchOp)]
-        boxes = self._stretchy_boxes
+        self._refuse_run_time_waits(timeline, names)
+        boxes = self._unfilled
         least = {node: boxes[op][1] for node, op in enumerate(timeline.ops) if op in boxes}
         try:
             starts, lengths, values = stretch_problem.solve(timeline, stretches, least, self.policy, duration)
@@ -158,7 +170,20 @@ class Scheduler:
             raise error_at(users[0], message) from None
         return starts, lengths, dict(zip(names[::-1], values[::-1], strict=True))
 
-    def _settle(self, timeline: Timeline, duration: Length | None) -> int:
+    def _refuse_run_time_waits(self, timeline: Timeline, names: list[str]) -> None:
+        """A stretch fills its piece, so no wait of unknown length may end between the ends of that piece."""
+        is_open = [op is not None and any(isinstance(o, timing.WaitOp) for o in op.walk()) for op in timeline.ops]
+        waits: list[int] = []
+        for after in timeline.after if any(is_open) else ():
+            waits.append(reduce(or_, (waits[earlier] | is_open[earlier] << earlier for earlier in after), 0))
+        for _, (first, *inner, last) in timeline.pieces() if waits else ():
+            stretchy = (timeline.ops[node] for node in (*inner, last) if isinstance(timeline.lengths[node], Linear))
+            if waits[last] != waits[first] | is_open[first] << first and (user := next(stretchy, None)):
+                raise error_at(
+                    user, f"stretch {', '.join(names)} would depend on a delay that is known only at run time"
+                )
+
+    def _settle(self, timeline: Timeline, duration: Length | None, to_grid: Callable[[Any], int] = _to_grid) -> int:
         """Solve a timeline and write its slots. Starts are rounded, and not lengths, so totals stay exact."""
         starts, lengths, stretches = self._solve(timeline, duration)
         self.stretches = dict(reversed(stretches.items())) | self.stretches if stretches else self.stretches
@@ -166,16 +191,14 @@ class Scheduler:
             if op is None:
                 continue
             if type(start) is not int or type(length) is not int:
-                start, length = _to_grid(start), _to_grid(start + length) - _to_grid(start)
-                if type(written) is Linear:
+                start, length = to_grid(start), to_grid(start + length) - to_grid(start)
+                if type(written) is Linear or op in self._unfilled:
                     self._fix_duration(op, length)
-                elif op.regions:
-                    length = _to_grid(written)
             set_slot(op, start, length)
         return _to_grid(starts[timeline.end])
 
     def _fix_duration(self, op: Operation, samples: int) -> None:
         constant = Constant(Duration(samples * self.target.exact_dt), timing.DURATION)
         op.operands[0] = Builder.in_front_of(op).materialize(constant)
-        if op in self._stretchy_boxes:
-            self._fill_box(op, self._stretchy_boxes.pop(op)[0], samples)
+        if op in self._unfilled:
+            self._fill_box(op, samples)

@@ -121,6 +121,7 @@ def solve(
         program.require(Linear.of(timeline.end) - duration, is_zero=True)
     for piece in timeline.pieces():
         first, last = (True, True) if is_stretchy(piece.nodes[1:-1]) else timeline.tight_ends(piece)
+        first = first and piece.nodes[1] not in timeline.waiting
         links = list(pairwise(piece.nodes))
         for earlier, later in links[not first : len(links) - (not last)]:
             program.require(gap(earlier, later), is_zero=True)

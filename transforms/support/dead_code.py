@@ -9,6 +9,7 @@ from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_
 from qstrata.transforms.support.rewriting import rebuilt
 
 _CONSTRUCTS = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
+_LENGTHS = (timing.DurationOfOp, timing.BoxLengthOp)
 
 
 def _drop_unused_results(op: Operation) -> Operation:
@@ -45,7 +46,9 @@ def _does_nothing(op: Operation) -> bool:
 
 def remove_dead_code(block: Block) -> None:
     for op in reversed(ops_in(block)):
-        if op.regions:
+        if type(op) in _LENGTHS and op.results[0].first_use is None:
+            fast_ir.erase(op)
+        elif op.regions:
             if isinstance(op, _CONSTRUCTS):
                 op = _drop_unused_results(op)
             for inner in blocks_of(op):

@@ -7,9 +7,11 @@ from xdsl.dialects.builtin import ModuleOp, f64, i64
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.dialects import classical, qasm
-from qstrata.dialects.arithmetic import Fault, signed
+from qstrata.dialects.arithmetic import signed
 from qstrata.dialects.builder import Builder, fold, index_constant
+from qstrata.dialects.directives import annotate, annotations_of, limits_of
 from qstrata.dialects.fast_ir import operands_of, ops_in, result_of
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import GATES, Angle, Step
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of
@@ -20,7 +22,6 @@ from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
 
-MOST_GATES = 2_000_000
 _MOST_GATES_REPEATED = 1000
 """A longer integer power stays a loop."""
 _MOST_QUBITS_IN_A_POWER = 6
@@ -38,9 +39,12 @@ class Expander:
         self._known: dict[tuple[str, tuple[Angle, ...], bool], Circuit] = {}
         self._open: list[str] = []
         self._spent = 0
+        self._limits = limits_of(module)
 
     def expand(self, op: qasm.GateOp, open_it: bool = False) -> None:
         """Build the expansion in front of the op. `open_it` expands a gate that would be kept."""
+        if op.call.defined and op.call.name in self.definitions:
+            annotate(op, annotations_of(self.definitions[op.call.name]))
         self._op, self._builder = op, Builder.in_front_of(op)
         call, count = op.call, op.call.run_time_operands
         operands = operands_of(op)
@@ -52,8 +56,8 @@ class Expander:
 
     def _spend(self, gates: int) -> None:
         self._spent += gates
-        if self._spent > MOST_GATES:
-            raise error_at(self._op, f"gate definitions expand to more than {MOST_GATES} gates")
+        if self._spent > self._limits.expansion:
+            raise error_at(self._op, self._limits.too_large("gate definitions"))
 
     def _emit(self, circuit: Circuit, builder: Builder) -> None:
         for item in circuit:

@@ -6,10 +6,10 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir, qasm, timing
-from qstrata.dialects.arithmetic import Fault
 from qstrata.dialects.builder import FALSE, TRUE, Builder, fold
 from qstrata.dialects.classical.types import width_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, result_of
+from qstrata.dialects.faults import Fault
 from qstrata.dialects.identities import simplify
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import Value, arguments_of, constant_of, is_pure, primitive_of

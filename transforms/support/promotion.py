@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 
-from xdsl.dialects.builtin import f64
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir, timing
 from qstrata.dialects.builder import Builder, suggest_name
 from qstrata.dialects.classical.control import LoopExit, Terminator
-from qstrata.dialects.durations import ONE_SECOND
+from qstrata.dialects.directives import inherit_annotations
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import text_of
-from qstrata.dialects.semantics import Constant, Value, zero_of
+from qstrata.dialects.semantics import Value, zero_of
 from qstrata.transforms.support.loops import LOOPS
 from qstrata.transforms.support.rewriting import rebuilt, replace
 
@@ -27,7 +26,7 @@ def _can_promote(variable: classical.VariableOp) -> bool:
         if not isinstance(user, classical.LoadOp | classical.StoreOp):
             return False
         while user.parent is not variable.parent:
-            if not isinstance(user := user.parent_op(), _CONSTRUCTS):
+            if not isinstance(user := user.parent_op(), (*_CONSTRUCTS, timing.DurationOfOp)):
                 return False
     return True
 
@@ -61,10 +60,10 @@ class Promotion:
             builder = Builder(block, variable.location, before)
             value = state.get(variable.result) or zero_of(variable.result.type.element)
             if value.type == timing.DURATION:
-                value = builder.compute("timing.ratio", value, Constant(ONE_SECOND, value.type), result=f64)
+                value = builder.seconds(value)
             assert variable.output is not None
             properties = {"label": variable.label, "source_type": variable.output}
-            builder.create(classical.OutputOp, [value], properties=properties)
+            inherit_annotations(builder.create(classical.OutputOp, [value], properties=properties), variable)
 
     def _walk(self, block: Block, state: State, yielded: Sequence[SSAValue], carried: Sequence[SSAValue]) -> None:
         """`yielded` leave through this block's terminator, and `carried` through an exit of its loop."""
@@ -89,6 +88,8 @@ class Promotion:
                 op.operands = [*operands_of(op), *(builder.materialize(state[variable]) for variable in leaving)]
             elif isinstance(op, _CONSTRUCTS):
                 self._carry_through(op, state, carried)
+            elif isinstance(op, timing.DurationOfOp):
+                self._walk(op.body.block, dict(state), [], [])
             else:
                 for inner in blocks_of(op) if op.regions else ():
                     self._walk(inner, {}, [], [])

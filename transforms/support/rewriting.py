@@ -1,15 +1,17 @@
 """Applying rewrite patterns in one sweep, and changing what a construct carries."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import ClassVar
 
 from xdsl.ir import Attribute, Block, Operation, SSAValue
 from xdsl.pattern_rewriter import PatternRewriter, RewritePattern
 
-from qstrata.dialects import fast_ir
+from qstrata.dialects import classical, fast_ir
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import ANNOTATIONS, annotate, annotations_of
 from qstrata.dialects.fast_ir import blocks_of
-from qstrata.dialects.semantics import Value
+from qstrata.dialects.semantics import Value, is_pure
 
 
 class Pattern(RewritePattern):
@@ -29,6 +31,18 @@ class Pattern(RewritePattern):
         if self.matches(op) and (values := self.rewrite(op)) is not None:
             builder = Builder.in_front_of(op)
             rewriter.replace(op, [], [builder.materialize(value) for value in values])
+
+
+@contextmanager
+def handing_down(op: Operation) -> Iterator[None]:
+    """Give an op's annotations to the statements that are built in front of it meanwhile."""
+    previous = op.prev_op
+    yield
+    heir, texts = op.prev_op, annotations_of(op)
+    while texts and heir is not None and heir is not previous:
+        if not is_pure(heir) and not isinstance(heir, classical.LoadOp):
+            annotate(heir, texts)
+        heir = heir.prev_op
 
 
 def replace(op: Operation, values: Sequence[Value]) -> None:
@@ -70,7 +84,12 @@ class Sweep:
         if patterns is None:
             patterns = self._by_kind[type(op)] = [pattern for pattern in self.patterns if pattern.matches(op)]
         for pattern in patterns:
-            if (values := pattern.rewrite(op)) is not None:
+            if ANNOTATIONS in op.attributes:
+                with handing_down(op):
+                    values = pattern.rewrite(op)
+            else:
+                values = pattern.rewrite(op)
+            if values is not None:
                 replace(op, values)
                 return True
         return False

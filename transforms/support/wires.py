@@ -13,7 +13,7 @@ Wire = int | SSAValue
 EXITS = (LoopExit, classical.ReturnOp, classical.EndOp)
 DEFINITIONS = (qasm.DefineOp, pulse.CalibrationOp, pulse.SequenceOp)
 _DECLARATIONS = (qasm.QubitOp, qasm.PhysicalOp, qasm.OpaqueOp, qasm.PragmaOp, classical.ExternOp, classical.InputOp)
-_ON_QUBITS = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, pulse.CallOp)
+_ON_QUBITS = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, timing.NopOp, pulse.CallOp)
 
 
 def wire_of(qubit: SSAValue) -> Wire | None:

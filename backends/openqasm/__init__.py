@@ -1,0 +1,1 @@
+"""The parts of writing IR as OpenQASM."""

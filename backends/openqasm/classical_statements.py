@@ -1,0 +1,83 @@
+"""Arithmetic, variables and calls as OpenQASM 3."""
+
+from xdsl.ir import Operation
+
+from qstrata.backends.openqasm.expressions import expression
+from qstrata.backends.openqasm.nesting import Update
+from qstrata.backends.openqasm.terms import (
+    BIT,
+    BOOL,
+    FLOAT,
+    INT,
+    Term,
+    as_integer,
+    cast,
+    element_at,
+    is_alike,
+    is_flag,
+    modern,
+    plain,
+    source_type,
+)
+from qstrata.backends.openqasm.writer import Writer
+from qstrata.dialects.semantics import arguments_of
+from qstrata.dialects.source_types import SourceType
+
+
+def part_of(whole: Term, index: Term) -> Term:
+    if whole.type.shape:
+        return element_at(whole, index)
+    return whole if is_flag(whole.type) else Term(f"{whole.text}[{plain(index)}]", BIT)
+
+
+def update(writer: Writer, whole: Term, change: Update) -> None:
+    index, item = map(writer.term, change)
+    writer.assign(part_of(whole, index), item)
+
+
+def keep(writer: Writer, op: Operation, term: Term, is_nested: bool) -> None:
+    """Give an op's result its text, which goes in a variable unless it can stand where it is used."""
+    writer.define(op.results[0], term if is_nested else writer.temporary(term.type, term))
+
+
+def compute(writer: Writer, op: Operation, primitive: str, is_nested: bool) -> None:
+    result, arguments = op.results[0], arguments_of(op)
+    terms = [writer.term(argument) for argument in arguments]
+    if primitive == "select":
+        chosen = writer.temporary(terms[2].type if terms[2].number is None else terms[1].type, terms[2])
+        with writer.braces(f"if ({cast(terms[0], BOOL).text})"):
+            writer.assign(chosen, terms[1])
+        writer.define(result, chosen)
+    elif primitive.startswith("set_"):
+        whole, item = (0, 1) if primitive == "set_bit" else (1, 0)
+        changed = writer.temporary(terms[whole].type, terms[whole])
+        update(writer, changed, (arguments[2], arguments[item]))
+        writer.define(result, changed)
+    elif primitive == "index" and is_nested:
+        writer.define(result, as_integer(terms[0], "int"))
+    elif primitive == "index":
+        index, size = as_integer(terms[0], "int").operand, plain(terms[1])
+        writer.fault(f"{index} < -{size} || {index} >= {size}", f"an index is out of range for size {size}")
+        keep(writer, op, Term(f"({index} + {size}) % {size}", INT, True), False)
+    else:
+        keep(writer, op, expression(primitive, list(map(writer.named, terms)), source_type(result.type)), is_nested)
+
+
+def crossing_type(type_: SourceType) -> SourceType:
+    """An extern takes and gives a `fixed` as the number that it is."""
+    return FLOAT if type_.kind == "fixed" else modern(type_)
+
+
+def argument_for(writer: Writer, term: Term, type_: SourceType) -> Term:
+    """A value as an extern takes it. A mutable array is a copy, which then holds the new value."""
+    if type_.kind == "fixed":
+        return Term(f"float({as_integer(term, 'int').text}) * {2.0**-type_.fraction!r}", FLOAT, True)
+    if type_.shape and (type_.is_mutable or term.number is not None or not is_alike(term.type, type_)):
+        return writer.temporary(modern(type_), term)
+    return cast(term, modern(type_))
+
+
+def result_from(call: str, type_: SourceType) -> Term:
+    if type_.kind == "fixed":
+        return Term(f"{modern(type_)}(floor({call} * {2.0**type_.fraction!r} + 0.5))", modern(type_))
+    return Term(call, type_)

@@ -1,0 +1,136 @@
+"""The declarations of an OpenQASM 3 program: its qubits, its inputs and outputs, and its externs."""
+
+import re
+from collections import Counter
+
+from xdsl.dialects.builtin import StringAttr
+from xdsl.ir import Operation, SSAValue
+
+from qstrata.backends.openqasm.classical_statements import crossing_type
+from qstrata.backends.openqasm.nesting import updates_to
+from qstrata.backends.openqasm.statements import Declared
+from qstrata.backends.openqasm.terms import OTHER, Term, modern
+from qstrata.backends.openqasm.writer import Writer
+from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.builder import index_constant
+from qstrata.dialects.classical.storage import source_type_of
+from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.semantics import Value, constant_of
+
+
+def registers_of(ops: list[Operation]) -> list[tuple[str, list[qasm.QubitOp], bool]]:
+    """The virtual qubits by their labels: a name, its qubits, and whether it is a register."""
+    groups: list[tuple[str, list[qasm.QubitOp], bool]] = []
+    for op in ops:
+        if isinstance(op, qasm.QubitOp):
+            label = text_of(op.label)
+            if groups and groups[-1][2] and label == f"{groups[-1][0]}[{len(groups[-1][1])}]":
+                groups[-1][1].append(op)
+            else:
+                groups.append((label.removesuffix("[0]"), [op], label.endswith("[0]")))
+    return groups
+
+
+def declare_qubits(writer: Writer, declared: Declared, ops: list[Operation]) -> None:
+    for label, qubits, is_register in registers_of(ops):
+        name = writer.name(label)
+        writer.note(qubits[0])
+        writer.say(f"qubit[{len(qubits)}] {name};" if is_register else f"qubit {name};")
+        declared.ops.update(qubits)
+        for at, qubit in enumerate(qubits):
+            writer.terms[qubit.result] = Term(f"{name}[{at}]" if is_register else name, OTHER)
+        if is_register:
+            declared.registers[tuple(qubit.result for qubit in qubits)] = name
+
+
+def declare_externs(writer: Writer, declared: Declared, ops: list[Operation]) -> None:
+    externs = [op for op in ops if isinstance(op, classical.ExternOp)]
+    instances, names = Counter(op.linked_name for op in externs), dict[StringAttr, str]()
+    for op in externs:
+        types, result = list(map(source_type_of, op.takes)), None if op.gives is None else source_type_of(op.gives)
+        if any(type_.element is not None and type_.element.kind == "fixed" for type_ in types):
+            raise error_at(op, "an extern on an array of fixed numbers cannot be written as OpenQASM 3")
+        if op.linked_name not in names:
+            name = names[op.linked_name] = writer.name(text_of(op.linked_name))
+            texts = [str(crossing_type(type_)) for type_ in types]
+            for at, type_ in enumerate(types):
+                if type_.shape:
+                    sizes = f", #dim = {len(type_.shape)}]" if instances[op.linked_name] > 1 else r"\g<0>"
+                    texts[at] = ("mutable " if type_.is_mutable else "readonly ") + re.sub(
+                        r"(, \d+)+]$", sizes, texts[at]
+                    )
+            writer.note(op)
+            writer.say(f"extern {name}({', '.join(texts)}){f' -> {crossing_type(result)}' if result else ''};")
+        declared.routines[op.sym_name.data] = names[op.linked_name], types, result
+        declared.ops.add(op)
+
+
+def _measure_in_place(declared: Declared, output: classical.OutputOp, term: Term) -> None:
+    """Have measurements write straight to a register, as a person would and as other tools can read."""
+    base, updates, setters = updates_to(output.value, None)
+    if not term.type.is_register:
+        updates, setters = [(index_constant(0), output.value)], []
+    elif (known := constant_of(base)) is None or known.value:
+        return
+    bits: dict[int, Value] = {}
+    for index, bit in updates:
+        if (known := constant_of(index)) is None:
+            return
+        bits[known.value] = bit
+    for at, bit in list(bits.items()):
+        op = bit.owner if isinstance(bit, SSAValue) else None
+        if isinstance(op, qasm.MeasureOp | pulse.CallOp) and op not in declared.measured_into:
+            declared.measured_into[op] = f"{term.text}[{at}]" if term.type.is_register else term.text
+            del bits[at]
+    declared.bits_left[output] = [(index_constant(at), bit) for at, bit in sorted(bits.items())]
+    for setter in setters:
+        if all(use.operation is output or use.operation in declared.ops for use in setter.results[0].uses):
+            declared.ops.add(setter)
+
+
+def boundary_of(ops: list[Operation]) -> tuple[dict[str, classical.InputOp], dict[str, list[Operation]]]:
+    """The inputs, and the variable or the ops of each output, by their labels."""
+    inputs = {op.label.data: op for op in ops if isinstance(op, classical.InputOp)}
+    outputs: dict[str, list[Operation]] = {}
+    for op in ops:
+        if isinstance(op, classical.OutputOp) or (isinstance(op, classical.VariableOp) and op.output is not None):
+            outputs.setdefault(op.label.data, []).append(op)
+    return inputs, outputs
+
+
+def _variable_of(given: classical.InputOp) -> classical.VariableOp | None:
+    """At source level, an input goes straight to the variable of its name."""
+    user = given.result.get_user_of_unique_use()
+    user = user.result.get_user_of_unique_use() if isinstance(user, timing.MulOp) else user
+    variable = user.variable.owner if isinstance(user, classical.StoreOp) else None
+    return variable if isinstance(variable, classical.VariableOp) and variable.label == given.label else None
+
+
+def declare_boundary(writer: Writer, declared: Declared, ops: list[Operation], top: list[Operation]) -> None:
+    inputs, outputs = boundary_of(ops)
+    for label in inputs | outputs if writer.declares_outputs else outputs | inputs:
+        given, written = inputs.get(label), outputs.get(label, [])
+        variable = next((op for op in written if isinstance(op, classical.VariableOp)), given and _variable_of(given))
+        first = given or written[0]
+        spelling = first.properties.get("output") or first.properties["source_type"]
+        assert isinstance(spelling, StringAttr)
+        type_ = source_type_of(spelling)
+        term = declared.results[label] = Term(writer.name(text_of(StringAttr(label))), modern(type_))
+        for op in filter(None, (given, variable, *written[:1])):
+            writer.note(op)
+        writer.annotations += [f"qstrata.type {type_}"] if modern(type_) != type_ else []
+        qualifier = "input " if given else "output " if writer.declares_outputs else ""
+        writer.annotations += ["qstrata.local"] if given and not written and not writer.declares_outputs else []
+        writer.say(f"{qualifier}{term.type} {term.text};")
+        writer.has_locals |= not written
+        is_stored = variable is not None and (given is None or _variable_of(given) is variable)
+        if variable is not None:
+            writer.terms[variable.result] = term
+            declared.ops.add(variable)
+        is_kept = all(isinstance(op, classical.OutputOp) and given and op.value is given.result for op in written)
+        if given is not None and (is_stored or is_kept):
+            writer.define(given.result, term)
+            declared.ops.add(given)
+        if given is None and isinstance(first, classical.OutputOp) and len(written) == 1 and type_.kind == "bit":
+            if first.parent is top[0].parent:
+                _measure_in_place(declared, first, term)

@@ -1,0 +1,50 @@
+"""The idle time of a scheduled block, as delays, so that the text has the same timing."""
+
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.backends.openqasm.writer import Writer
+from qstrata.dialects import pulse, qasm
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.locations import text_of
+from qstrata.dialects.timing import slot_of
+
+
+def _line_of(value: SSAValue) -> str | None:
+    op = value.owner
+    if isinstance(op, qasm.PhysicalOp):
+        return f"${op.index.data}"
+    return text_of(op.label) if isinstance(op, pulse.FrameOp) else None
+
+
+def _lines_under(op: Operation) -> list[str]:
+    """The qubits or the frames that an op acts on."""
+    inside = (inner for block in blocks_of(op) for inner in ops_in(block) if not isinstance(inner, pulse.Routine))
+    own = filter(None, map(_line_of, operands_of(op)))
+    return list(dict.fromkeys([*own, *(line for inner in inside for line in _lines_under(inner))]))
+
+
+class Idling:
+    def __init__(self, writer: Writer, block: Block) -> None:
+        self.writer, self.owner = writer, block.parent_op()
+        self.clocks: dict[str, int] = {}
+
+    def _wait_until(self, time: int, lines: list[str]) -> None:
+        for line in lines:
+            if (gap := time - self.clocks.get(line, 0)) > 0:
+                self.writer.say(f"delay[{gap}dt] {line};")
+                self.clocks[line] = time
+
+    def before(self, op: Operation) -> None:
+        if (slot := slot_of(op)) is not None and (lines := _lines_under(op)):
+            self._wait_until(slot.start, lines)
+            self.clocks.update(dict.fromkeys(lines, slot.start + slot.duration))
+
+    def finish(self, terminator: Operation | None) -> None:
+        owner = self.owner
+        if isinstance(owner, pulse.SequenceOp):
+            rest = owner.duration.data - max(self.clocks.values(), default=0)
+            if rest or len(owner.qubits) > 2:
+                self.writer.say(f"delay[{rest}dt] {', '.join(f'${qubit.data}' for qubit in owner.qubits)};")
+        elif owner is not None and (whole := slot_of(owner)) is not None:
+            end = slot_of(terminator) if terminator else None
+            self._wait_until(whole.duration if end is None else end.start, _lines_under(owner))

@@ -1,0 +1,137 @@
+"""Gates, subroutines, calibrations and sequences as OpenQASM 3 definitions."""
+
+from collections.abc import Sequence
+
+from xdsl.dialects.builtin import ArrayAttr, FunctionType, StringAttr
+from xdsl.ir import Attribute, Operation, SSAValue
+
+from qstrata.backends.openqasm.library import signature
+from qstrata.backends.openqasm.statements import Statements
+from qstrata.backends.openqasm.terms import OTHER, Term, modern, real_text, source_type
+from qstrata.dialects import classical, pulse, qasm
+from qstrata.dialects.call_graph import symbol_of
+from qstrata.dialects.classical.storage import SIGNATURE
+from qstrata.dialects.locations import error_at, text_of, unescape
+from qstrata.dialects.source_types import SourceType
+
+
+def _bind(statements: Statements, argument: SSAValue, type_: SourceType) -> str:
+    writer = statements.writer
+    writer.terms[argument] = Term(writer.name(argument.name_hint or ("q" if type_ == OTHER else "a")), type_)
+    return writer.text(argument)
+
+
+def _body(statements: Statements, op: Operation, heading: str) -> None:
+    statements.writer.note(op)
+    with statements.writer.braces(heading):
+        statements.block(op.regions[0].block)
+
+
+def write_gate(statements: Statements, op: qasm.DefineOp | qasm.OpaqueOp) -> None:
+    writer, name = statements.writer, statements.declared.gates[op.sym_name.data]
+    if isinstance(op, qasm.OpaqueOp):
+        writer.note(op)
+        writer.annotations.append("qstrata.opaque")
+        writer.say(f"gate {signature(name, op.params.data, op.qubits.data)} {{}}")
+        return
+    with writer.routine("gate"):
+        arguments = op.body.block.args
+        params = [_bind(statements, a, source_type(a.type)) for a in arguments if a.type != qasm.QUBIT]
+        qubits = [_bind(statements, a, OTHER) for a in arguments[len(params) :]]
+        listed = f"({', '.join(params)})" if params else ""
+        _body(statements, op, f"gate {name}{listed} {', '.join(qubits)}")
+
+
+def _held_by(type_: Attribute) -> Attribute:
+    return type_.element if isinstance(type_, classical.RefType) else type_
+
+
+def types_of(function: Operation) -> tuple[list[SourceType], SourceType | None]:
+    """The source's types of a subroutine's arguments and of its result."""
+    held, spelt = function.properties["function_type"], function.attributes.get(SIGNATURE)
+    assert isinstance(held, FunctionType)
+    if len(held.outputs) > 1 or len(function.regions[0].blocks) != 1:
+        raise error_at(function, "only a function with one block and at most one result can be a subroutine")
+    types = [source_type(_held_by(type_)) for type_ in (*held.inputs, *held.outputs)]
+    for at, spelling in enumerate(list(spelt)[: len(types)] if isinstance(spelt, ArrayAttr) else ()):
+        if isinstance(spelling, StringAttr) and (parsed := SourceType.parse(spelling.data)):
+            types[at] = parsed
+    return types[: len(held.inputs)], types[-1] if held.outputs else None
+
+
+def in_calling_order(functions: dict[str, Operation]) -> list[Operation]:
+    ordered: dict[str, Operation] = {}
+    seen: set[str] = set()
+
+    def visit(name: str) -> None:
+        if name not in seen:
+            seen.add(name)
+            for call in functions[name].walk():
+                if call.name == "func.call":
+                    visit(symbol_of(call))
+            ordered[name] = functions[name]
+
+    for name in functions:
+        visit(name)
+    return list(ordered.values())
+
+
+def write_subroutine(statements: Statements, function: Operation) -> None:
+    name, types, result = statements.declared.routines[symbol_of(function)]
+    with statements.writer.routine("subroutine"):
+        texts = []
+        for argument, type_ in zip(function.regions[0].block.args, map(modern, types), strict=True):
+            spelling = f"qubit[{argument.type.data}]" if isinstance(argument.type, qasm.RegisterType) else str(type_)
+            texts.append(f"{'mutable ' * bool(type_.shape)}{spelling} {_bind(statements, argument, type_)}")
+        statements.returns = result and modern(result)
+        _body(statements, function, f"def {name}({', '.join(texts)}){f' -> {modern(result)}' if result else ''}")
+    statements.returns = None
+
+
+def _write_defcal(
+    statements: Statements, op: pulse.Routine, name: str, params: Sequence[float | None], qubits: Sequence[int | None]
+) -> None:
+    with statements.writer.routine("calibration"):
+        arguments = iter(op.body.block.args)
+        texts = []
+        for param in params:
+            if param is None:
+                type_ = source_type((argument := next(arguments)).type)
+                texts.append(f"{type_} {_bind(statements, argument, type_)}")
+            else:
+                texts.append(real_text(param))
+        operands = [f"${qubit}" for qubit in qubits]
+        for at, argument in enumerate(arguments):
+            if qubits[at] is None:
+                operands[at] = _bind(statements, argument, OTHER)
+            statements.writer.terms[argument] = Term(operands[at], OTHER)
+        listed = f"({', '.join(texts)})" if texts else ""
+        _body(statements, op, f"defcal {name}{listed} {', '.join(operands)}{' -> bit' * bool(op.returned)}")
+
+
+def write_calibrations(statements: Statements, routines: list[pulse.Routine], calls: dict[str, pulse.CallOp]) -> None:
+    """A sequence becomes a calibration on the qubits of its calls."""
+    writer, declared = statements.writer, statements.declared
+    frames = dict.fromkeys(text_of(op.label) for r in routines for op in r.walk() if isinstance(op, pulse.FrameOp))
+    if frames:
+        writer.taken.update(frames)
+        with writer.braces("cal"):
+            for frame in frames:
+                writer.say(f"extern frame {frame};")
+    names: dict[tuple[str, tuple[Attribute, ...], int], list[tuple[str, set[object]]]] = {}
+    for op in routines:
+        if isinstance(op, pulse.CalibrationOp):
+            gate, params, qubits, _ = op.pattern.data
+            _write_defcal(statements, op, declared.gates.get(gate, unescape(gate)), params, qubits)
+        elif isinstance(op, pulse.SequenceOp) and (call := calls.get(op.sym_name.data)) is not None:
+            qubits = tuple(q.owner.index.data for q in call.qubits if isinstance(q.owner, qasm.PhysicalOp))
+            name, types = text_of(op.gate), op.body.block.arg_types
+            if name not in ("measure", "reset"):
+                # Its arguments are words for the controller, and no longer those of the gate that it plays.
+                family = names.setdefault((name, tuple(types), len(qubits)), [])
+                if all(qubits in served for _, served in family):
+                    family.append((writer.name(f"{name}_pulses"), set()))
+                name, served = next(entry for entry in family if qubits not in entry[1])
+                served.add(qubits)
+            declared.routines[op.sym_name.data] = name, list(map(source_type, types)), None
+            _write_defcal(statements, op, name, [None] * len(types), qubits)

@@ -1,0 +1,332 @@
+"""The ops of a block as OpenQASM 3 statements."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from xdsl.ir import Block, Operation, SSAValue
+from xdsl.traits import IsTerminator
+
+from qstrata.backends.openqasm.classical_statements import argument_for, compute, keep, part_of, result_from, update
+from qstrata.backends.openqasm.idling import Idling
+from qstrata.backends.openqasm.nesting import Nesting, Update
+from qstrata.backends.openqasm.terms import (
+    BIT,
+    BOOL,
+    DURATION,
+    INT,
+    OTHER,
+    Term,
+    as_integer,
+    cast,
+    literal,
+    modern,
+    plain,
+    real_text,
+    source_type,
+)
+from qstrata.backends.openqasm.writer import Writer
+from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.arithmetic import to_radians
+from qstrata.dialects.call_graph import symbol_of
+from qstrata.dialects.classical.control import LoopExit, enclosing_loop
+from qstrata.dialects.classical.storage import source_type_of
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.semantics import is_constant_op, primitive_of
+from qstrata.dialects.source_types import SourceType
+
+
+@dataclass
+class Declared:
+    """What the heading of the program has declared, and under which names."""
+
+    ops: set[Operation] = field(default_factory=set)
+    """Those that need no statement."""
+    gates: dict[str, str] = field(default_factory=dict)
+    """Of gates that the program defines, and of sequences."""
+    table_gates: dict[str, str] = field(default_factory=dict)
+    routines: dict[str, tuple[str, list[SourceType], SourceType | None]] = field(default_factory=dict)
+    registers: dict[tuple[SSAValue, ...], str] = field(default_factory=dict)
+    results: dict[str, Term] = field(default_factory=dict)
+    measured_into: dict[Operation, str] = field(default_factory=dict)
+    bits_left: dict[Operation, list[Update]] = field(default_factory=dict)
+    """For an output that measurements write in place, the bits that they do not."""
+
+
+class Statements:
+    def __init__(self, writer: Writer, declared: Declared) -> None:
+        self.writer, self.declared = writer, declared
+        self.returns: SourceType | None = None
+
+    def block(self, block: Block) -> None:
+        writer = self.writer
+        nesting, idling = Nesting(block, writer.body_kind == "gate"), Idling(writer, block)
+        ops = ops_in(block)
+        last = ops.pop() if ops and ops[-1].has_trait(IsTerminator) else None
+        # A qubit that a statement here acts on needs no `nop`.
+        acting = (op for op in ops if isinstance(op, qasm.GateOp | qasm.MeasureOp | timing.DelayOp | pulse.CallOp))
+        is_box = isinstance(block.parent_op(), timing.BoxOp)
+        busy = {qubit for op in acting for qubit in operands_of(op)} if is_box else set()
+        for op in ops:
+            if isinstance(op, timing.NopOp) and op.qubit in busy and not op.attributes:
+                continue
+            if op not in self.declared.ops and op not in nesting.absorbed and not is_constant_op(op):
+                idling.before(op)
+                writer.note(op)
+                self._statement(op, nesting)
+        idling.finish(last)
+        if last is not None:
+            writer.note(last)
+            self._leave(last)
+
+    def _statement(self, op: Operation, nesting: Nesting) -> None:
+        writer, is_nested = self.writer, op in nesting.nested
+        if isinstance(op, qasm.GateOp):
+            self._gate(op)
+        elif (primitive := primitive_of(op)) is not None:
+            compute(writer, op, primitive, is_nested)
+        elif isinstance(op, qasm.MeasureOp) or (isinstance(op, pulse.CallOp) and op.results):
+            self._measure(op, nesting)
+        elif isinstance(op, timing.DurationOfOp):
+            indent = writer.indent
+            with writer.aside() as lines, writer.braces("durationof(", "})"):
+                self.block(op.body.block)
+            keep(writer, op, Term("\n".join(["durationof({", *lines[1:]]).removeprefix(indent), DURATION), is_nested)
+        elif op.regions:
+            self._construct(op)
+        elif op.dialect_name() in ("classical", "func"):
+            self._classical(op, nesting)
+        elif op.results:
+            self._name(op, is_nested)
+        else:
+            self._on_lines(op)
+
+    def _gate(self, op: qasm.GateOp) -> None:
+        name, params, modifiers, defined = op.call
+        given, words = map(self.writer.term, operands_of(op)), []
+        for kind, value in modifiers:
+            if kind == "pow":
+                term = next(given) if value is None else Term(repr(value), INT)
+                words.append(f"pow({(term if term.type.kind == 'float' else as_integer(term, 'int')).text}) @")
+            else:
+                words.append(f"{kind} @" if kind == "inv" or value == 1 else f"{kind}({value}) @")
+        arguments = [next(given).text if param is None else real_text(param) for param in params]
+        name = self.declared.gates[name] if defined else self.declared.table_gates[name]
+        words.append(f"{name}({', '.join(arguments)})" if params else name)
+        self.writer.say(f"{' '.join(words)} {', '.join(qubit.text for qubit in given)}".rstrip() + ";")
+
+    def _measure(self, op: Operation, nesting: Nesting) -> None:
+        writer, (result,) = self.writer, op.results
+        measure = Term(f"measure {writer.text(op.operands[0])}", BIT)
+        target = self.declared.measured_into.get(op)
+        if (place := nesting.measured_into.get(op)) is not None and place[1] is not None:
+            target = part_of(writer.terms[place[0]], writer.term(place[1])).text
+        user = op.next_op
+        if target is not None:
+            writer.assign(Term(target, BIT), measure)
+            writer.define(result, Term(target, BIT))
+        elif op in nesting.nested and isinstance(user, classical.StoreOp) and writer.terms[user.variable].type == BIT:
+            writer.define(result, measure)
+        elif result.first_use is None:
+            writer.say(f"{measure.text};")
+        else:
+            held, writer.annotations = writer.annotations, []
+            bit = writer.temporary(BIT)
+            writer.annotations = held
+            writer.assign(bit, measure)
+            writer.define(result, bit)
+
+    def _name(self, op: Operation, is_nested: bool) -> None:
+        """An op that stands for a qubit, a register, a stretch or an object of OpenPulse."""
+        writer, (result,) = self.writer, op.results
+        texts, keyword = [writer.text(operand) for operand in operands_of(op)], "let"
+        if isinstance(op, timing.StretchOp):
+            writer.annotations += [f"qstrata.order {op.rank}"] if op.rank else []
+            writer.define(result, Term(writer.name(text_of(op.label)), DURATION))
+            writer.say(f"stretch {writer.text(result)};")
+            return
+        if isinstance(op, timing.BoxLengthOp):
+            writer.define(result, writer.temporary(DURATION))
+            writer.annotations.append("qstrata.box_length")
+            writer.say(f"{writer.text(result)} = 0ns;")
+            return
+        if isinstance(op, pulse.CaptureOp):
+            keep(writer, op, Term(f"capture({', '.join(texts)})", BIT), is_nested)
+            return
+        if isinstance(op, qasm.PhysicalOp | pulse.FrameOp):
+            text, is_nested = f"${op.index.data}" if isinstance(op, qasm.PhysicalOp) else text_of(op.label), True
+        elif isinstance(op, qasm.RegisterOp):
+            text = self.declared.registers.get(operands_of(op), " ++ ".join(texts))
+            is_nested = " " not in text
+        elif isinstance(op, qasm.SelectOp):
+            is_single = op.register.type == qasm.RegisterType(1) and isinstance(op.register.owner, qasm.RegisterOp)
+            is_single = is_single and texts[0] not in self.declared.registers.values()
+            text = texts[0] if is_single else f"{texts[0]}[{plain(writer.term(op.index))}]"
+        elif isinstance(op, pulse.PortOp):
+            text, keyword = f'qubit_ch({", ".join(texts)}, "{text_of(op.role)}")', "port"
+        elif isinstance(op, pulse.FrameOfOp):
+            text, keyword = f"frameof({texts[0]})", "frame"
+        elif isinstance(op, pulse.WaveformOp):
+            text, keyword = f"{op.template.data}({', '.join(texts)})", "waveform"
+        else:
+            raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")
+        if not is_nested:
+            name = writer.name(result.name_hint or keyword[0])
+            writer.say(f"{keyword} {name} = {text};")
+            text = name
+        writer.terms[result] = Term(text, OTHER)
+
+    def _on_lines(self, op: Operation) -> None:
+        """A statement on qubits or frames."""
+        writer, verb = self.writer, op.name.partition(".")[2]
+        texts = [writer.text(operand) for operand in operands_of(op)]
+        if isinstance(op, pulse.PlayOp | pulse.FrameUpdate):
+            value = cast(writer.term(op.operands[1]), source_type(op.operands[1].type))
+            writer.say(f"{verb}({texts[0]}, {value.text});")
+        elif isinstance(op, timing.WaitOp):
+            writer.say(f"delay[{as_integer(writer.term(op.ticks), 'uint').operand} * 1dt] {', '.join(texts[1:])};")
+        elif isinstance(op, timing.DelayOp | pulse.DelayOp):
+            writer.say(f"delay[{texts[0]}] {', '.join(texts[1:])}".rstrip() + ";")
+        elif isinstance(op, qasm.ResetOp | qasm.BarrierOp | timing.NopOp | pulse.BarrierOp):
+            writer.say(f"{verb} {', '.join(texts)}".rstrip() + ";")
+        elif isinstance(op, pulse.CallOp):
+            self._sequence_call(op)
+        elif isinstance(op, qasm.PragmaOp):
+            writer.say(f"#pragma {text_of(op.text)}")
+        elif not isinstance(op, timing.SyncOp):
+            raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")
+
+    def _sequence_call(self, op: pulse.CallOp) -> None:
+        symbol, words = op.callee
+        given, (_, types, _) = map(self.writer.term, operands_of(op)), self.declared.routines[symbol]
+        arguments = []
+        for word, type_ in zip(words, types, strict=True):
+            if word is not None and type_.kind == "angle":
+                arguments.append(repr(to_radians(word, type_.width)))
+            else:
+                arguments.append(plain(cast(next(given), type_) if word is None else literal(word, type_)))
+        name = self.declared.routines[symbol][0] + f"({', '.join(arguments)})" * bool(arguments)
+        self.writer.say(f"{name} {', '.join(qubit.text for qubit in given)};")
+
+    def _classical(self, op: Operation, nesting: Nesting) -> None:
+        writer, declared = self.writer, self.declared
+        if isinstance(op, classical.VariableOp):
+            spelling = op.source_type or op.output
+            type_ = source_type(op.result.type.element) if spelling is None else modern(source_type_of(spelling))
+            writer.terms[op.result] = writer.declare(writer.name(text_of(op.label)), type_)
+        elif isinstance(op, classical.LoadOp):
+            keep(writer, op, writer.terms[op.variable], op in nesting.nested)
+        elif op in nesting.in_place:
+            for change in nesting.in_place[op]:
+                update(writer, writer.terms[op.operands[1]], change)
+        elif isinstance(op, classical.StoreOp):
+            writer.assign(writer.terms[op.variable], writer.term(op.value))
+        elif op in declared.bits_left and isinstance(op, classical.OutputOp):
+            for change in declared.bits_left[op]:
+                update(writer, declared.results[op.label.data], change)
+        elif isinstance(op, classical.OutputOp):
+            writer.assign(declared.results[op.label.data], writer.term(op.value))
+        elif isinstance(op, classical.InputOp):
+            keep(writer, op, declared.results[op.label.data], False)
+        elif isinstance(op, classical.AssertOp):
+            writer.fault(f"!{cast(writer.term(op.condition), BOOL).operand}", text_of(op.message))
+        elif "callee" in op.properties:
+            self._call(op, op in nesting.nested)
+        else:
+            raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")
+
+    def _call(self, op: Operation, is_nested: bool) -> None:
+        writer, (name, types, result) = self.writer, self.declared.routines[symbol_of(op)]
+        terms = [writer.term(operand) for operand in operands_of(op)]
+        is_extern = isinstance(op, classical.CallOp)
+        given = [
+            argument_for(writer, term, type_)
+            if is_extern
+            else term
+            if term.type == OTHER
+            else cast(term, modern(type_))
+            for term, type_ in zip(terms, types, strict=True)
+        ]
+        call = f"{name}({', '.join(map(plain, given))})"
+        if result is None or op.results[0].first_use is None:
+            writer.say(f"{call};")
+        else:
+            keep(writer, op, result_from(call, result) if is_extern else Term(call, modern(result)), is_nested)
+        changed = [term for term, type_ in zip(given, types, strict=True) if is_extern and type_.is_mutable]
+        for value, term in zip(op.results[result is not None :], changed, strict=True):
+            writer.define(value, term)
+
+    def _pass_on(self, values: Sequence[SSAValue], results: Sequence[SSAValue]) -> None:
+        writer = self.writer
+        targets, terms = [writer.terms[result] for result in results], [writer.term(value) for value in values]
+        names = {target.text for target in targets}
+        terms = [
+            writer.temporary(term.type, term) if (term.uncast or term).text in names - {target.text} else term
+            for term, target in zip(terms, targets, strict=True)
+        ]
+        for target, term in zip(targets, terms, strict=True):
+            writer.assign(target, term)
+
+    def _leave(self, op: Operation) -> None:
+        writer, values = self.writer, operands_of(op)
+        construct = enclosing_loop(op) if isinstance(op, LoopExit) else op.parent_op()
+        assert construct is not None
+        if isinstance(op, classical.ConditionOp):
+            go = cast(writer.term(op.condition), BOOL)
+            go = writer.temporary(BOOL, go) if op.values and go.number is None else go
+            self._pass_on(op.values, construct.results)
+            writer.say(f"if (!{go.operand}) break;")
+        elif isinstance(op, classical.YieldOp | LoopExit | classical.EndOp):
+            self._pass_on(values, construct.results if values else ())
+            if not isinstance(op, classical.YieldOp):
+                writer.say(f"{op.name.partition('.')[2]};")
+        elif values:
+            writer.say(f"return {plain(cast(writer.term(values[0]), self.returns or BIT))};")
+        elif isinstance(op, classical.ReturnOp):
+            writer.say("return;")
+
+    def _nested(self, heading: str, block: Block) -> None:
+        with self.writer.braces(heading):
+            self.block(block)
+
+    def _construct(self, op: Operation) -> None:
+        writer, operands = self.writer, operands_of(op)
+        for at, result in enumerate(op.results, -len(op.results)):
+            first = writer.term(operands[at]) if isinstance(op, classical.ForOp | classical.WhileOp) else None
+            variable = writer.temporary(source_type(result.type), first)
+            writer.terms.update((name, variable) for name in (result, *(b.args[at] for b in blocks_of(op) if b.args)))
+        if isinstance(op, classical.IfOp):
+            self._nested(f"if ({cast(writer.term(op.condition), BOOL).text})", op.then.block)
+            with writer.aside() as otherwise:
+                self._nested("} else", op.otherwise.block)
+            writer.lines[-1:] = otherwise if len(otherwise) > 2 else writer.lines[-1:]
+        elif isinstance(op, classical.SwitchOp):
+            value = writer.term(op.value)
+            value = as_integer(value, "int" if value.type.kind == "int" else "uint")
+            with writer.braces(f"switch ({value.text})"):
+                for labels, body in zip(op.labels, op.bodies, strict=False):
+                    self._nested(f"case {', '.join(plain(literal(n, value.type)) for n in labels)}", body.block)
+                self._nested("default", op.bodies[-1].block)
+        elif isinstance(op, classical.ForOp):
+            start, stop, step = (as_integer(writer.term(bound), "int").text for bound in operands[:3])
+            counter = op.body.block.args[0]
+            writer.terms[counter] = Term(writer.name(counter.name_hint or "i"), INT)
+            bounds = f"{start}:{stop}" if step == "1" else f"{start}:{step}:{stop}"
+            self._nested(f"for int {writer.text(counter)} in [{bounds}]", op.body.block)
+        elif isinstance(op, classical.WhileOp):
+            self._while(op)
+        elif isinstance(op, timing.Enclosure):
+            writer.annotations += ["qstrata.scope"] if isinstance(op, timing.ScopeOp) else []
+            self._nested("box" + "".join(f"[{writer.text(duration)}]" for duration in operands), op.body.block)
+        else:
+            raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")
+
+    def _while(self, op: classical.WhileOp) -> None:
+        writer, last = self.writer, op.test.block.last_op
+        with writer.braces("while (true)"):
+            start = len(writer.lines)
+            self.block(op.test.block)
+            if len(writer.lines) == start + 1 and isinstance(last, classical.ConditionOp):
+                test = cast(writer.term(last.condition), BOOL).text
+                writer.lines[-2:] = [writer.lines[-2].replace("(true)", f"({test})")]
+            self.block(op.body.block)

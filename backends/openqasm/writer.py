@@ -1,0 +1,158 @@
+"""The lines of an OpenQASM 3 program as they are written, and the names and variables in them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+
+from xdsl.ir import Operation, SSAValue
+
+from qstrata.backends.openqasm.terms import (
+    INT,
+    Term,
+    cast,
+    element_at,
+    elements_of,
+    is_alike,
+    literal,
+    plain,
+    source_type,
+)
+from qstrata.diagnostics import printable
+from qstrata.dialects.directives import annotations_of
+from qstrata.dialects.locations import error_at
+from qstrata.dialects.semantics import Value, constant_of
+from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.vocabulary import BUILT_IN_NAMES, KEYWORDS
+
+
+class Writer:
+    def __init__(self, declares_outputs: bool) -> None:
+        self.declares_outputs = declares_outputs
+        """If not, every global variable is a result, unless it is marked as local."""
+        self.has_locals = False
+        self.lines: list[str] = []
+        self.arrays: list[str] = []
+        """Declarations of temporary arrays, which the grammar allows only at the top."""
+        self.indent = ""
+        self.body_kind = "program"
+        self.taken = set(KEYWORDS | BUILT_IN_NAMES)
+        self.terms: dict[SSAValue, Term] = {}
+        self.op: Operation | None = None
+        self.annotations: list[str] = []
+        """For the next line."""
+        self.annotations_written: set[str] = set()
+        self._numbers = count()
+        self._declaration = ""
+
+    def name(self, wanted: str) -> str:
+        name = re.sub(r"\W", "_", wanted).strip() or "v"
+        name = f"v{name}" if name[0].isdigit() else name
+        stem = name
+        while name in self.taken:
+            name = f"{stem}_{next(self._numbers)}"
+        self.taken.add(name)
+        return name
+
+    def note(self, op: Operation) -> None:
+        self.op = op
+        if op.attributes:
+            self.annotations += (text for text in annotations_of(op) if text not in self.annotations)
+
+    def say(self, line: str) -> None:
+        if self.annotations:
+            self.lines += (f"{self.indent}@{printable(text)}" for text in self.annotations)
+            self.annotations_written.update(self.annotations)
+            self.annotations = []
+        self.lines.append(self.indent + line)
+
+    @contextmanager
+    def braces(self, heading: str, closing: str = "}") -> Iterator[None]:
+        self.say(f"{heading} {{".lstrip())
+        self.indent += "  "
+        yield
+        self.indent, self.annotations = self.indent[:-2], []
+        self.say(closing)
+
+    @contextmanager
+    def aside(self) -> Iterator[list[str]]:
+        """Collect lines apart from the others."""
+        held = self.lines, self.annotations
+        self.lines, self.annotations = [], []
+        yield self.lines
+        self.lines, self.annotations = held
+
+    @contextmanager
+    def routine(self, kind: str) -> Iterator[None]:
+        """The names that a body takes are free again after it."""
+        held, self.body_kind = (set(self.taken), self.body_kind), kind
+        yield
+        self.taken, self.body_kind = held
+
+    def term(self, value: Value) -> Term:
+        if (known := constant_of(value)) is not None:
+            return literal(known.value, source_type(known.type))
+        assert isinstance(value, SSAValue)
+        return self.terms[value]
+
+    def text(self, value: Value) -> str:
+        return self.term(value).text
+
+    def define(self, value: SSAValue, term: Term) -> None:
+        """A duration of the source is a float in the IR wherever it crosses a boundary or is in an array."""
+        held = source_type(value.type)
+        self.terms[value] = cast(term, held) if "duration" in (held.kind, term.type.kind) else term
+
+    def declare(self, name: str, type_: SourceType, is_result: bool = False) -> Term:
+        if self.body_kind == "gate":
+            assert self.op is not None
+            raise error_at(self.op, "this cannot be written in an OpenQASM 3 gate, which has no variables")
+        if not self.indent and not is_result:
+            self.has_locals = True
+            self.annotations += [] if self.declares_outputs else ["qstrata.local"]
+        self.say(f"{type_} {name};")
+        self._declaration = self.lines[-1]
+        return Term(name, type_)
+
+    def temporary(self, type_: SourceType, value: Term | None = None) -> Term:
+        name = self.name(f"v{next(self._numbers)}")
+        held, self.annotations = self.annotations, []
+        if type_.shape and self.indent and self.body_kind == "program":
+            indent, self.indent = self.indent, ""
+            with self.aside() as lines:
+                variable = self.declare(name, type_)
+                if value is not None and value.number is not None:
+                    self.assign(variable, value)
+                    value = None
+            self.arrays, self.indent = self.arrays + lines, indent
+        else:
+            variable = self.declare(name, type_)
+        if value is not None:
+            self.assign(variable, value)
+        self.annotations = held
+        return variable
+
+    def named(self, term: Term) -> Term:
+        """An array literal can only stand in a declaration."""
+        return self.temporary(term.type, term) if term.type.shape and term.number is not None else term
+
+    def assign(self, target: Term, value: Term) -> None:
+        is_fresh = bool(self.lines) and self.lines[-1] is self._declaration and not self.annotations
+        is_fresh = is_fresh and self._declaration.endswith(f" {target.text};")
+        if target.type.shape and value.number is not None and not is_fresh:
+            for at, element in enumerate(elements_of(value.number, target.type)):
+                self.assign(element_at(target, literal(at, INT)), element)
+        elif target.type.shape and value.number is None and not is_alike(target.type, value.type):
+            index = Term(self.name(f"i{next(self._numbers)}"), INT)
+            with self.braces(f"for int {index.text} in [0:{target.type.elements - 1}]"):
+                self.assign(element_at(target, index), element_at(value, index))
+        elif (text := plain(cast(value, target.type))) != target.text:
+            if is_fresh and not re.search(rf"\b{target.text}\b", text):
+                self.lines[-1] = f"{self._declaration[:-1]} = {text};"
+            else:
+                self.say(f"{target.text} = {text};")
+
+    def fault(self, condition: str, message: str) -> None:
+        """Another reader ends the shot here."""
+        self.annotations.append(f"qstrata.fault {message}")
+        self.say(f"if ({condition}) end;")

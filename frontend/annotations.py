@@ -1,0 +1,115 @@
+"""Annotations. Those of the `qstrata` namespace say what today's grammar cannot; all others are kept."""
+
+from collections.abc import Callable
+
+from xdsl.ir import Operation
+
+from qstrata.dialects import classical, fast_ir, qasm, timing
+from qstrata.dialects.directives import annotate, split_directive
+from qstrata.dialects.semantics import is_constant_op, primitive_of
+from qstrata.dialects.source_types import SourceType
+from qstrata.frontend import nodes
+from qstrata.frontend.context import Context
+from qstrata.frontend.conversions import condition_of
+from qstrata.frontend.places import place_of
+from qstrata.frontend.quantum import check_box
+from qstrata.frontend.symbols import DURATION, Routine, Variable
+
+_INCIDENTAL = (classical.LoadOp, qasm.RegisterOp, qasm.SelectOp, qasm.PhysicalOp)
+
+Handler = Callable[[Context, nodes.Statement, str], nodes.Statement | bool]
+"""It gives a statement to check in place of the one annotated, or whether it could deal with that itself."""
+
+
+def _opaque(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    return isinstance(statement, nodes.GateDefinition) and not statement.body and statement._replace(body=None)
+
+
+def _order(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not (isinstance(statement, nodes.Declaration) and statement.type and statement.type.kind == "stretch"):
+        return False
+    order = nodes.Literal(statement.at, int(text)) if text.isdecimal() and len(text) < 4 else None
+    return order is not None and statement._replace(type=statement.type._replace(size=order))
+
+
+def _reported_as(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not isinstance(statement, nodes.Declaration) or (type_ := SourceType.parse(text)) is None:
+        return False
+    context.boundary_types[statement.name] = type_
+    return statement
+
+
+def _local(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not isinstance(statement, nodes.Declaration) or statement.qualifier not in (None, "", "input"):
+        return False
+    context.unreported.add(statement.name)
+    return statement
+
+
+def _scope(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not isinstance(statement, nodes.Box) or statement.duration is not None:
+        return False
+    check_box(context, statement, timing.ScopeOp)
+    return True
+
+
+def _length(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not isinstance(statement, nodes.Assignment):
+        return False
+    place = place_of(context, statement.target)
+    if not isinstance(place, Variable) or place.type != DURATION or not context.body.boxes:
+        return False
+    context.builder.store(context.builder.create(timing.BoxLengthOp, (), [timing.DURATION]).result, place.reference)
+    return True
+
+
+def _assertion(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not isinstance(statement, nodes.If) or statement.otherwise:
+        return False
+    failed = condition_of(context, statement.condition, context.value_of(statement.condition))
+    context.builder.require(context.builder.negate_bit(failed), text)
+    return True
+
+
+_HANDLERS: dict[str, Handler] = {
+    "qstrata.opaque": _opaque,
+    "qstrata.order": _order,
+    "qstrata.type": _reported_as,
+    "qstrata.local": _local,
+    "qstrata.scope": _scope,
+    "qstrata.box_length": _length,
+    "qstrata.fault": _assertion,
+}
+
+
+def _bearers(ops: list[Operation]) -> list[Operation]:
+    """The ops that stand for a statement, and not for the expressions in it."""
+    acting = [op for op in ops if not (is_constant_op(op) or primitive_of(op) or isinstance(op, _INCIDENTAL))]
+    main = [op for op in acting if not isinstance(op, classical.StoreOp | classical.VariableOp)]
+    return [op for op in acting if isinstance(op, classical.VariableOp)][:1] + main or acting
+
+
+def check_annotated(context: Context, node: nodes.Annotated) -> None:
+    block = context.builder.block
+    last = block.last_op
+    statement: nodes.Statement | bool = node.statement
+    kept = [text for text in node.annotations if not text.startswith("qstrata.")]
+    for text in node.annotations:
+        name, rest = split_directive(text)
+        if text not in kept and name not in _HANDLERS:
+            raise context.unknown(node, "annotation", name, _HANDLERS)
+        if text not in kept and (
+            isinstance(statement, bool) or not (statement := _HANDLERS[name](context, statement, rest))
+        ):
+            raise context.error(node, f"@{text} does not fit this statement")
+    if not isinstance(statement, bool):
+        context.builder.location = context.source.location(statement.at)
+        context.check_statement(context, statement)
+    context.annotations += kept
+    if isinstance(statement, nodes.Subroutine | nodes.Extern):
+        routine = context.globals.names[statement.name]
+        assert isinstance(routine, Routine)
+        routine.annotations.extend(kept)
+    ops = fast_ir.ops_after(last, block)
+    for op in _bearers(ops):
+        annotate(op, kept)

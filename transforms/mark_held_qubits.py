@@ -1,0 +1,104 @@
+"""The mark-held-qubits pass."""
+
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation, SSAValue
+from xdsl.passes import ModulePass
+
+from qstrata.dialects import pulse, qasm, timing
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
+from qstrata.dialects.locations import text_of
+from qstrata.target.embedding import target_of
+from qstrata.transforms.linking.specialization import CALIBRATED
+from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.wires import Wire, program_blocks, program_ops, qubit_operands, wire_of
+
+
+def _wires_named(block: Block) -> list[Wire]:
+    wires: list[Wire] = []
+    for op in ops_in(block):
+        if not isinstance(op, qasm.RegisterOp | timing.DurationOfOp):
+            wires += (wire for wire in map(wire_of, qubit_operands(op)) if wire is not None)
+            wires += (wire for inner in blocks_of(op) for wire in _wires_named(inner))
+    return list(dict.fromkeys(wires))
+
+
+def _qubit(builder: Builder, wire: Wire) -> SSAValue:
+    return builder.physical(wire) if isinstance(wire, int) else wire
+
+
+def _mark_box(box: timing.BoxOp) -> None:
+    block = box.body.block
+    marked = {wire_of(op.qubit) for op in ops_in(block) if isinstance(op, timing.NopOp)}
+    builder = Builder(block, box.location, block.first_op)
+    for wire in _wires_named(block):
+        if wire not in marked:
+            builder.create(timing.NopOp, [_qubit(builder, wire)])
+
+
+def _gate_of(op: Operation) -> str:
+    return op.call.name if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
+
+
+class _Spectators:
+    """The physical qubits that the program's own calibrations drive, whatever they are called on."""
+
+    def __init__(self, module: ModuleOp) -> None:
+        own = [op for op in Calibrations(module).ops if op.pattern.data.origin != "target"]
+        self.driven: dict[pulse.CalibrationOp, set[int]] = {op: set() for op in own}
+        for calibration in own:
+            for op in ops_under(calibration.body.block):
+                if isinstance(op, qasm.PhysicalOp):
+                    self.driven[calibration].add(op.index.data)
+                elif isinstance(op, pulse.FrameOp) and (port := target_of(module).port_of_frame(text_of(op.label))):
+                    self.driven[calibration].update(port.qubits)
+
+    def of(self, op: Operation, seen: frozenset[Operation] = frozenset()) -> set[int]:
+        wires, found = list(map(wire_of, qubit_operands(op))), set[int]()
+        for calibration, driven in self.driven.items():
+            gate, _, qubits, _ = calibration.pattern.data
+            clashes = (isinstance(w, int) and fixed not in (None, w) for w, fixed in zip(wires, qubits, strict=False))
+            if gate == _gate_of(op) and calibration not in seen and not any(clashes):
+                calls = (call for call in ops_under(calibration.body.block) if isinstance(call, CALIBRATED))
+                found |= driven.union(*(self.of(call, seen | {calibration}) for call in calls)) - set(qubits)
+        return found.difference(wires)
+
+
+def _fence(op: Operation, spectators: set[int], virtual: list[SSAValue]) -> None:
+    """Until a virtual qubit is placed, it could be any of them."""
+    assert op.parent is not None
+    wires: list[Wire] = [wire for wire in map(wire_of, qubit_operands(op)) if wire is not None]
+    wires += sorted(spectators) if all(isinstance(wire, int) for wire in wires) else virtual
+    for before in (op, op.next_op):
+        builder = Builder(op.parent, op.location, before)
+        builder.create(qasm.BarrierOp, [_qubit(builder, wire) for wire in dict.fromkeys(wires)])
+
+
+@dataclass(frozen=True)
+class MarkHeldQubits(ModulePass):
+    """Spell out the qubits that an op holds without naming them, so that no rewrite overlooks one.
+
+    Expects a target. A box gets a `timing.nop` for each qubit in it, and so keeps its place and its length
+    there when its gates cancel. With `calibrations`, which expects resolved qubits, a call to a calibration
+    that drives other qubits than its own gets a barrier on them at each side.
+
+        timing.box { qasm.gate id %q }    ->    timing.box { timing.nop %q; qasm.gate id %q }
+    """
+
+    name = "mark-held-qubits"
+    calibrations: bool = False
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        spectators = _Spectators(op)
+        if self.calibrations and any(spectators.driven.values()):
+            ops = program_ops(op.body.block)
+            virtual: list[SSAValue] = [qubit.result for qubit in ops if isinstance(qubit, qasm.QubitOp)]
+            for call in ops:
+                if isinstance(call, CALIBRATED) and (others := spectators.of(call)):
+                    _fence(call, others, virtual)
+        for block in program_blocks(op.body.block):
+            if isinstance(box := block.parent_op(), timing.BoxOp):
+                _mark_box(box)
