@@ -25,8 +25,8 @@ c = measure q;
 // Measurements write straight to their register.
 // CHECK-LABEL: OPENQASM 3.0;
 // CHECK-NEXT:  include "stdgates.inc";
-// CHECK-NEXT:  #pragma vendor.option on
 // CHECK-NEXT:  bit[2] c;
+// CHECK-NEXT:  #pragma vendor.option on
 // CHECK-NEXT:  reset $0;
 // CHECK-NEXT:  x $0;
 // CHECK-NEXT:  cz $0, $1;
@@ -50,7 +50,7 @@ c = measure q;
 // Loops, boxes and stretches stay.
 // CHECK-LABEL: OPENQASM 3.0;
 // CHECK:       stretch g;
-// CHECK:       for {{.*}} in [1:1:100] {
+// CHECK:       for {{.*}} in [1:100] {
 // CHECK-NEXT:    box[100ns] {
 // CHECK-NEXT:      delay[g] $0;
 // CHECK-NEXT:      x $0;

@@ -26,12 +26,12 @@ int[8] unset;
 // With no `output`, each global variable is a result. A constant is not a variable.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   "size"
-// CHECK:       classical.variable "b" output "bit" : !classical.ref<i1>
-// CHECK-NEXT:  classical.variable "row" output "bit[3]" : !classical.ref<!classical.bits<3>>
-// CHECK-NEXT:  classical.variable "n" output "int" : !classical.ref<i64>
-// CHECK-NEXT:  classical.variable "u" output "uint[7]" : !classical.ref<i7>
-// CHECK-NEXT:  classical.variable "f" output "float[32]" : !classical.ref<f32>
-// CHECK-NEXT:  classical.variable "a" output "angle" : !classical.ref<!classical.angle<32>>
+// CHECK:       classical.variable "b" as "bit" output "bit" : !classical.ref<i1>
+// CHECK-NEXT:  classical.variable "row" as "bit[3]" output "bit[3]" : !classical.ref<!classical.bits<3>>
+// CHECK-NEXT:  classical.variable "n" as "int" output "int" : !classical.ref<i64>
+// CHECK-NEXT:  classical.variable "u" as "uint[7]" output "uint[7]" : !classical.ref<i7>
+// CHECK-NEXT:  classical.variable "f" as "float[32]" output "float[32]" : !classical.ref<f32>
+// CHECK-NEXT:  classical.variable "a" as "angle" output "angle" : !classical.ref<!classical.angle<32>>
 const int size = 3;
 bit b;
 bit[size] row;
@@ -45,10 +45,10 @@ angle a;
 // With an `output`, only that is a result.
 // CHECK-LABEL: builtin.module
 // CHECK:       [[GIVEN:%\w+]] = classical.input "given" as "uint[8]" : i8
-// CHECK-NEXT:  [[COPY:%\w+]] = classical.variable "given" : !classical.ref<i8>
+// CHECK-NEXT:  [[COPY:%\w+]] = classical.variable "given" as "uint[8]" : !classical.ref<i8>
 // CHECK-NEXT:  classical.store [[GIVEN]], [[COPY]]
-// CHECK-NEXT:  classical.variable "shown" output "bit[2]"
-// CHECK-NEXT:  classical.variable "hidden" : !classical.ref<i64>
+// CHECK-NEXT:  classical.variable "shown" as "bit[2]" output "bit[2]"
+// CHECK-NEXT:  classical.variable "hidden" as "int" : !classical.ref<i64>
 input uint[8] given;
 output bit[2] shown;
 int hidden;

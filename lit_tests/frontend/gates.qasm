@@ -160,6 +160,6 @@ if (true) { qubit q; }
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:{{[0-9]+}}: error: an alias cannot hold the same qubit or bit twice
+// CHECK: :[[# @LINE + 2]]:15: error: a register cannot hold the same qubit twice
 qubit[2] q;
 let twice = q ++ q[0];

@@ -8,7 +8,7 @@
 // CHECK:       qasm.define @flip
 // CHECK:       [[Q0:%\w+]] = qasm.qubit "q[0]"
 // CHECK-NEXT:  [[Q1:%\w+]] = qasm.qubit "q[1]"
-// CHECK:       classical.variable "c" output "bit[2]"
+// CHECK:       classical.variable "c" as "bit[2]" output "bit[2]"
 // CHECK:       qasm.gate @flip(3.141592{{[0-9]*}}) [[Q1]]
 // CHECK:       qasm.measure [[Q1]]
 // CHECK:       classical.if

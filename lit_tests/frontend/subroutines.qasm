@@ -5,7 +5,8 @@
 
 // Qubits go by reference and classical values by copy.
 // CHECK-LABEL: builtin.module
-// CHECK:       func.func private @flip_first([[ROW:%\w+]]: !qasm.register<2>, {{%\w+}}: i64) -> i1 {
+// CHECK:       func.func private @flip_first([[ROW:%\w+]]: !qasm.register<2>, {{%\w+}}: i64) -> i1
+// CHECK-SAME:    attributes {classical.signature = ["qubit[2]", "int", "bit"]} {
 // CHECK:         qasm.select [[ROW]]
 // CHECK:       [[PAIR:%\w+]] = qasm.register {{%\w+}}, {{%\w+}} : !qasm.register<2>
 // CHECK:       func.call @flip_first([[PAIR]], {{%\w+}}) : (!qasm.register<2>, i64) -> i1
@@ -60,7 +61,10 @@ f(q);
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: 'f' is a subroutine, which takes its qubits in parentheses
+// The drafts put qubits after the parentheses.
+// CHECK-LABEL: builtin.module
+// CHECK:       [[P0:%\w+]] = qasm.physical 0
+// CHECK:       func.call @f([[P0]]) : (!qasm.qubit) -> ()
 def f(qubit q) {}
 f $0;
 

@@ -28,7 +28,7 @@ for i in [1:n] {
 
 // There is no subroutine, so this is the program as the front end gives it.
 // RUN: qopt %s -p inline-subroutines | tee %t.1.mlir | filecheck %s --check-prefix=INLINED
-// INLINED: %c = classical.variable "c" output "angle[3]"
+// INLINED: %c = classical.variable "c" as "angle[3]" output "angle[3]"
 // INLINED: classical.for
 // INLINED:   qasm.gate ctrl pow({{%\w+}} : i64) phase(1.178097{{[0-9]*}}) %q, %r
 // INLINED:   classical.load %c

@@ -7,6 +7,8 @@
 // Each pass has a line with a summary.
 // CHECK-DAG: {{^}} compile {{[A-Z]}}
 // CHECK-DAG: {{^}} attach-target {{[A-Z]}}
+// CHECK-DAG: {{^}} apply-directives {{[A-Z]}}
+// CHECK-DAG: {{^}} mark-held-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} isolate-stretches {{[A-Z]}}
 // CHECK-DAG: {{^}} inline-subroutines {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-exits {{[A-Z]}}
@@ -24,7 +26,9 @@
 // CHECK-DAG: {{^}} translate-basis {{[A-Z]}}
 // CHECK-DAG: {{^}} link-calibrations {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-loops {{[A-Z]}}
+// CHECK-DAG: {{^}} lower-delays {{[A-Z]}}
 // CHECK-DAG: {{^}} hoist-invariants {{[A-Z]}}
+// CHECK-DAG: {{^}} resolve-durations {{[A-Z]}}
 // CHECK-DAG: {{^}} resolve-stretches {{[A-Z]}}
 // CHECK-DAG: {{^}} schedule {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-to-controllers {{[A-Z]}}

@@ -61,3 +61,25 @@ classical.call @tick() : () -> ()
 // CHECK: :[[# @LINE + 2]]:1: error: 'outside' cannot be inlined, since its body is not one block
 func.func private @outside()
 func.call @outside() : () -> ()
+
+// -----
+
+// A constant ends this recursion, so there is no test and no fault.
+// CHECK-LABEL:   builtin.module
+// CHECK-NOT:     {{func\.|classical\.(if|assert)}}
+// CHECK-COUNT-3: qasm.gate x %q
+// CHECK-NOT:     {{func\.|classical\.(if|assert)|qasm.gate}}
+func.func private @flip(%left : i64, %target : !qasm.qubit) {
+  %zero = arith.constant 0 : i64
+  %one = arith.constant 1 : i64
+  %more = arith.cmpi sgt, %left, %zero : i64
+  classical.if %more {
+    qasm.gate x %target
+    %rest = arith.subi %left, %one : i64
+    func.call @flip(%rest, %target) : (i64, !qasm.qubit) -> ()
+  }
+  func.return
+}
+%q = qasm.qubit "q"
+%three = arith.constant 3 : i64
+func.call @flip(%three, %q) : (i64, !qasm.qubit) -> ()

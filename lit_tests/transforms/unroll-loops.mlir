@@ -106,3 +106,35 @@ classical.for %j = %one to %one step %one {
     classical.break
   }
 }
+
+// -----
+
+// An annotation keeps a small loop whole.
+// CHECK-LABEL: builtin.module
+// CHECK:       classical.for {{.*}}qasm.annotations = ["acme.keep"]
+// CHECK-NEXT:    qasm.gate x %q
+// CHECK-NEXT:  }
+%q = qasm.qubit "q"
+%one = arith.constant 1 : i64
+%two = arith.constant 2 : i64
+classical.for %i = %one to %two step %one attributes {qasm.annotations = ["acme.keep"]} {
+  qasm.gate x %q
+}
+
+// -----
+
+// The small loops inside count toward the limit: 16 by 16 by 16 gates are too many, so the outer loop stays.
+// CHECK-LABEL: builtin.module
+// CHECK:       classical.for %i
+// CHECK-COUNT-256: qasm.gate x %q
+// CHECK-NEXT:  }
+%q = qasm.qubit "q"
+%one = arith.constant 1 : i64
+%last = arith.constant 16 : i64
+classical.for %i = %one to %last step %one {
+  classical.for %j = %one to %last step %one {
+    classical.for %k = %one to %last step %one {
+      qasm.gate x %q
+    }
+  }
+}

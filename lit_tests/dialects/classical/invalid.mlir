@@ -349,3 +349,145 @@ classical.call @f() : () -> ()
 // CHECK: :[[# @LINE + 2]]:1: error: classical.to_radians takes an angle and gives a float
 %n = arith.constant 1 : i8
 %r = classical.to_radians %n : (i8) -> f64
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: the parts of a complex number have 16, 32 or 64 bits
+%v = classical.variable "v" : !classical.ref<!classical.complex<8>>
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one word, float or complex number
+%v = classical.variable "v" : !classical.ref<!classical.array<0 x i8>>
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one word, float or complex number
+%v = classical.variable "v" : !classical.ref<!classical.array<2 x !classical.array<3 x i8>>>
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one word, float or complex number
+%v = classical.variable "v" : !classical.ref<!classical.array<2 x !qasm.qubit>>
+
+// -----
+
+// CHECK: error: expected a value of !classical.complex<64>
+%z = classical.constant [1.0] : !classical.complex<64>
+
+// -----
+
+// CHECK: error: expected a value of !classical.array<3 x i8>
+%row = classical.constant [1, 2, 256] : !classical.array<3 x i8>
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: classical.complex takes two floats and gives a complex number with parts as wide
+%x = classical.input "x" as "float[64]" : f64
+%z = classical.complex %x, %x : (f64, f64) -> !classical.complex<32>
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: classical.real takes a complex number and gives a float as wide as its parts
+%z = classical.constant [1.0, 0.0] : !classical.complex<64>
+%r = classical.real %z : (!classical.complex<64>) -> f32
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: classical.imag takes a complex number and gives a float as wide as its parts
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.imag %x : (f64) -> f64
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: classical.cadd takes and gives complex numbers of one type
+%z = classical.constant [1.0, 0.0] : !classical.complex<64>
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.cadd %z, %x : (!classical.complex<64>, f64) -> !classical.complex<64>
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: classical.csub takes and gives complex numbers of one type
+%z = classical.constant [1.0, 0.0] : !classical.complex<64>
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.csub %z, %x : (!classical.complex<64>, f64) -> !classical.complex<64>
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: classical.cmul takes and gives complex numbers of one type
+%z = classical.constant [1.0, 0.0] : !classical.complex<64>
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.cmul %z, %x : (!classical.complex<64>, f64) -> !classical.complex<64>
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: classical.cdiv takes and gives complex numbers of one type
+%z = classical.constant [1.0, 0.0] : !classical.complex<64>
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.cdiv %z, %x : (!classical.complex<64>, f64) -> !classical.complex<64>
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: classical.cpow takes and gives complex numbers of one type
+%z = classical.constant [1.0, 0.0] : !classical.complex<64>
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.cpow %z, %x : (!classical.complex<64>, f64) -> !classical.complex<64>
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: classical.cexp takes and gives complex numbers of one type
+%z = classical.constant [1.0, 0.0] : !classical.complex<64>
+%r = classical.cexp %z : (!classical.complex<64>) -> !classical.complex<32>
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: classical.csqrt takes and gives complex numbers of one type
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.csqrt %x : (f64) -> f64
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: classical.get_element takes an array and an i64, and gives an element
+%row = classical.constant [1, 2, 3] : !classical.array<3 x i8>
+%i = arith.constant 0 : i64
+%r = classical.get_element %row, %i : (!classical.array<3 x i8>, i64) -> i16
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: classical.set_element takes an element, an array and an i64, and gives the array
+%row = classical.constant [1, 2, 3] : !classical.array<3 x i8>
+%i = arith.constant 0 : i64
+%r = classical.set_element %i, %row, %i : (i64, !classical.array<3 x i8>, i64) -> !classical.array<3 x i8>
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: classical.to_ticks takes an f64 and gives an i32
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.to_ticks %x : (f64) -> i64
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a variable 'int[8]' must have types (i8), not (i16)
+%v = classical.variable "v" as "int[8]" : !classical.ref<i16>
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a variable 'duration' must hold a duration
+%v = classical.variable "v" as "duration" : !classical.ref<f64>
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: 'text' is not a type of the source language
+%v = classical.variable "v" as "text" : !classical.ref<i8>
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: the results must have types (!classical.array<3 x i8>), not ()
+classical.extern @sort ["mutable array[int[8], 3]"]
+%row = classical.constant [1, 2, 3] : !classical.array<3 x i8>
+classical.call @sort(%row) : (!classical.array<3 x i8>) -> ()
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: 'mutable int[8]' is not a type of the source language
+classical.extern @bump ["mutable int[8]"]

@@ -166,4 +166,17 @@ func.func private @early(%stop: i1, %value: i8) -> i8 {
   func.return %value : i8
 }
 
+// CHECK-NEXT: %ticks = classical.to_ticks %x : (f64) -> i32
+// CHECK-NEXT: %typed = classical.variable "typed" as "int[8]" output "uint[8]" : !classical.ref<i8>
+%ticks = classical.to_ticks %x : (f64) -> i32
+%typed = classical.variable "typed" as "int[8]" output "uint[8]" : !classical.ref<i8>
+
+// A call gives its result, and then each mutable array.
+// CHECK-NEXT: classical.extern @sort ["mutable array[int[8], 3]", "array[int[8], 3]"] -> "bool"
+// CHECK-NEXT: %row = classical.constant [3, 1, 2] : !classical.array<3 x i8>
+// CHECK-NEXT: %moved, %sorted = classical.call @sort(%row, %row) : (!classical.array<3 x i8>, !classical.array<3 x i8>) -> (i1, !classical.array<3 x i8>)
+classical.extern @sort ["mutable array[int[8], 3]", "array[int[8], 3]"] -> "bool"
+%row = classical.constant [3, 1, 2] : !classical.array<3 x i8>
+%moved, %sorted = classical.call @sort(%row, %row) : (!classical.array<3 x i8>, !classical.array<3 x i8>) -> (i1, !classical.array<3 x i8>)
+
 // CHECK-NEXT: }

@@ -237,3 +237,13 @@ controller.declare "fault" "oops" ["bit"]
 
 // CHECK: :[[# @LINE + 1]]:1: error: these are not types of the source language
 controller.declare "input" "x" ["void"]
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: a local controller has no instruction 'fetch'
+controller.program @local0 { controller.fetch(r0, 0) }
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: 'fetch' takes 2 arguments, not 1
+controller.program @global { controller.fetch(r0) }

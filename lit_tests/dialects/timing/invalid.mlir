@@ -54,3 +54,49 @@ timing.sync [0, 1, 1]
 
 // CHECK: :[[# @LINE + 1]]:1: error: a controller's number is -1 or more
 timing.sync [-2, 0]
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the order of a stretch is from 0 to 256
+%g = timing.stretch "g" order -1
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the order of a stretch is from 0 to 256
+%g = timing.stretch "g" order 257
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: a wait needs at least one qubit
+%ticks = arith.constant 4 : i32
+"timing.wait"(%ticks) : (i32) -> ()
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: {{.*}}i32
+%q = qasm.qubit "q"
+%ticks = arith.constant 4 : i64
+"timing.wait"(%ticks, %q) : (i64, !qasm.qubit) -> ()
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: {{.*}}qasm.qubit
+%bit = arith.constant true
+"timing.nop"(%bit) : (i1) -> ()
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: timing.box_length must be in a box
+%d = timing.box_length
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:{{[0-9]+}}: error: the values yielded must have types (), not (i1)
+%bit = arith.constant true
+%d = timing.duration_of { classical.yield (%bit : i1) }
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:{{[0-9]+}}: error: a block that is only timed cannot be left early
+%one = arith.constant 1 : i64
+classical.for %i = %one to %one step %one { %d = timing.duration_of { classical.break } }

@@ -67,4 +67,28 @@ timing.box {
 // CHECK-NEXT: timing.sync [-1, 0, 2]
 timing.sync [-1, 0, 2]
 
+// CHECK-NEXT: %eager = timing.stretch "eager" order 2
+// CHECK-NEXT: %ticks = classical.to_ticks %x : (f64) -> i32
+// CHECK-NEXT: timing.wait[%ticks] %a, %b
+%eager = timing.stretch "eager" order 2
+%ticks = classical.to_ticks %x : (f64) -> i32
+timing.wait[%ticks] %a, %b
+
+// CHECK-NEXT: %taken = timing.duration_of {
+// CHECK-NEXT:   qasm.gate x %a
+// CHECK-NEXT: }
+// CHECK-NEXT: %lasted = timing.box -> (!timing.duration) {
+// CHECK-NEXT:   timing.nop %b
+// CHECK-NEXT:   %length = timing.box_length
+// CHECK-NEXT:   classical.yield (%length : !timing.duration)
+// CHECK-NEXT: }
+%taken = timing.duration_of {
+  qasm.gate x %a
+}
+%lasted = timing.box -> (!timing.duration) {
+  timing.nop %b
+  %length = timing.box_length
+  classical.yield (%length : !timing.duration)
+}
+
 // CHECK-NEXT: }
