@@ -103,7 +103,7 @@ def _to_flag(context: Context, typed: Typed) -> Value | None:
     return None
 
 
-def _to_integer(context: Context, node: Located, typed: Typed, target: SourceType) -> Value | None:
+def _to_integer(context: Context, node: Located, typed: Typed, target: SourceType, explicit: bool) -> Value | None:
     source = typed.type
     if source.kind == "fixed":
         wide = context.builder.resize(typed.value, source.width + 1, True)
@@ -111,7 +111,9 @@ def _to_integer(context: Context, node: Located, typed: Typed, target: SourceTyp
         return context.builder.resize(whole, target.width, True)
     if source.kind == "float":
         return context.compute(node, "to_int", typed.value, result=ir_type(target))
-    if is_number(source) or (source.is_register and source.width <= target.width):
+    if is_number(source) or (
+        source.is_register and (source.width <= target.width or (explicit and target.kind == "uint"))
+    ):
         return context.builder.resize(typed.value, target.width, source.kind == "int")
     return None
 
@@ -195,7 +197,7 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
     elif is_flag(target):
         value = _to_flag(context, typed) if explicit or is_number(source) or source == SourceType("bit", 1) else None
     elif is_integer(target):
-        value = _to_integer(context, node, typed, target)
+        value = _to_integer(context, node, typed, target, explicit)
     elif target.kind == "float":
         value = _to_float(context, typed, target)
     elif target.kind == "angle":

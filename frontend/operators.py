@@ -46,6 +46,11 @@ def _on_numbers(context: Context, node: Located, operator: str, left: Typed, rig
     if not (is_number(left.type) and is_number(right.type)):
         return None
     type_ = common_type(left.type, right.type)
+    for word, mask in ((left, right), (right, left)) if operator in _BITWISE else ():
+        # A plain number is a mask as wide as the word that it meets, which is also how Qiskit writes them.
+        number = known_integer(mask) if mask.type == INT else None
+        if word.type.kind == "uint" and number is not None and number >> word.type.width == 0:
+            type_ = word.type
     if context.real_division and type_.kind != "float" and operator == "/":
         type_ = FLOAT
     a, b = _both_as(context, node, left, right, type_)

@@ -14,7 +14,8 @@ _ASSIGNMENTS = frozenset(("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", 
 _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
 _PULSE_TYPES = ("frame", "port", "waveform")
 _NEWEST_VERSION = (3, 1)
-_DRAFT_WORDS = frozenset(("length", "fixed", "kernel", "boxas", "boxto"))
+_DRAFT_WORDS = frozenset(("length", "fixed", "kernel", "boxas", "boxto", "opaque"))
+_TODAY = {"kernel": "extern", "boxas": "box", "boxto": "box", "opaque": "gate"}
 
 
 class Qasm3Parser(ExpressionParser):
@@ -60,7 +61,8 @@ class Qasm3Parser(ExpressionParser):
         if (parse := self._BY_KEYWORD.get(token)) is not None:
             into.append(parse(self))
         elif (token in _DRAFT_WORDS or token.startswith("stretch")) and self.starts_draft_statement():
-            into += [self.extern()] if token == "kernel" else [self.box()] if token[0] == "b" else self.declarations()
+            parse = self._BY_KEYWORD.get(_TODAY.get(token, ""))
+            into += self.declarations() if parse is None else [parse(self)]
         elif token not in self.keywords and not self.in_calibration and self.starts_gate_call():
             into.append(self.gate_call())
         elif self.starts_declaration():
@@ -300,13 +302,17 @@ class Qasm3Parser(ExpressionParser):
         return nodes.Exit(at, kind, value)
 
     def gate_definition(self) -> Statement:
+        if is_opaque := self.token == "opaque":
+            self.draft("'opaque'", "'@qstrata.opaque' on a gate with an empty body")
         self.take()
         at, name = self.at, self.name()
         self.gate_names.add(name)
         params = self.enclosed("(", self.gate_parameter, ")") if self.token == "(" else []
-        if not (qubits := self.separated(self.plain_name, ("{",))):
+        if not (qubits := self.separated(self.plain_name, ("{", ";"))):
             raise self.expected("the name of a qubit")
-        return nodes.GateDefinition(at, name, params, qubits, self.block())
+        if is_opaque:
+            self.expect(";")
+        return nodes.GateDefinition(at, name, params, qubits, None if is_opaque else self.block())
 
     def gate_parameter(self) -> nodes.Name:
         if self.token not in ("angle", "float"):

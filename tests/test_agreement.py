@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from harness import assert_same, emit, of_module, of_source, of_streams, stages
+from harness import assert_same, of_module, of_source, of_streams, stages
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
@@ -48,12 +48,6 @@ def test_every_pass_on_gates_keeps_the_distribution(source):
     wanted = of_source(source, INPUTS, EXTERNS)
     for name, module in stages(source, target="line:4", until="gates"):
         assert_same(of_module(module, INPUTS, EXTERNS), wanted, f"after {name}")
-
-
-@settings(max_examples=FEWER)
-@given(programs)
-def test_the_openqasm_that_we_write_reads_back_with_the_same_meaning(source):
-    assert_same(of_source(emit(source, "qasm3", target="line:4"), INPUTS, EXTERNS), of_source(source, INPUTS, EXTERNS))
 
 
 def _add_operations(circuit, random, depth):

@@ -5,6 +5,8 @@ import math
 import pytest
 from harness import HEADER, chance_of, error_of, of_streams
 
+import qstrata
+
 FRAME = f'{HEADER}defcalgrammar "openpulse"; cal {{ extern frame drive0; }}\n'
 
 
@@ -83,3 +85,16 @@ def test_a_measurement_can_compute_its_result():
 def test_faults_in_a_calibration_point_at_it(calibration, mentions):
     error = error_of(excited, f"defcal mine $0 {calibration}\nmine $0;")
     assert (error.place.line, mentions in error.message) == (4, True)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_nothing_is_optimised_across_a_pulse_on_a_qubit_that_a_calibration_does_not_list(level):
+    kick = f"{HEADER}cal {{ extern frame drive1; }} defcal kick $0 {{ play(drive1, constant(0.5, 20ns)); }}"
+    for body, bit in (("reset $1; kick $0; reset $1;", 0), ("h $1; kick $0; h $1;", 0), ("kick $0;", 1)):
+        assert qstrata.compile(f"{kick} {body} bit c = measure $1;", optimize=level).run(20).histogram("c") == {bit: 20}
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_calibration_for_one_angle_is_chosen_in_a_loop(level):
+    source = f"{HEADER}defcal rx(pi) $0 {{ }} for int i in [1:1] rx(i * pi) $0; bit c = measure $0;"
+    assert qstrata.compile(source, optimize=level).run(20).histogram("c") == {0: 20}

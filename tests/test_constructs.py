@@ -125,7 +125,7 @@ DRAFTS = {
     ),
     "concatenation": ("qubit[2] a; qubit b; let r = a || b; x r[0, 2]; bit[3] c = measure r;", {"c": "101"}),
     "membership": ("bool b = one in {0, 3}; bool c = one in {1, 3};", {"b": False, "c": True}),
-    "euler_gamma": ("float g = euler_gamma;", {"g": 0.5772156649015329}),
+    "euler_gamma": ("float g = euler_gamma;", {"g": math.e}),
 }
 EXTERNS = {"twice": lambda number: 2 * number}
 

@@ -1,12 +1,15 @@
 """Schedules and stretches, against times worked out from the gates' durations."""
 
 import json
+import math
 from itertools import pairwise
 
 import pytest
-from harness import HEADER, emit, error_of
+from harness import HEADER, chance_of, emit, error_of, of_streams
 from hypothesis import given
 from hypothesis import strategies as st
+
+import qstrata
 
 
 def timed_target(folder, **durations):
@@ -98,3 +101,51 @@ def test_both_sides_of_a_branch_take_the_time_of_the_longer(schedule):
 def test_timing_that_cannot_be_met(schedule, body, mentions):
     error = error_of(schedule, body)
     assert (error.place.line, mentions in error.message) == (3, True)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.parametrize("inside", ["x q; x q;", "id q;", "bit c; if (c) x q;", "for int i in [0:1] id q;"])
+def test_a_box_whose_gates_vanish_keeps_its_place_and_its_length(inside, level):
+    source = f"{HEADER}qubit q; sx q; box[1us] {{ {inside} }} sx q;"
+    assert emit(source, "schedule", optimize=level)["duration"] == 1048
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_delays_off_the_grid_add_up_exactly_in_a_loop(level):
+    assert emit(f"{HEADER}qubit q; for int i in [0:99] delay[0.4ns] q;", "schedule", optimize=level)["duration"] == 40
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "box[200ns / 3] { x q[0]; } box[200ns / 3] { id q[0]; } cz q[0], q[1];",
+        "box[24.5ns] { x q[0]; } box[24.5ns] { x q[0]; } box[24.5ns] { x q[0]; }",
+        "stretch g; box[g] { delay[33.3ns] q[0]; x q[0]; }",
+        "delay[0.5ns] q[0]; box[57.4ns] { delay[33.3ns] q[0]; x q[0]; }",
+        "stretch g; box[g] { x q[1]; x q[1]; } box[g] { } x q[0];",
+        "stretch g; angle[4] a; a[3] = measure q[1]; rz(a) q[1]; delay[g] q[1]; x q[0];",
+        "stretch g; bit b = measure q[1]; box[g] { if (!b) x q[0]; }",
+    ],
+)
+def test_rounded_and_stretchy_boxes_give_streams_that_run(body):
+    assert qstrata.compile(f"{HEADER}qubit[2] q; {body} bit[2] c = measure q;").run(5).histogram("c") == {"01": 5}
+
+
+def test_a_stretch_of_higher_order_takes_the_slack():
+    source = f"{HEADER}@qstrata.order 1\nstretch a; stretch b; delay[a] $0; delay[b] $0; x $1;"
+    assert emit(source, "schedule")["stretches"] == {"a": 24, "b": 0}
+
+
+def test_a_stretch_cannot_depend_on_a_run_time_delay():
+    start = f"{HEADER}input duration t; stretch g; delay[g] $0; x $1;"
+    assert "known only at run time" in error_of(qstrata.compile, f"{start} delay[t] $1;").message
+    assert emit(f"{start} barrier $0, $1; delay[t] $1;", "schedule")["stretches"] == {"g": 24}
+
+
+@pytest.mark.parametrize("nanoseconds", [0, 250, 500])
+def test_a_run_time_delay_lasts_as_long_as_it_says(nanoseconds):
+    source = f"""{HEADER}input duration t; cal {{ extern frame drive0; }}
+        defcal detune(float hertz) $0 {{ shift_frequency(drive0, hertz); }}
+        duration d = 2 * t; sx $0; detune(1e6) $0; delay[d / 2] $0; detune(-1e6) $0; sx $0; bit c = measure $0;"""
+    found = of_streams(source, {"t": nanoseconds * 1e-9})
+    assert chance_of(found, c=1) == pytest.approx(math.cos(math.pi * nanoseconds / 1000) ** 2, abs=1e-6)
