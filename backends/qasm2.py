@@ -59,8 +59,10 @@ class _Circuit:
         return name
 
     def _outputs(self) -> dict[str, list[Bit]]:
-        wanted = {}
-        for op, *others in boundary_of(self.ops)[1].values():
+        wanted, (inputs, outputs) = {}, boundary_of(self.ops)
+        for given in inputs.values():
+            raise _refusal(given, "an input")
+        for op, *others in outputs.values():
             assert isinstance(op, classical.OutputOp | classical.VariableOp)
             spelling = op.output if isinstance(op, classical.VariableOp) else op.source_type
             bits = self.words.bits.get(op.result if isinstance(op, classical.VariableOp) else op.value)

@@ -23,10 +23,10 @@ from xdsl.traits import HasAncestor, HasParent, IsolatedFromAbove, Pure, SymbolO
 
 from qstrata.dialects import syntax
 from qstrata.dialects.classical.control import Terminator
-from qstrata.dialects.classical.types import AngleType
+from qstrata.dialects.classical.types import AngleType, width_of
 from qstrata.dialects.fast_ir import operands_of
 from qstrata.dialects.instructions import WORD_BITS
-from qstrata.dialects.qasm import QUBIT, QubitType
+from qstrata.dialects.qasm import QUBIT, PhysicalOp, QubitType
 from qstrata.dialects.syntax import require, require_types
 from qstrata.dialects.timing import DURATION, DurationType
 from qstrata.dialects.waveforms import TEMPLATES
@@ -164,6 +164,10 @@ class CalibrationOp(Routine):
         pattern = self.pattern.data
         types = self.body.block.arg_types
         require(pattern.qubits, "a calibration acts on at least one qubit")
+        fixed = [qubit for qubit in pattern.qubits if qubit is not None]
+        require(
+            len(set(fixed)) == len(fixed) and min(fixed, default=0) >= 0, "the qubits are distinct, and not negative"
+        )
         free = pattern.params.count(None)
         require(QUBIT not in types[:free], "a calibration takes its free parameters before its qubits")
         require_types(types[free:], [QUBIT] * len(pattern.qubits), "the arguments after the free parameters")
@@ -308,6 +312,10 @@ class CallOp(IRDLOperation):
         assert isinstance(sequence, SequenceOp)
         types = sequence.body.block.arg_types
         require(len(words) == len(types), f"@{symbol} takes {len(types)} arguments")
+        fits = (word is None or word >> width_of(type_) == 0 for type_, word in zip(types, words, strict=True))
+        require(all(fits), "a constant must fit the type of its argument")
+        named = {qubit.owner.index for qubit in self.qubits if isinstance(qubit.owner, PhysicalOp)}
+        require(named <= set(sequence.qubits), f"@{symbol} does not hold these qubits")
         wanted = [type_ for type_, word in zip(types, words, strict=True) if word is None]
         require_types(self.operand_types, wanted + [QUBIT] * max(1, len(self.qubits)), "the operands")
         require_types(self.result_types, (value.type for value in sequence.returned), "the results")

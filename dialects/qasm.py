@@ -216,6 +216,7 @@ class RegisterOp(IRDLOperation):
 
     def verify_(self) -> None:
         require(self.result.type.data == len(self.qubits), "the type's size must be the number of qubits")
+        require(len(set(self.qubits)) == len(self.qubits), "a register holds each qubit once")
 
 
 @irdl_op_definition

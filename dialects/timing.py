@@ -41,9 +41,10 @@ DURATION = DurationType()
 
 
 def _parse_duration(parser: AttrParser) -> Duration:
+    start = parser.pos
     duration = Duration.parse(parser.parse_str_literal())
     if duration is None:
-        parser.raise_error('expected a duration such as "100ns", "1/3us" or "2ns + 8dt"')
+        parser.raise_error('expected a duration such as "100ns", "1/3us" or "2ns + 8dt"', start)
     return duration
 
 

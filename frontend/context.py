@@ -104,7 +104,8 @@ class Context:
         return SizeError(error.message, error.place) if self.guesses_sizes else error
 
     def require_size(self, node: Located, size: int, least: int = 0) -> None:
-        if not least <= size <= (limits := self.reading.limits).size:
+        limits = self.reading.limits
+        if not least <= size <= limits.size:
             hint = f" {limits.stated('size')}" * (size > limits.size)
             raise self.error(node, f"a size must be from {least} to {limits.size}, not {size}{hint}")
 

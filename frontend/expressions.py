@@ -135,6 +135,7 @@ def _duration_of(context: Context, node: nodes.DurationOf) -> Typed:
         if isinstance(op, classical.StoreOp) and not inner.block.is_ancestor(op.variable.owner):
             fast_ir.erase(op)
     timed = context.builder.create(timing.DurationOfOp, (), [timing.DURATION], regions=[inner.yielding()])
+    timed.location = context.source.location(node.at)
     return Typed(DURATION, timed.result)
 
 

@@ -169,6 +169,7 @@ def test_the_words_of_the_drafts_are_still_names():
     ("body", "seconds"),
     [
         ("duration d = durationof({x q[0];});", 24e-9),
+        ("duration d = durationof({cz q[0], q[1];}) - durationof({x q[0];});", 36e-9),
         ("duration d = durationof({x q[0]; x q[1]; barrier q; sx q[1]; delay[2ns] q[1];});", 50e-9),
         ("duration d = durationof({for int i in [0:99] { x q[0]; barrier q; }});", 2400e-9),
         ("duration d = durationof({delay[2 * durationof({cz q[0], q[1];})] q[0];});", 120e-9),

@@ -53,7 +53,7 @@ def truth(random, registers, depth):
     ]
     if depth:
         left, right = (truth(random, registers, depth - 1) for _ in range(2))
-        makers = [lambda: random.choice([expr.logic_and, expr.logic_or, expr.bit_xor])(left, right), *makers]
+        makers = [lambda: random.choice([expr.logic_and, expr.logic_or, expr.not_equal])(left, right), *makers]
         makers.append(lambda: expr.logic_not(left))
     return random.choice(makers)()
 

@@ -79,6 +79,7 @@ class ConstantOp(IRDLOperation):
             bits = parser.parse_optional_str_literal() if parts is None else None
             return syntax.parse_number(parser) if parts is None and bits is None else parts or bits
 
+        start = parser.pos
         literal, attributes = parse_literal(), parser.parse_optional_attr_dict()
         parser.parse_punctuation(":")
         type_ = parser.parse_type()
@@ -88,7 +89,7 @@ class ConstantOp(IRDLOperation):
             wanted = (
                 "a value of" if isinstance(type_, ComplexType | ArrayType) else "a string of zeros and ones as wide as"
             )
-            parser.raise_error(f"expected {wanted} {type_}")
+            parser.raise_error(f"expected {wanted} {type_}", start)
         return cls.create(result_types=[type_], properties={"value": IntAttr(word)}, attributes=attributes)
 
     def verify_(self) -> None:
