@@ -16,6 +16,8 @@ from qstrata.backends.openqasm.library import definition, signature
 from qstrata.backends.openqasm.measured_bits import NEVER, Bit, Condition, Words
 from qstrata.diagnostics import Error, printable
 from qstrata.dialects import classical, pulse, qasm
+from qstrata.dialects.arithmetic import signed
+from qstrata.dialects.classical.control import enclosing_loop
 from qstrata.dialects.classical.storage import source_type_of
 from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
@@ -27,6 +29,7 @@ _RESERVED = "include qreg creg gate opaque measure reset barrier if pi sin cos t
 _OPERATORS = {"fadd": "+", "fsub": "-", "fmul": "*", "fdiv": "/", "fpow": "^"}
 _FUNCTIONS = {"fneg": "-", "log": "ln", **{name: name for name in ("sin", "cos", "tan", "exp", "sqrt")}}
 _MOST_FREE_BITS = 4
+_MOST_ROUNDS = 100_000
 
 
 def _refusal(op: Operation, what: str) -> Error:
@@ -35,6 +38,15 @@ def _refusal(op: Operation, what: str) -> Error:
 
 def _real(number: float) -> str:
     return re.sub(r"^(-?\d+)e", r"\1.0e", repr(number))
+
+
+def _rounds(loop: classical.ForOp) -> int | None:
+    """Of a loop that can be written out, since each round is the same."""
+    bounds = [signed(known.value, 64) for known in map(constant_of, loop.operands) if known is not None]
+    if loop.results or len(bounds) < 3 or not bounds[2] or loop.body.block.args[0].first_use is not None:
+        return None
+    rounds = max(0, (bounds[1] - bounds[0]) // bounds[2] + 1)
+    return rounds if rounds <= _MOST_ROUNDS and enclosing_loop(loop) is None else None
 
 
 class _Circuit:
@@ -116,7 +128,9 @@ class _Circuit:
             return [f"{op.name.removeprefix('qasm.')} {self._qubits(op, op.operands)};"]
         if is_constant_op(op) or is_pure(op) or isinstance(op, classical.YieldOp | classical.LoadOp):
             return []
-        raise _refusal(op, f"{op.name} here")
+        if isinstance(op, classical.ForOp) and (rounds := _rounds(op)) is not None:
+            return [line for inner in ops_in(op.body.block) for line in self._quantum(inner)] * rounds
+        raise _refusal(op, f"this '{op.name.partition('.')[2]}'")
 
     def _define(self, op: qasm.DefineOp | qasm.OpaqueOp) -> None:
         name = self.names[op.sym_name.data] = self.name(text_of(op.sym_name))
@@ -171,7 +185,8 @@ class _Circuit:
 
     def write(self) -> None:
         for op in self.top:
-            self.lines += (f"// @{printable(text)}" for text in annotations_of(op))
+            texts = dict.fromkeys(text for inner in op.walk() for text in annotations_of(inner))
+            self.lines += (f"// @{printable(text)}" for text in texts)
             if isinstance(op, qasm.DefineOp | qasm.OpaqueOp):
                 self._define(op)
             elif isinstance(op, qasm.MeasureOp):
@@ -206,4 +221,6 @@ def qasm2_text(module: ModuleOp) -> str:
     circuit.declare_qubits()
     lines += (f"creg {name}[{len(bits)}];" for name, bits in circuit.wanted.items())
     circuit.write()
+    written = set(lines)
+    lines += (line for text in annotations_of(module) if (line := f"// @{printable(text)}") not in written)
     return "\n".join(lines) + "\n"

@@ -8,11 +8,11 @@ from qstrata.backends.openqasm.library import definition
 from qstrata.backends.openqasm.statements import Declared, Statements
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import pulse, qasm
-from qstrata.dialects.call_graph import functions_of
+from qstrata.dialects.call_graph import functions_of, recursive_among, symbol_of
 from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at, text_of, unescape
-from qstrata.dialects.vocabulary import STDGATES
+from qstrata.dialects.vocabulary import BUILT_IN_FUNCTIONS, STDGATES
 
 
 def _is_the_targets(op: Operation) -> bool:
@@ -40,12 +40,12 @@ def _write(module: ModuleOp, top: list[Operation], ops: list[Operation], declare
     statements, functions = Statements(writer, declared), functions_of(module)
     _write_preamble(writer, declared, ops)
     # Those who run the program know inputs, outputs and externs by name, so these get theirs first.
-    inputs, outputs = heading.boundary_of(ops)
-    shared = writer.taken & STDGATES & (inputs.keys() | outputs.keys())
-    writer.taken -= shared
+    library = writer.taken & STDGATES
+    writer.taken -= library
     with writer.aside() as declarations:
         heading.declare_boundary(writer, declared, ops, top)
     heading.declare_externs(writer, declared, top)
+    writer.taken |= library | BUILT_IN_FUNCTIONS
     gates = [op for op in top if isinstance(op, qasm.DefineOp | qasm.OpaqueOp)]
     declared.gates = {op.sym_name.data: writer.name(text_of(op.sym_name)) for op in gates}
     for symbol, function in functions.items():
@@ -57,8 +57,9 @@ def _write(module: ModuleOp, top: list[Operation], ops: list[Operation], declare
     routines.write_calibrations(
         statements, pulses, {op.callee.symbol: op for op in ops if isinstance(op, pulse.CallOp)}
     )
+    recursive = recursive_among(functions)
     for function in routines.in_calling_order(functions):
-        routines.write_subroutine(statements, function)
+        routines.write_subroutine(statements, function, symbol_of(function) in recursive)
     heading.declare_qubits(writer, declared, top)
     declared.ops.update(gates, pulses, functions.values(), filter(_is_the_targets, ops_in(module.body.block)))
     with writer.aside() as body:

@@ -96,8 +96,9 @@ def _note_names(op: controller.InstructionOp, frames: dict[str, Any], target: Ta
                 "qubits": port.qubits,
                 "controller": local_name(port.controller),
                 "frequency": port.frequency,
-                "resonance": port.frequency,
+                "resonance": port.frequency + (target.detunings.get(port.qubits[0], 0) if port.role == "drive" else 0),
                 "rate": port.rate,
+                "latency": target.latency_of(port),
             }
         elif kind not in "FWLC" and isinstance(name, str) and name.startswith("v"):
             raise error_at(op, "this register is still virtual; run allocate-registers first")
@@ -138,7 +139,12 @@ def stream_files(module: ModuleOp) -> dict[str, str]:
             raise error_at(op, f"{op.name} is not an instruction; run the passes up to allocate-registers first")
     if not streams:
         raise error_at(module, "this module has no streams; run the passes up to allocate-registers first")
-    manifest = {"format": FORMAT, "target": target.name, "dt": target.dt, "latencies": target.latencies._asdict()}
+    manifest = {
+        "format": FORMAT,
+        "target": target.name,
+        "dt": target.dt,
+        "latencies": target.latencies._asdict() | {"channel": target.slowest_channel},
+    }
     manifest |= {"controllers": list(streams), "frames": frames, **tables, "annotations": annotations_of(module)}
     documents = dict(zip(_JSON_FILES, map(_by_lines, (manifest, waveforms, source_map.to_json())), strict=True))
     return {**documents, **{f"{name}.asm": text for name, text in streams.items()}}

@@ -32,9 +32,9 @@ def inherit_annotations(heir: Operation, op: Operation) -> None:
         heir.attributes[ANNOTATIONS] = op.attributes[ANNOTATIONS]
 
 
-def is_under(op: Operation, name: str) -> bool:
+def is_under(op: Operation | None, name: str) -> bool:
     """Whether an op, or a construct around it, bears an annotation."""
-    bearer: Operation | None = op
+    bearer = op
     while bearer is not None and bearer.parent is not None:
         if any(split_directive(text)[0] == name for text in annotations_of(bearer)):
             return True

@@ -47,6 +47,11 @@ FORMS = {
     "shift_frequency": Form("Fw", True, False, "Add to the frequency of a frame, in signed hertz."),
     "set_frequency": Form("Fw", True, False, "Set a frame's offset from its first frequency, in signed hertz."),
     "wait": Form("w", True, False, "Let some ticks pass."),
+    "clock": Form("D", True, False, "Read the low 32 bits of the time."),
+    "wait_until": Form(
+        "wn", True, False, "Wait until some ticks after a reading of the clock; a fault if that is past."
+    ),
+    "set_delay": Form("Fn", True, False, "Hold back all that a frame does by some ticks, to match a slower channel."),
     "send": Form("aCn", True, True, "Send a value to a controller under a tag."),
     "recv": Form("DCn", True, True, "Take the oldest value that a controller sent under a tag."),
     "sync": Form("n", True, True, "Meet the controllers named, and go on together.", rest="C"),

@@ -10,7 +10,7 @@ LIMITS = "qstrata.limits"
 
 
 class Limits(NamedTuple):
-    nesting: int = 200
+    nesting: int = 500
     """Blocks and expressions inside each other."""
     size: int = 100_000
     """The qubits of a program, the bits of a register or a number, and the elements of an array."""

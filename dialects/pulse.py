@@ -144,12 +144,18 @@ class Routine(IRDLOperation):
 class CalibrationOp(Routine):
     """How to play a gate, a measurement or a reset. It takes its free parameters, then all its qubits.
 
+    That of a stretchy gate takes its duration between the two.
+
     pulse.calibration target "rz"(?) on (?) with (%angle : !classical.angle<32>, %q : !qasm.qubit) { }
     """
 
     name = "pulse.calibration"
     pattern = prop_def(PatternAttr)
     traits = traits_def(IsolatedFromAbove())
+
+    @property
+    def is_stretchy(self) -> bool:
+        return DURATION in self.body.block.arg_types[self.pattern.data.params.count(None) :][:1]
 
     def print(self, printer: Printer) -> None:
         printer.print_string(" ")
@@ -168,7 +174,7 @@ class CalibrationOp(Routine):
         require(
             len(set(fixed)) == len(fixed) and min(fixed, default=0) >= 0, "the qubits are distinct, and not negative"
         )
-        free = pattern.params.count(None)
+        free = pattern.params.count(None) + self.is_stretchy
         require(QUBIT not in types[:free], "a calibration takes its free parameters before its qubits")
         require_types(types[free:], [QUBIT] * len(pattern.qubits), "the arguments after the free parameters")
         self.verify_result(pattern.gate)

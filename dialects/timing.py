@@ -22,6 +22,7 @@ from xdsl.parser import AttrParser, Parser
 from xdsl.printer import Printer
 from xdsl.traits import Pure
 
+from qstrata.diagnostics import Error
 from qstrata.dialects import syntax
 from qstrata.dialects.classical.control import YieldOp, verify_region
 from qstrata.dialects.durations import Duration
@@ -92,9 +93,19 @@ class SlotAttr(Data[Slot]):
 
 
 INFINITE_ORDER = 256
+POLICIES = ("alap", "asap", "uniform")
+FILLS = "timing.fills"
+"""On a gate that is alone in a box with a duration: it is stretchy, and lasts as long as the box."""
+DEADLINE = "timing.deadline"
+"""On a scheduled box: what it holds takes a time that only a shot knows, and is padded then."""
 SLOT = "timing.at"
 STRETCHES = "timing.stretches"
 """On the module: the value in samples of the first copy of each stretch."""
+
+
+def require_policy(policy: str) -> None:
+    if policy not in POLICIES:
+        raise Error(f"qstrata does not support the schedule {policy!r}; it has {', '.join(POLICIES)}")
 
 
 def slot_of(op: Operation) -> Slot | None:
@@ -345,6 +356,9 @@ class Enclosure(IRDLOperation):
 @irdl_op_definition
 class BoxOp(Enclosure):
     """A box of the source, with an optional exact duration. No gate moves into or out of it.
+
+    A gate in it with the attribute `timing.fills` is stretchy, and lasts as long as the box. Once scheduled,
+    a box with `timing.deadline` is padded at run time, and a shot that overruns it is a fault.
 
     timing.box[%d] { qasm.gate x %q }
     """

@@ -6,9 +6,9 @@ KEYWORDS = SCALAR_TYPES | frozenset(
     for while in switch case default nop pragma input output const readonly mutable qreg qubit creg array
     void gphase inv pow ctrl negctrl durationof delay reset measure barrier true false im""".split()
 )
-BUILT_IN_NAMES = frozenset(
-    """pi π tau τ euler ℇ U sin cos tan arcsin arccos arctan exp log sqrt floor ceiling mod popcount rotl rotr
-    real imag sizeof""".split()
+BUILT_IN_CONSTANTS = frozenset("pi π tau τ euler ℇ U".split())
+BUILT_IN_FUNCTIONS = frozenset(
+    "sin cos tan arcsin arccos arctan exp log sqrt floor ceiling mod popcount rotl rotr real imag sizeof".split()
 )
 
 STDGATES = frozenset(

@@ -50,14 +50,21 @@ def _declare_pulse_object(context: Context, node: nodes.Declaration) -> None:
     context.declare(node, node.name, symbol)
 
 
-def _check_signature(context: Context, node: nodes.Defcal) -> None:
+def _check_signature(context: Context, node: nodes.Defcal, is_stretchy: bool) -> None:
     if node.name == "delay":
         raise context.unsupported(node, "a calibration of delay")
-    signature = len(node.params), len(node.qubits)
+    signature = len(node.params) - is_stretchy, len(node.qubits)
     if node.name in ("measure", "reset"):
+        if is_stretchy:
+            raise context.unsupported(node, f"a duration on a calibration of '{node.name}'")
         wanted = 0, 1
     elif (gate := context.gates.get(node.name)) is not None:
-        wanted = gate.params, gate.qubits
+        if gate.timed:
+            raise context.unsupported(node, "a calibration of a gate whose definition holds delays")
+        wanted, context.gates[node.name] = (
+            (gate.params, gate.qubits),
+            gate._replace(is_stretchy=gate.is_stretchy or is_stretchy),
+        )
     else:
         declare_opaque(context, node, node.name, *signature)
         wanted = signature
@@ -81,12 +88,16 @@ def _fixed_parameter(context: Context, node: nodes.Expression) -> float:
 
 def check_defcal(context: Context, node: nodes.Defcal) -> None:
     _require_openpulse(context, node)
-    _check_signature(context, node)
     free = [(p, resolve_type(context, p.type)) for p in node.params if isinstance(p, nodes.Declaration) and p.type]
-    for param, type_ in free:
+    is_stretchy = bool(free) and free[-1] == (node.params[-1], DURATION)
+    _check_signature(context, node, is_stretchy)
+    for param, type_ in free[: len(free) - is_stretchy]:
         if type_ == DURATION or type_.kind in ("qubit", "array", "complex", "fixed") or type_.is_register:
             raise context.unsupported(param, f"a {type_} as the parameter of a calibration")
-    params = tuple(None if isinstance(p, nodes.Declaration) else _fixed_parameter(context, p) for p in node.params)
+    params = tuple(
+        None if isinstance(p, nodes.Declaration) else _fixed_parameter(context, p)
+        for p in node.params[: len(node.params) - is_stretchy]
+    )
     inner = context.builder.nested([*(ir_type(type_) for _, type_ in free), *(qasm.QUBIT for _ in node.qubits)])
     body = Body("calibration", inner.block, BIT if node.name == "measure" else None)
     with context.inside(inner, Scope(context.calibration_scope, isolated=True), body):

@@ -1,9 +1,11 @@
 """Calls, and the built-in functions."""
 
 from qstrata.diagnostics import plural
+from qstrata.dialects import pulse
 from qstrata.dialects.arithmetic import join_words
 from qstrata.dialects.builder import index_constant
 from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.locations import escape
 from qstrata.dialects.semantics import Constant
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
@@ -68,12 +70,22 @@ def _size_of(context: Context, node: nodes.Call) -> Typed:
     )
 
 
+def _length_of_gate(context: Context, name: nodes.Name) -> Typed:
+    """Of a gate whose one calibration says on which qubits it acts."""
+    patterns = [op.pattern.data for op in context.top.ops if isinstance(op, pulse.CalibrationOp)]
+    own = [pattern for pattern in patterns if pattern.gate == escape(name.name)]
+    if len(own) != 1 or own[0].params or None in own[0].qubits:
+        raise context.error(name, f"a gate's duration depends on its qubits; write 'durationof({{{name.name} $0;}})'")
+    qubits: list[nodes.Expression | nodes.Element] = [nodes.Physical(name.at, qubit or 0) for qubit in own[0].qubits]
+    return context.value_of(nodes.DurationOf(name.at, [nodes.GateCall(name.at, name.name, [], qubits)]))
+
+
 def _length_of(context: Context, node: nodes.Call) -> Typed:
-    context.draft(node, f"'{node.name}' of a box", "'durationof' of its body")
+    context.draft(node, f"'{node.name}' of a name", "'durationof' of a block")
     _require_arguments(context, node, 1)
     label = node.arguments[0]
     if isinstance(label, nodes.Name) and label.name in context.gates and context.scope.find(label.name)[0] is None:
-        raise context.error(label, f"a gate's duration depends on its qubits; write 'durationof({{{label.name} $0;}})'")
+        return _length_of_gate(context, label)
     symbol = context.lookup(label) if isinstance(label, nodes.Name) else None
     if not isinstance(symbol, BoxLabel):
         raise context.error(label, "expected the label of an earlier box")

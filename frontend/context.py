@@ -56,6 +56,9 @@ class Body:
     boxes: int = 0
     is_only_timed: bool = False
     holds_u: bool = False
+    timed_qubits: list[SSAValue] | None = None
+    """In a gate that holds delays: its qubits."""
+    sees_stretches: bool = False
     physical: dict[int, SSAValue] = field(default_factory=dict)
 
 
@@ -87,7 +90,7 @@ class Context:
         self.sources = {self.source.name: self.source.text}
         self.includes: list[Path] = []
         """The files being read."""
-        self.files_read = self.qubit_count = 0
+        self.files_read = self.qubit_count = self.statements_repeated = 0
         self.has_stretches = False
         self.broken_gates: set[str] = set()
         self.annotations: list[str] = []

@@ -60,7 +60,9 @@ def _array_type(context: Context, name: nodes.TypeName) -> SourceType:
     rank = len(shape) if name.size is None else constant_integer(context, name.size, "a number of dimensions")
     if not 1 <= rank <= _MOST_DIMENSIONS:
         raise context.error(name, f"an array has from 1 to {_MOST_DIMENSIONS} dimensions, not {rank}")
-    context.require_size(name, math.prod(shape) * max(1, element.width // 128))
+    context.require_size(name, math.prod(shape))
+    if math.prod(shape) * element.width > (most := 256 * context.reading.limits.size):
+        raise context.error(name, f"an array holds at most {most} bits {context.reading.limits.stated('size')}")
     return SourceType("array", element=element, shape=shape or (ANY_SIZE,) * rank, is_mutable=name.access == "mutable")
 
 

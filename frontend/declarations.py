@@ -95,7 +95,10 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
     if node.qualifier == "const":
         _declare_constant(context, node)
         return
-    if context.body.kind == "gate":
+    if context.body.kind == "gate" and node.type and node.type.kind == "duration" and node.value is not None:
+        context.declare(node, node.name, Typed(DURATION, value_as(context, node.value, DURATION)))
+        return
+    if context.body.kind == "gate" and not (node.type and node.type.kind == "stretch"):
         raise context.error(node, "a gate cannot declare variables")
     if node.qualifier == "extern":
         raise context.error(node, "an extern frame is declared in a cal block")
@@ -103,6 +106,11 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
         context.require_global(node, f"an {node.qualifier}")
     assert node.type is not None
     type_ = resolve_type(context, node.type)
+    if type_.shape and context.scope is not context.globals:
+        message = "the specification allows an array only in the global scope"
+        if context.reading.strict:
+            raise context.error(node, message)
+        context.reading.warn_once("a local array", context.source, node.at, message)
     if node.type.access:
         raise context.error(node.type, f"only an argument can be {node.type.access}")
     value = None

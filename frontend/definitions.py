@@ -8,6 +8,7 @@ from qstrata.dialects.locations import text_attr
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Body, Context, Located
 from qstrata.frontend.symbols import FLOAT, GateSymbol, Qubits, Scope, Typed
+from qstrata.frontend.timed_gates import define_timed_gate, holds_timing
 
 
 def _claim_gate(context: Context, node: Located, name: str) -> None:
@@ -21,11 +22,14 @@ def declare_opaque(context: Context, node: Located, name: str, params: int, qubi
     _claim_gate(context, node, name)
     properties = {"sym_name": text_attr(name), "params": IntAttr(params), "qubits": IntAttr(qubits)}
     context.builder.create(qasm.OpaqueOp, properties=properties)
-    context.gates[name] = GateSymbol(name, params, qubits, defined=True)
+    context.gates[name] = GateSymbol(name, params, qubits, defined=True, is_stretchy=True)
 
 
 def check_gate_definition(context: Context, node: nodes.GateDefinition) -> None:
     _claim_gate(context, node, node.name)
+    if holds_timing(context, node.body or ()):
+        define_timed_gate(context, node)
+        return
     inner = context.builder.nested([*(f64 for _ in node.params), *(qasm.QUBIT for _ in node.qubits)])
     body = Body("gate", inner.block)
     with context.inside(inner, Scope(context.scope, isolated=True), body):

@@ -126,7 +126,7 @@ def _concatenation(context: Context, node: nodes.Binary, left: Typed) -> Typed:
 
 
 def _duration_of(context: Context, node: nodes.DurationOf) -> Typed:
-    if context.body.kind in ("gate", "calibration"):
+    if context.body.kind in ("gate", "calibration") and context.body.timed_qubits is None:
         raise context.unsupported(node, f"durationof in a {context.body.kind}")
     body = replace(context.body, loops=0, boxes=0, is_only_timed=True)
     with context.inside(context.builder.nested(), body=body) as inner:

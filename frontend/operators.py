@@ -213,12 +213,29 @@ def _on_fixed(context: Context, node: Located, operator: str, left: Typed, right
 _RULES: tuple[Rule, ...] = (_on_bits, _on_numbers, _on_angles, _on_durations, _on_complex, _on_fixed)
 
 
+def _warn_of_overflow(context: Context, node: Located, operator: str, *terms: Typed) -> None:
+    left, right, result = map(known_integer, terms)
+    if left is None or right is None or result is None:
+        return
+    exact = (
+        left * right
+        if operator == "*"
+        else left << min(right, 65)
+        if operator == "<<"
+        else left ** min(right, 66 + right % 2)
+    )
+    if exact not in (result, wrap(result, 64)):
+        context.warn(node, f"this constant overflows an int, which has 64 bits, and gives {result}; cast an operand")
+
+
 def binary(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed:
     """Any binary operator but the logical ones, which may not evaluate their right side."""
     if left.type == right.type == FLOAT and operator in _ON_REALS:
         return Typed(FLOAT, context.builder.compute(_ON_REALS[operator], left.value, right.value))
     for rule in (_shift,) if operator in ("<<", ">>") else _RULES:
         if (result := rule(context, node, operator, left, right)) is not None:
+            if operator in ("<<", "**", "*") and result.type == INT and result.is_constant:
+                _warn_of_overflow(context, node, operator, left, right, result)
             return result
     hint = "; cast the register to an integer" if left.type.is_register or right.type.is_register else ""
     if operator == "^" and "float" in (left.type.kind, right.type.kind):

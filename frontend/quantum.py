@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from xdsl.dialects.builtin import f64, i64
+from xdsl.dialects.builtin import UnitAttr, f64, i64
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.diagnostics import plural
@@ -31,6 +31,7 @@ from qstrata.frontend.symbols import (
     Routine,
     table_gate,
 )
+from qstrata.frontend.timed_gates import read_body
 
 
 def _find_gate(context: Context, node: nodes.GateCall) -> GateSymbol:
@@ -147,14 +148,42 @@ def _call_with_qubits(context: Context, node: nodes.GateCall, routine: Routine) 
     call_routine(context, nodes.Call(node.at, node.name, node.arguments, qubits), routine)
 
 
+def _apply_timed(
+    context: Context,
+    node: nodes.GateCall,
+    gate: GateSymbol,
+    call: qasm.GateCall,
+    values: list[Value],
+    qubits: list[SSAValue],
+) -> None:
+    """A duration on a call is a box around it."""
+    outer = context.builder
+    duration = [] if node.duration is None else [_duration(context, node.duration)]
+    if duration and context.body.kind == "calibration":
+        raise context.unsupported(node, "a duration on a gate in a calibration")
+    with context.inside(outer.nested() if duration else outer) as builder:
+        if gate.timed:
+            given = iter(values)
+            read_body(
+                context, node, gate, [next(given) if p is None else Constant(p, f64) for p in call.params], qubits
+            )
+        else:
+            builder.gate(call, [*values, *qubits]).attributes[timing.FILLS] = UnitAttr()
+    if duration:
+        outer.create(timing.BoxOp, duration, regions=[builder.yielding()])
+
+
 def check_gate_call(context: Context, node: nodes.GateCall) -> None:
     if (gate := context.gates.get(node.name)) is None:
         if isinstance(routine := context.scope.find(node.name)[0], Routine):
             _call_with_qubits(context, node, routine)
             return
         gate = _find_gate(context, node)
-    if node.duration is not None:
-        raise context.unsupported(node.duration, "a duration on a gate")
+    if node.duration is not None and not (gate.is_stretchy or gate.timed):
+        hint = "it needs delays in its definition, or a calibration whose last parameter is a duration"
+        raise context.error(node.duration, f"'{node.name}' cannot take a duration; {hint}")
+    if node.modifiers and (gate.timed or node.duration is not None):
+        raise context.unsupported(node, "a modifier on a gate that holds delays or takes a duration")
     if len(node.arguments) != gate.params:
         raise context.error(node, f"'{node.name}' takes {plural(gate.params, 'parameter')}, not {len(node.arguments)}")
     values: list[Value] = []
@@ -185,7 +214,9 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
         if wanted > 1 and len(set(qubits)) < wanted:
             repeated = next(place for place, qubit in enumerate(qubits) if qubit in qubits[:place])
             raise context.error(node.operands[repeated], "the same qubit is given twice")
-        if values:
+        if gate.timed or node.duration is not None:
+            _apply_timed(context, node, gate, call, values, qubits)
+        elif values:
             context.builder.gate(call, [*values, *qubits])
         else:
             context.builder.plain_gate(call, qubits)
@@ -205,12 +236,8 @@ def _duration(context: Context, node: nodes.Expression) -> Value:
 
 def check_on_qubits(context: Context, node: nodes.OnQubits) -> None:
     builder, kind = context.builder, context.body.kind
-    if kind == "gate" and node.kind not in ("barrier", "nop"):
-        raise (
-            context.unsupported(node, "a delay in a gate")
-            if node.duration
-            else context.error(node, "a gate cannot reset")
-        )
+    if kind == "gate" and node.kind == "reset":
+        raise context.error(node, "a gate cannot reset")
     if node.kind in ("reset", "nop") and (node.kind == "reset" or kind not in ("gate", "calibration")):
         made: type[Operation] = qasm.ResetOp if node.kind == "reset" else timing.NopOp
         for operand in node.operands:
@@ -222,6 +249,7 @@ def check_on_qubits(context: Context, node: nodes.OnQubits) -> None:
         builder.create(pulse.DelayOp if duration else pulse.BarrierOp, [*duration, *frames])
         return
     qubits = [qubit for operand in node.operands for qubit in qubits_of(context, operand).items]
+    qubits = qubits if node.operands else context.body.timed_qubits or []
     if node.kind in ("delay", "barrier") and (qubits or not node.operands):
         builder.create(timing.DelayOp if duration else qasm.BarrierOp, [*duration, *dict.fromkeys(qubits)])
 

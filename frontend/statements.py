@@ -60,6 +60,6 @@ _IN_A_GATE = (nodes.GateCall, nodes.OnQubits, nodes.For, nodes.Scope, nodes.Alia
 
 
 def check_statement(context: Context, node: nodes.Statement) -> None:
-    if context.body.kind == "gate" and not isinstance(node, _IN_A_GATE):
-        raise context.error(node, "a gate holds only gates, barriers and for loops")
+    if context.body.kind == "gate" and not isinstance(node, (*_IN_A_GATE, nodes.Box)):
+        raise context.error(node, "a gate holds only gates, barriers, delays, boxes and for loops")
     _CHECKS[type(node)](context, node)

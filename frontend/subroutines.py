@@ -214,6 +214,12 @@ def call_routine(context: Context, node: nodes.Call, routine: Routine) -> Typed 
     views: list[View | None] = []
     for argument, wanted in zip(_in_order(context, node, routine), routine.arguments, strict=True):
         views.append(view := _array_argument(context, argument, wanted) if wanted.element else None)
+        if (
+            view is not None
+            and wanted.is_mutable
+            and any(v == view and t.is_mutable for v, t in zip(views[:-1], routine.arguments, strict=False))
+        ):
+            raise context.error(argument, "the same elements cannot be passed as mutable twice")
         if view is not None:
             operands += [read_view(context, view).value] if is_extern else [view.variable.reference, view.offset]
         elif wanted.kind == "qubit":

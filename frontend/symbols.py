@@ -91,6 +91,10 @@ class GateSymbol(NamedTuple):
     replaceable: bool = False
     holds_u: bool = False
     """Whether its global phase depends on which phase `U` has."""
+    is_stretchy: bool = False
+    """Whether a call can give it a duration, which goes to its calibration or to the target."""
+    timed: tuple[nodes.GateDefinition, Source] | None = None
+    """Its definition, if that holds delays."""
 
 
 def table_gate(name: str, replaceable: bool = False) -> GateSymbol:

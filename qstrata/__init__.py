@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qstrata.api import Executable, compile, interpret, load
+    from qstrata.api import Executable, compile, draw, interpret, load
     from qstrata.diagnostics import Error, SourceWarning
     from qstrata.runtime.results import Result
 
-__all__ = ["Error", "Executable", "Result", "SourceWarning", "compile", "interpret", "load"]
+__all__ = ["Error", "Executable", "Result", "SourceWarning", "compile", "draw", "interpret", "load"]
 
 _HOMES = {"Error": "diagnostics", "SourceWarning": "diagnostics", "Result": "runtime.results"}
 

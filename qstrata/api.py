@@ -12,9 +12,11 @@ from qstrata.files import normalize, read_text
 if TYPE_CHECKING:
     from xdsl.dialects.builtin import ModuleOp
 
+    from qstrata.backends.pictures.picture import Picture
     from qstrata.frontend.source import Reading, Source
     from qstrata.runtime.loader import Image
     from qstrata.runtime.results import Result
+    from qstrata.runtime.trace import Trace
 
 Location = str | os.PathLike[str]
 DEFAULT_SHOTS = 1000
@@ -48,6 +50,20 @@ class Executable:
 
         emulator = Emulator(self._image, inputs or {}, {} if externs is None else externs, Limits.of(limits))
         return sample(emulator, self._image.outputs, shots, seed)
+
+    def trace(
+        self,
+        seed: int | None = None,
+        inputs: Mapping[str, Any] | None = None,
+        externs: Mapping[str, Callable[..., Any]] | None = None,
+        *,
+        limits: Mapping[str, int] | None = None,
+    ) -> "Trace":
+        """Run one shot, and record each instruction with its time and its source line."""
+        from qstrata.dialects.limits import Limits
+        from qstrata.runtime.trace import trace
+
+        return trace(self._image, seed, inputs or {}, {} if externs is None else externs, Limits.of(limits))
 
     def save(self, folder: Location) -> None:
         """Write the executable to a folder, in place of any that is there."""
@@ -110,6 +126,7 @@ def compile(
     *,
     schedule: str = "alap",
     tolerance: float | None = None,
+    decouple: str | None = None,
     strict: bool = False,
     u_phase: str | None = None,
     include_paths: Sequence[Location] = (),
@@ -123,7 +140,7 @@ def compile(
 
     with compiling():
         module = read_module(source, reading_for(strict, u_phase, include_paths, limits))
-        pipeline_for(target, optimize, schedule, tolerance).apply(Context(), module)
+        pipeline_for(target, optimize, schedule, tolerance, "streams", decouple).apply(Context(), module)
         return Executable(stream_files(module).__getitem__)
 
 
@@ -153,6 +170,36 @@ def interpret(
         pipeline.apply_before("mark-held-qubits", module)
         interpreter = Interpreter(module, inputs or {}, {} if externs is None else externs, lengths)
         return sample(interpreter, interpreter.outputs, shots, seed)
+
+
+def draw(
+    subject: "Location | Trace",
+    target: Location | None = None,
+    optimize: int = 2,
+    *,
+    schedule: str = "alap",
+    tolerance: float | None = None,
+    decouple: str | None = None,
+    strict: bool = False,
+    u_phase: str | None = None,
+    include_paths: Sequence[Location] = (),
+    limits: Mapping[str, int] | None = None,
+) -> "Picture":
+    """A program, compiled with these options, as a timeline by qubit; or a trace as a diagram by channel."""
+    from xdsl.context import Context
+
+    from qstrata.backends import reports
+    from qstrata.backends.pictures.timeline import timeline
+    from qstrata.drawing import diagram_of
+    from qstrata.pipeline import compiling, pipeline_for
+    from qstrata.runtime.trace import Trace
+
+    if isinstance(subject, Trace):
+        return diagram_of(subject)
+    with compiling():
+        module = read_module(subject, reading_for(strict, u_phase, include_paths, limits))
+        pipeline_for(target, optimize, schedule, tolerance, "schedule", decouple).apply(Context(), module)
+        return timeline(reports.schedule(module))
 
 
 def load(folder: Location) -> Executable:

@@ -32,7 +32,8 @@ def _parser() -> argparse.ArgumentParser:
     add = shared.add_argument
     add("--target", metavar="T", help="line:N, grid:RxC, full:N, transmon-cz or a JSON file (default: all-to-all)")
     add("-O", dest="optimize", type=int, choices=range(4), default=2, help="level of optimisation (default: 2)")
-    add("--schedule", default="alap", metavar="alap|asap", help="as late or as soon as possible (default: alap)")
+    add("--schedule", default="alap", metavar="alap|asap|uniform", help="late, soon or evenly (default: alap)")
+    add("--decouple", metavar="xx|xy4|uhrig[:N]", help="fill idle time with refocusing pulses")
     add("--tolerance", type=float, metavar="X", help="infidelity that one rewrite may cost (default: 1e-12)")
     add("--strict", action="store_true", help="refuse the spellings of the OpenQASM 3 drafts")
     add("--u-phase", choices=("paper", "spec"), help="global phase of U (default: spec from OpenQASM 3.1 on)")
@@ -41,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
 
     parser = argparse.ArgumentParser(prog="qstrata", description="Compile and run quantum programs.")
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version and stop")
-    commands = parser.add_subparsers(required=True, metavar="compile|run")
+    commands = parser.add_subparsers(required=True, metavar="compile|run|draw")
 
     compiler = commands.add_parser("compile", parents=[shared], help="compile a program")
     compiler.set_defaults(command=_compile)
@@ -53,23 +54,27 @@ def _parser() -> argparse.ArgumentParser:
     add("--syntax-only", action="store_true", help="only parse the file")
     add("--print-pipeline", action="store_true", help="print the passes as an argument for qopt -p, and stop")
 
-    runner = commands.add_parser("run", parents=[shared], help="run a program or an executable")
-    runner.set_defaults(command=_run)
-    add = runner.add_argument
+    running = argparse.ArgumentParser(add_help=False, parents=[shared])
+    add = running.add_argument
     add("file", metavar="FILE|FOLDER", help="a program, or an executable that compile wrote")
-    add("--level", choices=("streams", "source"), default="streams", help="emulate pulses, or apply ideal gates")
-    add("--shots", type=int, default=api.DEFAULT_SHOTS, metavar="N", help=f"default: {api.DEFAULT_SHOTS}")
     add("--seed", type=int, metavar="S", help="makes the result repeat")
     add("--input", action="append", default=[], metavar="NAME=VALUE", help="the value of an input")
-    add(
-        "--extern",
-        action="append",
-        default=[],
-        type=Path,
-        metavar="FILE",
-        help="a Python file or a shared library with externs",
-    )
-    add("--json", action="store_true", help="print JSON in place of a table")
+    add("--extern", action="append", default=[], type=Path, metavar="FILE", help="Python, or a shared library")
+
+    runner = commands.add_parser("run", parents=[running], help="run a program or an executable")
+    runner.set_defaults(command=_run)
+    add = runner.add_argument
+    add("--level", choices=("streams", "source"), default="streams", help="emulate pulses, or apply ideal gates")
+    add("--shots", type=int, default=api.DEFAULT_SHOTS, metavar="N", help=f"default: {api.DEFAULT_SHOTS}")
+    output = runner.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    output.add_argument("--trace", action="store_true", help="print each instruction of one shot, with its time")
+
+    drawer = commands.add_parser("draw", parents=[running], help="draw a schedule, or the signals of one shot")
+    drawer.set_defaults(command=_draw)
+    add = drawer.add_argument
+    add("--by", choices=("qubit", "channel"), help="the rows (default: qubit for a program, channel for a folder)")
+    add("-o", dest="output", type=Path, metavar="PATH", help="a .svg or .png file (default: SVG on standard output)")
     return parser
 
 
@@ -84,7 +89,9 @@ def _compile(options: argparse.Namespace) -> None:
     (usual, *others), text_of = PRODUCTS[options.emit]
     if (stage := options.level or usual) not in (usual, *others):
         raise Error(f"'{options.emit}' is emitted at the level {' or '.join([usual, *others])}, and not {stage}")
-    pipeline = pipeline_for(options.target, options.optimize, options.schedule, options.tolerance, stage)
+    pipeline = pipeline_for(
+        options.target, options.optimize, options.schedule, options.tolerance, stage, options.decouple
+    )
     if options.print_pipeline:
         print(pipeline.spelt_out())
         return
@@ -133,28 +140,63 @@ def _table(result: "Result") -> str:
     return "\n".join("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in rows)
 
 
-def _run(options: argparse.Namespace) -> None:
+def _reading(options: argparse.Namespace) -> dict[str, Any]:
+    reading = {"target": options.target, "strict": options.strict, "u_phase": options.u_phase}
+    return reading | {"include_paths": options.include, "limits": _limits(options.limit)}
+
+
+def _tuning(options: argparse.Namespace) -> dict[str, Any]:
+    from qstrata.dialects.timing import require_policy
+
+    require_policy(options.schedule)
+    return {name: getattr(options, name) for name in ("optimize", "schedule", "tolerance", "decouple")}
+
+
+def _shot(options: argparse.Namespace) -> tuple[int | None, dict[str, str], dict[str, Any]]:
     from qstrata.extern_files import ExternFiles
 
-    if options.schedule not in ("alap", "asap"):
-        raise Error(f"qstrata does not support the schedule {options.schedule!r}; it has alap and asap")
-    file = Path(options.file)
-    run = options.shots, options.seed, _assignments("input", options.input), ExternFiles(options.extern)
-    limits = _limits(options.limit)
-    reading = {"target": options.target, "strict": options.strict, "u_phase": options.u_phase}
-    reading |= {"include_paths": options.include, "limits": limits}
-    if file.is_dir():
-        if options.level == "source" or options.target is not None:
-            raise Error(
-                "an executable is already compiled: it has no source level, and keeps its target", Place(options.file)
-            )
-        result = api.load(file).run(*run, limits=limits)
-    elif options.level == "source":
-        result = api.interpret(file, *run, **reading)
+    return options.seed, _assignments("input", options.input), ExternFiles(options.extern)
+
+
+def _executable(options: argparse.Namespace) -> api.Executable:
+    file, tuning = Path(options.file), _tuning(options)
+    if not file.is_dir():
+        return api.compile(file, **_reading(options), **tuning)
+    if options.target is not None or options.decouple is not None:
+        raise Error("an executable is already compiled: it keeps its target and its pulses", Place(options.file))
+    return api.load(file)
+
+
+def _require_program(options: argparse.Namespace, what: str) -> Path:
+    if Path(options.file).is_dir():
+        raise Error(f"an executable is already compiled: it has no {what}", Place(options.file))
+    return Path(options.file)
+
+
+def _run(options: argparse.Namespace) -> None:
+    shot, limits = _shot(options), _limits(options.limit)
+    if options.level == "source":
+        if options.trace or _tuning(options)["decouple"]:
+            raise Error("--trace and --decouple act on streams, and not at source level")
+        result = api.interpret(_require_program(options, "source level"), options.shots, *shot, **_reading(options))
+    elif options.trace:
+        print(_executable(options).trace(*shot, limits=limits))
+        return
     else:
-        tuning = {"optimize": options.optimize, "schedule": options.schedule, "tolerance": options.tolerance}
-        result = api.compile(file, **reading, **tuning).run(*run, limits=limits)
+        result = _executable(options).run(options.shots, *shot, limits=limits)
     print(json.dumps(result.to_json()) if options.json else _table(result))
+
+
+def _draw(options: argparse.Namespace) -> None:
+    if options.by == "channel" or (options.by is None and Path(options.file).is_dir()):
+        seed, *given = _shot(options)
+        picture = api.draw(_executable(options).trace(seed or 0, *given, limits=_limits(options.limit)))
+    else:
+        picture = api.draw(_require_program(options, "gates to draw by qubit"), **_reading(options), **_tuning(options))
+    if options.output is None:
+        sys.stdout.write(picture._repr_svg_())
+    else:
+        picture.save(options.output)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -60,8 +60,11 @@ def _scratch_beside(path: Path, purpose: str) -> Path:
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode("utf-8", "backslashreplace"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Replace a file in one step, so that a failure leaves the old one."""
-    data = text.encode("utf-8", "backslashreplace")
     try:
         is_descriptor = str(path.absolute()).startswith(("/dev/std", "/dev/fd/", "/proc/"))
         if is_descriptor or (path.exists() and not path.is_file()):

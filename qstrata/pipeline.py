@@ -26,8 +26,16 @@ PASS_NAMES = (
     *("inline-subroutines", "lower-exits", "lower-switches"),
     *("promote-variables", "fold-constants", "unroll-loops", "resolve-modifiers", "resolve-qubits"),
     *("simplify-gates", "decompose-gates", "merge-gates", "place-qubits", "route-qubits", "translate-basis"),
+    *("reorder-gates", "insert-stretches"),
     *("link-calibrations", "lower-loops", "lower-delays", "hoist-invariants", "resolve-durations"),
-    *("resolve-stretches", "schedule", "lower-to-controllers", "allocate-registers"),
+    *(
+        "resolve-stretches",
+        "schedule",
+        "decouple",
+        "lower-to-controllers",
+        "compensate-latencies",
+        "allocate-registers",
+    ),
 )
 
 PassSpec = tuple[str, dict[str, Any]]
@@ -77,14 +85,18 @@ class Compile(ModulePass):
     schedule: str = "alap"
     tolerance: float | int = DEFAULT_TOLERANCE
     until: str = "streams"
+    decouple: str | None = None
 
     def _check(self) -> None:
+        from qstrata.dialects.timing import require_policy
+
         if self.optimize not in (0, 1, 2, 3):
             raise Error(f"the level of optimisation is 0, 1, 2 or 3, not {self.optimize!r}")
-        if self.schedule not in ("alap", "asap"):
-            raise Error(f"qstrata does not support the schedule {self.schedule!r}; it has alap and asap")
+        require_policy(self.schedule)
         if not isinstance(self.tolerance, int | float) or not 0 <= self.tolerance < 1:
             raise Error(f"a tolerance is an infidelity from 0 up to 1, not {self.tolerance!r}")
+        if self.decouple is not None and self.until in ("source", "gates"):
+            raise Error("decoupling fills the idle time of a schedule, so it needs a compile that goes that far")
         if self.until not in STAGES:
             raise Error(f"a compile can stop at {', '.join(STAGES)}, and not at {self.until!r}")
 
@@ -116,13 +128,19 @@ class Compile(ModulePass):
             "place-qubits" if level == 2 else ("place-qubits", {"trials": (0, 1, 2, 8)[level]}),
             "route-qubits",
             fuse if level >= 1 else "translate-basis",
-            *((merge, fuse) if level >= 3 else ()),
+            *((merge, fuse, "reorder-gates") if level >= 3 else ()),
         ]
         if self.until != "gates":
-            steps += ["link-calibrations", "lower-loops", "lower-delays", "hoist-invariants"]
-            steps += [("resolve-durations", policy), ("resolve-stretches", policy), ("schedule", policy)]
+            steps += [("link-calibrations", {"keep": True} if self.decouple else {}), "lower-loops", "lower-delays"]
+            steps += [
+                "hoist-invariants",
+                ("resolve-durations", policy),
+                ("resolve-stretches", policy),
+                ("schedule", policy),
+            ]
+            steps += [("decouple", {"sequence": self.decouple}) if self.decouple else None, "link-calibrations"]
         if self.until == "streams":
-            steps += ["lower-to-controllers", "allocate-registers"]
+            steps += ["lower-to-controllers", "compensate-latencies", "allocate-registers"]
         return [(step, {}) if isinstance(step, str) else step for step in steps if step]
 
     def spelt_out(self) -> str:
@@ -146,10 +164,15 @@ class Compile(ModulePass):
 
 
 def pipeline_for(
-    target: str | os.PathLike[str] | None, optimize: int, schedule: str, tolerance: float | None, until: str = "streams"
+    target: str | os.PathLike[str] | None,
+    optimize: int,
+    schedule: str,
+    tolerance: float | None,
+    until: str = "streams",
+    decouple: str | None = None,
 ) -> Compile:
     """The pipeline for options that are None where the user gave none."""
     if not isinstance(target, str | os.PathLike | None):
         raise Error(f"a target is a name or a path, not {type(target).__name__}")
     name = DEFAULT_TARGET if target is None else os.fspath(target)
-    return Compile(name, optimize, schedule, DEFAULT_TOLERANCE if tolerance is None else tolerance, until)
+    return Compile(name, optimize, schedule, DEFAULT_TOLERANCE if tolerance is None else tolerance, until, decouple)

@@ -82,7 +82,7 @@ class Device:
         return other
 
     def require_idle(self, frame: str, now: int) -> None:
-        if self.busy_until.get(frame, 0) > now:
+        if self.busy_until.get(frame, now) > now:
             raise TimingFault(f"overlap on frame {frame}: at tick {now} it is busy until tick {self.busy_until[frame]}")
 
     def _carrier(self, frame: str, now: int) -> tuple[Carrier, float]:
@@ -94,12 +94,12 @@ class Device:
             carrier = Carrier((carrier.phase + detuning * (now - carrier.since)) % 1, now, carrier.offset)
         return carrier, detuning
 
-    def change_phase(self, frame: str, now: int, turns: float, is_shift: bool) -> None:
+    def change_phase(self, world: World, frame: str, now: int, turns: float, is_shift: bool) -> None:
         carrier, _ = self._carrier(frame, now)
         base = carrier.phase if is_shift else -self.frames[frame].resonance * self.dt * now
         self.carriers[frame] = Carrier((base + turns) % 1, now, carrier.offset)
 
-    def change_frequency(self, frame: str, now: int, hertz: int, is_shift: bool) -> None:
+    def change_frequency(self, world: World, frame: str, now: int, hertz: int, is_shift: bool) -> None:
         carrier, _ = self._carrier(frame, now)
         self.carriers[frame] = Carrier(carrier.phase, now, hertz + carrier.offset * is_shift)
 
@@ -109,7 +109,7 @@ class Device:
         if (peak := abs(gain) * responses.peaks[waveform]) > _FULL_SCALE:
             raise Fault(f"a sample of magnitude {peak:.6g} is above full scale, which is 1")
         for qubit in entry.qubits:
-            until, other = self.acting.get(qubit, (0, ""))
+            until, other = self.acting.get(qubit, (now, ""))
             if until > now:
                 raise TimingFault(
                     f"overlap on qubit {qubit}: {frame} plays at tick {now}, and {other} until tick {until}"
@@ -124,19 +124,18 @@ class Device:
             turns = gain * entry.rate * self.dt * (turn * responses.area(waveform, detuning)).real
             world.state.phase_on_ones(entry.qubits, cmath.exp(-1j * math.tau * turns))
         elif peak:
-            until, reading = self.listening.get(qubit, (0, None))
+            until, reading = self.listening.get(qubit, (now, None))
             world.measure(qubit, reading if until > now else None)
             self.tones[qubit] = end
         self.busy_until[frame] = end
         for qubit in entry.qubits:
             self.acting[qubit] = end, frame
 
-    def capture(self, world: World, frame: str, now: int, ticks: int) -> Deferred:
-        """The state of the qubit if a readout tone falls in the window, and 0 if none does."""
+    def capture(self, world: World, frame: str, now: int, ticks: int, reading: Deferred) -> None:
+        """The reading is the state of the qubit if a readout tone falls in the window, and 0 if none does."""
         self.require_idle(frame, now)
-        qubit, reading = self.frames[frame].qubits[0], world.reading()
+        qubit = self.frames[frame].qubits[0]
         self.busy_until[frame] = now + ticks
         self.listening[qubit] = now + ticks, reading
-        if ticks and self.tones.get(qubit, 0) > now:
+        if ticks and self.tones.get(qubit, now) > now:
             world.measure(qubit, reading)
-        return reading

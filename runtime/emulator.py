@@ -2,17 +2,19 @@
 
 import copy
 import heapq
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, Self
 
 from qstrata.diagnostics import Error, Place
-from qstrata.dialects.arithmetic import signed
+from qstrata.dialects.arithmetic import signed, wrap
 from qstrata.dialects.durations import Duration, UnknownRatio
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.instructions import FULL_GAIN, GLOBAL, WORD_BITS
 from qstrata.dialects.limits import Limits
 from qstrata.runtime.boundary import Externs, bind_extern, bind_inputs
+from qstrata.runtime.channels import Channels
 from qstrata.runtime.device import Device, Responses, TimingFault
 from qstrata.runtime.loader import Decoded, Image, Stream
 from qstrata.runtime.shots import World
@@ -66,6 +68,7 @@ class Emulator:
         self.inputs = bind_inputs(image.inputs, inputs, None, image.manifest.dt)
         self.externs = [bind_extern(declared, externs) for declared in image.externs]
         self.world, self.device = World(limits), Device(image, Responses(image))
+        self.channels = Channels(image.manifest)
         self.controllers = [Controller(number, stream) for number, stream in enumerate(image.streams)]
         self.agenda = [(0, controller.number) for controller in self.controllers]
         self.mail: dict[Channel, tuple[list[tuple[Any, int]], int]] = {}
@@ -80,6 +83,7 @@ class Emulator:
     def copy(self) -> Self:
         other = copy.copy(self)
         other.world, other.device = self.world.copy(), self.device.copy()
+        other.channels = self.channels.copy()
         other.controllers = [c if c.is_halted else c.copy() for c in self.controllers]
         other.mail = {channel: (messages[taken:], 0) for channel, (messages, taken) in self.mail.items()}
         other.agenda, other.written = list(self.agenda), list(self.written)
@@ -87,7 +91,11 @@ class Emulator:
         return other
 
     def advance(self) -> list[Any]:
-        while self.agenda:
+        signals = self.channels.on_the_way
+        while self.agenda or signals:
+            if signals and (not self.agenda or signals[0].arrival <= self.agenda[0][0]):
+                self._deliver()
+                continue
             controller = self.controllers[self.agenda[0][1]]
             try:
                 self._run(controller)
@@ -106,6 +114,22 @@ class Emulator:
         self._check_outputs()
         return self.written
 
+    def _deliver(self) -> None:
+        number, pc = self.channels.on_the_way[0].origin
+        try:
+            self.channels.deliver_first(self.device, self.world)
+        except Fault as fault:
+            is_timing = isinstance(fault, TimingFault)
+            place = self.image.place_of(self.controllers[number].stream, pc, not is_timing)
+            raise Error(f"timing error: {fault}" if is_timing else str(fault), place) from None
+
+    def _signal(self, controller: Controller, act: Callable[..., None], frame: str, *arguments: Any) -> None:
+        channels = self.channels
+        if channels.on_the_way or channels.lag(frame):
+            channels.send(controller.now, (controller.number, controller.pc), act, frame, arguments)
+        else:
+            act(self.device, self.world, frame, controller.now - channels.slowest, *arguments)
+
     def _check_outputs(self) -> None:
         for output, value in zip(self.image.outputs, self.written, strict=True):
             if isinstance(value, Duration) or (
@@ -121,15 +145,17 @@ class Emulator:
 
     def _run(self, controller: Controller) -> None:
         """Run the first controller of the agenda until time passes for it."""
-        code, actions, now = controller.stream.code, self._ACTIONS, controller.now
+        code, now = controller.stream.code, controller.now
         while controller.now == now and not controller.is_halted:
             self.budget -= 1
             if self.budget < 0:
                 raise Fault(self.limits.too_long())
-            instruction = code[controller.pc]
-            actions[instruction.mnemonic](self, controller, instruction)
+            self.execute(controller, code[controller.pc])
             controller.pc += 1
         self._leave_agenda(controller, not controller.is_halted)
+
+    def execute(self, controller: Controller, instruction: Decoded) -> None:
+        self._ACTIONS[instruction.mnemonic](self, controller, instruction)
 
     def _leave_agenda(self, controller: Controller, comes_back: bool) -> None:
         agenda = self.agenda
@@ -174,25 +200,37 @@ class Emulator:
         frame, waveform, gain = instruction.arguments
         if type(gain) is str:
             gain = signed(self._known(controller, gain), WORD_BITS) / FULL_GAIN
-        self.device.play(self.world, frame, controller.now, waveform, gain)
+        self._signal(controller, Device.play, frame, waveform, gain)
 
     def _capture(self, controller: Controller, instruction: Decoded) -> None:
         register, frame, ticks = instruction.arguments
-        reading = self.device.capture(self.world, frame, controller.now, ticks)
-        controller.write(register, reading, controller.now + ticks + self.latencies.readout)
+        self._signal(controller, Device.capture, frame, ticks, reading := self.world.reading())
+        controller.write(register, reading, controller.now + self.channels.lag(frame) + ticks + self.latencies.readout)
 
     def _change_phase(self, controller: Controller, instruction: Decoded) -> None:
         frame, word = instruction.arguments
         turns = self._known(controller, word) / (1 << WORD_BITS)
-        self.device.change_phase(frame, controller.now, turns, instruction.mnemonic == "shift_phase")
+        self._signal(controller, Device.change_phase, frame, turns, instruction.mnemonic == "shift_phase")
 
     def _change_frequency(self, controller: Controller, instruction: Decoded) -> None:
         frame, word = instruction.arguments
         hertz = signed(self._known(controller, word), WORD_BITS)
-        self.device.change_frequency(frame, controller.now, hertz, instruction.mnemonic == "shift_frequency")
+        self._signal(controller, Device.change_frequency, frame, hertz, instruction.mnemonic == "shift_frequency")
 
     def _wait(self, controller: Controller, instruction: Decoded) -> None:
         controller.now += self._known(controller, instruction.arguments[0])
+
+    def _clock(self, controller: Controller, instruction: Decoded) -> None:
+        controller.write(instruction.arguments[0], wrap(controller.now, WORD_BITS))
+
+    def _wait_until(self, controller: Controller, instruction: Decoded) -> None:
+        start, ticks = instruction.arguments
+        if (taken := wrap(controller.now - self._known(controller, start), WORD_BITS)) > ticks:
+            raise Fault(f"this box lasts {ticks} dt, and a shot overran it: what it holds took {taken} dt")
+        controller.now += ticks - taken
+
+    def _set_delay(self, controller: Controller, instruction: Decoded) -> None:
+        self.channels.delays[instruction.arguments[0]] = instruction.arguments[1]
 
     def _send(self, controller: Controller, instruction: Decoded) -> None:
         argument, receiver, tag = instruction.arguments
@@ -279,7 +317,8 @@ class Emulator:
 
     def _halt(self, controller: Controller, instruction: Decoded) -> None:
         for frame in self.image.frames_of.get(controller.stream.name, ()):
-            if (until := self.device.busy_until.get(frame, 0)) > controller.now:
+            until = self.device.busy_until.get(frame, -math.inf) + self.channels.slowest - self.channels.lag(frame)
+            if until > controller.now:
                 raise TimingFault(
                     f"{controller.stream.name} halts at tick {controller.now}, with {frame} busy until tick {until}"
                 )
@@ -293,6 +332,9 @@ class Emulator:
         "play": _play,
         "capture": _capture,
         "wait": _wait,
+        "clock": _clock,
+        "wait_until": _wait_until,
+        "set_delay": _set_delay,
         "send": _send,
         "recv": _receive,
         "sync": _sync,

@@ -12,12 +12,12 @@ from qstrata.dialects.arithmetic import signed, wrap
 from qstrata.dialects.fast_ir import ops_in, result_of
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import GATES
+from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import text_of, unescape
 from qstrata.dialects.matrices import Matrix
 from qstrata.dialects.semantics import Constant, arguments_of, constant_of, function_of_op, is_constant_op, primitive_of
 
 _MOST_QUBITS_IN_A_MATRIX = 10
-_MOST_ACTIONS = 2_000_000
 _DEEPEST_DEFINITION = 2000
 
 
@@ -43,8 +43,13 @@ def _inverse(actions: list[Action]) -> list[Action]:
 
 
 class GateActions:
-    def __init__(self, definitions: dict[str, qasm.DefineOp]) -> None:
-        self.definitions = definitions
+    def __init__(self, definitions: dict[str, qasm.DefineOp], limits: Limits) -> None:
+        self.definitions, self.limits = definitions, limits
+        self._least: dict[str, int] = {}
+        """The gates that each definition has for certain, which refuses a vast one before it is built."""
+        for name, definition in definitions.items():
+            calls = (op.call for op in ops_in(definition.body.block) if isinstance(op, qasm.GateOp))
+            self._least[name] = sum(self._least.get(call.name, 1) if call.defined else 1 for call in calls)
         self._depth = self._spent = 0
 
     def of(self, call: qasm.GateCall, operands: Sequence[Any]) -> list[Action]:
@@ -54,8 +59,10 @@ class GateActions:
 
     def _spend(self, actions: int) -> None:
         self._spent += actions
-        if self._spent > _MOST_ACTIONS or self._depth > _DEEPEST_DEFINITION:
-            raise Fault(f"this gate expands to more than {_MOST_ACTIONS} gates, or is defined in terms of itself")
+        if self._depth > _DEEPEST_DEFINITION:
+            raise Fault("this gate is defined in terms of itself")
+        if self._spent > self.limits.expansion:
+            raise Fault(self.limits.too_large("gate definitions"))
 
     def _of(self, call: qasm.GateCall, operands: Sequence[Any]) -> list[Action]:
         given = iter(operands)
@@ -88,6 +95,8 @@ class GateActions:
             return [Action(matrices.matrix_of(gate.base or gate.name, params), qubits[gate.controls :], controls)]
         if call.name not in self.definitions:
             raise Fault(f"gate '{unescape(call.name)}' has no definition, so it has no meaning at the level of gates")
+        if self._least[call.name] > self.limits.expansion:
+            self._spend(self._least[call.name])
         block = self.definitions[call.name].body.block
         self._depth += 1
         actions = self._run(block, dict(zip(block.args, (*params, *qubits), strict=True)))

@@ -37,6 +37,7 @@ class Image:
     def __init__(self, read: Callable[[str], str], folder: Path) -> None:
         self.read, self.folder = read, folder
         self.texts: dict[str, str] = {}
+        self._lines: dict[str, list[str]] = {}
         document = self._document("manifest.json")
         document.require_format(1, "executable")
         self.manifest = manifest = document.convert(Manifest)
@@ -89,7 +90,9 @@ class Image:
         return Place(file.name, citation[1], citation[2], file.lines.get(str(citation[1])))
 
     def place_in_stream(self, name: str, line: int) -> Place:
-        text = self._text(f"{name}.asm").split("\n")[line - 1]
+        if name not in self._lines:
+            self._lines[name] = self._text(f"{name}.asm").split("\n")
+        text = self._lines[name][line - 1]
         return Place(str(self.folder / f"{name}.asm"), line, len(text) - len(text.lstrip()) + 1, text)
 
     def place_of(self, stream: Stream, index: int, in_source: bool) -> Place:

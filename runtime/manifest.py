@@ -18,12 +18,14 @@ class FrameEntry(Struct):
     frequency: Finite
     resonance: Finite
     rate: Finite
+    latency: Whole = 0
 
 
 class LatencyEntries(Struct):
     readout: Whole
     message: Whole
     extern: Whole
+    channel: Whole = 0
 
 
 class TableEntry(Struct):

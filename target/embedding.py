@@ -53,6 +53,7 @@ def embed(target: Target, module: ModuleOp) -> None:
     if target.device is None:
         data["gates"] = {
             " ".join([name, *map(str, qubits)]): {"duration": samples}
+            | ({"kind": target.signals[name]} if name in target.signals else {})
             for (name, qubits), samples in target.durations.items()
         }
     else:
@@ -60,6 +61,13 @@ def embed(target: Target, module: ModuleOp) -> None:
     data["latencies"] = target.latencies._asdict()
     if target.couplings is not None:
         data["couplings"] = target.couplings
+    electronics = {
+        "resources": [{key: value for key, value in r._asdict().items() if value} for r in target.resources],
+        "buffers": {" ".join(signals): samples for signals, samples in target.buffers.items()},
+        "channel_latencies": dict(target.channel_latencies),
+        "detunings": {str(qubit): hertz for qubit, hertz in target.detunings.items()},
+    }
+    data |= {key: value for key, value in electronics.items() if value}
     module.attributes[TARGET] = to_attribute(data)
     _latest[:] = [(module.attributes[TARGET], target)]
 

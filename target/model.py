@@ -10,6 +10,7 @@ from typing import NamedTuple
 from qstrata.dialects.gates import GATES
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Family, Latencies
+from qstrata.target.resources import Resource
 
 GateKey = tuple[str, tuple[int, ...]]
 """A gate on particular qubits, or on any if there are none."""
@@ -42,6 +43,14 @@ class Target:
     """With a device: the gates to translate to."""
     durations: Mapping[GateKey, int] = field(default_factory=dict)
     """Without a device: its gates, and the samples that each takes."""
+    signals: Mapping[str, str] = field(default_factory=dict)
+    """Without a device: the kind of each gate that is not a drive on one qubit or a flux on several."""
+    resources: tuple[Resource, ...] = ()
+    buffers: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    channel_latencies: Mapping[str, int] = field(default_factory=dict)
+    """The samples that a signal takes to reach the qubits, by frame or by role."""
+    detunings: Mapping[int, float] = field(default_factory=dict)
+    """The hertz by which a qubit's resonance lies above its drive's first frequency."""
 
     @property
     def family(self) -> Family | None:
@@ -50,6 +59,19 @@ class Target:
     @cached_property
     def exact_dt(self) -> Fraction:
         return Fraction(repr(self.dt))
+
+    @cached_property
+    def slowest_channel(self) -> int:
+        """Once latencies are compensated, every signal reaches the qubits this long after its instruction."""
+        return max(self.channel_latencies.values(), default=0)
+
+    @property
+    def readout_latency(self) -> int:
+        """From the end of a capture in the schedule until its own controller can use the bit."""
+        return self.latencies.readout + self.slowest_channel
+
+    def latency_of(self, port: Port) -> int:
+        return self.channel_latencies.get(port.frame, self.channel_latencies.get(port.role, 0))
 
     @cached_property
     def neighbours(self) -> list[list[int]]:

@@ -1,6 +1,6 @@
 """Target files: format 1."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
@@ -8,15 +8,15 @@ from qstrata.diagnostics import plural
 from qstrata.dialects.gates import GATES
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Latencies
+from qstrata.target.electronics_file import Samples, with_electronics
 from qstrata.target.json_document import JsonDocument
 from qstrata.target.model import GateKey, Target
 from qstrata.target.names import MOST_QUBITS
 
-Samples = Annotated[int, Meta(ge=0, lt=1 << 31)]
-
 
 class _GateEntry(Struct, forbid_unknown_fields=True):
     duration: Samples
+    kind: Literal["drive", "flux", "readout"] | None = None
 
 
 class _LatencyEntries(Struct, forbid_unknown_fields=True):
@@ -36,6 +36,10 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
     dt: Annotated[float, Meta(gt=0, le=1)] | None = None
     gates: dict[str, object] | None = None
     latencies: _LatencyEntries = field(default_factory=_LatencyEntries)
+    resources: list[object] | None = None
+    buffers: dict[str, object] | None = None
+    channel_latencies: dict[str, object] | None = None
+    detunings: dict[str, object] | None = None
 
 
 def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
@@ -56,10 +60,16 @@ def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
         if file.gates is None or file.dt is None:
             raise document.error('a target needs either a "device", or "gates" and "dt"', [])
         durations: dict[GateKey, int] = {}
-        target = Target(file.name, file.qubits, couplings, file.dt, Latencies(**latencies), durations=durations)
+        signals: dict[str, str] = {}
+        target = Target(
+            file.name, file.qubits, couplings, file.dt, Latencies(**latencies), None, (), durations, signals
+        )
         for key in file.gates:
-            durations[_gate_key(document, key, target)] = document.convert(_GateEntry, ["gates", key]).duration
-        return target, []
+            gate, entry = _gate_key(document, key, target), document.convert(_GateEntry, ["gates", key])
+            durations[gate] = entry.duration
+            if entry.kind is not None and signals.setdefault(gate[0], entry.kind) != entry.kind:
+                raise document.error("a gate is of one kind on all its qubits", ["gates", key, "kind"])
+        return with_electronics(document, target), []
     family = FAMILIES.get(file.device)
     if family is None:
         raise document.error(f"there is no device '{file.device}'; there is {', '.join(FAMILIES)}", ["device"])
@@ -72,7 +82,8 @@ def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
             raise document.error(f"'{name}' is not a standard gate", ["basis", index])
     basis = tuple(file.basis or family.basis)
     resolved = family.latencies._replace(**latencies)
-    return Target(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis), file.calibrations
+    target = Target(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis)
+    return with_electronics(document, target), file.calibrations
 
 
 def _gate_key(document: JsonDocument, key: str, target: Target) -> GateKey:

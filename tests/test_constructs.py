@@ -54,6 +54,17 @@ MODERN = {
         "array[int, 2, 3] m; array[int, 2] s = {1, 10}; add(m[one], s); add(m[0, 0:1], m[1, 1:2]);",
         {"m": [[10, 1, 0], [1, 10, 1]]},
     ),
+    "an array that is set anew in each round": (
+        "array[int, 2] a; array[int, 2] z; for int k in [0:one] { a = z; a[k] = 1; }",
+        {"a": [0, 1]},
+    ),
+    "copies of array arguments": (
+        "def total(readonly array[int, 2] y) -> int { int t; for int v in y t += v; return t; }"
+        "def turn(mutable array[int, 2] y) -> int { y[0:1] = y[1:-1:0]; return total(y) * y[0]; }"
+        "array[int, 2] a = {1, 2}; int r = turn(a) + 10 * turn(a);",
+        {"a": [1, 2], "r": 36},
+    ),
+    "the names of functions and gates": ("float real = one; float s = real(2im + real) % 3;", {"real": 1, "s": 1}),
     "loops over everything": (
         'int n; array[int, 2] a = {100, 200}; bit[3] r = "101"; for int i in {1, one + 1} n += i;'
         "for bit b in r n += 10 * int(b); for int e in a n += e; for int i in [3:-one:2] n += 1000;",

@@ -68,13 +68,13 @@ def test_classical_expressions_and_variables(random):
     circuit.measure(qubits, first)
     circuit.reset(qubits)
     number = circuit.add_var("number", word(random, [first], 1))
-    flag = circuit.add_var("flag", truth(random, [first, number], 1))
+    left = circuit.add_var("left", word(random, [first, number], 1))
     circuit.store(number, word(random, [first, number], 2))
     with circuit.if_test(truth(random, [first, number], 2)):
         circuit.x(0)
-    with circuit.while_loop(flag):
+    with circuit.while_loop(expr.cast(left, types.Bool())):
         circuit.x(1)
-        circuit.store(flag, False)
+        circuit.store(left, expr.shift_right(left, 1))
     with circuit.switch(first) as case:
         with case(1, 2, 7):
             circuit.x(2)

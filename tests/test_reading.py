@@ -109,3 +109,13 @@ def test_a_wide_index_does_not_wrap_into_range(body):
 def test_declarations_after_an_end_still_count():
     executable = qstrata.compile("output int a; a = 1; end; output int late; input int b; def f() {} late = b;")
     assert executable.run(1, inputs={"b": 2}).counts[0].values == {"a": 1, "late": 0}
+
+
+def test_a_constant_that_overflows_gets_a_warning():
+    with pytest.warns(qstrata.SourceWarning, match="overflows an int"):
+        qstrata.compile("uint[128] d = 1 << 100;")
+
+
+def test_nested_gates_are_refused_at_source_level_too():
+    levels = "".join(f"gate g{n + 1} a {{ g{n} a; g{n} a; }}" for n in range(60))
+    assert "--limit" in error_of(qstrata.interpret, f"{HEADER}gate g0 a {{ h a; }} {levels} g60 $0;").message

@@ -37,7 +37,7 @@ class _Merger:
 
     def run(self, block: Block) -> None:
         for op in ops_in(block):
-            wires = wires_of(op)
+            wires = wires_of(op) if self.groups or not op.regions else None
             if wires is None:
                 self.groups.clear()
             elif type(op) is qasm.GateOp and wires and _is_plain(op, self.kept):

@@ -1,5 +1,6 @@
 """The route-qubits pass."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
 
@@ -24,6 +25,8 @@ from qstrata.transforms.synthesis.routing import Dependencies, Distances, Layout
 _EFFECTS = -1
 """A wire for ops with classical effects, which keep their order."""
 _SWAP = qasm.GateCall("swap")
+_TRIES_IN_FRONT = 6
+_MOST_PAIRS_IN_FRONT = 32
 _NO_SWAP = "openqasm.noswap"
 
 
@@ -111,6 +114,20 @@ class _Router:
                 groups.append(group)
         return tasks, groups, [op for op, needed in zip(ops, is_needed, strict=True) if not needed]
 
+    def _swaps_in_front(self, box: timing.Enclosure, distances: Distances) -> list[Pair]:
+        """Swaps after which a box needs none inside, where they would upset its timing, if a search finds such."""
+        pairs = list(dict.fromkeys(filter(None, map(self.qubits.pair_of, ops_under(box.body.block)))))
+        layout, swaps = Layout(self.layout.places, self.target.qubits), list[Pair]()
+        with suppress(Unreachable):
+            for _ in range(
+                _TRIES_IN_FRONT if len(pairs) <= _MOST_PAIRS_IN_FRONT and not is_under(box.parent_op(), _NO_SWAP) else 0
+            ):
+                if all(self.target.are_coupled(layout.places[a], layout.places[b]) for a, b in pairs):
+                    return swaps
+                events = route(Dependencies.in_order(pairs), layout, distances, self.random)
+                swaps += (event for event in events if isinstance(event, tuple))
+        return []
+
     def route_block(self, block: Block, distances: Distances) -> list[Pair]:
         """Route a block, and give the swaps that still stand at its end."""
         last = block.last_op
@@ -121,6 +138,10 @@ class _Router:
         unlocated: list[Operation] = []
 
         def emit(op: Operation) -> None:
+            for pair in self._swaps_in_front(op, distances) if isinstance(op, timing.Enclosure) else ():
+                self.layout.swap(*pair)
+                swaps.append(pair)
+                self._swap(Builder(block, op.location, end), pair, op)
             fast_ir.move((op,), block, end)
             self.make_physical(op)
             for inner in blocks_of(op) if op.regions else ():
@@ -164,7 +185,8 @@ class RouteQubits(ModulePass):
     Expects placed qubits and lowered exits. Leaves every gate on a coupling, and the first and last
     layouts in the module. Each branch and each round of a loop undoes its own swaps, so that all paths meet
     in one layout. A physical qubit that the program names is never swapped, and a gate under
-    `@openqasm.noswap` that needs a swap is an error. The search is SABRE.
+    `@openqasm.noswap` that needs a swap is an error. The swaps for a box or a scope stand in front of it
+    if they can. The search is SABRE.
 
         cx %a, %c  (on a line a, b, c)    ->    swap %p0, %p1; cx %p1, %p2
     """

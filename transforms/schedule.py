@@ -11,7 +11,9 @@ from qstrata.transforms.scheduling.scheduler import Scheduler
 
 @dataclass(frozen=True)
 class Schedule(ModulePass):
-    """Give every op a start time, as late (`alap`) or as soon (`asap`) as it can be, in linear time.
+    """Give every op a start time, as late (`alap`) or as soon (`asap`) as it can be, or spread out (`uniform`).
+
+    It needs no solver, and keeps to the target's resources and buffers.
 
     Expects linked calibrations or a target with gate durations, resolved stretches, and lowered loops.
     An op starts no sooner than the values it needs can reach its controllers. Both sides of a branch are

@@ -10,7 +10,7 @@ from xdsl.ir import Block, Operation, SSAValue
 from xdsl.passes import ModulePass
 from xdsl.traits import IsTerminator
 
-from qstrata.dialects import fast_ir, qasm
+from qstrata.dialects import fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
@@ -20,7 +20,7 @@ from qstrata.target.embedding import target_of
 from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
-from qstrata.transforms.support.expansion import Expander
+from qstrata.transforms.support.expansion import NOT_STRETCHY, Expander
 from qstrata.transforms.support.tolerance import DEFAULT_TOLERANCE, slack_in
 from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
 from qstrata.transforms.synthesis.library import expand, reversed_cx
@@ -119,6 +119,8 @@ class _Translator:
         return defined
 
     def _translate(self, op: qasm.GateOp) -> None:
+        if timing.FILLS in op.attributes:
+            raise error_at(op, NOT_STRETCHY)
         step = step_of(op)
         if self.native.spelling(step.name, step.qubits) != step.name:
             self._lower(step, op, Builder.in_front_of(op))

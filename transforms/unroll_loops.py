@@ -30,18 +30,24 @@ _SHARE_OF_EXPANSION = 4
 
 
 def _changes_shape(loop: classical.ForOp, ops: list[Operation], by_value: set[str]) -> bool:
-    """Whether the qubits, the durations or the calibrations of a round can depend on the round."""
+    """Whether the qubits, the solved durations or the calibrations of a round can depend on the round."""
     varying: set[SSAValue] = set(loop.body.block.args)
+    # A plain delay can take its length at run time, unlike what a box or a stretch has to know.
+    around: list[Operation] = [loop]
+    while (owner := around[-1].parent_op()) is not None:
+        around.append(owner)
+    is_boxed = any(isinstance(op, timing.Enclosure | timing.DurationOfOp) for op in (*ops, *around[1:]))
+    is_sweep = not is_boxed and any(isinstance(op, timing.DelayOp) for op in ops)
     for op in ops:
         if op.regions or not varying.isdisjoint(operands_of(op)):
-            if isinstance(op, qasm.SelectOp) or (not op.regions and timing.DURATION in op.result_types):
+            if isinstance(op, qasm.SelectOp) or (isinstance(op, qasm.GateOp) and op.call.name in by_value):
                 return True
-            if isinstance(op, qasm.GateOp) and op.call.name in by_value:
+            if not is_sweep and not op.regions and timing.DURATION in op.result_types:
                 return True
             if op.regions and varying.isdisjoint(operands_of(op)) and not op.results:
                 continue
             varying.update(op.results, *(block.args for block in blocks_of(op)))
-    return timing.DURATION in loop.result_types
+    return not is_sweep and timing.DURATION in loop.result_types
 
 
 def _unrolled_size(block: Block) -> int:
@@ -110,12 +116,13 @@ class Unroll(Pattern):
 
 @dataclass(frozen=True)
 class UnrollLoops(ModulePass):
-    """Unroll the loops that are small, and those whose qubits, durations or calibrations depend on the round.
+    """Unroll the loops that are small, and those whose qubits, boxes or calibrations depend on the round.
 
     Expects variables to be promoted and exits lowered. A small loop has at most 16 rounds and no annotation,
     and grows to at most `limit` ops with the small loops in it. One of up to 1,000 rounds with a duration
     off the target's grid is unrolled too, which keeps its total exact. It folds as it goes, so the bounds of
-    an inner loop can depend on an outer one. No loop grows past a quarter of the limit on expansion.
+    an inner loop can depend on an outer one. A sweep of a plain delay stays a loop, and so does
+    one that would grow past a quarter of the limit on expansion.
 
         classical.for %i = 0 to 1 { qasm.gate x %r[%i] }    ->    qasm.gate x %r0; qasm.gate x %r1
     """

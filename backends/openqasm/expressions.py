@@ -17,7 +17,6 @@ _FUNCTIONS = {
     "acos": "arccos",
     "atan": "arctan",
     "ceil": "ceiling",
-    "fmod": "mod",
     "cexp": "exp",
     "csqrt": "sqrt",
 }
@@ -76,7 +75,7 @@ def _on_one_word(primitive: str, terms: Sequence[Term], result: SourceType) -> T
 
 def expression(primitive: str, terms: Sequence[Term], result: SourceType) -> Term:
     """Any primitive but the `STATEMENTS`. `result` is a type of the right kind and width."""
-    first, name = terms[0], primitive[1:]
+    first, name = terms[0], "rem" if primitive == "fmod" else primitive[1:]
     if primitive == "move":
         return first
     if primitive == "ratio":

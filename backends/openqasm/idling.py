@@ -3,7 +3,7 @@
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.backends.openqasm.writer import Writer
-from qstrata.dialects import pulse, qasm
+from qstrata.dialects import pulse, qasm, timing
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.locations import text_of
 from qstrata.dialects.timing import slot_of
@@ -45,6 +45,6 @@ class Idling:
             rest = owner.duration.data - max(self.clocks.values(), default=0)
             if rest or len(owner.qubits) > 2:
                 self.writer.say(f"delay[{rest}dt] {', '.join(f'${qubit.data}' for qubit in owner.qubits)};")
-        elif owner is not None and (whole := slot_of(owner)) is not None:
+        elif owner is not None and timing.DEADLINE not in owner.attributes and (whole := slot_of(owner)) is not None:
             end = slot_of(terminator) if terminator else None
             self._wait_until(whole.duration if end is None else end.start, _lines_under(owner))

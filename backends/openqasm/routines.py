@@ -76,16 +76,26 @@ def in_calling_order(functions: dict[str, Operation]) -> list[Operation]:
     return list(ordered.values())
 
 
-def write_subroutine(statements: Statements, function: Operation) -> None:
-    name, types, result = statements.declared.routines[symbol_of(function)]
-    with statements.writer.routine("subroutine"):
+def write_subroutine(statements: Statements, function: Operation, is_recursive: bool) -> None:
+    writer, symbol = statements.writer, symbol_of(function)
+    name, types, result = statements.declared.routines[symbol]
+    writer.borrowed = borrowed = statements.declared.borrowed[symbol] = {}
+    if is_recursive:
+        for call in (call for call in function.walk() if call.name == "func.call"):
+            borrowed |= statements.declared.borrowed.get(symbol_of(call), {})
+    with writer.routine("recursion" if is_recursive else "subroutine"):
         texts = []
         for argument, type_ in zip(function.regions[0].block.args, map(modern, types), strict=True):
             spelling = f"qubit[{argument.type.data}]" if isinstance(argument.type, qasm.RegisterType) else str(type_)
             texts.append(f"{'mutable ' * bool(type_.shape)}{spelling} {_bind(statements, argument, type_)}")
         statements.returns = result and modern(result)
-        _body(statements, function, f"def {name}({', '.join(texts)}){f' -> {modern(result)}' if result else ''}")
-    statements.returns = None
+        with writer.aside() as body, writer.braces(""):
+            statements.block(function.regions[0].block)
+    texts += (f"mutable {type_} {array}" for array, type_ in borrowed.items())
+    writer.note(function)
+    writer.say(f"def {name}({', '.join(texts)}){f' -> {modern(result)}' if result else ''} {{")
+    writer.lines += body[1:]
+    statements.returns, writer.borrowed = None, {}
 
 
 def _write_defcal(
@@ -122,6 +132,7 @@ def write_calibrations(statements: Statements, routines: list[pulse.Routine], ca
     for op in routines:
         if isinstance(op, pulse.CalibrationOp):
             gate, params, qubits, _ = op.pattern.data
+            params += (None,) * op.is_stretchy
             _write_defcal(statements, op, declared.gates.get(gate, unescape(gate)), params, qubits)
         elif isinstance(op, pulse.SequenceOp) and (call := calls.get(op.sym_name.data)) is not None:
             qubits = tuple(q.owner.index.data for q in call.qubits if isinstance(q.owner, qasm.PhysicalOp))

@@ -46,6 +46,8 @@ class Declared:
     """Of gates that the program defines, and of sequences."""
     table_gates: dict[str, str] = field(default_factory=dict)
     routines: dict[str, tuple[str, list[SourceType], SourceType | None]] = field(default_factory=dict)
+    borrowed: dict[str, dict[str, SourceType]] = field(default_factory=dict)
+    """The arrays that each subroutine is handed to work in."""
     registers: dict[tuple[SSAValue, ...], str] = field(default_factory=dict)
     results: dict[str, Term] = field(default_factory=dict)
     measured_into: dict[Operation, str] = field(default_factory=dict)
@@ -82,7 +84,8 @@ class Statements:
     def _statement(self, op: Operation, nesting: Nesting) -> None:
         writer, is_nested = self.writer, op in nesting.nested
         if isinstance(op, qasm.GateOp):
-            self._gate(op)
+            box = op.parent_op() if timing.FILLS in op.attributes else None
+            self._gate(op, "".join(f"[{writer.text(duration)}]" for duration in (box.operands if box else ())))
         elif (primitive := primitive_of(op)) is not None:
             compute(writer, op, primitive, is_nested)
         elif isinstance(op, qasm.MeasureOp) or (isinstance(op, pulse.CallOp) and op.results):
@@ -101,7 +104,7 @@ class Statements:
         else:
             self._on_lines(op)
 
-    def _gate(self, op: qasm.GateOp) -> None:
+    def _gate(self, op: qasm.GateOp, duration: str = "") -> None:
         name, params, modifiers, defined = op.call
         given, words = map(self.writer.term, operands_of(op)), []
         for kind, value in modifiers:
@@ -112,7 +115,7 @@ class Statements:
                 words.append(f"{kind} @" if kind == "inv" or value == 1 else f"{kind}({value}) @")
         arguments = [next(given).text if param is None else real_text(param) for param in params]
         name = self.declared.gates[name] if defined else self.declared.table_gates[name]
-        words.append(f"{name}({', '.join(arguments)})" if params else name)
+        words.append((f"{name}({', '.join(arguments)})" if params else name) + duration)
         self.writer.say(f"{' '.join(words)} {', '.join(qubit.text for qubit in given)}".rstrip() + ";")
 
     def _measure(self, op: Operation, nesting: Nesting) -> None:
@@ -213,7 +216,11 @@ class Statements:
         if isinstance(op, classical.VariableOp):
             spelling = op.source_type or op.output
             type_ = source_type(op.result.type.element) if spelling is None else modern(source_type_of(spelling))
-            writer.terms[op.result] = writer.declare(writer.name(text_of(op.label)), type_)
+            is_hoisted = bool(type_.shape) and writer.must_hoist_arrays
+            variable = (writer.hoisted if is_hoisted else writer.declare)(writer.name(text_of(op.label)), type_)
+            writer.terms[op.result] = variable
+            if is_hoisted:
+                writer.assign(variable, literal(0, type_))
         elif isinstance(op, classical.LoadOp):
             keep(writer, op, writer.terms[op.variable], op in nesting.nested)
         elif op in nesting.in_place:
@@ -247,7 +254,9 @@ class Statements:
             else cast(term, modern(type_))
             for term, type_ in zip(terms, types, strict=True)
         ]
-        call = f"{name}({', '.join(map(plain, given))})"
+        borrowed = self.declared.borrowed.get(symbol_of(op), {})
+        writer.borrowed.update(borrowed)
+        call = f"{name}({', '.join([*map(plain, given), *borrowed])})"
         if result is None or op.results[0].first_use is None:
             writer.say(f"{call};")
         else:
@@ -315,6 +324,10 @@ class Statements:
             self._nested(f"for int {writer.text(counter)} in [{bounds}]", op.body.block)
         elif isinstance(op, classical.WhileOp):
             self._while(op)
+        elif isinstance(op, timing.BoxOp) and any(
+            type(o) is qasm.GateOp and timing.FILLS in o.attributes for o in op.body.ops
+        ):
+            self.block(op.body.block)
         elif isinstance(op, timing.Enclosure):
             writer.annotations += ["qstrata.scope"] if isinstance(op, timing.ScopeOp) else []
             self._nested("box" + "".join(f"[{writer.text(duration)}]" for duration in operands), op.body.block)

@@ -12,7 +12,6 @@ from qstrata.backends.openqasm.terms import (
     Term,
     cast,
     element_at,
-    elements_of,
     is_alike,
     literal,
     plain,
@@ -23,7 +22,7 @@ from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Value, constant_of
 from qstrata.dialects.source_types import SourceType
-from qstrata.dialects.vocabulary import BUILT_IN_NAMES, KEYWORDS
+from qstrata.dialects.vocabulary import BUILT_IN_CONSTANTS, KEYWORDS
 
 
 class Writer:
@@ -34,9 +33,11 @@ class Writer:
         self.lines: list[str] = []
         self.arrays: list[str] = []
         """Declarations of temporary arrays, which the grammar allows only at the top."""
+        self.borrowed: dict[str, SourceType] = {}
+        """Those that the subroutine being written uses."""
         self.indent = ""
         self.body_kind = "program"
-        self.taken = set(KEYWORDS | BUILT_IN_NAMES)
+        self.taken = set(KEYWORDS | BUILT_IN_CONSTANTS)
         self.terms: dict[SSAValue, Term] = {}
         self.op: Operation | None = None
         self.annotations: list[str] = []
@@ -57,7 +58,7 @@ class Writer:
     def note(self, op: Operation) -> None:
         self.op = op
         if op.attributes:
-            self.annotations += (text for text in annotations_of(op) if text not in self.annotations)
+            self.annotations += [text for text in annotations_of(op) if text not in self.annotations]
 
     def say(self, line: str) -> None:
         if self.annotations:
@@ -87,7 +88,7 @@ class Writer:
         """The names that a body takes are free again after it."""
         held, self.body_kind = (set(self.taken), self.body_kind), kind
         yield
-        self.taken, self.body_kind = held
+        self.taken, self.body_kind = held[0] | self.borrowed.keys(), held[1]
 
     def term(self, value: Value) -> Term:
         if (known := constant_of(value)) is not None:
@@ -114,19 +115,26 @@ class Writer:
         self._declaration = self.lines[-1]
         return Term(name, type_)
 
+    def hoisted(self, name: str, type_: SourceType, constant: Term | None = None) -> Term:
+        """An array declared at the top. A subroutine is handed it as a further argument."""
+        indent, kind, self.indent, self.body_kind = self.indent, self.body_kind, "", "program"
+        with self.aside() as lines:
+            variable = self.declare(name, type_)
+            if constant is not None:
+                self.assign(variable, constant)
+        self.arrays, self.indent, self.body_kind = self.arrays + lines, indent, kind
+        self.borrowed[name] = type_
+        return variable
+
+    @property
+    def must_hoist_arrays(self) -> bool:
+        """Each call of a recursive subroutine needs its own, so there the grammar gives way."""
+        return bool(self.indent) and self.body_kind in ("program", "subroutine")
+
     def temporary(self, type_: SourceType, value: Term | None = None) -> Term:
         name = self.name(f"v{next(self._numbers)}")
         held, self.annotations = self.annotations, []
-        if type_.shape and self.indent and self.body_kind == "program":
-            indent, self.indent = self.indent, ""
-            with self.aside() as lines:
-                variable = self.declare(name, type_)
-                if value is not None and value.number is not None:
-                    self.assign(variable, value)
-                    value = None
-            self.arrays, self.indent = self.arrays + lines, indent
-        else:
-            variable = self.declare(name, type_)
+        variable = (self.hoisted if type_.shape and self.must_hoist_arrays else self.declare)(name, type_)
         if value is not None:
             self.assign(variable, value)
         self.annotations = held
@@ -134,14 +142,17 @@ class Writer:
 
     def named(self, term: Term) -> Term:
         """An array literal can only stand in a declaration."""
-        return self.temporary(term.type, term) if term.type.shape and term.number is not None else term
+        if not term.type.shape or term.number is None:
+            return term
+        if self.must_hoist_arrays:
+            return self.hoisted(self.name(f"v{next(self._numbers)}"), term.type, term)
+        return self.temporary(term.type, term)
 
     def assign(self, target: Term, value: Term) -> None:
         is_fresh = bool(self.lines) and self.lines[-1] is self._declaration and not self.annotations
         is_fresh = is_fresh and self._declaration.endswith(f" {target.text};")
         if target.type.shape and value.number is not None and not is_fresh:
-            for at, element in enumerate(elements_of(value.number, target.type)):
-                self.assign(element_at(target, literal(at, INT)), element)
+            self.assign(target, self.named(cast(value, target.type)))
         elif target.type.shape and value.number is None and not is_alike(target.type, value.type):
             index = Term(self.name(f"i{next(self._numbers)}"), INT)
             with self.braces(f"for int {index.text} in [0:{target.type.elements - 1}]"):

@@ -137,7 +137,7 @@ class BlockWriter:
         lines, now = stream.lines, 0
         # The sort is stable, so what happens at one tick keeps its program order.
         events.sort(key=itemgetter(0))
-        for time, action in events:
+        for position, (time, action) in enumerate(events):
             if time > now:
                 _wait(lines, time - now, at)
                 now = time
@@ -152,8 +152,19 @@ class BlockWriter:
             else:
                 stream.obtain(stream.wanted_by(action))
                 if isinstance(action, timing.WaitOp):
-                    stream.emit("wait", action.location, stream.argument(action.ticks))
+                    self._write_wait(stream, action, events[position + 1 : position + 2])
         _wait(lines, end - now, at)
+
+    def _write_wait(self, stream: Stream, op: timing.WaitOp, following: list[Event]) -> None:
+        """A sync right behind a wait is part of the delay, so the wait is shorter by its latency."""
+        ticks, latency = stream.argument(op.ticks), self.distribution.target.latencies.message
+        for time, action in following:
+            if latency and time == scheduled_slot(op).start and isinstance(action, tuple) and action[0] == "sync":
+                is_short, rest = self.resources.temporary(), self.resources.temporary()
+                stream.emit(f"ult.{WORD_BITS}", op.location, is_short, ticks, latency)
+                stream.emit(f"sub.{WORD_BITS}", op.location, rest, ticks, latency)
+                stream.emit("select", op.location, ticks := self.resources.temporary(), is_short, 0, rest)
+        stream.emit("wait", op.location, ticks)
 
     def _write_global(self, stream: Stream, ops: list[Operation]) -> None:
         distribution = self.distribution

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xdsl.ir import Operation
 
-from qstrata.dialects import classical
+from qstrata.dialects import classical, timing
 from qstrata.dialects.fast_ir import blocks_of
 from qstrata.dialects.instructions import WORD_BITS, Argument
 from qstrata.transforms.controllers.distribution import HUB, Way
@@ -52,6 +52,10 @@ class ConstructWriter:
             self._write_open_loop(self.op, bodies)
         elif isinstance(self.op, classical.ForOp):
             self._write_counted_loop(self.op, bodies)
+        elif timing.DEADLINE in self.op.attributes and self.controller != HUB and (slot := timing.slot_of(self.op)):
+            self._emit("clock", start := self.resources.temporary())
+            self._run(0, bodies)
+            self._emit("wait_until", start, slot.duration)
         else:
             self._run(0, bodies)
         return self.lines

@@ -121,7 +121,7 @@ class Distribution:
                 known = self._footprints[symbol] = self._footprint_of_sequence(self.sequences[symbol])
             return known
         qubits, duration = physical_qubits(op), 0
-        if not isinstance(op, _IDLE):
+        if not isinstance(op, _IDLE) and not (self.target.family and timing.FILLS in op.attributes):
             name = op.call.name if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
             if self.target.family is not None:
                 raise error_at(op, "this has no duration yet; run link-calibrations first")

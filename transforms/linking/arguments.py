@@ -51,8 +51,10 @@ def as_argument(builder: Builder, value: Value, type_: Attribute) -> Value:
     """A gate's parameter at the type and precision of a calibration's argument."""
     if isinstance(type_, classical.AngleType):
         return _as_angle(builder, value, type_)
+    if value.type == type_:
+        return value
     if is_float(type_):
-        return value if type_ == f64 else builder.compute("ftrunc", value, result=type_)
+        return builder.compute("ftrunc", value, result=type_)
     primitive, parts = defined_by(value)
     if primitive in ("utof", "stof") and parts[0].type == type_:
         return parts[0]

@@ -172,7 +172,7 @@ class FrameClocks:
             length = _whole_samples(op, op.duration, self.target)
             if not 0 < length <= LONGEST_WAVEFORM:
                 raise error_at(op, f"a capture lasts from 1 to {LONGEST_WAVEFORM} samples")
-            self.captured[op.result] = start + length + self.target.latencies.readout, port.controller
+            self.captured[op.result] = start + length + self.target.readout_latency, port.controller
         elif isinstance(op, pulse.SetFrequencyOp | pulse.ShiftFrequencyOp):
             frequency_word(op, self.target)
         self.clocks[port] = start + length

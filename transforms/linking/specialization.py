@@ -8,9 +8,10 @@ from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.durations import Duration
 from qstrata.dialects.fast_ir import operands_of, ops_under
 from qstrata.dialects.locations import error_at, unescape
-from qstrata.dialects.semantics import Constant, Value, constant_of, primitive_of
+from qstrata.dialects.semantics import Constant, Value, constant_of, primitive_of, zero_of
 from qstrata.target.model import Target
 from qstrata.transforms.linking.arguments import Prologue, as_argument
 from qstrata.transforms.linking.frame_clocks import FrameClocks, name_frames, require_words
@@ -64,9 +65,9 @@ class Specializer:
         self.target, self.calibrations = target, calibrations
         self.top = module.body.block
         self.first_op = self.top.first_op
-        self.takes_values = {op: _shapes_pulses(op, calibrations.ops) for op in calibrations.ops}
+        self.takes_values = {op: op.is_stretchy or _shapes_pulses(op, calibrations.ops) for op in calibrations.ops}
         self._made: dict[tuple[Operation, tuple[int, ...], tuple[Constant | None, ...]], Specialized] = {}
-        self._symbols = {op.sym_name.data for op in self.top.ops if isinstance(op, pulse.SequenceOp)}
+        self.sequences = {op.sym_name.data: op for op in self.top.ops if isinstance(op, pulse.SequenceOp)}
 
     def choose(self, op: Operation) -> tuple[pulse.CalibrationOp, tuple[int, ...], list[Value]]:
         """An op's calibration, its qubits, and the parameters that the calibration leaves free."""
@@ -77,6 +78,12 @@ class Specializer:
             where = ", ".join(f"${qubit}" for qubit in qubits)
             raise error_at(op, f"there is no calibration of '{unescape(name)}' on {where}")
         free = [param for param, fixed in zip(params, calibration.pattern.data.params, strict=True) if fixed is None]
+        slot = timing.slot_of(op) if timing.FILLS in op.attributes else None
+        if calibration.is_stretchy and slot is not None:
+            free.append(Constant(Duration(slot.duration * self.target.exact_dt), timing.DURATION))
+        elif calibration.is_stretchy or slot is not None:
+            need = "needs a duration in brackets" if slot is None else "takes no duration"
+            raise error_at(op, f"the calibration of '{unescape(name)}' {need}")
         return calibration, qubits, free
 
     def sequence_for(
@@ -89,11 +96,8 @@ class Specializer:
         return self._made[key]
 
     def _symbol(self, gate: str, qubits: tuple[int, ...]) -> str:
-        symbol = stem = f"{gate}.{'_'.join(map(str, qubits))}"
-        if symbol in self._symbols:
-            symbol = f"{stem}.{len(self._symbols)}"
-        self._symbols.add(symbol)
-        return symbol
+        symbol = f"{gate}.{'_'.join(map(str, qubits))}"
+        return f"{symbol}.{len(self.sequences)}" if symbol in self.sequences else symbol
 
     def _specialize(
         self, calibration: pulse.CalibrationOp, qubits: tuple[int, ...], fixed: tuple[Constant | None, ...]
@@ -105,9 +109,14 @@ class Specializer:
         # The body joins the module first, so that an error in it can quote its source.
         properties = {"sym_name": StringAttr(symbol), "gate": StringAttr(gate)}
         sequence = outer.create(pulse.SequenceOp, properties=properties, regions=[builder.region()])
+        self.sequences[symbol] = sequence
         free = iter(body.args)
         returned = self._inline(calibration, [next(free) if v is None else v for v in fixed], qubits, builder)
         builder.create(pulse.ReturnOp, returned)
+        for play in ops_under(body) if calibration.is_stretchy else ():
+            shape = play.waveform.owner if isinstance(play, pulse.PlayOp) else None
+            if isinstance(shape, pulse.WaveformOp) and constant_of(shape.operands[1]) == zero_of(timing.DURATION):
+                fast_ir.erase(play)
         self._inline_calls(body, 0)
         name_frames(body, self.target)
         remove_dead_code(body)

@@ -13,11 +13,13 @@ from xdsl.dialects.builtin import ArrayAttr, IntAttr
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
-from qstrata.dialects import timing
+from qstrata.dialects import classical, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at
 from qstrata.transforms.controllers.distribution import HUB, IN_ORDER, TIMED, Distribution, Way
+from qstrata.transforms.scheduling.buffers import Buffers
+from qstrata.transforms.scheduling.electronics import Electronics
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 
 
@@ -36,10 +38,19 @@ class Arrival(NamedTuple):
 
 
 class Constraints:
-    def __init__(self, block: Block, distribution: Distribution, extent_of: Callable[[Operation], Extent]) -> None:
+    def __init__(
+        self,
+        block: Block,
+        distribution: Distribution,
+        electronics: Electronics | None,
+        extent_of: Callable[[Operation], Extent],
+    ) -> None:
         self.distribution, self.extent_of = distribution, extent_of
-        self.latencies = distribution.target.latencies
-        self.timeline = Timeline()
+        self.latencies = distribution.target.latencies._replace(readout=distribution.target.readout_latency)
+        self.timeline, self.electronics = Timeline(), electronics
+        self.buffers = Buffers(self.timeline, electronics) if electronics and distribution.target.buffers else None
+        owner = block.parent_op()
+        self.present = set(distribution.members.get(owner, distribution.controllers) if owner else ())
         self.ops = ops_in(block)
         self.drifts: dict[int, int] = {}
         self.drift_bits = 0
@@ -129,16 +140,43 @@ class Constraints:
         if type(op) is timing.DelayOp:
             length, self.timeline.has_delays = self.extent_of(op).length, True
         arrivals = self._awaited(op, controllers)
-        drift = self._bring_together(op, controllers, arrivals) if self.drift_bits else 0
-        if type(op) is timing.WaitOp:
-            qubits = self._qubits_of(controllers)
-            self.drifts.update(dict.fromkeys(controllers, drift | self._new_drift()))
-        node = self.timeline.add(length, [arrival.node for arrival in arrivals], op, qubits)
+        is_open = type(op) is timing.WaitOp
+        if is_open:
+            qubits, self.timeline.has_delays = self._qubits_of(controllers), True
+        node, drift = self._add_node(op, Extent(length, is_open), qubits, controllers, arrivals)
         for result in op.results:
             measured = [Arrival(node, drift, frozenset([home]))]
             for holder in self.distribution.holders.get(result, ()):
                 lag = self.latencies.readout + (0 if holder == home else self.latencies.message)
                 self._note(result, holder, self._after(measured, lag))
+
+    def _add_node(
+        self,
+        op: Operation,
+        extent: Extent,
+        qubits: tuple[int, ...],
+        controllers: tuple[int, ...],
+        arrivals: list[Arrival],
+    ) -> tuple[int, int]:
+        """A node for an op, and the drift after it."""
+        timeline, electronics, in_step = self.timeline, self.electronics, controllers
+        if electronics and (claims := electronics.claims(op)):
+            # Times say that two ops do not overlap only if their controllers are in step.
+            in_step = tuple(dict.fromkeys([*controllers, *sorted(electronics.sharing(claims) & self.present)]))
+            qubits = self._qubits_of(in_step) if extent.is_open else qubits
+        drift = self._bring_together(op, in_step, arrivals) if self.drift_bits else 0
+        pauses = self.buffers.keep(op, qubits) if self.buffers else ()
+        node = timeline.add(extent.length, [arrival.node for arrival in arrivals], op, qubits)
+        if electronics and claims:
+            timeline.claims[node] = claims
+        if self.buffers:
+            timeline.after[node] += pauses
+            self.buffers.note(op, qubits, node)
+        if extent.is_open:
+            timeline.open.add(node)
+            drift |= self._new_drift()
+            self.drifts.update(dict.fromkeys(controllers, drift))
+        return node, drift
 
     def _qubits_of(self, controllers: Iterable[int]) -> tuple[int, ...]:
         return tuple(qubit for c in controllers if c != HUB for qubit in self.distribution.target.qubits_of(c))
@@ -150,13 +188,7 @@ class Constraints:
         extent = self.extent_of(op)
         if members:
             arrivals = self._awaited(op, members) + ([self._hub_waits_for(on_hub)] if is_led else [])
-            drift = self._bring_together(op, members, arrivals)
-            node = self.timeline.add(
-                extent.length, [arrival.node for arrival in arrivals], op, self._qubits_of(members)
-            )
-            if extent.is_open:
-                drift |= self._new_drift()
-                self.drifts.update(dict.fromkeys(members, drift))
+            node, drift = self._add_node(op, extent, self._qubits_of(members), members, arrivals)
             ended = Arrival(node, drift, frozenset(members))
             # Following in its own time, the global controller is done when the last measurement can reach it.
             on_hub.append(ended if is_led else self._after([ended], self.latencies.readout + self.latencies.message))
@@ -182,8 +214,16 @@ class Constraints:
             arrivals = self._awaited(last, members)
             if owner in self.distribution.led:
                 arrivals.append(self._hub_waits_for(self.hub_work))
-            self._bring_together(last, members, arrivals)
-        self.timeline.close([arrival.node for arrival in arrivals])
+            if owner is not None and timing.DEADLINE in owner.attributes and owner not in self.distribution.led:
+                # The deadline brings them back in step.
+                for member in members:
+                    self._bring_together(last, (member,), self._awaited(last, [member]))
+            else:
+                self._bring_together(last, members, arrivals)
+        pauses = []
+        if self.buffers and isinstance(owner, classical.ForOp | classical.WhileOp):
+            pauses = self.buffers.keep(owner, tuple(self.timeline.wires))
+        self.timeline.close([*(arrival.node for arrival in arrivals), *pauses])
 
     def _bring_together(self, op: Operation, controllers: tuple[int, ...], arrivals: list[Arrival]) -> int:
         """The drift at which an op runs, after a sync if it needs one."""

@@ -2,27 +2,27 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
-from operator import or_
 from typing import Any
 
-from xdsl.dialects.builtin import ModuleOp
-from xdsl.ir import Block, Operation, SSAValue
+from xdsl.dialects.builtin import ModuleOp, UnitAttr
+from xdsl.ir import Block, Operation
 
-from qstrata.diagnostics import Error
-from qstrata.dialects import classical, timing
+from qstrata.dialects import classical, fast_ir, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.durations import Duration
-from qstrata.dialects.fast_ir import blocks_of, ops_under
-from qstrata.dialects.locations import error_at, line_of, text_of
+from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
+from qstrata.dialects.instructions import WORD_BITS
+from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Constant
 from qstrata.dialects.timing import set_slot, slot_of
 from qstrata.target.embedding import from_attribute, target_of, to_attribute
 from qstrata.transforms.controllers.distribution import Distribution
-from qstrata.transforms.scheduling import stretch_problem
 from qstrata.transforms.scheduling.constraints import Constraints, Extent
+from qstrata.transforms.scheduling.electronics import Electronics
 from qstrata.transforms.scheduling.lengths import Lengths
-from qstrata.transforms.scheduling.timeline import POLICIES, Length, Timeline
+from qstrata.transforms.scheduling.policies import start_times
+from qstrata.transforms.scheduling.stretches import Stretches
+from qstrata.transforms.scheduling.timeline import Length, Timeline
 from qstrata.transforms.support.loops import rounds_of
 from qstrata.transforms.support.rewriting import terminator_of
 from qstrata.transforms.synthesis.linear import Linear
@@ -42,26 +42,41 @@ def _down_to_grid(time: Any) -> int:
     return int(time + _SOLVER_NOISE)
 
 
+def _has_branch(op: Operation) -> bool:
+    return any(isinstance(inner, classical.IfOp) for block in blocks_of(op) for inner in ops_under(block))
+
+
+def _forget_times(block: Block) -> None:
+    """Of all that holds a branch. What holds none keeps its times, which may have come from stretches."""
+    for op in ops_in(block):
+        op.attributes.pop(timing.SLOT, None)
+        if isinstance(op, timing.SyncOp):
+            fast_ir.erase(op)
+        elif isinstance(op, classical.IfOp) or (_has_branch(op) and not (isinstance(op, timing.BoxOp) and op.operands)):
+            for inner in blocks_of(op):
+                _forget_times(inner)
+
+
 class Scheduler:
     def __init__(self, module: ModuleOp, policy: str) -> None:
-        if policy not in POLICIES:
-            raise Error(f"qstrata does not support the schedule '{policy}'; it has {' and '.join(POLICIES)}")
-        self.policy, self.target = policy, target_of(module)
+        timing.require_policy(policy)
+        self.module, self.policy, self.target = module, policy, target_of(module)
         self.distribution = Distribution(module, self.target)
-        self.module = module
-        self.stretches: dict[str, float] = {}
+        self.electronics = Electronics(self.distribution) if self.target.resources or self.target.buffers else None
+        self.lengths = Lengths(self.target.exact_dt, self._measure)
+        self.stretches = Stretches(module, policy)
+        self.solved: dict[str, float] = {}
         """The value of the first copy of each stretch to be solved."""
         self._unfilled: dict[Operation, tuple[Timeline, Length]] = {}
         """Boxes whose length in samples the block around them decides, with the least that each needs."""
-        self.lengths = Lengths(self.target.exact_dt, self._measure)
-        self._declared: dict[SSAValue, tuple[int, int]] = {}
+        self._pads_branches = True
 
     def _measure(self, op: Operation) -> int:
         if isinstance(op, timing.BoxLengthOp) and op.box is not None:
             extent = self.extent_of(op.box)
         else:
-            solved = self.stretches
-            extent, self.stretches = self.time_block(op.regions[0].block), solved
+            solved = dict(self.solved)
+            extent, self.solved = self.time_block(op.regions[0].block), solved
         if extent.is_open or isinstance(extent.length, Linear):
             raise error_at(op, "this block has no fixed duration, since it holds a loop or a wait of unknown length")
         return _to_grid(extent.length)
@@ -69,12 +84,11 @@ class Scheduler:
     def record_stretches(self) -> None:
         """Note the stretches solved in the module, after any that it has."""
         earlier = self.module.attributes.get(timing.STRETCHES)
-        rounded = {name: round(samples, 4) for name, samples in self.stretches.items()}
+        rounded = {name: round(samples, 4) for name, samples in self.solved.items()}
         values = {name: int(value) if value == int(value) else value for name, value in rounded.items()}
         if values:
-            self.module.attributes[timing.STRETCHES] = to_attribute(
-                values | (from_attribute(earlier) if earlier else {})
-            )
+            known = from_attribute(earlier) if earlier else {}
+            self.module.attributes[timing.STRETCHES] = to_attribute(values | known)
 
     def _checked_length(self, op: Operation) -> Length:
         length = self.lengths.of(op.operands[0], op)
@@ -97,96 +111,102 @@ class Scheduler:
             return Extent(lengths[0], True)
         if isinstance(op, classical.ForOp):
             return Extent(lengths[0] * (rounds_of(op) or 0), is_open)
-        if is_open:
+        if is_open or (not self._pads_branches and min(lengths) < max(lengths)):
             return Extent(min(lengths), True)
         # The shorter branch is padded, so that controllers outside the branch still know the time.
         for block in blocks_of(op):
             set_slot(terminator_of(block), max(lengths), 0)
         return Extent(max(lengths))
 
+    def _constraints(self, block: Block) -> Constraints:
+        return Constraints(block, self.distribution, self.electronics, self.extent_of)
+
+    def _needed(self, timeline: Timeline, length: Length) -> Length:
+        """The least that a box holds, or its own length if that is more. Stretches are checked when solved."""
+        has_stretches = isinstance(length, Linear) or self.stretches.held_by(timeline)
+        return length if has_stretches else start_times(timeline, "asap", length)[timeline.end]
+
     def _extent_of_fixed_box(self, box: timing.BoxOp) -> Extent:
         length, block = self._checked_length(box), box.body.block
         if (known := slot_of(terminator_of(block))) is not None:
-            return Extent(known.start)
+            return Extent(length if timing.DEADLINE in box.attributes else known.start)
         if not self.distribution.members[box]:
             return self.time_block(block)
-        constraints = Constraints(block, self.distribution, self.extent_of)
-        if constraints.is_open:
-            raise error_at(box, "qstrata does not support a fixed duration around a loop or a wait of unknown length")
+        pads, self._pads_branches = self._pads_branches, True
+        constraints = self._constraints(block)
         timeline = constraints.timeline
-        is_plain = not isinstance(length, Linear) and not self._stretches_in(timeline)
-        if is_plain and (needed := timeline.earliest()[timeline.end]) > length:
+        if constraints.is_open or (self._needed(timeline, length) is not length and _has_branch(box)):
+            length = self._meet_deadline(box, length)
+        elif (needed := self._needed(timeline, length)) is not length:
             raise error_at(box, f"this box lasts {float(length):g} dt, and what it holds needs {float(needed):g} dt")
-        if type(length) is int:
-            set_slot(terminator_of(block), self._settle(timeline, length), 0)
+        elif type(length) is int:
+            self._end_box(box, self._settle(timeline, length))
         else:
             if not isinstance(length, Linear):
                 self._solve(timeline, length)
             self._unfilled[box] = timeline, self._solve(timeline, None)[0][timeline.end]
+        self._pads_branches = pads
         return Extent(length)
+
+    def _meet_deadline(self, box: timing.BoxOp, length: Length) -> int:
+        """Time a box whose contents take a time that only a shot knows, with no padding that it could do without."""
+        if isinstance(length, Linear):
+            raise error_at(box, "a stretch cannot set the length of a box that holds a wait of unknown length")
+        if (samples := _to_grid(length)) >> WORD_BITS:
+            raise error_at(box, f"a box around a wait of unknown length lasts less than 2**{WORD_BITS} dt")
+        box.attributes[timing.DEADLINE], self._pads_branches = UnitAttr(), False
+        _forget_times(box.body.block)
+        timeline = self._constraints(box.body.block).timeline
+        self.stretches.refuse_any(timeline)
+        if (needed := self._settle(timeline, None)) > samples:
+            raise error_at(box, f"this box lasts {samples} dt, and what it holds needs at least {needed} dt")
+        set_slot(terminator_of(box.body.block), needed, 0)
+        self._fix_duration(box, samples)
+        return samples
+
+    def _end_box(self, box: Operation, samples: int) -> None:
+        set_slot(terminator_of(box.regions[0].block), samples, 0)
+        for op in ops_in(box.regions[0].block):
+            if timing.FILLS in op.attributes:
+                set_slot(op, 0, samples)
 
     def _fill_box(self, box: Operation, samples: int) -> None:
         """Rounding may leave a box up to a sample short of delays that are off the grid, which then shrink."""
         timeline, least = self._unfilled.pop(box)
         self._settle(timeline, *((least, _down_to_grid) if least > samples + _SOLVER_NOISE else (samples, _to_grid)))
-        set_slot(terminator_of(box.regions[0].block), samples, 0)
+        self._end_box(box, samples)
 
     def time_block(self, block: Block) -> Extent:
         """Give every op of a block its slot, unless it has one."""
         is_nested = block is not self.module.body.block
         if is_nested and (known := slot_of(terminator_of(block))) is not None:
-            return Extent(known.start, any(map(self._drifts, ops_under(block))))
-        constraints = Constraints(block, self.distribution, self.extent_of)
+            return Extent(known.start, any(map(self.drifts, ops_in(block))))
+        constraints = self._constraints(block)
         length = self._settle(constraints.timeline, None)
         set_slot(terminator_of(block) if is_nested else self.module, *((length, 0) if is_nested else (0, length)))
         return Extent(length, constraints.is_open)
 
-    def _drifts(self, op: Operation) -> bool:
-        return isinstance(op, timing.SyncOp | timing.WaitOp) or (
-            isinstance(op, classical.WhileOp) and bool(self.distribution.members[op])
-        )
-
-    def _stretches_in(self, timeline: Timeline) -> list[SSAValue]:
-        found = {stretch: None for length in timeline.lengths if type(length) is Linear for stretch in length.terms}
-        if found and not self._declared:
-            declared = (op for op in ops_under(self.module.body.block) if isinstance(op, timing.StretchOp))
-            self._declared = {op.result: (op.rank, position) for position, op in enumerate(declared)}
-        return sorted(found, key=self._declared.__getitem__)
+    def drifts(self, op: Operation) -> bool:
+        """Whether an op that has been timed can take longer than its slot."""
+        if not op.regions or not self.distribution.members.get(op) or timing.DEADLINE in op.attributes:
+            return isinstance(op, timing.SyncOp | timing.WaitOp)
+        ends = {slot_of(terminator_of(block)) for block in blocks_of(op)}
+        inside = (inner for block in blocks_of(op) for inner in ops_in(block))
+        return isinstance(op, classical.WhileOp) or len(ends) > 1 or any(map(self.drifts, inside))
 
     def _solve(self, timeline: Timeline, duration: Length | None) -> tuple[list[Any], list[Any], dict[str, float]]:
-        if not (stretches := self._stretches_in(timeline)):
-            return timeline.solve(self.policy, duration), timeline.lengths, {}
-        names = [text_of(op.label) for stretch in stretches if isinstance(op := stretch.owner, timing.StretchOp)]
-        self._refuse_run_time_waits(timeline, names)
+        if not self.stretches.held_by(timeline):
+            return start_times(timeline, self.policy, duration), timeline.lengths, {}
         boxes = self._unfilled
-        least = {node: boxes[op][1] for node, op in enumerate(timeline.ops) if op in boxes}
-        try:
-            starts, lengths, values = stretch_problem.solve(timeline, stretches, least, self.policy, duration)
-        except stretch_problem.Conflict:
-            users = [op for op, n in zip(timeline.ops, timeline.lengths, strict=True) if op and isinstance(n, Linear)]
-            lines = ", ".join(map(str, sorted({line for op in users if (line := line_of(op))})))
-            within = "" if duration is None else f" within the {float(duration):g} dt of the box"
-            message = f"no value of stretch {', '.join(names)} fits the timing of every qubit{within} (lines {lines})"
-            raise error_at(users[0], message) from None
-        return starts, lengths, dict(zip(names[::-1], values[::-1], strict=True))
-
-    def _refuse_run_time_waits(self, timeline: Timeline, names: list[str]) -> None:
-        """A stretch fills its piece, so no wait of unknown length may end between the ends of that piece."""
-        is_open = [op is not None and any(isinstance(o, timing.WaitOp) for o in op.walk()) for op in timeline.ops]
-        waits: list[int] = []
-        for after in timeline.after if any(is_open) else ():
-            waits.append(reduce(or_, (waits[earlier] | is_open[earlier] << earlier for earlier in after), 0))
-        for _, (first, *inner, last) in timeline.pieces() if waits else ():
-            stretchy = (timeline.ops[node] for node in (*inner, last) if isinstance(timeline.lengths[node], Linear))
-            if waits[last] != waits[first] | is_open[first] << first and (user := next(stretchy, None)):
-                raise error_at(
-                    user, f"stretch {', '.join(names)} would depend on a delay that is known only at run time"
-                )
+        return self.stretches.solve(
+            timeline, {n: boxes[op][1] for n, op in enumerate(timeline.ops) if op in boxes}, duration
+        )
 
     def _settle(self, timeline: Timeline, duration: Length | None, to_grid: Callable[[Any], int] = _to_grid) -> int:
         """Solve a timeline and write its slots. Starts are rounded, and not lengths, so totals stay exact."""
         starts, lengths, stretches = self._solve(timeline, duration)
-        self.stretches = dict(reversed(stretches.items())) | self.stretches if stretches else self.stretches
+        for name, value in stretches.items():
+            self.solved.setdefault(name, value)
         for op, start, length, written in zip(timeline.ops, starts, lengths, timeline.lengths, strict=True):
             if op is None:
                 continue

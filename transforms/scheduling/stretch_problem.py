@@ -1,94 +1,141 @@
 """The stretch problem of one scope, as a lexicographic linear program.
 
 It follows section 3.6 of Cross et al., "OpenQASM 3: A broader and deeper quantum assembly language",
-but lets a qubit with no stretch idle. It takes one solve for each aim that is not yet met.
+but lets a qubit with no stretch idle. Only the nodes at which timelines meet are unknowns; the ops
+between two of them on a qubit are one constraint.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 from xdsl.ir import SSAValue
 
+from qstrata.transforms.scheduling.list_schedule import Turns, list_schedule
+from qstrata.transforms.scheduling.policies import turns_in
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
+from qstrata.transforms.synthesis.lexicographic import Conflict, Program, Terms
 from qstrata.transforms.synthesis.linear import Linear
 
-_PRECISION = 1e-7
+
+class Solution(NamedTuple):
+    starts: list[float]
+    lengths: list[float]
+    stretches: list[float]
 
 
-class Conflict(Exception):
-    """No values of the stretches meet every constraint."""
+class NoFit(Exception):
+    """Some stretches are in conflict, perhaps only over a resource."""
+
+    def __init__(self, stretches: list[SSAValue], resource: int | None) -> None:
+        self.stretches, self.resource = stretches, resource
 
 
-class _Program:
-    """Unknowns are start times, known by their nodes, and stretches; none is negative."""
+class _Run(NamedTuple):
+    """Nodes in a row on a qubit, of which only the first and the last are unknowns."""
 
-    def __init__(self, unknowns: Sequence[object]) -> None:
-        self.columns = {unknown: column for column, unknown in enumerate(unknowns)}
-        self.loose: list[Linear] = []
-        """Forms that are not negative."""
-        self.tight: list[Linear] = []
-        """Forms that are zero."""
-        self.upper: list[float | None] = [None] * len(unknowns)
-        self.solution: Any = None
-
-    def require(self, form: Any, is_zero: bool = False) -> None:
-        if isinstance(form, Linear):
-            (self.tight if is_zero else self.loose).append(form)
-        elif form < 0 or (is_zero and form):
-            raise Conflict
-
-    def value(self, form: Any) -> float:
-        if not isinstance(form, Linear):
-            return float(form)
-        terms = (float(weight) * self.solution[self.columns[unknown]] for unknown, weight in form.terms.items())
-        return float(form.constant + sum(terms))
-
-    def minimize(self, form: Any, can_be_negative: bool = False) -> None:
-        """Make a form as small as it can be, and keep it so."""
-        if not isinstance(form, Linear):
-            return
-        if self.solution is None or can_be_negative or self.value(form) > _PRECISION:
-            self._solve(form)
-        else:
-            self.tight.append(form)
-
-    def _matrix(self, forms: Sequence[Linear]) -> tuple[Any, list[float]]:
-        from scipy.sparse import csr_array
-
-        entries = [(float(w), row, self.columns[u]) for row, form in enumerate(forms) for u, w in form.terms.items()]
-        weights, rows, columns = zip(*entries, strict=True)
-        matrix = csr_array((weights, (rows, columns)), shape=(len(forms), len(self.columns)))
-        return -matrix, [float(form.constant) for form in forms]
-
-    def _solve(self, objective: Linear) -> None:
-        from scipy.optimize import linprog
-
-        cost = -self._matrix([objective])[0].toarray()[0]
-        inequalities = self._matrix(self.loose) if self.loose else (None, None)
-        bounds = [(0, upper) for upper in self.upper]
-        result = linprog(cost, *inequalities, *self._matrix(self.tight), bounds=bounds, method="highs-ds")
-        if not result.success:
-            raise Conflict
-        self.solution = result.x
-        # The optima are exactly the points at which each constraint with a price is tight. Holding those,
-        # and not the objective to within a margin, keeps rounding from piling up over many aims.
-        priced = list(zip(self.loose, abs(result.ineqlin.marginals) > _PRECISION, strict=True))
-        self.tight += [form for form, has_price in priced if has_price]
-        self.loose = [form for form, has_price in priced if not has_price]
-        for column, price in enumerate(result.lower.marginals):
-            if price > _PRECISION:
-                self.upper[column] = 0
+    nodes: list[int]
+    gaps: list[int]
+    """The places in `nodes` in front of which it may idle."""
+    is_stretchy: bool
+    """Whether its qubit carries a stretch between the barriers around it."""
 
 
-def _total(forms: Sequence[Any]) -> Any:
-    terms: dict[object, Any] = {}
-    for form in forms:
-        for unknown, weight in form.terms.items() if isinstance(form, Linear) else ():
-            terms[unknown] = terms.get(unknown, 0) + weight
-    constant = sum(form.constant if isinstance(form, Linear) else form for form in forms)
-    terms = {unknown: weight for unknown, weight in terms.items() if weight}
-    return Linear(terms, constant) if terms else constant
+class _Problem:
+    def __init__(self, timeline: Timeline, stretches: Sequence[SSAValue], turns: Turns) -> None:
+        self.timeline, self.stretches, self.turns = timeline, stretches, turns
+        on_wires = {link for wire in timeline.wires.values() for link in pairwise(wire)}
+        links = {(earlier, node) for node, after in enumerate(timeline.after) for earlier in after}
+        self.edges = sorted(links - on_wires | set(turns.edges))
+        meeting = {node for edge in (*self.edges, *turns.in_step) for node in edge} | timeline.shared.keys()
+        nodes = [node for node in range(len(timeline.ops)) if node in meeting or timeline.is_barrier(node)]
+        self.columns: dict[object, int] = {unknown: at for at, unknown in enumerate([*nodes, *stretches])}
+        self.times = len(nodes)
+
+    def _is_stretchy(self, nodes: Iterable[int]) -> bool:
+        return Linear in map(type, map(self.timeline.lengths.__getitem__, nodes))
+
+    def _tight_links(self) -> set[tuple[int, int]]:
+        """Each as a qubit, and the node in front of which it does not idle."""
+        timeline, tight = self.timeline, set[tuple[int, int]]()
+        for piece in timeline.pieces():
+            nodes = piece.nodes
+            is_stretchy = self._is_stretchy(nodes[1:-1])
+            first, last = (nodes[1] not in timeline.waiting, True) if is_stretchy else timeline.tight_ends(piece)
+            for link in list(pairwise(nodes))[not first : len(nodes) - 1 - (not last)]:
+                # A gate with no stretch or delay beside it may have to wait for a resource.
+                if is_stretchy or not self.turns.edges or any(map(timeline.is_delay, link)):
+                    tight.add((piece.qubit, link[1]))
+        return tight
+
+    def runs(self) -> Iterator[_Run]:
+        tight = self._tight_links()
+        for qubit, wire in self.timeline.wires.items():
+            barriers = [at for at, node in enumerate(wire) if self.timeline.is_barrier(node)]
+            for left, right in pairwise(barriers):
+                is_stretchy = self._is_stretchy(wire[left : right + 1])
+                for first, last in pairwise([at for at in range(left, right + 1) if wire[at] in self.columns]):
+                    nodes = wire[first : last + 1]
+                    yield _Run(
+                        nodes, [at for at in range(1, len(nodes)) if (qubit, nodes[at]) not in tight], is_stretchy
+                    )
+
+    def _form(self, terms: Terms, nodes: Iterable[int], sign: int) -> tuple[Terms, float]:
+        constant = 0.0
+        for length in map(self.timeline.lengths.__getitem__, nodes):
+            if type(length) is Linear:
+                for stretch, weight in length.terms.items():
+                    terms[self.columns[stretch]] = terms.get(self.columns[stretch], 0.0) + sign * float(weight)
+                length = length.constant
+            constant += sign * float(length)
+        return {unknown: weight for unknown, weight in terms.items() if weight}, constant
+
+    def _idle(self, nodes: Sequence[int]) -> tuple[Terms, float]:
+        return self._form({self.columns[nodes[-1]]: 1.0, self.columns[nodes[0]]: -1.0}, nodes[:-1], -1)
+
+    def solve(self, least: Mapping[int, Length], is_late: bool, duration: Length | None) -> Solution:
+        program, runs, end = Program(len(self.columns)), list(self.runs()), self.columns[self.timeline.end]
+        program.require({self.columns[START]: 1.0}, 0.0, is_zero=True)
+        if duration is not None:
+            program.require({end: 1.0}, -float(duration), is_zero=True)
+        for node, length in enumerate(self.timeline.lengths):
+            if type(length) is Linear:
+                terms, constant = self._form({}, [node], 1)
+                program.require(terms, constant - float(least.get(node, 0)))
+        for edge in self.edges:
+            program.require(*self._idle(edge))
+        for one, other in self.turns.in_step:
+            program.require({self.columns[one]: 1.0, self.columns[other]: -1.0}, 0.0, is_zero=True)
+        idle: dict[bool, Terms] = {True: {}, False: {}}
+        for run in runs:
+            terms, constant = self._idle(run.nodes)
+            for unknown, weight in terms.items() if run.gaps else ():
+                idle[run.is_stretchy][unknown] = idle[run.is_stretchy].get(unknown, 0.0) + weight
+            program.require(terms, constant, is_zero=not run.gaps)
+        for aim in filter(None, (idle[True], {end: 1.0}, idle[False])):
+            program.minimize(aim)
+        program.minimize_in_turn(range(self.times, len(self.columns)))
+        placed = (self.columns[node] for node, op in enumerate(self.timeline.ops) if op and node in self.columns)
+        program.minimize(dict.fromkeys(placed, -1.0 if is_late else 1.0))
+        return self._solution(program.values, runs, is_late)
+
+    def _solution(self, values: list[float], runs: list[_Run], is_late: bool) -> Solution:
+        def value(length: Length) -> float:
+            if type(length) is not Linear:
+                return float(length)
+            return max(
+                0.0, float(length.constant) + sum(float(w) * values[self.columns[s]] for s, w in length.terms.items())
+            )
+
+        lengths = list(map(value, self.timeline.lengths))
+        starts = [values[self.columns[node]] if node in self.columns else 0.0 for node in range(len(lengths))]
+        for nodes, gaps, _ in runs:
+            split = gaps[0 if is_late else -1] if gaps else len(nodes) - 1
+            for earlier, node in pairwise(nodes[:split]):
+                starts[node] = starts[earlier] + lengths[earlier]
+            for later, node in pairwise(reversed(nodes[split:])):
+                starts[node] = starts[later] - lengths[node]
+        return Solution(starts, lengths, values[self.times :])
 
 
 def solve(
@@ -97,46 +144,26 @@ def solve(
     least: Mapping[int, Length],
     policy: str,
     duration: Length | None,
-) -> tuple[list[float], list[float], list[float]]:
-    """The start and the length of each node, and the value of each stretch.
+) -> Solution:
+    """`stretches` are in the order in which they are minimised. `least` has what each stretchy box holds.
 
-    `stretches` are in the order in which they are minimised, and `least` has the natural length of each
-    box whose own length holds a stretch.
+    If the answer overloads a resource, the ops take turns as a list schedule of it has them, and it is
+    solved again.
     """
-    lengths = timeline.lengths
-    program = _Program([*range(len(lengths)), *stretches])
-
-    def gap(earlier: int, later: int) -> Any:
-        return Linear.of(later) - Linear.of(earlier) - lengths[earlier]
-
-    def is_stretchy(nodes: Sequence[int]) -> bool:
-        return any(isinstance(lengths[node], Linear) for node in nodes)
-
-    program.require(Linear.of(START), is_zero=True)
-    for node, after in enumerate(timeline.after):
-        program.require(lengths[node] - least.get(node, 0))
-        for earlier in set(after):
-            program.require(gap(earlier, node))
-    if duration is not None:
-        program.require(Linear.of(timeline.end) - duration, is_zero=True)
-    for piece in timeline.pieces():
-        first, last = (True, True) if is_stretchy(piece.nodes[1:-1]) else timeline.tight_ends(piece)
-        first = first and piece.nodes[1] not in timeline.waiting
-        links = list(pairwise(piece.nodes))
-        for earlier, later in links[not first : len(links) - (not last)]:
-            program.require(gap(earlier, later), is_zero=True)
-    idle: dict[bool, list[Any]] = {True: [], False: []}
-    for wire in timeline.wires.values():
-        barriers = [at for at, node in enumerate(wire) if timeline.is_barrier(node)]
-        for left, right in pairwise(barriers):
-            between = wire[left : right + 1]
-            idle[is_stretchy(between)] += [gap(*link) for link in pairwise(between)]
-    for aim in (_total(idle[True]), Linear.of(timeline.end), _total(idle[False]), *map(Linear.of, stretches)):
-        program.minimize(aim)
-    starts = Linear({node: 1 for node, op in enumerate(timeline.ops) if op is not None})
-    program.minimize(-starts if policy == "alap" else starts, can_be_negative=True)
-    return (
-        [program.value(Linear.of(node)) for node in range(len(lengths))],
-        [program.value(length) for length in lengths],
-        [program.value(Linear.of(stretch)) for stretch in stretches],
-    )
+    turns, clash = Turns([], [], None), None
+    while True:
+        problem = _Problem(timeline, stretches, turns)
+        try:
+            solution = problem.solve(least, policy != "asap", duration)
+        except Conflict as conflict:
+            involved = [stretch for stretch in stretches if problem.columns[stretch] in conflict.unknowns]
+            raise NoFit(involved or list(stretches), clash) from None
+        if not timeline.claims or (found := turns_in(timeline, solution.starts, solution.lengths).clash) is None:
+            return solution
+        if clash is not None:
+            raise NoFit(list(stretches), found)
+        # Even a stretchy gate that has shrunk to nothing needs its turn, since it may grow.
+        lengths = [
+            max(round(length, 4), 1e-3 * (node in timeline.claims)) for node, length in enumerate(solution.lengths)
+        ]
+        clash, turns = found, turns_in(timeline, list_schedule(lengths, timeline.after, timeline.claims), lengths)

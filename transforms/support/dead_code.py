@@ -5,7 +5,7 @@ from xdsl.ir import Block, Operation
 from qstrata.dialects import classical, fast_ir, timing
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.semantics import is_pure
-from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_exits, rounds_of
+from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_other_feeders, rounds_of
 from qstrata.transforms.support.rewriting import rebuilt
 
 _CONSTRUCTS = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
@@ -18,7 +18,7 @@ def _drop_unused_results(op: Operation) -> Operation:
         for index, result in enumerate(op.results)
         if not any(name.first_use for name in (result, *carried_names(op, index)))
     ]
-    if not dead or has_exits(op):
+    if not dead or has_other_feeders(op):
         return op
     count = len(op.results)
     for feeder in feeders(op):

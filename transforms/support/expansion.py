@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from xdsl.dialects.builtin import ModuleOp, f64, i64
 from xdsl.ir import Block, Operation, SSAValue
 
-from qstrata.dialects import classical, qasm
+from qstrata.dialects import classical, qasm, timing
 from qstrata.dialects.arithmetic import signed
 from qstrata.dialects.builder import Builder, fold, index_constant
 from qstrata.dialects.directives import annotate, annotations_of, limits_of
@@ -26,6 +26,7 @@ _MOST_GATES_REPEATED = 1000
 """A longer integer power stays a loop."""
 _MOST_QUBITS_IN_A_POWER = 6
 _BARRIER = "barrier"
+NOT_STRETCHY = "this gate has no calibration here that takes a duration"
 
 Exponent = int | float | SSAValue
 
@@ -43,6 +44,8 @@ class Expander:
 
     def expand(self, op: qasm.GateOp, open_it: bool = False) -> None:
         """Build the expansion in front of the op. `open_it` expands a gate that would be kept."""
+        if timing.FILLS in op.attributes:
+            raise error_at(op, NOT_STRETCHY)
         if op.call.defined and op.call.name in self.definitions:
             annotate(op, annotations_of(self.definitions[op.call.name]))
         self._op, self._builder = op, Builder.in_front_of(op)

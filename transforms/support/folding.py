@@ -14,7 +14,7 @@ from qstrata.dialects.identities import simplify
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import Value, arguments_of, constant_of, is_pure, primitive_of
 from qstrata.transforms.support.cloning import SAME_QUBIT_TWICE, repeats_a_qubit
-from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_exits, rounds_of
+from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_exits, has_other_feeders, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, splice, terminator_of
 
 _MOST_SPECULATED_OPS = 16
@@ -152,7 +152,7 @@ class ForwardUnchanged(Pattern):
     kinds = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
 
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
-        if not op.results or has_exits(op):
+        if not op.results or has_other_feeders(op):
             return None
         if isinstance(op, timing.Enclosure):
             self._hoist_durations(op)

@@ -35,6 +35,13 @@ def has_exits(op: Operation) -> bool:
     return False
 
 
+def has_other_feeders(construct: Operation) -> bool:
+    """Whether an exit gives a construct its results too, or stands where one of its `feeders` should."""
+    if isinstance(construct, LOOPS):
+        return has_exits(construct)
+    return not all(isinstance(block.last_op, classical.YieldOp) for block in blocks_of(construct))
+
+
 def is_counted(op: Operation) -> bool:
     """Whether a loop runs a known number of rounds, which a local controller can count."""
     if not isinstance(op, classical.ForOp) or not isinstance(op.body.block.last_op, classical.YieldOp):

@@ -1,0 +1,1 @@
+"""Pictures of a schedule and of a shot, through matplotlib."""

@@ -1,0 +1,20 @@
+"""A trace as the signals of a timing diagram."""
+
+from qstrata.backends.pictures.channels import Signal, channels
+from qstrata.backends.pictures.picture import Picture
+from qstrata.runtime.trace import Trace
+
+_MESSAGES = ("send", "recv", "sync", "extern")
+
+
+def diagram_of(trace: Trace) -> Picture:
+    signals = []
+    for event in trace.events:
+        source = f"{event.source.line}: {(event.source.text or '')[event.source.column - 1 :].strip()}"
+        if event.frame is not None:
+            signals.append(
+                Signal(event.frame, event.tick, event.leaves, event.duration, event.samples, event.instruction, source)
+            )
+        elif event.instruction.partition(" ")[0] in _MESSAGES:
+            signals.append(Signal(event.controller, event.tick, event.tick, 0, (), event.instruction, source))
+    return channels(signals, trace.dt)

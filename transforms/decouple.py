@@ -1,0 +1,158 @@
+"""The decouple pass."""
+
+import math
+import re
+from bisect import bisect_left, insort
+from dataclasses import dataclass
+from itertools import pairwise
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation, SSAValue
+from xdsl.passes import ModulePass
+
+from qstrata.diagnostics import Error
+from qstrata.dialects import fast_ir, pulse, qasm, timing
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.fast_ir import blocks_of, ops_in
+from qstrata.dialects.locations import error_at
+from qstrata.dialects.timing import set_slot, slot_of
+from qstrata.transforms.controllers.distribution import HUB, TIMED
+from qstrata.transforms.linking.calls import Linker
+from qstrata.transforms.scheduling.scheduler import Scheduler
+
+_QUARTER_TURNS = [qasm.GateCall("rz", (angle,)) for angle in (-math.pi / 2, math.pi / 2)]
+_Interval = tuple[int, int]
+
+
+def _pulses(sequence: str) -> list[tuple[str, float]]:
+    """The axis of each pulse, and where in the idle time its centre lies."""
+    if sequence in ("xx", "xy4"):
+        axes = "xx" if sequence == "xx" else "xyxy"
+        return [(axis, (at + 0.5) / len(axes)) for at, axis in enumerate(axes)]
+    match = re.fullmatch(r"uhrig(?::([1-9][0-9]?))?", sequence)
+    if match is None or (count := int(match[1] or 4)) % 2:
+        raise Error(f"a decoupling sequence is xx, xy4, uhrig or uhrig:N with N even, and not {sequence!r}")
+    return [("x", math.sin(math.pi * at / (2 * count + 2)) ** 2) for at in range(1, count + 1)]
+
+
+class _Decoupler:
+    def __init__(self, module: ModuleOp, pulses: list[tuple[str, float]]) -> None:
+        self.scheduler, self.pulses, self.top = Scheduler(module, "alap"), pulses, module.body.block
+        self.distribution, self.target = self.scheduler.distribution, self.scheduler.target
+        self.linker = Linker(module) if self.target.family else None
+        self.margin = max(self.target.buffers.values(), default=0)
+        self.qubits: dict[int, SSAValue] = {
+            op.index.data: op.result for op in reversed(ops_in(self.top)) if isinstance(op, qasm.PhysicalOp)
+        }
+
+    def _held_by(self, op: Operation) -> tuple[int, ...]:
+        if isinstance(op, TIMED) and not isinstance(op, timing.WaitOp):
+            return self.distribution.footprint(op).qubits
+        if isinstance(op, timing.SyncOp):
+            controllers = [number.data for number in op.controllers if number.data != HUB]
+        else:
+            controllers = list(self.distribution.members.get(op) or self.distribution.footprint(op).controllers)
+        return tuple(qubit for controller in controllers for qubit in self.target.qubits_of(controller))
+
+    def _gates(self, axis: str, qubit: int, builder: Builder) -> list[tuple[Operation, int]]:
+        """The ops of one pulse, with their lengths. Y is X in a turned frame if the target has no gate for it."""
+        calls = [qasm.GateCall(axis)]
+        if axis == "y" and not self.target.has_gate("y", (qubit,)):
+            calls = [_QUARTER_TURNS[0], qasm.GateCall("x"), _QUARTER_TURNS[1]]
+        gates: list[tuple[Operation, int]] = []
+        for call in calls:
+            gate: Operation = builder.plain_gate(call, [self.qubits[qubit]])
+            if self.linker is not None:
+                self.linker.link(gate)
+                assert isinstance(gate, pulse.CallOp)
+                self.distribution.sequences[gate.callee.symbol] = self.linker.specializer.sequences[gate.callee.symbol]
+            if (footprint := self.distribution.footprint(gate)).qubits != (qubit,):
+                raise error_at(gate, f"'{call.name}' holds other qubits than ${qubit}, so it cannot decouple")
+            gates.append((gate, footprint.duration))
+        return gates
+
+    def _fill(self, qubit: int, gap: _Interval, before: Operation, busy: dict[int, list[_Interval]] | None) -> None:
+        assert before.parent is not None
+        builder, electronics = Builder(before.parent, before.location, before), self.scheduler.electronics
+        placed: list[tuple[Operation, int, int]] = []
+        spans = [(gap[0], gap[0])]
+        for axis, centre in self.pulses:
+            gates = self._gates(axis, qubit, builder)
+            time = start = round(gap[0] + centre * (gap[1] - gap[0]) - sum(length for _, length in gates) / 2)
+            for gate, length in gates:
+                placed.append((gate, time, time := time + length))
+            spans.append((start, time))
+        fits = all(start - end >= self.margin for (_, end), (start, _) in pairwise([*spans, (gap[1], gap[1])]))
+        claimed = [
+            (c.resource, (start, end)) for gate, start, end in placed if electronics for c in electronics.claims(gate)
+        ]
+        if claimed and (busy is None or any(_overlaps(busy.get(resource, []), span) for resource, span in claimed)):
+            fits = False
+        for gate, start, end in placed:
+            set_slot(gate, start, end - start) if fits else fast_ir.erase(gate)
+        for resource, span in claimed if fits and busy is not None else ():
+            assert busy is not None
+            insort(busy.setdefault(resource, []), span)
+
+    def _busy(self, block: Block, ops: list[Operation]) -> dict[int, list[_Interval]] | None:
+        """When each resource is taken, if times in this block tell."""
+        if (
+            (electronics := self.scheduler.electronics) is None
+            or block is not self.top
+            or any(map(self.scheduler.drifts, ops))
+        ):
+            return None
+        busy: dict[int, list[_Interval]] = {}
+        for start, length, op in sorted(
+            ((*slot, op) for op in ops if (slot := slot_of(op))), key=lambda entry: entry[0]
+        ):
+            for claim in electronics.claims(op):
+                spans = busy.setdefault(claim.resource, [])
+                since, until = spans.pop() if spans and spans[-1][1] > start else (start, start)
+                spans.append((since, max(until, start + length)))
+        return busy
+
+    def run(self, block: Block) -> None:
+        ops, owner = [op for op in ops_in(block) if slot_of(op) is not None], block.parent_op()
+        assert owner is not None
+        # Before its first op and after its last, a qubit has nothing to lose.
+        ends = {} if block is self.top else dict.fromkeys(self._held_by(owner), 0)
+        busy = self._busy(block, ops)
+        for op in ops:
+            slot = slot_of(op)
+            assert slot is not None
+            is_end = op is block.last_op and block is not self.top
+            for qubit in list(ends) if is_end else self._held_by(op):
+                if slot.start > ends.get(qubit, slot.start) and qubit in self.qubits:
+                    self._fill(qubit, (ends[qubit], slot.start), op, busy)
+                if qubit in ends or not isinstance(op, qasm.BarrierOp | timing.SyncOp):
+                    ends[qubit] = slot.start + slot.duration
+            for inner in blocks_of(op) if not isinstance(op, timing.BoxOp) else ():
+                self.run(inner)
+
+
+def _overlaps(spans: list[_Interval], span: _Interval) -> bool:
+    at = bisect_left(spans, (span[1],))
+    return at > 0 and spans[at - 1][1] > span[0]
+
+
+@dataclass(frozen=True)
+class Decouple(ModulePass):
+    """Fill the idle time between a qubit's ops with pulses that refocus it, and that multiply to the identity.
+
+    Expects a schedule, with the calibrations kept. `sequence` is `xx`, `xy4`, `uhrig` (4 pulses) or `uhrig:N`.
+    No op moves. The wait for feedback and the padding of a branch are idle time; a delay and the inside of a
+    box are not. A gap stays empty if it is too short, or if the pulses might compete for a resource.
+
+        (idle from 0 to 400)    ->    x {at 88 for 24}; x {at 288 for 24}
+    """
+
+    name = "decouple"
+    sequence: str = "xx"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        pulses = _pulses(self.sequence)
+        if slot_of(op) is None:
+            raise error_at(op, "this module has no times; run schedule first")
+        _Decoupler(op, pulses).run(op.body.block)

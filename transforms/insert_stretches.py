@@ -1,0 +1,71 @@
+"""The insert-stretches pass."""
+
+from dataclasses import dataclass
+from itertools import count
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp, StringAttr
+from xdsl.ir import Operation, SSAValue
+from xdsl.passes import ModulePass
+
+from qstrata.diagnostics import Error
+from qstrata.dialects import pulse, qasm, timing
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.fast_ir import ops_under
+from qstrata.dialects.locations import text_of
+from qstrata.transforms.support.scopes import basic_blocks, isolate_stretches
+from qstrata.transforms.support.wires import Wire, program_blocks, qubit_operands, wire_of
+
+_GATES = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, pulse.CallOp)
+
+
+def _idle_places(run: list[Operation], is_late: bool) -> list[tuple[Operation, SSAValue, bool]]:
+    """Where each qubit may idle, as an op, the qubit, and whether it is behind that op.
+
+    They come from the end that the gates lean on, since stretches are minimised in that order.
+    """
+    places: list[tuple[Operation, SSAValue, bool]] = []
+    nearest: dict[Wire | None, tuple[Operation, SSAValue]] = {}
+    for op in reversed(run) if is_late else run:
+        qubits = qubit_operands(op)
+        if len(qubits) > 1 or isinstance(op, qasm.BarrierOp):
+            places += ((op, qubit, is_late) for qubit in qubits)
+        nearest.update((wire_of(qubit), (op, qubit)) for qubit in qubits)
+    return places + [(op, qubit, not is_late) for op, qubit in nearest.values()]
+
+
+@dataclass(frozen=True)
+class InsertStretches(ModulePass):
+    """State a scheduling policy, `alap` or `asap`, as stretches, with no durations known.
+
+    Expects resolved qubits. In each basic block of plain gates, a qubit gets a stretchy delay wherever it
+    may have to idle. Solving them later gives that policy's schedule on any target. A block that already
+    has a delay or a box is left as it is.
+
+        x %a; cz %a, %b    ->    delay[%s3] %a; x %a; delay[%s2] %b; cz %a, %b; delay[%s0] %a; delay[%s1] %b
+    """
+
+    name = "insert-stretches"
+    policy: str = "alap"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        if self.policy not in ("alap", "asap"):
+            raise Error(f"only alap and asap can be stated as stretches, and not {self.policy!r}")
+        taken = {text_of(s.label) for s in ops_under(op.body.block) if isinstance(s, timing.StretchOp)}
+        names = (name for number in count() if (name := f"s{number}") not in taken)
+        for block in program_blocks(op.body.block):
+            for run in basic_blocks(block):
+                gates = [gate for gate in run if isinstance(gate, _GATES) and qubit_operands(gate)]
+                is_timed = any(
+                    isinstance(o, timing.DelayOp | timing.Enclosure) or timing.FILLS in o.attributes for o in run
+                )
+                if not gates or is_timed:
+                    continue
+                head, places = Builder(block, gates[0].location, gates[0]), _idle_places(gates, self.policy == "alap")
+                labels = [{"label": StringAttr(next(names))} for _ in places]
+                stretches = [head.create(timing.StretchOp, (), [timing.DURATION], label).result for label in labels]
+                for stretch, (gate, qubit, is_behind) in zip(stretches, places, strict=True):
+                    Builder(block, gate.location, gate.next_op if is_behind else gate).create(
+                        timing.DelayOp, [stretch, qubit]
+                    )
+        isolate_stretches(op)

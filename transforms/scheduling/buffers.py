@@ -1,0 +1,35 @@
+"""The pauses that a target wants between one kind of operation and the next on a qubit."""
+
+from xdsl.ir import Operation
+
+from qstrata.transforms.scheduling.electronics import Electronics
+from qstrata.transforms.scheduling.timeline import Timeline
+
+
+class Buffers:
+    def __init__(self, timeline: Timeline, electronics: Electronics) -> None:
+        self.timeline, self.electronics = timeline, electronics
+        self.recent: dict[int, list[tuple[int, set[str]]]] = {}
+        """On each qubit, the nodes that may have been the last to send a signal, with its kinds."""
+
+    def keep(self, op: Operation, qubits: tuple[int, ...]) -> list[int]:
+        """The nodes that an op must follow. A pause right behind a gate stands on its wire, like a gate."""
+        timeline, after = self.timeline, []
+        for qubit in qubits:
+            signals = self.electronics.signals(op, qubit)
+            for node, earlier in self.recent.get(qubit, ()) if signals else ():
+                if not (pause := self.electronics.buffer(earlier, signals)):
+                    continue
+                last = next(n for n in reversed(timeline.wires[qubit]) if n == node or not timeline.is_virtual(n))
+                if last == node:
+                    timeline.add(pause, [], None, (qubit,))
+                else:
+                    after.append(timeline.add(pause, [node]))
+        return after
+
+    def note(self, op: Operation, qubits: tuple[int, ...], node: int) -> None:
+        for qubit in qubits:
+            if signals := self.electronics.signals(op, qubit):
+                # A branch or a loop may send nothing.
+                kept = self.recent.get(qubit, []) if op.regions else []
+                self.recent[qubit] = [*(entry for entry in kept if not entry[1] <= signals), (node, signals)]

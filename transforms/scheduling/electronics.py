@@ -1,0 +1,78 @@
+"""What each op asks of the control electronics."""
+
+from collections.abc import Hashable
+
+from xdsl.ir import Operation
+
+from qstrata.dialects import pulse, qasm, timing
+from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
+from qstrata.dialects.locations import unescape
+from qstrata.dialects.timing import slot_of
+from qstrata.target.resources import Activity, Claim
+from qstrata.transforms.controllers.distribution import Distribution
+from qstrata.transforms.linking.frame_clocks import port_of, waveform_of
+
+
+class Electronics:
+    def __init__(self, distribution: Distribution) -> None:
+        self.distribution, self.target = distribution, distribution.target
+        self._on_qubit: dict[int, list[int]] = {}
+        for number, resource in enumerate(self.target.resources):
+            for qubit in resource.users:
+                self._on_qubit.setdefault(qubit, []).append(number)
+        self._activities: dict[Hashable, list[Activity]] = {}
+        self._claims: dict[Activity, list[Claim]] = {}
+
+    def _of_sequence(self, sequence: pulse.SequenceOp) -> list[Activity]:
+        plays: dict[tuple[str, tuple[int, ...]], list[object]] = {}
+        for op in ops_under(sequence.body.block):
+            if isinstance(op, pulse.PlayOp):
+                port = port_of(op.frame, self.target)
+                # What a branch plays differs from qubit to qubit, so no other can share it.
+                shape = (waveform_of(op, self.target), slot_of(op)) if op.parent is sequence.body.block else op
+                plays.setdefault((port.role, port.qubits), []).append(shape)
+        return [Activity(*key, (sequence.duration.data, *shapes)) for key, shapes in plays.items()]
+
+    def _of_gate(self, op: Operation) -> list[Activity]:
+        qubits, _, duration, _ = self.distribution.footprint(op)
+        if not isinstance(op, qasm.GateOp):
+            return [Activity("readout", qubits, (duration, op.name))] if duration else []
+        name, params = unescape(op.call.name), op.call.params
+        is_stretchy = timing.FILLS in op.attributes
+        signal = self.target.signals.get(name, "drive" if len(qubits) == 1 else "flux")
+        shape = op if None in params or is_stretchy else (duration, name, params)
+        return [Activity(signal, qubits, shape)] if duration or is_stretchy else []
+
+    def activities(self, op: Operation) -> list[Activity]:
+        """Those of a construct are all that it holds, with a shape of its own."""
+        if isinstance(op, qasm.GateOp | qasm.MeasureOp | qasm.ResetOp):
+            return self._of_gate(op)
+        key = op.callee.symbol if isinstance(op, pulse.CallOp) else op
+        if isinstance(key, str) and key not in self._activities:
+            self._activities[key] = self._of_sequence(self.distribution.sequences[key])
+        elif op.regions and key not in self._activities and not isinstance(op, timing.DurationOfOp):
+            inside = (a for block in blocks_of(op) for inner in ops_in(block) for a in self.activities(inner))
+            self._activities[key] = list(dict.fromkeys(activity._replace(shape=op) for activity in inside))
+        return self._activities.get(key, [])
+
+    def claims(self, op: Operation) -> list[Claim]:
+        found: dict[int, Claim] = {}
+        for activity in self.activities(op):
+            if activity not in self._claims:
+                numbers = sorted({number for qubit in activity.qubits for number in self._on_qubit.get(qubit, ())})
+                claims = (self.target.resources[number].claim(number, activity) for number in numbers)
+                self._claims[activity] = [claim for claim in claims if claim is not None]
+            for claim in self._claims[activity]:
+                if found.setdefault(claim.resource, claim) != claim:
+                    found[claim.resource] = Claim(claim.resource, op)
+        return list(found.values())
+
+    def sharing(self, claims: list[Claim]) -> set[int]:
+        """The controllers whose ops may compete for the same resources."""
+        return {self.target.controller_of(q) for claim in claims for q in self.target.resources[claim.resource].users}
+
+    def signals(self, op: Operation, qubit: int) -> set[str]:
+        return {activity.signal for activity in self.activities(op) if qubit in activity.qubits}
+
+    def buffer(self, earlier: set[str], later: set[str]) -> int:
+        return max((self.target.buffers.get((first, second), 0) for first in earlier for second in later), default=0)
