@@ -30,6 +30,8 @@ def values_from(module: ModuleOp, kinds: tuple[type[Operation], ...]) -> set[SSA
 
     def reached(user: Operation, index: int) -> Iterator[SSAValue]:
         from_the_end = index - len(user.operands)
+        if type(user) is timing.DelayOp:
+            return
         if isinstance(user, classical.StoreOp):
             yield user.variable
         elif isinstance(user, classical.ForOp | classical.WhileOp):

@@ -219,7 +219,7 @@ def call_routine(context: Context, node: nodes.Call, routine: Routine) -> Typed 
             and wanted.is_mutable
             and any(v == view and t.is_mutable for v, t in zip(views[:-1], routine.arguments, strict=False))
         ):
-            raise context.error(argument, "the same elements cannot be passed as mutable twice")
+            context.warn(argument, "this array is passed as mutable twice; a write through one name shows in the other")
         if view is not None:
             operands += [read_view(context, view).value] if is_extern else [view.variable.reference, view.offset]
         elif wanted.kind == "qubit":

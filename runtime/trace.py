@@ -91,6 +91,6 @@ class _Recorder(Emulator):
 
 def trace(image: Image, seed: int | None, inputs: Mapping[str, Any], externs: Externs, limits: Limits) -> Trace:
     recorder = _Recorder(image, inputs, externs, limits)
-    recorder.events = events = []
+    events = recorder.events = list[Event]()
     values = sample(recorder, image.outputs, 1, seed).counts[0].values
     return Trace(sorted(events, key=lambda event: event.tick), values, image.manifest.dt)

@@ -48,17 +48,17 @@ def with_electronics(document: JsonDocument, target: Target) -> Target:
             raise document.error(
                 f'a buffer is between two of {", ".join(SIGNALS)}, as in "drive flux"', ["buffers", key]
             )
-        buffers[first, second] = document.convert(Samples, ["buffers", key])  # type: ignore[arg-type]
+        buffers[first, second] = document.convert(Samples, ["buffers", key])
     channels: dict[str, int] = {}
     for key in _keys(document, "channel_latencies"):
         if target.family is None or (key not in target.family.ports and target.port_of_frame(key) is None):
             message = 'a channel is a role of port, such as "drive", or one frame, such as "drive0", of a "device"'
             raise document.error(message, ["channel_latencies", key])
-        channels[key] = document.convert(Samples, ["channel_latencies", key])  # type: ignore[arg-type]
+        channels[key] = document.convert(Samples, ["channel_latencies", key])
     detunings: dict[int, float] = {}
     for key in _keys(document, "detunings"):
         if target.family is None or not (key.isdecimal() and len(key) < 10 and int(key) < target.qubits):
             raise document.error('a detuning is given by the number of a qubit of a "device"', ["detunings", key])
-        detunings[int(key)] = document.convert(_Hertz, ["detunings", key])  # type: ignore[arg-type]
+        detunings[int(key)] = document.convert(_Hertz, ["detunings", key])
     resources = tuple(_resource(document, index, target) for index in range(len(document.data.get("resources") or ())))
     return replace(target, resources=resources, buffers=buffers, channel_latencies=channels, detunings=detunings)

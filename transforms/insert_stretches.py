@@ -1,5 +1,6 @@
 """The insert-stretches pass."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -19,7 +20,7 @@ from qstrata.transforms.support.wires import Wire, program_blocks, qubit_operand
 _GATES = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, pulse.CallOp)
 
 
-def _idle_places(run: list[Operation], is_late: bool) -> list[tuple[Operation, SSAValue, bool]]:
+def _idle_places(run: Sequence[Operation], is_late: bool) -> list[tuple[Operation, SSAValue, bool]]:
     """Where each qubit may idle, as an op, the qubit, and whether it is behind that op.
 
     They come from the end that the gates lean on, since stretches are minimised in that order.

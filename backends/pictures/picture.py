@@ -15,7 +15,7 @@ WIDTH = 13.0
 """In inches."""
 
 # Users' text stays text, even with a dollar in it, and the same picture gives the same bytes.
-_STYLE = {
+_STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
     "svg.fonttype": "none",

@@ -26,6 +26,7 @@ HUB = -1
 
 _IDLE = (qasm.BarrierOp, timing.DelayOp, timing.WaitOp, timing.NopOp)
 TIMED = (pulse.CallOp, qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, *_IDLE)
+"""Test with `type(op) in`, where it matters: `isinstance` is slow on xDSL's abstract classes."""
 IN_ORDER = (classical.AssertOp, classical.CallOp)
 """What the global controller does as soon as it can. An assertion guards the arithmetic after it."""
 _EFFECTS = (classical.OutputOp, *IN_ORDER)
@@ -108,7 +109,7 @@ class Distribution:
         self.relayed: dict[SSAValue, list[int]] = {}
         self.wants: dict[Operation, dict[int, dict[SSAValue, None]]] = {}
         """The values of its own block that an op, or anything inside it, needs on each controller."""
-        self._footprints: dict[str, Footprint] = {}
+        self._footprints: dict[object, Footprint] = {}
         self._pending: list[tuple[SSAValue, int, Operation]] = []
         self.controllers = sorted(self._survey(self.top))
         for value, controller, user in self._pending:
@@ -120,6 +121,11 @@ class Distribution:
             if (known := self._footprints.get(symbol)) is None:
                 known = self._footprints[symbol] = self._footprint_of_sequence(self.sequences[symbol])
             return known
+        kind = op.call.name if type(op) is qasm.GateOp else type(op)
+        key = kind, timing.FILLS in op.attributes, operands_of(op)[type(op) is timing.DelayOp :]
+        return self._footprints.get(key) or self._footprints.setdefault(key, self._footprint_of_gate(op))
+
+    def _footprint_of_gate(self, op: Operation) -> Footprint:
         qubits, duration = physical_qubits(op), 0
         if not isinstance(op, _IDLE) and not (self.target.family and timing.FILLS in op.attributes):
             name = op.call.name if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
@@ -166,7 +172,9 @@ class Distribution:
         """Note what each op needs outright, and give the local controllers that a block uses."""
         controllers: set[int] = set()
         for op in ops_in(block):
-            if isinstance(op, TIMED):
+            if not op.regions and (is_constant_op(op) or type(op) is timing.StretchOp):
+                continue
+            if type(op) in TIMED:
                 used = self.footprint(op).controllers
                 controllers.update(used)
                 operands = operands_of(op)

@@ -17,6 +17,7 @@ from qstrata.dialects import classical, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at
+from qstrata.dialects.semantics import is_constant_op
 from qstrata.transforms.controllers.distribution import HUB, IN_ORDER, TIMED, Distribution, Way
 from qstrata.transforms.scheduling.buffers import Buffers
 from qstrata.transforms.scheduling.electronics import Electronics
@@ -66,9 +67,9 @@ class Constraints:
             self._position = position
             if type(op) is timing.NopOp:
                 self.timeline.wires.setdefault(distribution.footprint(op).qubits[0], [START])
-            elif isinstance(op, TIMED):
+            elif type(op) in TIMED:
                 self._add_timed(op)
-            elif isinstance(op, timing.DurationOfOp):
+            elif type(op) in (timing.DurationOfOp, timing.StretchOp) or is_constant_op(op):
                 continue
             elif op in distribution.members:
                 self._add_construct(op)

@@ -23,7 +23,7 @@ MEASURED = (timing.DurationOfOp, timing.BoxLengthOp)
 
 def _inside(value: SSAValue) -> SSAValue:
     """The value that a box passes on as this one."""
-    while isinstance(value, OpResult) and isinstance(value.op, timing.Enclosure):
+    while type(value) is OpResult and value.op.regions and isinstance(value.op, timing.Enclosure):
         value = terminator_of(value.op.body.block).operands[value.index]
     return value
 
@@ -59,6 +59,8 @@ class Lengths:
         return self._known[value]
 
     def _evaluate(self, value: SSAValue) -> Constant | None:
+        if type(value.owner) is timing.StretchOp:
+            return None
         if isinstance(value.owner, MEASURED):
             return Constant(Duration(self.measure(value.owner) * self.dt), timing.DURATION)
         primitive, arguments = defined_by(value)
@@ -77,16 +79,17 @@ class Lengths:
 
     def _form_of(self, duration: SSAValue, user: Operation) -> Length:
         op = duration.owner
+        if type(op) is timing.StretchOp:
+            return Linear.of(duration)
         if (known := self.known(duration)) is not None:
             samples: Fraction = known.value.in_samples(self.dt)
             return int(samples) if samples.denominator == 1 else samples
-        if isinstance(op, timing.StretchOp):
-            return Linear.of(duration)
         if isinstance(op, timing.AddOp | timing.SubOp):
             left, right = (self.of(operand, user) for operand in operands_of(op))
             return left + right if isinstance(op, timing.AddOp) else left - right
         if isinstance(op, timing.MulOp | timing.DivOp) and (factor := self.known(op.right)) is not None:
             if not math.isfinite(factor.value) or (isinstance(op, timing.DivOp) and not factor.value):
                 raise error_at(op, f"a duration cannot be scaled by {factor.value}")
-            return self.of(op.left, user) * exact(factor.value) ** (1 if isinstance(op, timing.MulOp) else -1)
+            scale = int(factor.value) if factor.value.is_integer() and type(op) is timing.MulOp else exact(factor.value)
+            return self.of(op.left, user) * (scale if type(op) is timing.MulOp else 1 / scale)
         raise error_at(user, "this duration is not known at compile time, or is not linear in its stretches")

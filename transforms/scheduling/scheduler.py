@@ -70,6 +70,7 @@ class Scheduler:
         self._unfilled: dict[Operation, tuple[Timeline, Length]] = {}
         """Boxes whose length in samples the block around them decides, with the least that each needs."""
         self._pads_branches = True
+        self._constants: dict[int, Constant] = {}
 
     def _measure(self, op: Operation) -> int:
         if isinstance(op, timing.BoxLengthOp) and op.box is not None:
@@ -121,10 +122,10 @@ class Scheduler:
     def _constraints(self, block: Block) -> Constraints:
         return Constraints(block, self.distribution, self.electronics, self.extent_of)
 
-    def _needed(self, timeline: Timeline, length: Length) -> Length:
-        """The least that a box holds, or its own length if that is more. Stretches are checked when solved."""
+    def _overrun(self, timeline: Timeline, length: Length) -> Length:
+        """By how much a box is too short. Stretches are checked when they are solved."""
         has_stretches = isinstance(length, Linear) or self.stretches.held_by(timeline)
-        return length if has_stretches else start_times(timeline, "asap", length)[timeline.end]
+        return 0 if has_stretches else start_times(timeline, "asap", length)[timeline.end] - length
 
     def _extent_of_fixed_box(self, box: timing.BoxOp) -> Extent:
         length, block = self._checked_length(box), box.body.block
@@ -135,10 +136,12 @@ class Scheduler:
         pads, self._pads_branches = self._pads_branches, True
         constraints = self._constraints(block)
         timeline = constraints.timeline
-        if constraints.is_open or (self._needed(timeline, length) is not length and _has_branch(box)):
+        overrun = self._overrun(timeline, length)
+        if constraints.is_open or (overrun and _has_branch(box)):
             length = self._meet_deadline(box, length)
-        elif (needed := self._needed(timeline, length)) is not length:
-            raise error_at(box, f"this box lasts {float(length):g} dt, and what it holds needs {float(needed):g} dt")
+        elif overrun:
+            needed = float(length + overrun)
+            raise error_at(box, f"this box lasts {float(length):g} dt, and what it holds needs {needed:g} dt")
         elif type(length) is int:
             self._end_box(box, self._settle(timeline, length))
         else:
@@ -218,7 +221,8 @@ class Scheduler:
         return _to_grid(starts[timeline.end])
 
     def _fix_duration(self, op: Operation, samples: int) -> None:
-        constant = Constant(Duration(samples * self.target.exact_dt), timing.DURATION)
+        if (constant := self._constants.get(samples)) is None:
+            constant = self._constants[samples] = Constant(Duration(samples * self.target.exact_dt), timing.DURATION)
         op.operands[0] = Builder.in_front_of(op).materialize(constant)
         if op in self._unfilled:
             self._fill_box(op, samples)

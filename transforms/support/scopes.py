@@ -13,6 +13,8 @@ from qstrata.transforms.support.wires import is_declaration, program_blocks
 
 
 def _ends_basic_block(op: Operation) -> bool:
+    if not op.regions and op.next_op is not None:
+        return op.name == "func.call"
     if isinstance(op, timing.Enclosure | timing.DurationOfOp):
         return has_exits(op)
     return op.has_trait(IsTerminator) or op.name == "func.call" or (bool(op.regions) and not is_declaration(op))

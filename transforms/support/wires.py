@@ -37,12 +37,12 @@ def qubit_operands(op: Operation) -> list[SSAValue]:
 
 
 def is_definition(op: Operation) -> bool:
-    return isinstance(op, DEFINITIONS) or op.name == "func.func"
+    return type(op) in DEFINITIONS or op.name == "func.func"
 
 
 def is_declaration(op: Operation) -> bool:
     """Whether an op only introduces something, so that it can stand earlier and must stay in its block."""
-    return is_definition(op) or isinstance(op, _DECLARATIONS)
+    return is_definition(op) or type(op) in _DECLARATIONS
 
 
 def wires_of(op: Operation) -> list[Wire] | None:
@@ -52,7 +52,11 @@ def wires_of(op: Operation) -> list[Wire] | None:
         if None in wires or (not wires and type(op) is not qasm.GateOp):
             return None
         return wires  # type: ignore[return-value]
-    if is_definition(op) or isinstance(op, qasm.RegisterOp | qasm.SelectOp):
+    if (
+        is_definition(op)
+        or type(op) in (qasm.RegisterOp, qasm.SelectOp)
+        or (op.results and not op.operands and not op.regions and op.name != "func.call")
+    ):
         return []
     if isinstance(op, EXITS) or op.name == "func.call":
         return None
