@@ -24,13 +24,21 @@ def to_ir(text: str) -> object:
         return read_module(text)
 
 
-def seconds_for(work: Callable[[], object]) -> float:
+def seconds_once(work: Callable[[], object]) -> float:
     gc.collect()
     started = time.perf_counter()
     result = work()
     seconds = time.perf_counter() - started
     del result
     return seconds
+
+
+def seconds_for(work: Callable[[], object]) -> float:
+    """The fastest of up to five runs, as many as start within two seconds."""
+    times = [seconds_once(work)]
+    while len(times) < 5 and sum(times) < 2:
+        times.append(seconds_once(work))
+    return min(times)
 
 
 def main(files: list[str]) -> None:

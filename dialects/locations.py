@@ -22,10 +22,13 @@ from xdsl.ir import Attribute, Operation
 from qstrata.diagnostics import Error, Place
 
 _ASCII_BUT_PERCENT = "".join(chr(code) for code in range(128) if chr(code) != "%")
+_SAFE = frozenset(_ASCII_BUT_PERCENT)
 
 
 def escape(text: str) -> str:
     """Text in ASCII, as in a URL: xDSL cannot parse the other strings that it prints."""
+    if _SAFE.issuperset(text):
+        return text
     return quote(text, safe=_ASCII_BUT_PERCENT, errors="surrogatepass")
 
 

@@ -4,7 +4,7 @@ Ops of `arith` and `math` are known by name, so that a program with no arithmeti
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -15,10 +15,10 @@ from xdsl.traits import Pure
 
 from qstrata.dialects import classical, timing
 from qstrata.dialects.arithmetic import PRIMITIVES, Function, function_of, wrap
-from qstrata.dialects.classical.types import FloatType, is_float, width_of
+from qstrata.dialects.classical.types import is_float, width_of
 from qstrata.dialects.classical.words import TAKE_A_CONSTANT, WORD_OPS, WordOp
 from qstrata.dialects.durations import Duration
-from qstrata.dialects.fast_ir import create, operands_of, result_of
+from qstrata.dialects.fast_ir import create, operands_of, result_of, wrap_data
 
 
 class Constant(NamedTuple):
@@ -164,16 +164,21 @@ def _borrowed(name: str) -> tuple[type[IRDLOperation], dict[str, Attribute]]:
     return kind, {key: p.default_value for key, p in properties.items() if p.default_value is not None}
 
 
+@lru_cache(4096)
+def _number_attr(value: Any, type_: Any, is_negative: bool) -> Attribute:
+    """xDSL checks each one that is built, which is slow. The sign is part of the key, since -0.0 equals 0.0."""
+    return IntegerAttr(value, type_) if isinstance(type_, IntegerType) else FloatAttr(value, type_)
+
+
 def constant_op(constant: Constant, location: LocationAttr) -> Operation:
     value, type_ = constant
     kind: type[Operation]
     held: Attribute
-    if isinstance(type_, IntegerType):
-        kind, held = _borrowed("arith.constant")[0], IntegerAttr(value, type_)
-    elif isinstance(type_, FloatType):
-        kind, held = _borrowed("arith.constant")[0], FloatAttr(value, type_)
+    if type(type_) is IntegerType or is_float(type_):
+        is_negative = isinstance(value, float) and math.copysign(1, value) < 0
+        kind, held = _borrowed("arith.constant")[0], _number_attr(value, type_, is_negative)
     elif type_ == timing.DURATION:
-        kind, held = timing.ConstantOp, timing.DurationAttr(value)
+        kind, held = timing.ConstantOp, wrap_data(timing.DurationAttr, value)
     else:
         kind, held = classical.ConstantOp, IntAttr(value)
     return create(kind, location, (), [type_], {"value": held})

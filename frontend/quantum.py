@@ -96,6 +96,8 @@ def _single_qubits(context: Context, operands: list[nodes.Expression | nodes.Ele
             is_element = type(operand) is nodes.Element
             if type(symbol) is Qubits and symbol.is_register == is_element and number < len(symbol.items):
                 single.append(symbol.items[number])
+        elif type(operand) is nodes.Physical and (named := context.body.physical.get(operand.number)) is not None:
+            single.append(named)
     return single if len(single) == len(operands) else None
 
 

@@ -137,6 +137,8 @@ class BlockWriter:
         lines, now = stream.lines, 0
         # The sort is stable, so what happens at one tick keeps its program order.
         events.sort(key=itemgetter(0))
+        if events:
+            at = first[2] if isinstance(first := events[0][1], tuple) else first.location
         for position, (time, action) in enumerate(events):
             if time > now:
                 _wait(lines, time - now, at)
