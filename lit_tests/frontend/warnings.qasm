@@ -17,6 +17,9 @@ qubit q[2];
 // CHECK: :[[# @LINE + 1]]:5: warning: a loop variable with no type is a draft spelling; write 'for int i in'
 for i in [0:1] { x q[i]; }
 
+// CHECK: :[[# @LINE + 1]]:29: warning: the specification allows an array only in the global scope
+def local() { array[int, 2] a = {1, 2}; }
+
 // A division of integers is real only in an exponent.
 // CHECK:     :[[# @LINE + 2]]:5: warning: 1/2 is a division of integers, and gives 0; write 1.0/2 for a real number
 // CHECK-NOT: warning:

@@ -6,7 +6,7 @@
 // RUN: diff %t.whole.mlir %t.single.mlir
 // RUN: filecheck %s --check-prefix=STREAMS < %t.whole.mlir
 
-// PIPELINE: attach-target{target="line:3"},apply-directives,mark-held-qubits,isolate-stretches,inline-subroutines,{{([a-z-]+(\{[^,]*\})?,)+}}schedule,lower-to-controllers,allocate-registers
+// PIPELINE: attach-target{target="line:3"},apply-directives,mark-held-qubits,isolate-stretches,inline-subroutines,{{([a-z-]+(\{[^,]*\})?,)+}}schedule,link-calibrations,lower-to-controllers,compensate-latencies,allocate-registers
 
 // STREAMS:     name = "line:3"
 // STREAMS:     controller.program @global

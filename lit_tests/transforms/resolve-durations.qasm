@@ -46,6 +46,6 @@ delay[free + stated] $1;
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: this block has no fixed duration, since it holds a loop or a wait of unknown length
+// CHECK: :[[# @LINE + 2]]:7: error: this block has no fixed duration, since it holds a loop or a wait of unknown length
 input bool again;
 delay[durationof({ while (again) { delay[20ns] $0; } })] $1;

@@ -67,6 +67,26 @@ qasm.gate cx %named, %c
 
 // -----
 
+// The swap stands in front of a box, where it takes none of the box's time.
+// CHECK-LABEL: builtin.module
+// CHECK:       qasm.gate swap
+// CHECK-NOT:   swap
+// CHECK:       timing.box
+// CHECK-NOT:     swap
+// CHECK:         qasm.gate cx {{%p0, %p1|%p1, %p2}}
+// CHECK-NEXT:  }
+// CHECK-NOT:   swap
+%a = qasm.qubit "a" on 0
+%b = qasm.qubit "b" on 1
+%c = qasm.qubit "c" on 2
+%length = timing.constant "200ns"
+timing.box[%length] {
+  qasm.gate x %a
+  qasm.gate cx %a, %c
+}
+
+// -----
+
 // CHECK: :[[# @LINE + 1]]:1: error: this qubit has no place; run place-qubits first
 %q = qasm.qubit "q"
 

@@ -70,7 +70,25 @@ classical.for %i = %one to %last step %one {
 
 // -----
 
-// A loop whose durations depend on the round unrolls however long it is.
+// A sweep of a plain delay stays a loop, since a controller can compute its length.
+// CHECK-LABEL: builtin.module
+// CHECK:       classical.for %i = %one to %last step %one {
+// CHECK:         [[WAIT:%\w+]] = timing.mul
+// CHECK-NEXT:    timing.delay{{\[}}[[WAIT]]] %q
+// CHECK-NEXT:  }
+%q = qasm.qubit "q"
+%one = arith.constant 1 : i64
+%last = arith.constant 20 : i64
+classical.for %i = %one to %last step %one {
+  %unit = timing.constant "10ns"
+  %factor = arith.sitofp %i : i64 to f64
+  %wait = timing.mul %unit, %factor
+  timing.delay[%wait] %q
+}
+
+// -----
+
+// A loop whose box depends on the round unrolls however long it is.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   classical.for
 // CHECK:       timing.constant "10ns"
@@ -84,7 +102,9 @@ classical.for %i = %one to %last step %one {
   %unit = timing.constant "10ns"
   %factor = arith.sitofp %i : i64 to f64
   %wait = timing.mul %unit, %factor
-  timing.delay[%wait] %q
+  timing.box[%wait] {
+    qasm.gate x %q
+  }
 }
 
 // -----

@@ -247,3 +247,52 @@ controller.program @local0 { controller.fetch(r0, 0) }
 
 // CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: 'fetch' takes 2 arguments, not 1
 controller.program @global { controller.fetch(r0) }
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'clock' needs a register in place of 5
+controller.program @local0 {
+  controller.clock(5)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: the global controller has no instruction 'clock'
+controller.program @global {
+  controller.clock(r0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait_until' takes 2 arguments, not 1
+controller.program @local0 {
+  controller.wait_until(r0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait_until' needs a whole number in place of r1
+controller.program @local0 {
+  controller.wait_until(r0, r1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'wait_until' needs a number of 32 bits in place of 4294967296
+controller.program @local0 {
+  controller.wait_until(r0, 4294967296)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'set_delay' needs a whole number in place of -1
+controller.program @local0 {
+  controller.set_delay(drive0, -1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'set_delay' needs a name in place of 0
+controller.program @local0 {
+  controller.set_delay(0, 15)
+}

@@ -104,4 +104,15 @@ controller.program @local0 attributes {note = "kept"} {
   controller.halt()
 }
 
+// CHECK-NEXT: controller.program @local1 {
+// CHECK-NEXT:   controller.set_delay(drive1, 15)
+// CHECK-NEXT:   controller.clock(v0)
+// CHECK-NEXT:   controller.wait_until(v0, 240)
+// CHECK-NEXT: }
+controller.program @local1 {
+  controller.set_delay(drive1, 15)
+  controller.clock(v0)
+  controller.wait_until(v0, 240)
+}
+
 // CHECK-NEXT: }

@@ -153,3 +153,28 @@ pulse.calibration inline "x" on (0) with (%q : !qasm.qubit) {
 pulse.calibration inline "x" on (0) with (%q : !qasm.qubit) {
   "pulse.barrier"() : () -> ()
 }
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the qubits are distinct, and not negative
+pulse.calibration inline "cz" on (1, 1) with (%a : !qasm.qubit, %b : !qasm.qubit) {}
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the qubits are distinct, and not negative
+pulse.calibration inline "x" on (-1) with (%q : !qasm.qubit) {}
+
+// -----
+
+// CHECK: :[[# @LINE + 4]]:1: error: a constant must fit the type of its argument
+pulse.sequence @rz of "rz" on [0] lasting 0 with (%angle : !classical.angle<32>) {}
+%q = qasm.physical 0
+pulse.call @rz(0xffffffff) %q
+pulse.call @rz(0x100000000) %q
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: @x does not hold these qubits
+pulse.sequence @x of "x" on [0] lasting 0 with () {}
+%q = qasm.physical 1
+pulse.call @x() %q

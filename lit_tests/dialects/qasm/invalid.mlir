@@ -144,3 +144,9 @@ qasm.define @g(%q : !qasm.qubit) {
 
 // CHECK: :[[# @LINE + 1]]:1: error: a gate acts on at least one qubit
 qasm.opaque @g params 1 qubits 0
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: a register holds each qubit once
+%a = qasm.qubit "a"
+%r = qasm.register %a, %a : !qasm.register<2>
