@@ -5,7 +5,7 @@ import math
 from xml.etree import ElementTree
 
 import pytest
-from harness import HEADER, assert_printing_keeps_meaning, chance_of, command, emit, error_of, of_streams
+from harness import HEADER, ROOT, assert_printing_keeps_meaning, chance_of, command, emit, error_of, of_streams
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -150,3 +150,40 @@ def test_the_commands_draw_and_trace(tmp_path, capsys):
     assert (status, ".svg or .png" in errors, (tmp_path / "a.gif").exists()) == (1, True, False)
     rows = [line.split() for line in command(capsys, "run", tmp_path / "out", "--trace", "--seed", 1)[1].splitlines()]
     assert next(row for row in rows if "flux0_1," in row)[:3] == ["24", "local0", "play"]
+
+
+ELECTRONICS = ROOT / "examples/electronics.json"
+
+
+@pytest.mark.parametrize("policy", ["asap", "alap", "uniform"])
+@pytest.mark.parametrize(
+    ("body", "wanted"),
+    [
+        ("sx $0; delay[100ns] $0; sx $0; x $1; delay[66ns] $1; x $1;", [100, 66]),
+        ("x $0; delay[100ns] $0; measure $0; x $1; delay[200ns] $1; measure $1;", [100, 200]),
+        ("sx $0; delay[30ns] $0; sx $0; x $1; delay[10ns] $1; x $1;", [30, 10]),
+        ("sx $0; delay[t] $0; sx $0; x $1;", [1000]),
+        ("sx $0; delay[t] $0; sx $0; x $1; delay[100ns] $1; x $1;", [1000, 100]),
+    ],
+)
+def test_a_shared_resource_leaves_delays_exact(body, wanted, policy):
+    executable = qstrata.compile(f"{HEADER}input duration t; {body}", ELECTRONICS, schedule=policy)
+    for qubit, delay in enumerate(wanted):
+        first, second = (time for role in ("drive", "readout") for time in pulses(executable, f"{role}{qubit}", t=1e-6))
+        assert second - first - 24 == delay
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_delay_counts_toward_a_buffer_at_run_time_too(device, level):
+    source = f"{HEADER}for int i in [0:3] {{ x $0; delay[i * 20ns] $0; measure $0; }}"
+    executable = qstrata.compile(source, device(buffers={"drive readout": 30}), level)
+    times = zip(pulses(executable, "drive0"), pulses(executable, "readout0"), strict=True)
+    assert [second - first - 24 for first, second in times] == [30, 30, 40, 60]
+
+
+def test_qubits_on_one_generator_are_decoupled_together_or_with_a_warning():
+    source = f"{HEADER}input duration t; sx $0; sx $1; barrier; delay[2us] $2; barrier; sx $0; sx $1;"
+    executable = qstrata.compile(source, ELECTRONICS, decouple="xx")
+    assert pulses(executable, "drive0", t=0) == pulses(executable, "drive1", t=0) == [0, 512, 1512, 2024]
+    with pytest.warns(qstrata.SourceWarning, match="is not decoupled"):
+        qstrata.compile(f"{source} delay[t] $2;", ELECTRONICS, decouple="xx")

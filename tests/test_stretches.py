@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from harness import HEADER, assert_printing_keeps_meaning, chance_of, compiled, emit, error_of, of_streams
+from harness import HEADER, ROOT, assert_printing_keeps_meaning, chance_of, compiled, emit, error_of, of_streams
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
@@ -177,6 +177,7 @@ def test_a_stretchy_gate_of_a_target_with_no_pulses(timed):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
+        ("input int i; qubit[2] q; stretch g; delay[g] q[i];", "chosen at run time"),
         ("x[50ns] $0;", "cannot take a duration"),
         ("defcal g q { } g[50ns] $0;", "takes no duration"),
         ("defcal g(duration d) q { } g $0;", "needs a duration"),
@@ -202,3 +203,24 @@ def test_swaps_stand_in_front_of_a_box_and_leave_its_timing_alone():
         )
         found = emit(source, "schedule", target="line:4")
         assert found["stretches"] == {"a": 100}
+
+
+@pytest.mark.parametrize(("gate", "length"), [("cz", 60), ("cx", 108), ("ctrl @ x", 108)])
+def test_a_centred_gate_stays_centred_when_it_is_decomposed(gate, length):
+    source = f"{HEADER}stretch a; box[400ns] {{ delay[a] $0; delay[a] $1; {gate} $0, $1; delay[a] $0; delay[a] $1; }}"
+    assert emit(source, "schedule")["stretches"] == {"a": (400 - length) / 2}
+
+
+def test_other_gates_make_room_for_an_echo_on_their_generator():
+    body = "delay[a] $0; x $0; delay[a] $0;" + "sx $1; cz $1, $2;" * 3 + "sx $1;"
+    found = emit(
+        f"{HEADER}stretch a; box[400ns] {{ {body} }}", "schedule", target=str(ROOT / "examples/electronics.json")
+    )
+    assert found["stretches"] == {"a": 188}
+    assert not [op for op in found["ops"] if op["name"] == "sx" and 188 - 24 < op["start"] < 212]
+
+
+@pytest.mark.parametrize("body", ["for int i in [1:4] { delay[a] $0; x $0; }", "wait($0, a);"])
+def test_a_stretch_that_cannot_fill_its_box_gets_a_warning(body):
+    with pytest.warns(qstrata.SourceWarning, match="does not fill the box"):
+        qstrata.compile(f"{HEADER}def wait(qubit q, duration d) {{ delay[d] q; }} stretch a; box[1us] {{ {body} }}")

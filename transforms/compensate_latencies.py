@@ -9,6 +9,7 @@ from xdsl.passes import ModulePass
 from qstrata.dialects import controller, fast_ir
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.instructions import FORMS
+from qstrata.dialects.locations import error_at
 from qstrata.target.embedding import target_of
 
 
@@ -26,9 +27,10 @@ class CompensateLatencies(ModulePass):
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         target = target_of(op)
-        for program in ops_in(op.body.block) if target.slowest_channel else ():
-            if not isinstance(program, controller.ProgramOp):
-                continue
+        programs = [program for program in ops_in(op.body.block) if isinstance(program, controller.ProgramOp)]
+        if not programs:
+            raise error_at(op, "this module has no streams; run lower-to-controllers first")
+        for program in programs if target.slowest_channel else ():
             block, firsts = program.body.block, dict[str, controller.InstructionOp]()
             for line in ops_in(block):
                 if (

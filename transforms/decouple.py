@@ -11,15 +11,18 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.passes import ModulePass
 
-from qstrata.diagnostics import Error
+from qstrata.diagnostics import Error, warn
 from qstrata.dialects import fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import blocks_of, ops_in
-from qstrata.dialects.locations import error_at
+from qstrata.dialects.locations import error_at, place_of
 from qstrata.dialects.timing import set_slot, slot_of
+from qstrata.target.embedding import target_of
+from qstrata.target.resources import Claim
 from qstrata.transforms.controllers.distribution import HUB, TIMED
 from qstrata.transforms.linking.calls import Linker
 from qstrata.transforms.scheduling.scheduler import Scheduler
+from qstrata.transforms.support.calibrations import Calibrations
 
 _QUARTER_TURNS = [qasm.GateCall("rz", (angle,)) for angle in (-math.pi / 2, math.pi / 2)]
 _Interval = tuple[int, int]
@@ -41,6 +44,8 @@ class _Decoupler:
         self.scheduler, self.pulses, self.top = Scheduler(module, "alap"), pulses, module.body.block
         self.distribution, self.target = self.scheduler.distribution, self.scheduler.target
         self.linker = Linker(module) if self.target.family else None
+        self.booked: set[tuple[Claim, _Interval]] = set()
+        self.warned: set[int] = set()
         self.margin = max(self.target.buffers.values(), default=0)
         self.qubits: dict[int, SSAValue] = {
             op.index.data: op.result for op in reversed(ops_in(self.top)) if isinstance(op, qasm.PhysicalOp)
@@ -84,16 +89,19 @@ class _Decoupler:
                 placed.append((gate, time, time := time + length))
             spans.append((start, time))
         fits = all(start - end >= self.margin for (_, end), (start, _) in pairwise([*spans, (gap[1], gap[1])]))
-        claimed = [
-            (c.resource, (start, end)) for gate, start, end in placed if electronics for c in electronics.claims(gate)
-        ]
-        if claimed and (busy is None or any(_overlaps(busy.get(resource, []), span) for resource, span in claimed)):
-            fits = False
+        claimed = [(c, (start, end)) for gate, start, end in placed if electronics for c in electronics.claims(gate)]
+        fresh = [(claim, span) for claim, span in claimed if not (claim.in_step and (claim, span) in self.booked)]
+        if fits and claimed and (busy is None or any(_overlaps(busy.get(c.resource, []), span) for c, span in fresh)):
+            fits, name = False, self.target.resources[claimed[0][0].resource].name
+            if qubit not in self.warned:
+                warn(f"${qubit} is not decoupled before this, since '{name}' may be in use", place_of(before))
+            self.warned.add(qubit)
         for gate, start, end in placed:
             set_slot(gate, start, end - start) if fits else fast_ir.erase(gate)
-        for resource, span in claimed if fits and busy is not None else ():
-            assert busy is not None
-            insort(busy.setdefault(resource, []), span)
+        if fits and busy is not None:
+            self.booked.update(fresh)
+            for claim, span in fresh:
+                insort(busy.setdefault(claim.resource, []), span)
 
     def _busy(self, block: Block, ops: list[Operation]) -> dict[int, list[_Interval]] | None:
         """When each resource is taken, if times in this block tell."""
@@ -143,7 +151,8 @@ class Decouple(ModulePass):
 
     Expects a schedule, with the calibrations kept. `sequence` is `xx`, `xy4`, `uhrig` (4 pulses) or `uhrig:N`.
     No op moves. The wait for feedback and the padding of a branch are idle time; a delay and the inside of a
-    box are not. A gap stays empty if it is too short, or if the pulses might compete for a resource.
+    box are not. A gap stays empty if it is too short, or, with a warning, if the pulses might compete
+    for a resource.
 
         (idle from 0 to 400)    ->    x {at 88 for 24}; x {at 288 for 24}
     """
@@ -155,4 +164,6 @@ class Decouple(ModulePass):
         pulses = _pulses(self.sequence)
         if slot_of(op) is None:
             raise error_at(op, "this module has no times; run schedule first")
+        if target_of(op).family and not Calibrations(op).ops:
+            raise error_at(op, "this module has no calibrations left; run link-calibrations{keep=true}")
         _Decoupler(op, pulses).run(op.body.block)

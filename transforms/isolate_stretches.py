@@ -15,7 +15,8 @@ class IsolateStretches(ModulePass):
 
     Expects the program as the front end gives it. Leaves every use of a stretch directly inside a
     `timing.box` or a `timing.scope`, which inlining and unrolling copy whole, so that no later pass
-    changes what a stretch means. A call to a subroutine ends a basic block.
+    changes what a stretch means. A call to a subroutine ends a basic block. A gate on several qubits that
+    borders a stretch, and that the target will have to decompose, gets a scope too, and so stays one step.
 
         timing.delay[%g] %q    ->    timing.scope { timing.delay[%g] %q }
     """

@@ -15,10 +15,11 @@ from qstrata.dialects.fast_ir import operands_of
 from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Value, constant_of
+from qstrata.dialects.stretch_flow import stretchy_values
 from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.rewriting import Pattern, Sweep, replace
-from qstrata.transforms.support.wires import program_ops, qubit_operands
+from qstrata.transforms.support.wires import program_ops, qubit_operands, wire_of
 
 _OPS_A_COPY = 5
 """A gate, with its share of the branches around it."""
@@ -100,5 +101,13 @@ class ResolveQubits(ModulePass):
                 if not every_qubit:
                     fast_ir.erase(timed)
         if any(type(select) is qasm.SelectOp for select in ops):
+            stretchy = stretchy_values(op)
+            for delay in program_ops(block):
+                if (
+                    isinstance(delay, timing.DelayOp)
+                    and delay.duration in stretchy
+                    and None in map(wire_of, delay.qubits)
+                ):
+                    raise error_at(delay, "a stretch cannot stand on a qubit that is chosen at run time")
             Sweep([BranchOnIndex(limits_of(op))]).run(block)
             remove_dead_code(block)

@@ -158,14 +158,16 @@ class BlockWriter:
         _wait(lines, end - now, at)
 
     def _write_wait(self, stream: Stream, op: timing.WaitOp, following: list[Event]) -> None:
-        """A sync right behind a wait is part of the delay, so the wait is shorter by its latency."""
-        ticks, latency = stream.argument(op.ticks), self.distribution.target.latencies.message
+        """The wait's own slot, and a sync right behind it, pass in any case, and are part of the delay."""
+        ticks, (start, included) = stream.argument(op.ticks), scheduled_slot(op)
         for time, action in following:
-            if latency and time == scheduled_slot(op).start and isinstance(action, tuple) and action[0] == "sync":
-                is_short, rest = self.resources.temporary(), self.resources.temporary()
-                stream.emit(f"ult.{WORD_BITS}", op.location, is_short, ticks, latency)
-                stream.emit(f"sub.{WORD_BITS}", op.location, rest, ticks, latency)
-                stream.emit("select", op.location, ticks := self.resources.temporary(), is_short, 0, rest)
+            if time == start + included and isinstance(action, tuple) and action[0] == "sync":
+                included += self.distribution.target.latencies.message
+        if included:
+            is_short, rest = self.resources.temporary(), self.resources.temporary()
+            stream.emit(f"ult.{WORD_BITS}", op.location, is_short, ticks, included)
+            stream.emit(f"sub.{WORD_BITS}", op.location, rest, ticks, included)
+            stream.emit("select", op.location, ticks := self.resources.temporary(), is_short, 0, rest)
         stream.emit("wait", op.location, ticks)
 
     def _write_global(self, stream: Stream, ops: list[Operation]) -> None:

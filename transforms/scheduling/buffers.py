@@ -27,6 +27,16 @@ class Buffers:
                     after.append(timeline.add(pause, [node]))
         return after
 
+    def least_wait(self, wait: Operation, qubits: tuple[int, ...]) -> int:
+        """The pause that a run-time delay stands in, which it then counts toward."""
+        pauses = [0]
+        for qubit in (qubit for qubit in qubits if self.recent.get(qubit)):
+            op, signals = wait.next_op, set[str]()
+            while op is not None and not (signals := self.electronics.signals(op, qubit)):
+                op = op.next_op
+            pauses.append(self.electronics.buffer(self.recent[qubit][-1][1], signals))
+        return max(pauses)
+
     def note(self, op: Operation, qubits: tuple[int, ...], node: int) -> None:
         for qubit in qubits:
             if signals := self.electronics.signals(op, qubit):

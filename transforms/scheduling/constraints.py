@@ -144,6 +144,7 @@ class Constraints:
         is_open = type(op) is timing.WaitOp
         if is_open:
             qubits, self.timeline.has_delays = self._qubits_of(controllers), True
+            length = self.buffers.least_wait(op, qubits) if self.buffers else 0
         node, drift = self._add_node(op, Extent(length, is_open), qubits, controllers, arrivals)
         for result in op.results:
             measured = [Arrival(node, drift, frozenset([home]))]

@@ -1,14 +1,17 @@
 """Scheduling within limited resources: a list scheduler by critical path, in O(n log n)."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from qstrata.target.resources import Claim
 
 Time = Any
 Claims = Mapping[int, Sequence[Claim]]
+_START = itemgetter(0)
 NOISE = 1e-6
 """Times from the solver are floats."""
 
@@ -21,10 +24,44 @@ def successors_of(after: Sequence[Sequence[int]]) -> list[list[int]]:
     return following
 
 
+class _Bookings:
+    """For each resource, the spans in which it is taken, in order and apart, with their uses."""
+
+    def __init__(self) -> None:
+        self.spans: dict[int, list[tuple[Time, Time, Hashable]]] = {}
+
+    def delay_for(self, claims: Sequence[Claim], start: Time, end: Time) -> Time:
+        """Zero if a node can run then, and otherwise how much later it is worth trying again."""
+        for resource, use, in_step in claims:
+            spans = self.spans.get(resource, ())
+            at = bisect_left(spans, end, key=_START)
+            while (at := at - 1) >= 0 and spans[at][1] > start:
+                since, until, held = spans[at]
+                if held != use or (in_step and since != start):
+                    return since - start if held == use and since > start else until - start
+        return 0
+
+    def book(self, claims: Sequence[Claim], start: Time, end: Time) -> None:
+        for resource, use, _ in claims:
+            spans, since, until = self.spans.setdefault(resource, []), start, end
+            first = last = bisect_left(spans, end, key=_START)
+            while first and spans[first - 1][1] > start:
+                first -= 1
+                since, until = min(since, spans[first][0]), max(until, spans[first][1])
+            spans[first:last] = [(since, until, use)]
+
+
 def list_schedule(
-    lengths: Sequence[Time], after: Sequence[Sequence[int]], claims: Claims, is_backward: bool = False
+    lengths: Sequence[Time],
+    after: Sequence[Sequence[int]],
+    claims: Claims,
+    is_backward: bool = False,
+    exact: Iterable[tuple[int, int]] = (),
 ) -> list[Time]:
-    """Start each node as soon as it can; backward, as late. Nodes follow their `after`, and the last is the end."""
+    """Start each node as soon as it can; backward, as late. Nodes follow their `after`, and the last is the end.
+
+    The `exact` links should not idle. A node that waits for nothing else books its time with the one before it.
+    """
     count, following = len(after), successors_of(after)
     reaches_end = [False] * (count - 1) + [True]
     for node in reversed(range(count)):
@@ -35,31 +72,47 @@ def list_schedule(
     urgency: list[Time] = [0] * count
     for node in nodes if is_backward else reversed(nodes):
         urgency[node] = lengths[node] + max([urgency[later] for later in behind[node]], default=0)
+    tied: dict[int, list[int]] = {}
+    for link in exact:
+        if len(before[link[not is_backward]]) == 1:
+            tied.setdefault(link[is_backward], []).append(link[not is_backward])
     waits, starts = list(map(len, before)), list[Time]([0] * count)
-    held: dict[int, tuple[Time, Time, Hashable]] = {}
+    bookings, booked = _Bookings(), set[int]()
+
+    def train(first: int, time: Time) -> Iterator[tuple[int, Time]]:
+        members = [(first, time)]
+        for node, start in members:
+            yield node, start
+            members += ((later, start + lengths[node]) for later in tied.get(node, ()))
+
+    def book(node: int, time: Time) -> Time:
+        for member, start in train(node, time):
+            if member in claims and (delay := bookings.delay_for(claims[member], start, start + lengths[member])):
+                return delay
+        for member, start in train(node, time):
+            # Two branches of one train may still want the same resource.
+            if bookings.delay_for(claims.get(member, ()), start, start + lengths[member]):
+                break
+            bookings.book(claims.get(member, ()) if lengths[member] else (), start, start + lengths[member])
+            booked.add(member)
+        return 0
+
     # What claims nothing goes first, so that all that is ready at one time competes at that time.
     queue = sorted((0, node in claims, -urgency[node], node) for node in nodes if not waits[node])
     while queue:
         time, has_claims, priority, node = heappop(queue)
-        end, free_at = time + lengths[node], time
-        for resource, use, in_step in claims[node] if has_claims else ():
-            since, until, current = held.get(resource, (0, 0, None))
-            if until > free_at and (use != current or (in_step and since != time)):
-                free_at = until
-        if free_at > time:
-            heappush(queue, (free_at, True, priority, node))
+        if (has_claims or node in tied) and node not in booked and (delay := book(node, time)):
+            heappush(queue, (time + delay, has_claims, priority, node))
             continue
-        for resource, use, _ in claims[node] if has_claims else ():
-            held[resource] = time, max(end, held.get(resource, (0, 0))[1]), use
         starts[node] = time
         for later in behind[node]:
-            starts[later] = max(starts[later], end)
+            starts[later] = max(starts[later], time + lengths[node])
             waits[later] -= 1
             if not waits[later]:
                 heappush(queue, (starts[later], later in claims, -urgency[later], later))
-    return (
-        [starts[0] - start - length for start, length in zip(starts, lengths, strict=True)] if is_backward else starts
-    )
+    if is_backward:
+        return [starts[0] - start - length for start, length in zip(starts, lengths, strict=True)]
+    return starts
 
 
 class Turns(NamedTuple):

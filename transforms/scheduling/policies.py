@@ -1,11 +1,13 @@
 """Start times for a timeline with no stretches, by a policy, and with no solver."""
 
 import math
-from itertools import pairwise
+from itertools import pairwise, product
 
+from qstrata.dialects import timing
 from qstrata.transforms.scheduling.list_schedule import Turns, list_schedule, turns_of
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 from qstrata.transforms.scheduling.uniform import uniform_starts
+from qstrata.transforms.synthesis.differences import Differences
 
 
 def _earliest(timeline: Timeline) -> list[Length]:
@@ -39,15 +41,62 @@ def turns_in(timeline: Timeline, starts: list[Length], lengths: list[Length]) ->
     return turns_of(starts, lengths, timeline.claims, wire_of)
 
 
-def _within_resources(timeline: Timeline, is_late: bool, duration: Length | None) -> list[Length]:
-    """A list schedule is not the shortest, so where one direction overruns a box, the other may still fit."""
-    tried = []
-    for is_backward in (is_late, not is_late):
-        tried.append(starts := list_schedule(timeline.lengths, timeline.after, timeline.claims, is_backward))
+def _exact_links(timeline: Timeline) -> list[tuple[int, int]]:
+    """Those between a delay and the gates beside it, where a piece is not meant to idle."""
+    behind_waits = {
+        (qubit, node)
+        for qubit, wire in (timeline.wires.items() if timeline.open else ())
+        for wait, node in pairwise(wire)
+        if type(timeline.ops[wait]) is timing.WaitOp and type(timeline.ops[node]) is timing.SyncOp
+    }
+    links: list[tuple[int, int]] = []
+    for piece in timeline.pieces() if timeline.has_delays else ():
+        nodes, (first, last) = piece.nodes, timeline.tight_ends(piece)
+        solid = [at for at, node in enumerate(nodes) if at in (0, len(nodes) - 1) or not timeline.is_virtual(node)]
+        for left, right in pairwise(solid):
+            is_tight = (left > 0 or first) and (right < len(nodes) - 1 or last)
+            is_timed = timeline.is_delay(nodes[left]) or timeline.is_delay(nodes[right])
+            if (is_tight and is_timed) or ((piece.qubit, nodes[left]) in behind_waits and nodes[right] != timeline.end):
+                links += pairwise(nodes[left : right + 1])
+    return links
+
+
+def _within_resources(
+    timeline: Timeline, is_late: bool, duration: Length | None, exact: list[tuple[int, int]]
+) -> list[Length]:
+    """A list schedule is not the shortest, so where one overruns a box, another may still fit."""
+    # What follows a wait of unknown length can claim the first turn only going forward.
+    is_backward, tried = is_late and not (exact and timeline.open), []
+    for links, is_turned in product([exact, []] if exact else [[]], (False, True)):
+        starts = list_schedule(timeline.lengths, timeline.after, timeline.claims, is_backward != is_turned, links)
+        tried.append(starts := [0, *starts[1:]])
         if duration is None or starts[timeline.end] <= duration:
             spare = 0 if duration is None or not is_late else duration - starts[timeline.end]
             return [0, *(start + spare for start in starts[1:])]
     return min(tried, key=lambda starts: starts[timeline.end])
+
+
+def _close_gaps(timeline: Timeline, starts: list[Length], exact: list[tuple[int, int]], is_fixed: bool) -> list[Length]:
+    """Pull the exact links tight as far as the turns on the resources allow, even if the block then grows."""
+    lengths, end = timeline.lengths, timeline.end
+
+    def gap(earlier: int, later: int) -> float:
+        return float(starts[later] - starts[earlier] - lengths[earlier])
+
+    if not any(gap(*link) for link in exact):
+        return starts
+    network, (edges, in_step, _) = Differences(len(starts)), turns_in(timeline, starts, lengths)
+    live = {end}
+    for node in reversed(range(len(starts))):
+        live.update(timeline.after[node] if node in live else ())
+    for link in [(START, end), *edges, *((earlier, node) for node in sorted(live) for earlier in timeline.after[node])]:
+        network.require(*link, gap(*link))
+    for pair in [*in_step, *[(START, end)] * is_fixed, *(link for link in exact if not gap(*link))]:
+        network.join(*pair)
+    for link in [*exact, (START, end)]:
+        network.shorten(*link)
+    moves = (round(network.moved(node) - network.moved(START), 6) for node in range(len(starts)))
+    return [start + (int(move) if move.is_integer() else move) for start, move in zip(starts, moves, strict=True)]
 
 
 def _uniform(timeline: Timeline, earliest: list[Length]) -> list[Length]:
@@ -82,14 +131,14 @@ def _keep_delays_exact(timeline: Timeline, starts: list[Length], policy: str) ->
 
 def start_times(timeline: Timeline, policy: str, duration: Length | None = None) -> list[Length]:
     """The block lasts `duration`, or as little as it can if that is None or too short."""
-    starts = _within_resources(timeline, policy == "alap", duration) if timeline.claims else _earliest(timeline)
+    exact = _exact_links(timeline) if timeline.claims else []
+    starts = _within_resources(timeline, policy == "alap", duration, exact) if timeline.claims else _earliest(timeline)
     if duration is not None:
         starts[timeline.end] = max(duration, starts[timeline.end])
     if policy == "uniform":
         starts = _uniform(timeline, starts)
     elif policy == "alap" and not timeline.claims:
         starts = _latest(timeline, starts[timeline.end])
-    if not timeline.has_delays:
-        return starts
-    exact = _keep_delays_exact(timeline, starts, policy)
-    return exact if not timeline.claims or turns_in(timeline, exact, timeline.lengths).clash is None else starts
+    if timeline.claims:
+        return _close_gaps(timeline, starts, exact, duration is not None)
+    return _keep_delays_exact(timeline, starts, policy) if timeline.has_delays else starts

@@ -17,6 +17,9 @@ from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 from qstrata.transforms.synthesis.lexicographic import Conflict, Program, Terms
 from qstrata.transforms.synthesis.linear import Linear
 
+_FINE = 1000
+"""Parts of a sample, in which the list schedule counts."""
+
 
 class Solution(NamedTuple):
     starts: list[float]
@@ -147,23 +150,33 @@ def solve(
 ) -> Solution:
     """`stretches` are in the order in which they are minimised. `least` has what each stretchy box holds.
 
-    If the answer overloads a resource, the ops take turns as a list schedule of it has them, and it is
-    solved again.
+    If the answer overloads a resource, the ops take turns as a list schedule of it has them, and it is solved
+    again: first with the stretchy pieces booked where they are, and then with all ops alike.
     """
-    turns, clash = Turns([], [], None), None
-    while True:
+
+    def attempt(turns: Turns, clash: int | None) -> Solution:
         problem = _Problem(timeline, stretches, turns)
         try:
-            solution = problem.solve(least, policy != "asap", duration)
+            return problem.solve(least, policy != "asap", duration)
         except Conflict as conflict:
             involved = [stretch for stretch in stretches if problem.columns[stretch] in conflict.unknowns]
             raise NoFit(involved or list(stretches), clash) from None
-        if not timeline.claims or (found := turns_in(timeline, solution.starts, solution.lengths).clash) is None:
-            return solution
-        if clash is not None:
-            raise NoFit(list(stretches), found)
-        # Even a stretchy gate that has shrunk to nothing needs its turn, since it may grow.
-        lengths = [
-            max(round(length, 4), 1e-3 * (node in timeline.claims)) for node, length in enumerate(solution.lengths)
-        ]
-        clash, turns = found, turns_in(timeline, list_schedule(lengths, timeline.after, timeline.claims), lengths)
+
+    def clash_in(solution: Solution) -> int | None:
+        return turns_in(timeline, solution.starts, solution.lengths).clash if timeline.claims else None
+
+    free = attempt(Turns([], [], None), None)
+    if (clash := clash_in(free)) is None:
+        return free
+    # Even a stretchy gate that has shrunk to nothing needs its turn, since it may grow.
+    lengths = [max(round(length * _FINE), node in timeline.claims) for node, length in enumerate(free.lengths)]
+    pieces = (nodes for _, nodes in timeline.pieces() if any(type(timeline.lengths[n]) is Linear for n in nodes[1:-1]))
+    fault = NoFit(list(stretches), clash)
+    for exact in ([link for nodes in pieces for link in pairwise(nodes)], []):
+        starts = list_schedule(lengths, timeline.after, timeline.claims, exact=exact)
+        try:
+            if clash_in(solution := attempt(turns_in(timeline, starts, lengths), clash)) is None:
+                return solution
+        except NoFit as found:
+            fault = found
+    raise fault

@@ -4,12 +4,16 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
+from qstrata.diagnostics import warn
 from qstrata.dialects import classical, fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
+from qstrata.dialects.locations import place_of
 from qstrata.dialects.stretch_flow import stretchy_values
+from qstrata.target.embedding import has_target, target_of
+from qstrata.target.model import Target
 from qstrata.transforms.support.loops import has_exits
-from qstrata.transforms.support.wires import is_declaration, program_blocks
+from qstrata.transforms.support.wires import is_declaration, program_blocks, qubit_operands, wire_of
 
 
 def _ends_basic_block(op: Operation) -> bool:
@@ -53,13 +57,49 @@ def _enclose(run: list[Operation], first_user: Operation) -> None:
         value.replace_uses_with_if(result, lambda use: is_outside(use.operation))
 
 
+def _keep_gates_whole(run: list[Operation], stretchy: set[SSAValue], target: Target) -> None:
+    """A gate that ends a stretchy piece starts and ends on all its qubits at once, whatever it is made of."""
+    ends: dict[Operation, None] = {}
+    latest: dict[object, tuple[Operation | None, bool]] = {}
+    for op in run:
+        wires = [qubit if (wire := wire_of(qubit)) is None else wire for qubit in qubit_operands(op)]
+        if len(wires) > 1 or type(op) is qasm.BarrierOp:
+            if any(latest.get(wire, (None, False))[1] for wire in wires):
+                ends[op] = None
+            latest.update(dict.fromkeys(wires or latest, (op, False)))
+        elif wires and type(op) is timing.DelayOp and op.duration in stretchy:
+            latest[wires[0]] = (before := latest.get(wires[0], (None, False))[0]), True
+            ends.update({} if before is None else {before: None})
+    for gate in (gate for gate in ends if type(gate) is qasm.GateOp):
+        name, _, modifiers, defined = gate.call
+        if modifiers or defined or not target.has_gate(name, None):
+            builder = Builder.in_front_of(gate)
+            inner = builder.nested()
+            builder.create(timing.ScopeOp, regions=[inner.yielding()])
+            fast_ir.move([gate], inner.block, inner.block.last_op)
+
+
+def _warn_if_in_a_fixed_box(user: Operation) -> None:
+    box = user.parent_op()
+    while box is not None and not isinstance(box, timing.BoxOp):
+        box = box.parent_op()
+    if box is not None and box.duration is not None:
+        message = "a loop, a branch or a call ends the scope of this stretch, so it does not fill the box around it"
+        warn(message, place_of(user))
+
+
 def isolate_stretches(module: ModuleOp) -> None:
     stretchy = stretchy_values(module)
     for block in program_blocks(module.body.block) if stretchy else ():
         runs = basic_blocks(block)
-        if isinstance(block.parent_op(), timing.Enclosure) and len(runs) <= 2:
-            continue
+        for call in (op for op in ops_in(block) if op.name == "func.call" and not stretchy.isdisjoint(op.operands)):
+            _warn_if_in_a_fixed_box(call)
         for run in runs:
             users = (user for user in run if isinstance(user, timing.DelayOp | timing.BoxOp))
-            if (first := next((user for user in users if user.duration in stretchy), None)) is not None:
+            if (first := next((user for user in users if user.duration in stretchy), None)) is None:
+                continue
+            if not isinstance(block.parent_op(), timing.Enclosure) or len(runs) > 2:
+                _warn_if_in_a_fixed_box(first)
                 _enclose(run, first)
+            if has_target(module):
+                _keep_gates_whole(run, stretchy, target_of(module))

@@ -75,13 +75,30 @@ class Program:
             {u for row, price in zip(self.rows, prices, strict=True) if abs(price) > _PRECISION for u in row.terms}
         )
 
+    def _substitute(self) -> bool:
+        """Solve by the equations alone, if they leave no choice, as in most small boxes."""
+        known: dict[int, float] = {}
+        for row in (row for row in self.rows if row.is_tight):
+            if len(unknowns := [unknown for unknown in row.terms if unknown not in known]) == 1:
+                rest = row.slack + sum(weight * known.get(unknown, 0.0) for unknown, weight in row.terms.items())
+                known[unknowns[0]] = -rest / row.terms[unknowns[0]]
+        if len(known) < len(self.values) or any(value < self.least[unknown] for unknown, value in known.items()):
+            return False
+        for row in self.rows:
+            value = row.slack + sum(weight * known[unknown] for unknown, weight in row.terms.items())
+            if value < -_PRECISION or (row.is_tight and value > _PRECISION):
+                return False
+        self.values, self.fixed = [known[unknown] for unknown in range(len(known))], set(known)
+        self.rows, self.is_feasible = [], True
+        return True
+
     def minimize(self, aim: Terms) -> None:
         """Make a form as small as it can be, and keep it so."""
+        aim = {unknown: weight for unknown, weight in aim.items() if weight and unknown not in self.fixed}
+        if (not aim) if self.is_feasible else self._substitute():
+            return
         from scipy.optimize import linprog
 
-        aim = {unknown: weight for unknown, weight in aim.items() if weight and unknown not in self.fixed}
-        if self.is_feasible and not aim:
-            return
         free = [unknown for unknown in range(len(self.values)) if unknown not in self.fixed]
         columns = {unknown: column for column, unknown in enumerate(free)}
         loose, tight = ([row for row in self.rows if row.is_tight == kind] for kind in (False, True))
