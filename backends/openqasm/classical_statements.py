@@ -1,5 +1,7 @@
 """Arithmetic, variables and calls as OpenQASM 3."""
 
+from collections.abc import Sequence
+
 from xdsl.ir import Operation
 
 from qstrata.backends.openqasm.expressions import expression
@@ -20,7 +22,7 @@ from qstrata.backends.openqasm.terms import (
     source_type,
 )
 from qstrata.backends.openqasm.writer import Writer
-from qstrata.dialects.semantics import arguments_of
+from qstrata.dialects.semantics import Value, arguments_of, constant_of, defined_by, zero_of
 from qstrata.dialects.source_types import SourceType
 
 
@@ -40,6 +42,20 @@ def keep(writer: Writer, op: Operation, term: Term, is_nested: bool) -> None:
     writer.define(op.results[0], term if is_nested else writer.temporary(term.type, term))
 
 
+def _whole_complex(writer: Writer, parts: Sequence[Value], type_: SourceType) -> Term | None:
+    """A cast or a negation of a whole number, which unlike a sum of its parts keeps the sign of a zero."""
+    if repr(constant_of(parts[1])) == repr(zero_of(parts[1].type)):
+        return Term(f"{type_}({writer.text(parts[0])})", type_)
+    (first, real), (second, imaginary) = map(defined_by, parts)
+    if first != second or first not in ("fneg", "fext", "ftrunc"):
+        return None
+    (which, whole), other = defined_by(real[0]), defined_by(imaginary[0])
+    if which != "real" or other != ("imag", whole):
+        return None
+    term = writer.term(whole[0])
+    return Term(f"-{term.operand}", type_, True) if first == "fneg" else Term(f"{type_}({term.text})", type_)
+
+
 def compute(writer: Writer, op: Operation, primitive: str, is_nested: bool) -> None:
     result, arguments = op.results[0], arguments_of(op)
     terms = [writer.term(argument) for argument in arguments]
@@ -53,6 +69,8 @@ def compute(writer: Writer, op: Operation, primitive: str, is_nested: bool) -> N
         changed = writer.temporary(terms[whole].type, terms[whole])
         update(writer, changed, (arguments[2], arguments[item]))
         writer.define(result, changed)
+    elif primitive == "complex" and (whole_term := _whole_complex(writer, arguments, source_type(result.type))):
+        keep(writer, op, whole_term, is_nested)
     elif primitive == "index" and is_nested:
         writer.define(result, as_integer(terms[0], "int"))
     elif primitive == "index":

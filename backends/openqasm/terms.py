@@ -121,6 +121,8 @@ def literal(value: Any, type_: SourceType) -> Term:
         return _array_literal(value, type_)
     if type_.kind in ("float", "complex"):
         number = unpack_complex(value, width) if type_.kind == "complex" else value
+        if type_.kind == "complex" and number.imag == 0 and math.copysign(1, number.imag) < 0:
+            return Term(f"-{type_}({real_text(-number.real)})", type_, True)
         text = real_text(number.real)
         if type_.kind == "complex":
             text += f" + {number.imag!r}im" if math.isfinite(number.imag) else f" + {real_text(number.imag)} * 1im"

@@ -6,7 +6,7 @@ between two of them on a qubit are one constraint.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from xdsl.ir import SSAValue
@@ -45,8 +45,9 @@ class _Run(NamedTuple):
 
 
 class _Problem:
-    def __init__(self, timeline: Timeline, stretches: Sequence[SSAValue], turns: Turns) -> None:
-        self.timeline, self.stretches, self.turns = timeline, stretches, turns
+    def __init__(self, timeline: Timeline, stretches: Sequence[SSAValue], turns: Turns, is_strict: bool) -> None:
+        """Unless `is_strict`, a gate may idle even beside a delay, if its piece holds no stretch."""
+        self.timeline, self.stretches, self.turns, self.is_strict = timeline, stretches, turns, is_strict
         on_wires = {link for wire in timeline.wires.values() for link in pairwise(wire)}
         links = {(earlier, node) for node, after in enumerate(timeline.after) for earlier in after}
         self.edges = sorted(links - on_wires | set(turns.edges))
@@ -67,7 +68,7 @@ class _Problem:
             first, last = (nodes[1] not in timeline.waiting, True) if is_stretchy else timeline.tight_ends(piece)
             for link in list(pairwise(nodes))[not first : len(nodes) - 1 - (not last)]:
                 # A gate with no stretch or delay beside it may have to wait for a resource.
-                if is_stretchy or not self.turns.edges or any(map(timeline.is_delay, link)):
+                if is_stretchy or not self.turns.edges or (self.is_strict and any(map(timeline.is_delay, link))):
                     tight.add((piece.qubit, link[1]))
         return tight
 
@@ -151,11 +152,12 @@ def solve(
     """`stretches` are in the order in which they are minimised. `least` has what each stretchy box holds.
 
     If the answer overloads a resource, the ops take turns as a list schedule of it has them, and it is solved
-    again: first with the stretchy pieces booked where they are, and then with all ops alike.
+    again: first with the stretchy pieces booked where they are, and then with all ops alike; and if neither
+    fits, with fixed delays as minimums.
     """
 
-    def attempt(turns: Turns, clash: int | None) -> Solution:
-        problem = _Problem(timeline, stretches, turns)
+    def attempt(turns: Turns, clash: int | None, is_strict: bool = True) -> Solution:
+        problem = _Problem(timeline, stretches, turns, is_strict)
         try:
             return problem.solve(least, policy != "asap", duration)
         except Conflict as conflict:
@@ -172,10 +174,10 @@ def solve(
     lengths = [max(round(length * _FINE), node in timeline.claims) for node, length in enumerate(free.lengths)]
     pieces = (nodes for _, nodes in timeline.pieces() if any(type(timeline.lengths[n]) is Linear for n in nodes[1:-1]))
     fault = NoFit(list(stretches), clash)
-    for exact in ([link for nodes in pieces for link in pairwise(nodes)], []):
+    for is_strict, exact in product((True, False), ([link for nodes in pieces for link in pairwise(nodes)], [])):
         starts = list_schedule(lengths, timeline.after, timeline.claims, exact=exact)
         try:
-            if clash_in(solution := attempt(turns_in(timeline, starts, lengths), clash)) is None:
+            if clash_in(solution := attempt(turns_in(timeline, starts, lengths), clash, is_strict)) is None:
                 return solution
         except NoFit as found:
             fault = found
