@@ -26,6 +26,7 @@ from qstrata.dialects.semantics import (
 )
 
 TRUE, FALSE = Constant(1, i1), Constant(0, i1)
+_NOT_IN_A_NAME, _NUMBERING = re.compile(r"[^A-Za-z0-9_]"), re.compile(r"(_[0-9]+)+$")
 
 
 def index_constant(number: int) -> Constant:
@@ -34,9 +35,9 @@ def index_constant(number: int) -> Constant:
 
 def suggest_name(value: SSAValue, name: str) -> None:
     """Have a value printed under something like a name of the source."""
-    hint = re.sub(r"(_[0-9]+)+$", "", re.sub(r"[^A-Za-z0-9_]", "", name))
+    hint = _NUMBERING.sub("", _NOT_IN_A_NAME.sub("", name))
     if hint and not hint[0].isdigit():
-        value.name_hint = hint
+        fast_ir.set_name(value, hint)
 
 
 def fold(primitive: str, arguments: Sequence[Value], result: Attribute) -> Constant | None:

@@ -64,6 +64,11 @@ def wrap_data(kind: type[DataT], data: object) -> DataT:
     return attribute
 
 
+def set_name(value: SSAValue, name: str) -> None:
+    """For a name that is known to be valid."""
+    value._name = name
+
+
 def operands_of(op: Operation) -> tuple[SSAValue, ...]:
     return tuple(op._operands)
 

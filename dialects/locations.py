@@ -20,6 +20,7 @@ from xdsl.dialects.builtin import (
 from xdsl.ir import Attribute, Operation
 
 from qstrata.diagnostics import Error, Place
+from qstrata.dialects.fast_ir import wrap_data
 
 _ASCII_BUT_PERCENT = "".join(chr(code) for code in range(128) if chr(code) != "%")
 _SAFE = frozenset(_ASCII_BUT_PERCENT)
@@ -40,7 +41,7 @@ def unescape(text: str) -> str:
 
 
 def text_attr(text: str) -> StringAttr:
-    return StringAttr(escape(text))
+    return wrap_data(StringAttr, escape(text))
 
 
 def text_of(attribute: StringAttr) -> str:

@@ -25,6 +25,8 @@ class Span(NamedTuple):
 def checked_position(context: Context, node: nodes.Expression, size: int, index: Value | None = None) -> Value:
     if not size:
         raise context.size_error(node, "this is empty, so it cannot be indexed")
+    if index is None and type(node) is nodes.Literal and type(node.value) is int and 0 <= node.value < size:
+        return index_constant(node.value)
     index = index_of(context, node) if index is None else index
     if isinstance(index, Constant) and not -size <= (number := signed(index.value, 64)) < size:
         raise context.size_error(node, f"index {number} is out of range for size {size}")

@@ -3,10 +3,11 @@
 import re
 
 import pytest
-from harness import HEADER, ROOT, certain_values, error_of
+from harness import HEADER, ROOT, certain_values, emit, error_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_programs import write_program
+from test_constructs import DRAFTS, MODERN, program
 
 import qstrata
 
@@ -17,6 +18,10 @@ qreg q[3]; creg c[3]; g(0.5) q[0], q[1]; barrier q; measure q -> c; if (c == 1) 
 CALIBRATIONS = (
     ROOT / "target/devices/transmon-cz.qasm"
 ).read_text() + "reset $0; rz(1) $0; sx $0; cz $0, $1; measure $1;"
+TIMING = f"""{HEADER}input duration t; stretch g; gate echo q {{ stretch a; delay[a] q; x q; delay[a] q; }}
+defcal turn(float a, duration d) q {{ play(frameof(drive_ch(q)), constant(a, d)); }}
+boxas first {{ cx $0, $1; turn(0.1)[2 * g] $2; }} echo[lengthof(first) + durationof({{ x $0; }})] $1;
+box[1us] {{ bit c = measure $0; while (c) {{ delay[t / 2] $0; nop $1; c = measure $0; }} }}"""
 STRANGERS = [
     "0",
     "-1",
@@ -37,7 +42,8 @@ STRANGERS = [
 
 
 def mutate(random):
-    source = random.choice([write_program(random)] * 2 + [VERSION_2, CALIBRATIONS])
+    construct = program(random.choice([*MODERN.values(), *DRAFTS.values()])[0])
+    source = random.choice([write_program(random), construct, construct, VERSION_2, CALIBRATIONS, TIMING])
     tokens = re.findall(r"\w+|\s+|.", re.sub("//.*", "", source))
     solid = [at for at, token in enumerate(tokens) if not token.isspace()]
     for _ in range(random.randint(1, 2)):
@@ -52,6 +58,7 @@ def mutate(random):
 def test_a_mutated_program_never_gives_a_traceback(source):
     try:
         qstrata.compile(source)
+        emit(source, "qasm3", "source")
     except qstrata.Error as error:
         assert error.place is not None or "qubits" in error.message
 
