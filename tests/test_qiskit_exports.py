@@ -2,6 +2,7 @@
 
 import json
 import math
+from random import Random
 
 import pytest
 from harness import assert_same, of_source, of_streams
@@ -29,6 +30,7 @@ def chances_of(found, name):
 
 
 def word(random, registers, depth):
+    """Aer runs neither shifts nor indices, so there are none here."""
     if not depth:
         return expr.lift(random.choice(registers))
     one, other = (word(random, registers, depth - 1) for _ in range(2))
@@ -37,18 +39,17 @@ def word(random, registers, depth):
             lambda: random.choice([expr.bit_and, expr.bit_or, expr.bit_xor])(one, other),
             lambda: expr.bit_xor(one, random.randrange(8)),
             lambda: expr.bit_not(one),
-            lambda: random.choice([expr.shift_left, expr.shift_right])(one, random.randint(1, 2)),
         ]
     )()
 
 
 def truth(random, registers, depth):
+    """There is no cast to Bool, which Aer 0.18 takes as true for zero alone."""
     one, other = (word(random, registers, random.randint(0, 1)) for _ in range(2))
     comparison = random.choice([expr.equal, expr.not_equal, expr.less, expr.greater_equal])
     makers = [
         lambda: comparison(one, random.choice([other, random.randrange(8)])),
-        lambda: expr.index(one, random.randrange(3)),
-        lambda: expr.cast(one, types.Bool()),
+        lambda: expr.lift(random.choice(registers[0])),
         lambda: comparison(expr.cast(one, types.Uint(8)), random.randrange(8)),
     ]
     if depth:
@@ -58,23 +59,23 @@ def truth(random, registers, depth):
     return random.choice(makers)()
 
 
-@settings(max_examples=settings().max_examples // 2)
-@given(st.randoms(use_true_random=True))
-def test_classical_expressions_and_variables(random):
+def circuit_of(random, has_variables):
+    """Aer cannot run variables either, so its copy has their expressions in their places."""
     qubits, first, result = QuantumRegister(3, "q"), ClassicalRegister(3, "m"), ClassicalRegister(3, "c")
     circuit = QuantumCircuit(qubits, first, result)
     for qubit in qubits:
         circuit.ry(random.uniform(0.5, 2.5), qubit)
     circuit.measure(qubits, first)
     circuit.reset(qubits)
-    number = circuit.add_var("number", word(random, [first], 1))
-    left = circuit.add_var("left", word(random, [first, number], 1))
-    circuit.store(number, word(random, [first, number], 2))
-    with circuit.if_test(truth(random, [first, number], 2)):
+    number = word(random, [first], 1)
+    number = circuit.add_var("number", number) if has_variables else number
+    changed = word(random, [first, number], 2)
+    if has_variables:
+        circuit.store(number, changed)
+    with circuit.if_test(truth(random, [first, number if has_variables else changed], 2)):
         circuit.x(0)
-    with circuit.while_loop(expr.cast(left, types.Bool())):
+    with circuit.if_test(truth(random, [first], 1)):
         circuit.x(1)
-        circuit.store(left, expr.shift_right(left, 1))
     with circuit.switch(first) as case:
         with case(1, 2, 7):
             circuit.x(2)
@@ -83,7 +84,13 @@ def test_classical_expressions_and_variables(random):
             with circuit.if_test((first[0], 1)):
                 circuit.break_loop()
     circuit.measure(qubits, result)
-    source = qasm3.dumps(circuit)
+    return circuit
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(st.integers(0, 10**6))
+def test_classical_expressions_and_variables(seed):
+    source, circuit = qasm3.dumps(circuit_of(Random(seed), True)), circuit_of(Random(seed), False)
     ideal = of_source(source)
     assert_same(of_streams(source), ideal)
     counts = AerSimulator(max_parallel_threads=1).run(circuit, shots=SHOTS, seed_simulator=1).result().get_counts()

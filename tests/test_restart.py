@@ -52,13 +52,14 @@ def test_a_new_process_goes_on_from_the_text_after_each_pass(tmp_path):
     (home / "main.qasm").write_text(EVERYTHING, encoding="utf-8")
     (home / "größe.inc").write_text("gate twist(φ) a, b { ry(φ / 2) a; cx a, b; } // µ\n", encoding="utf-8")
     couplings = [[0, 1], [1, 2], [2, 3]]
+    electronics = {"resources": [{"kind": "readout", "qubits": [0, 1]}], "channel_latencies": {"flux": 9}}
     (home / "t.json").write_text(
-        json.dumps({"format": 1, "device": "transmon-cz", "qubits": 4, "couplings": couplings})
+        json.dumps({"format": 1, "device": "transmon-cz", "qubits": 4, "couplings": couplings, **electronics})
     )
-    options = {"target": str(home / "t.json"), "tolerance": 1e-9}
+    options = {"target": str(home / "t.json"), "tolerance": 1e-9, "optimize": 3, "decouple": "xy4"}
     texts = [(name, ir_text(module), module) for name, module in stages(home / "main.qasm", **options)]
     wanted = stream_files(texts[-1][2])
-    assert {name for name, _, _ in texts} == set(PASS_NAMES)
+    assert {name for name, _, _ in texts} == set(PASS_NAMES) - {"insert-stretches"}  # It is in no pipeline.
     for file in home.iterdir():
         file.unlink()
 
