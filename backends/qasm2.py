@@ -16,8 +16,7 @@ from qstrata.backends.openqasm.library import definition, signature
 from qstrata.backends.openqasm.measured_bits import NEVER, Bit, Condition, Words
 from qstrata.diagnostics import Error, printable
 from qstrata.dialects import classical, pulse, qasm
-from qstrata.dialects.arithmetic import signed
-from qstrata.dialects.classical.control import enclosing_loop
+from qstrata.dialects.classical.control import counter_range, enclosing_loop
 from qstrata.dialects.classical.storage import source_type_of
 from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
@@ -42,11 +41,11 @@ def _real(number: float) -> str:
 
 def _rounds(loop: classical.ForOp) -> int | None:
     """Of a loop that can be written out, since each round is the same."""
-    bounds = [signed(known.value, 64) for known in map(constant_of, loop.operands) if known is not None]
-    if loop.results or len(bounds) < 3 or not bounds[2] or loop.body.block.args[0].first_use is not None:
+    bounds = [known.value for known in map(constant_of, loop.operands) if known is not None]
+    if loop.results or len(bounds) < 3 or loop.body.block.args[0].first_use is not None:
         return None
-    rounds = max(0, (bounds[1] - bounds[0]) // bounds[2] + 1)
-    return rounds if rounds <= _MOST_ROUNDS and enclosing_loop(loop) is None else None
+    values = counter_range(*bounds)
+    return None if values is None or values[_MOST_ROUNDS:] or enclosing_loop(loop) else len(values)
 
 
 class _Circuit:
@@ -206,7 +205,7 @@ class _Circuit:
 
 
 _SILENT = (
-    *(qasm.QubitOp, qasm.PhysicalOp, pulse.CalibrationOp),
+    *(qasm.QubitOp, qasm.PhysicalOp, pulse.CalibrationOp, pulse.DeclareFrameOp),
     *(classical.VariableOp, classical.StoreOp, classical.OutputOp),
 )
 

@@ -21,14 +21,20 @@ _NAMED: dict[type, str] = {
 _CONSTRUCTS = (classical.IfOp, classical.SwitchOp, classical.ForOp, classical.WhileOp, timing.Enclosure)
 
 
+def _shown(gate: str) -> str:
+    return "cal" if gate.startswith(pulse.OUTLINED) else gate
+
+
 class _Names:
     def __init__(self, module: ModuleOp) -> None:
         sequences = (op for op in ops_in(module.body.block) if type(op) is pulse.SequenceOp)
-        self.gates = {op.sym_name.data: text_of(op.gate) for op in sequences}
+        self.gates = {op.sym_name.data: _shown(text_of(op.gate)) for op in sequences}
 
     def of(self, op: Operation) -> str | None:
         if type(op) is qasm.GateOp:
             return unescape(op.call.name) if op.call.defined else op.call.name
+        if type(op) is pulse.InvokeOp:
+            return _shown(text_of(op.gate))
         return self.gates[op.callee.symbol] if type(op) is pulse.CallOp else _NAMED.get(type(op))
 
 

@@ -1,6 +1,7 @@
 """The controller dialect as the files of an executable."""
 
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,14 @@ from xdsl.dialects.builtin import FileLineColLoc, ModuleOp
 from xdsl.ir import Attribute
 
 from qstrata.diagnostics import Error, printable
-from qstrata.dialects import controller, qasm
+from qstrata.dialects import controller, pulse, qasm
 from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.instructions import form_of, format_instruction, local_name
 from qstrata.dialects.locations import error_at, sources_of, text_of
 from qstrata.files import read_text, write_folder
 from qstrata.target.embedding import target_of
+from qstrata.target.frames import Frame, Frames
 from qstrata.target.model import Target
 
 FORMAT = 1
@@ -60,7 +62,7 @@ class _SourceMap:
         return {"files": files, "places": list(self.places), "streams": self.streams}
 
 
-def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dict[str, Any], target: Target) -> str:
+def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dict[str, Any], known: Frames) -> str:
     name = program.sym_name.data
     lines, indices = [f"# {name}"], source_map.streams.setdefault(name, [])
     texts: dict[tuple[str, str], str] = {}
@@ -74,7 +76,7 @@ def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dic
         # 1 and 1.0 are equal as keys, and are different immediates.
         if (text := texts.get(key := (mnemonic, repr(arguments)))) is None:
             text = texts[key] = f"    {format_instruction(mnemonic, arguments)}"
-            _note_names(op, frames, target)
+            _note_names(op, frames, known)
         indices.append(index := source_map.index_of(op.location))
         if index not in (commented, -1):
             text, commented = f"{text:{_COMMENT_COLUMN}} {source_map.comments[index]}", index
@@ -82,24 +84,30 @@ def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dic
     return "\n".join(lines) + "\n"
 
 
-def _note_names(op: controller.InstructionOp, frames: dict[str, Any], target: Target) -> None:
+def _frame_entry(frame: Frame, target: Target) -> dict[str, Any]:
+    port, aim = frame.port, frame.aim
+    detuning = target.detunings.get(aim.qubits[-1], 0) if aim.role in ("drive", "cross") else 0
+    entry: dict[str, Any] = {"port": port.name, "role": aim.role, "qubits": aim.qubits}
+    entry["controller"] = local_name(port.controller)
+    entry |= {"frequency": frame.frequency, "resonance": aim.frequency + detuning, "rate": aim.rate}
+    crosstalk = target.family.ports[aim.role].crosstalk if target.family else 0.0
+    rare = {"phase": frame.phase / math.tau, "crosstalk": crosstalk}
+    return entry | {"latency": target.latency_of(port)} | {key: value for key, value in rare.items() if value}
+
+
+def _noise_entries(frames: dict[str, Any], target: Target) -> dict[str, Any]:
+    qubits = sorted({qubit for entry in frames.values() for qubit in entry["qubits"]})
+    entries = ({key: value for key, value in target.noise_of(qubit)._asdict().items() if value} for qubit in qubits)
+    return {str(qubit): entry for qubit, entry in zip(qubits, entries, strict=True) if entry}
+
+
+def _note_names(op: controller.InstructionOp, frames: dict[str, Any], known: Frames) -> None:
     mnemonic, arguments = op.instruction
     form = form_of(mnemonic)
     assert form is not None
     for kind, name in zip(form.kinds_of(len(arguments)), arguments, strict=True):
         if kind == "F" and name not in frames:
-            if (port := target.port_of_frame(str(name))) is None:
-                raise error_at(op, f"'{target.name}' has no frame '{name}'")
-            frames[port.frame] = {
-                "port": port.name,
-                "role": port.role,
-                "qubits": port.qubits,
-                "controller": local_name(port.controller),
-                "frequency": port.frequency,
-                "resonance": port.frequency + (target.detunings.get(port.qubits[0], 0) if port.role == "drive" else 0),
-                "rate": port.rate,
-                "latency": target.latency_of(port),
-            }
+            frames[str(name)] = _frame_entry(known.in_streams(str(name), op), known.target)
         elif kind not in "FWLC" and isinstance(name, str) and name.startswith("v"):
             raise error_at(op, "this register is still virtual; run allocate-registers first")
 
@@ -119,14 +127,14 @@ def _by_lines(data: dict[str, Any]) -> str:
 
 def stream_files(module: ModuleOp) -> dict[str, str]:
     """The text of each file of the executable, by name."""
-    target, source_map = target_of(module), _SourceMap(module)
+    target, known, source_map = target_of(module), Frames(module), _SourceMap(module)
     streams: dict[str, str] = {}
     frames: dict[str, Any] = {}
     waveforms: dict[str, Any] = {}
     tables: dict[str, list[Any]] = {f"{table}s": [] for table in (*controller.TABLES, "pragma")}
     for op in ops_in(module.body.block):
         if isinstance(op, controller.ProgramOp):
-            streams[op.sym_name.data] = _assembly(op, source_map, frames, target)
+            streams[op.sym_name.data] = _assembly(op, source_map, frames, known)
         elif isinstance(op, controller.WaveformOp):
             samples = op.shape.samples()
             waveforms[op.sym_name.data] = {"real": [s.real for s in samples], "imag": [s.imag for s in samples]}
@@ -135,7 +143,7 @@ def stream_files(module: ModuleOp) -> dict[str, str]:
             tables[f"{op.table.data}s"].append({**entry, "source": source_map.cite(op.location)})
         elif isinstance(op, qasm.PragmaOp):
             tables["pragmas"].append(text_of(op.text))
-        else:
+        elif not isinstance(op, pulse.DeclareFrameOp):
             raise error_at(op, f"{op.name} is not an instruction; run the passes up to allocate-registers first")
     if not streams:
         raise error_at(module, "this module has no streams; run the passes up to allocate-registers first")
@@ -146,6 +154,8 @@ def stream_files(module: ModuleOp) -> dict[str, str]:
         "latencies": target.latencies._asdict() | {"channel": target.slowest_channel},
     }
     manifest |= {"controllers": list(streams), "frames": frames, **tables, "annotations": annotations_of(module)}
+    if target.noise:
+        manifest["noise"] = _noise_entries(frames, target)
     documents = dict(zip(_JSON_FILES, map(_by_lines, (manifest, waveforms, source_map.to_json())), strict=True))
     return {**documents, **{f"{name}.asm": text for name, text in streams.items()}}
 

@@ -20,6 +20,8 @@ from qstrata.dialects.faults import Fault
 Function = Callable[..., Any]
 _LAYOUTS = {16: "<e", 32: "<f", 64: "<d"}
 FLOAT_WIDTHS = tuple(_LAYOUTS)
+FULL_GAIN = 1 << 30
+"""A gain of 1 in a register."""
 
 
 class Primitive(NamedTuple):
@@ -244,6 +246,22 @@ def _whole_samples(samples: float) -> int:
     return math.floor(samples + 0.5)
 
 
+def above_full_scale(magnitude: float) -> str:
+    return f"a sample of magnitude {magnitude:.6g} is above full scale, which is 1"
+
+
+def _gain_word(gain: float) -> int:
+    if not abs(gain) * FULL_GAIN < (1 << 31) - 1:
+        raise Fault(f"an amplitude of {gain:.6g} is above full scale, which is 1")
+    return wrap(math.floor(gain * FULL_GAIN + 0.5), 32)
+
+
+def _hertz_word(hertz: float) -> int:
+    if not abs(hertz) < (1 << 31) - 1:
+        raise Fault(f"this would take a frame {hertz:g} Hz from its first frequency, and it can move by 2.1 GHz")
+    return wrap(math.floor(hertz + 0.5), 32)
+
+
 _ORDERS = {"lt": operator.lt, "le": operator.le, "gt": operator.gt, "ge": operator.ge}
 _EQUALITIES = {"eq": operator.eq, "ne": operator.ne}
 
@@ -305,6 +323,8 @@ PRIMITIVES: dict[str, Primitive] = {
     "ddiv": Primitive("df", "d", lambda: Duration.divided, widths=0, faults=True),
     "ratio": Primitive("dd", "f", lambda: Duration.ratio, widths=0, faults=True),
     "to_ticks": Primitive("f", "w", lambda _, __: _whole_samples, widths=2, faults=True),
+    "to_gain": Primitive("f", "w", lambda _, __: _gain_word, widths=2, faults=True),
+    "to_hertz": Primitive("f", "w", lambda _, __: _hertz_word, widths=2, faults=True),
     "zext": Primitive("w", "w", lambda _, __: lambda a: a, widths=2),
     "sext": Primitive("w", "w", lambda n, m: lambda a: wrap(signed(a, n), m), widths=2),
     "trunc": Primitive("w", "w", lambda _, m: lambda a: wrap(a, m), widths=2),

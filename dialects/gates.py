@@ -76,7 +76,7 @@ def _controlled(name: str, base: Gate, controls: int = 1, period: float | None =
     )
 
 
-def _circuit(text: str) -> Callable[[], list[Step]]:
+def circuit_of(text: str) -> Callable[[], list[Step]]:
     """A body with no parameters, written as `name:qubits` words."""
     words = [word.split(":") for word in text.split()]
     return lambda: [Step(name, (), tuple(map(int, qubits))) for name, qubits in words]
@@ -87,8 +87,12 @@ def _zz(angle: Angle) -> list[Step]:
 
 
 def _xx(angle: Angle) -> list[Step]:
-    change_basis = _circuit("h:0 h:1")()
+    change_basis = circuit_of("h:0 h:1")()
     return [*change_basis, *_zz(angle), *change_basis]
+
+
+def _echoed_cross_resonance() -> list[Step]:
+    return [*circuit_of("s:0 sx:1 cx:01 x:0")(), Step("gphase", (-pi / 4,), ())]
 
 
 def _table() -> dict[str, Gate]:
@@ -114,15 +118,16 @@ def _table() -> dict[str, Gate]:
         _rotation("rx", lambda a: (a, -pi / 2, pi / 2, 0.0), "x"),
         _rotation("ry", lambda a: (a, 0.0, 0.0, 0.0), "y"),
         _rotation("rz", lambda a: (0.0, 0.0, a, a * -0.5), "z"),
-        Gate("swap", 2, body=_circuit("cx:01 cx:10 cx:01"), axes="--", inverse="swap", symmetric=True),
+        Gate("swap", 2, body=circuit_of("cx:01 cx:10 cx:01"), axes="--", inverse="swap", symmetric=True),
         Gate("rzz", 2, 1, body=_zz, axes="zz", inverse="rzz", period=math.tau, symmetric=True),
         Gate("rxx", 2, 1, body=_xx, axes="xx", inverse="rxx", period=math.tau, symmetric=True),
+        Gate("ecr", 2, body=_echoed_cross_resonance, axes="-x", inverse="ecr"),
         Gate("cu", 2, 4, body=lambda t, p, m, g: [Step("p", (g,), (0,)), Step("cu3", (t, p, m), (0, 1))], axes="z-"),
-        Gate("rccx", 3, body=_circuit("h:2 t:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 h:2"), axes="zz-"),
+        Gate("rccx", 3, body=circuit_of("h:2 t:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 h:2"), axes="zz-"),
         Gate(
             "rc3x",
             4,
-            body=_circuit(
+            body=circuit_of(
                 "h:3 t:3 cx:23 tdg:3 h:3 cx:03 t:3 cx:13 tdg:3 cx:03 t:3 cx:13 tdg:3 h:3 t:3 cx:23 tdg:3 h:3"
             ),
             axes="zzz-",

@@ -11,8 +11,6 @@ from qstrata.dialects.durations import Duration
 GLOBAL = "global"
 WORD_BITS = 32
 """The width of a local controller's registers, and so of a phase."""
-FULL_GAIN = 1 << 30
-"""A gain of 1 in a register."""
 LOCAL_REGISTERS = 32
 WIDEST_WORD = 999_999_999
 
@@ -40,8 +38,14 @@ class Form(NamedTuple):
 
 
 FORMS = {
-    "play": Form("FWg", True, False, "Start a waveform on a frame, scaled by a gain."),
+    "play": Form("FWg", True, False, "Start a waveform on a frame, times a gain and any imaginary part of it.", "g"),
     "capture": Form("DFn", True, False, "Read a bit from a frame over some ticks."),
+    "record": Form("DFn", True, False, "Record a trace from a frame over some ticks."),
+    "integrate": Form("DcW", True, False, "Add up the samples of a trace, each times the conjugate of a kernel's."),
+    "threshold": Form("Dcf", True, False, "Tell whether the real part of an integrated trace is above a level."),
+    "samples_of": Form("Dc", True, False, "Make a trace into an array for the global controller."),
+    "get_phase": Form("DFn", True, False, "Read the phase that a frame's carrier will have in some ticks."),
+    "get_frequency": Form("DF", True, False, "Read a frame's offset from its first frequency, in signed hertz."),
     "shift_phase": Form("Fp", True, False, "Add to the phase of a frame, in 2^-32 of a turn."),
     "set_phase": Form("Fp", True, False, "Set the phase of a frame's carrier."),
     "shift_frequency": Form("Fw", True, False, "Add to the frequency of a frame, in signed hertz."),
@@ -118,7 +122,7 @@ def problem_with(mnemonic: str, arguments: tuple[Argument, ...], local: bool) ->
     if not (form.on_local if local else form.on_global):
         return f"{'a local' if local else 'the global'} controller has no instruction '{mnemonic}'"
     kinds = form.kinds_of(len(arguments))
-    if len(kinds) != len(arguments):
+    if len(kinds) != len(arguments) or (mnemonic == "play" and len(arguments) > len(form.kinds) + 1):
         return f"'{mnemonic}' takes {len(form.kinds)} arguments, not {len(arguments)}"
     for kind, argument in zip(kinds, arguments, strict=True):
         if wanted := _mismatch(kind, argument, local):

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from qstrata.diagnostics import Error
 
+DEFAULT_TOLERANCE = 1e-12
+"""The infidelity that one rewrite may cost."""
 LIMITS = "qstrata.limits"
 """On a module: those limits that are not at their defaults."""
 

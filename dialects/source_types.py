@@ -24,6 +24,8 @@ class SourceType(NamedTuple):
     shape: tuple[int, ...] = ()
     is_mutable: bool = False
     """For an array that is an argument."""
+    whole: int = 0
+    """For the drafts' `complex[int[n]]`: `n`. It is held, and reported, as two floats with whole values."""
 
     @property
     def width(self) -> int:

@@ -11,9 +11,10 @@ from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Context
 from qstrata.frontend.conversions import convert, index_of, parts_of
-from qstrata.frontend.openpulse import PULSE_FUNCTIONS, call_pulse_function
 from qstrata.frontend.operators import binary
 from qstrata.frontend.places import names_array, place_of
+from qstrata.frontend.pulses.functions import FUNCTIONS, call_pulse_function, is_pulse_function
+from qstrata.frontend.pulses.invocations import invoke_for_value
 from qstrata.frontend.subroutines import call_routine
 from qstrata.frontend.symbols import COMPLEX, DURATION, FLOAT, UINT, BoxLabel, Routine, Typed
 
@@ -96,20 +97,22 @@ def call(context: Context, node: nodes.Call) -> Typed | None:
     symbol, _ = context.scope.find(node.name)
     if isinstance(symbol, Routine):
         return call_routine(context, node, symbol)
+    if node.qubits and any(signature.result for signature in context.pulses.signatures.get(node.name, ())):
+        return invoke_for_value(context, node)
     if node.qubits and node.name in context.gates:
         raise context.error(node, f"gate '{node.name}' gives no value")
     if node.qubits and symbol is None:
         raise context.error(node.qubits[0], "expected ';' here")
     if node.name in _ARITY:
         return _built_in(context, node)
-    if node.name in PULSE_FUNCTIONS and context.body.kind == "calibration":
+    if is_pulse_function(context, node.name):
         return call_pulse_function(context, node)
     if node.name == "sizeof":
         return _size_of(context, node)
     if node.name in ("length", "lengthof"):
         return _length_of(context, node)
     if symbol is None and node.name not in context.gates:
-        pulses = PULSE_FUNCTIONS if context.body.kind == "calibration" else ()
+        pulses = FUNCTIONS if context.scope.speaks_pulses else ()
         routines = (name for name, found in context.globals.names.items() if isinstance(found, Routine))
         raise context.unknown(node, "function", node.name, [*_ARITY, *pulses, *routines])
     context.lookup(node)

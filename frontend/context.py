@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from itertools import count
 from pathlib import Path
 from typing import Protocol
 
@@ -20,7 +21,18 @@ from qstrata.dialects.semantics import Value
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.source import Reading, Source
-from qstrata.frontend.symbols import FLOAT, Broken, GateSymbol, Scope, Symbol, Typed, constant
+from qstrata.frontend.symbols import (
+    FLOAT,
+    Broken,
+    GateSymbol,
+    Scope,
+    Signature,
+    Symbol,
+    Typed,
+    Variable,
+    View,
+    constant,
+)
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
 
@@ -37,7 +49,7 @@ class AlreadyReported(Exception):
 
 def _is_declaration(op: Operation) -> bool:
     kinds = classical.VariableOp | classical.InputOp | qasm.QubitOp | qasm.PragmaOp | pulse.CalibrationOp
-    return isinstance(op, kinds) or "sym_name" in op.properties
+    return isinstance(op, kinds | pulse.DeclareFrameOp) or "sym_name" in op.properties
 
 
 class Located(Protocol):
@@ -59,7 +71,31 @@ class Body:
     timed_qubits: list[SSAValue] | None = None
     """In a gate that holds delays: its qubits."""
     sees_stretches: bool = False
+    takes_pulses: bool = False
+    """Whether it is a subroutine with a frame, a port or a waveform as an argument."""
     physical: dict[int, SSAValue] = field(default_factory=dict)
+    shared: dict[SSAValue, Variable] = field(default_factory=dict)
+    """In a calibration: its copy of each global variable that it reads."""
+
+
+@dataclass
+class PulseNames:
+    """What the calibrations of a program have made known so far."""
+
+    signatures: dict[str, list[Signature]] = field(default_factory=dict)
+    externs: dict[str, nodes.Extern] = field(default_factory=dict)
+    """The declarations of templates and captures."""
+    labels: set[str] = field(default_factory=set)
+    """Of frames, and of shared variables."""
+    first_values: dict[SSAValue, Typed] = field(default_factory=dict)
+    """Of the global variables that start as constants."""
+    assigned: dict[str, frozenset[str]] = field(default_factory=dict)
+    """By file: the names that it may assign to."""
+
+    def fresh_label(self, wanted: str) -> str:
+        label = next(tried for n in count(1) if (tried := wanted + f"_{n}" * (n > 1)) not in self.labels)
+        self.labels.add(label)
+        return label
 
 
 @dataclass
@@ -85,7 +121,8 @@ class Context:
         for name in ("pi",) if self.version < (3, 0) else _CONSTANTS:
             built_in.names[name] = constant(FLOAT, _CONSTANTS[name])
         self.scope = self.globals = Scope(built_in)
-        self.calibration_scope = Scope(self.globals)
+        self.calibration_scope = self.globals.cal()
+        self.pulses = PulseNames()
         self.gates: dict[str, GateSymbol] = {}
         self.sources = {self.source.name: self.source.text}
         self.includes: list[Path] = []
@@ -96,8 +133,8 @@ class Context:
         self.annotations: list[str] = []
         self.boundary_types: dict[str, SourceType] = {}
         self.unreported: set[str] = set()
-        self.global_variables: list[tuple[classical.VariableOp, SourceType, bool]] = []
-        """Each with whether it is declared an output."""
+        self.global_variables: dict[str, tuple[classical.VariableOp, SourceType, bool]] = {}
+        """Each with whether it is declared an output. One of a `cal` block gives way to another of its name."""
 
     def error(self, node: Located, message: str) -> Error:
         return self.source.error(node.at, message)
@@ -160,6 +197,10 @@ class Context:
             while scope is not None:
                 names, scope = [*names, *scope.names], scope.outer
             raise self.unknown(node, "name", node.name, names)
+        if self.scope.speaks_pulses and isinstance(symbol, Variable | View):
+            from qstrata.frontend.pulses.sharing import as_seen_by_pulses
+
+            return as_seen_by_pulses(self, node, symbol, visible)
         if not visible:
             raise self.error(node, f"'{node.name}' is not a constant, so a {self.body.kind} cannot see it")
         return symbol
@@ -176,8 +217,13 @@ class Context:
         self.claim(node, name)
         self.scope.names[name] = symbol
 
+    @property
+    def is_global(self) -> bool:
+        """Whether this is the global scope, or a `cal` block in it."""
+        return self.scope is self.globals or self.scope.names is self.globals.of_cal
+
     def require_global(self, node: Located, what: str) -> None:
-        if self.scope is not self.globals:
+        if not self.is_global:
             raise self.error(node, f"{what} can only be in the global scope")
 
     def finish_block(self, builder: Builder) -> Region:

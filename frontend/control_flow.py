@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
-from xdsl.dialects.builtin import i64
+from xdsl.dialects.builtin import f64, i64
 from xdsl.ir import Attribute, Region, SSAValue
 
 from qstrata.dialects import classical
-from qstrata.dialects.arithmetic import wrap
+from qstrata.dialects.arithmetic import float_bits, join_words, wrap
 from qstrata.dialects.builder import index_constant, suggest_name
-from qstrata.dialects.semantics import Value
+from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.durations import exact
+from qstrata.dialects.semantics import Constant, Value, constant_of
+from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.arrays import element_of
 from qstrata.frontend.context import Context
@@ -23,7 +26,10 @@ from qstrata.frontend.conversions import (
 )
 from qstrata.frontend.declarations import declare_variable
 from qstrata.frontend.places import bit_at
-from qstrata.frontend.symbols import BIT, INT, Typed
+from qstrata.frontend.pulses.waveforms import as_duration
+from qstrata.frontend.symbols import BIT, DURATION, INT, Typed, constant
+
+_LONGEST_CHAIN = 4
 
 
 def _region(context: Context, statements: Sequence[nodes.Statement]) -> Region:
@@ -95,12 +101,50 @@ def _bound(context: Context, node: nodes.Expression) -> Value:
     return index_of(context, node, "the bound of a range")
 
 
+def _durations(
+    context: Context, node: nodes.Range, ends: list[nodes.Expression | None]
+) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
+    """A range of constant durations, as the chapter on OpenPulse has it."""
+    given = [end and constant_of(as_duration(context, end, context.value_of(end))) for end in ends]
+    start, step, stop = (known.value if known else None for known in given)
+    if start is None or step is None or stop is None or not any(step):
+        raise context.error(node, "a range of durations has a constant start, step and stop, and its step is not zero")
+    parts = [(length, stride) for length, stride in zip(stop.minus(start), step, strict=True) if length or stride]
+    if len(parts) > 1:
+        raise context.error(node, "a range of durations is all in dt, or all in seconds")
+    last = parts[0][0] // parts[0][1]
+    if abs(last) >> 62:
+        raise context.error(node, "this range is too long")
+
+    def at(counter: SSAValue) -> Typed:
+        inner = context.builder
+        steps = inner.compute("dmul", constant(DURATION, step).value, inner.compute("stof", counter, result=f64))
+        return Typed(DURATION, inner.compute("dadd", constant(DURATION, start).value, steps))
+
+    return [index_constant(n) for n in (0, last, 1)], at
+
+
+def _as_table(items: list[Value], type_: SourceType) -> Value | None:
+    """Constants as an array, so that a long sweep is one lookup and not a comparison a point."""
+    numbers = [item.value for item in items if isinstance(item, Constant)]
+    if len(numbers) < max(len(items), _LONGEST_CHAIN + 1):
+        return None
+    if type_ == DURATION:
+        if any(samples or exact(float(seconds)) != seconds for seconds, samples in numbers):
+            return None
+        numbers = [float(seconds) for seconds, _ in numbers]
+    words = [float_bits(number, type_.width) if isinstance(number, float) else number for number in numbers]
+    return Constant(join_words(words, type_.width), held_as(SourceType("array", element=type_, shape=(len(words),))))
+
+
 def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
     """The start, stop and step of a loop's counter, and the loop variable as a function of that counter."""
     values = node.values
     if isinstance(values, nodes.Range):
         if values.start is None or values.stop is None:
             raise context.error(values, "the range of a loop needs both its ends")
+        if node.variable.type is not None and node.variable.type.kind == "duration":
+            return _durations(context, values, [values.start, values.step, values.stop])
         start = _bound(context, values.start)
         step = index_constant(1) if values.step is None else _bound(context, values.step)
         if step == index_constant(0):
@@ -112,7 +156,11 @@ def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable
         type_ = INT if node.variable.type is None else resolve_type(context, node.variable.type)
         items = [value_as(context, item, type_) for item in values.items]
 
+        table = None if context.body.kind == "gate" else _as_table(items, type_)
+
         def choose(counter: SSAValue) -> Typed:
+            if table is not None:
+                return element_of(context.builder, table, counter, type_)
             chosen = items[0]
             for position, item in enumerate(items[1:], 1):
                 is_it = context.builder.compute("eq", counter, index_constant(position))
@@ -156,6 +204,8 @@ def check_exit(context: Context, node: nodes.Exit) -> None:
         builder.create(classical.BreakOp if node.kind == "break" else classical.ContinueOp)
     elif body.is_only_timed:
         raise context.error(node, f"'{node.kind}' cannot be inside durationof")
+    elif node.kind == "end" and body.kind == "calibration":
+        raise context.error(node, "a calibration cannot end the shot")
     elif node.kind == "end":
         builder.create(classical.EndOp)
     elif body.kind == "program":

@@ -12,13 +12,16 @@ from qstrata.dialects.semantics import Constant, Value, zero_of
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Context, Located
-from qstrata.frontend.symbols import BOOL, DURATION, FLOAT, INT, Typed, constant, ir_type
+from qstrata.frontend.pulses.values import convert_pulse
+from qstrata.frontend.symbols import BOOL, DURATION, FLOAT, INT, PULSE_TYPES, Typed, constant, ir_type
 
 ANY_SIZE = -1
 """A dimension of an array that a subroutine leaves open."""
 
 _MOST_DIMENSIONS = 7
 _WIDEST_FIXED = 256
+_WIDEST_WHOLE_PART = 54
+"""A float holds such an integer exactly."""
 
 
 def is_integer(type_: SourceType) -> bool:
@@ -54,6 +57,8 @@ def _array_type(context: Context, name: nodes.TypeName) -> SourceType:
     element = resolve_type(context, name.element)
     if name.element.kind == "stretch":
         raise context.error(name.element, "an array cannot hold stretches")
+    if element in PULSE_TYPES:
+        raise context.unsupported(name.element, f"an array of {element}s; a wildcard's frame is 'frameof(drive_ch(q))'")
     shape = tuple(constant_integer(context, size, "a size") for size in name.dimensions)
     for node, size in zip(name.dimensions, shape, strict=True):
         context.require_size(node, size)
@@ -70,7 +75,10 @@ def resolve_type(context: Context, name: nodes.TypeName) -> SourceType:
     if name.kind == "array":
         return _array_type(context, name)
     if name.kind == "complex" and name.element is not None:
-        if (part := resolve_type(context, name.element)).kind != "float":
+        if (part := resolve_type(context, name.element)).kind == "int" and part.width <= _WIDEST_WHOLE_PART:
+            context.draft(name, "a complex number of integers", "one of floats")
+            return SourceType("complex", whole=part.width)
+        if part.kind != "float":
             raise context.unsupported(name.element, f"complex numbers of {part}")
         return SourceType("complex", part.size)
     if name.kind == "fixed":
@@ -173,6 +181,8 @@ def _to_complex(context: Context, node: Located, typed: Typed, target: SourceTyp
     if typed.type.kind not in ("complex", "fixed") and not is_number(typed.type):
         return None
     parts = parts_of(context.builder, typed) if typed.type.kind == "complex" else [typed, constant(FLOAT, 0.0)]
+    if target.whole:
+        parts = [convert(context, node, part, SourceType("int", target.whole)) for part in parts]
     values = (convert(context, node, part, target.part).value for part in parts)
     return context.builder.compute("complex", *values, result=ir_type(target))
 
@@ -190,7 +200,11 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
     """A value as another type, by assignment or by a cast."""
     source = typed.type
     value: Value | None = None
-    if source == target or (is_flag(source) and is_flag(target)) or (source.shape and source.holds_like(target)):
+    if source != target and (source in PULSE_TYPES or target in PULSE_TYPES):
+        value = convert_pulse(context, node, typed, target)
+    elif target.whole and not target.shape:
+        value = _to_complex(context, node, typed, target)
+    elif source == target or (is_flag(source) and is_flag(target)) or (source.shape and source.holds_like(target)):
         value = typed.value
     elif source.shape and target.shape:
         raise context.size_error(node, f"cannot convert {source} to {target}")
@@ -212,14 +226,21 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
 
 
 def value_as(context: Context, node: nodes.Expression, target: SourceType) -> Value:
-    return convert(context, node, context.value_of(as_wanted(context, node, target)), target).value
+    return convert(context, node, value_for(context, node, target), target).value
 
 
-def as_wanted(context: Context, node: nodes.Expression, target: SourceType) -> nodes.Expression:
-    """Where a register of several bits is wanted, the drafts' `||` can only be a concatenation."""
-    if not (target.is_register and target.width > 1 and isinstance(node, nodes.Binary) and node.operator == "||"):
-        return node
-    return reduce(lambda left, right: nodes.Binary(node.at, "++", left, right), context.concatenated(node))
+def value_for(context: Context, node: nodes.Expression, target: SourceType) -> Typed:
+    """The value of an expression whose meaning can depend on the type that is wanted of it."""
+    if type(node) is nodes.Call and node.name.startswith("capture"):
+        from qstrata.frontend.pulses.functions import call_pulse_function, is_pulse_function
+
+        if is_pulse_function(context, node.name) and (captured := call_pulse_function(context, node, target)):
+            return captured
+    if target.is_register and target.width > 1 and isinstance(node, nodes.Binary) and node.operator == "||":
+        # The drafts' `||` can only be a concatenation here.
+        at = node.at
+        node = reduce(lambda left, right: nodes.Binary(at, "++", left, right), context.concatenated(node))
+    return context.value_of(node)
 
 
 def condition_of(context: Context, node: Located, typed: Typed) -> Value:

@@ -8,14 +8,16 @@ from qstrata.dialects.builder import index_constant, suggest_name
 from qstrata.dialects.classical.types import held_as
 from qstrata.dialects.fast_ir import result_of
 from qstrata.dialects.locations import text_attr
-from qstrata.dialects.semantics import Value, constant_of, defined_by
+from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.arrays import array_literal, whole_view
 from qstrata.frontend.context import Context
-from qstrata.frontend.conversions import as_wanted, constant_integer, convert, is_integer, resolve_type, value_as
+from qstrata.frontend.conversions import constant_integer, convert, is_integer, resolve_type, value_as, value_for
 from qstrata.frontend.operators import binary
 from qstrata.frontend.places import place_of, read, write
+from qstrata.frontend.pulses.objects import declare_pulse_object
+from qstrata.frontend.pulses.sharing import never_changes
 from qstrata.frontend.qubits import names_qubits, qubits_of
 from qstrata.frontend.symbols import BIT, DURATION, PULSE_TYPES, Bits, Qubits, Typed, Variable, ir_type
 
@@ -26,10 +28,21 @@ def declare_variable(context: Context, node: nodes.Declaration, type_: SourceTyp
     context.declare(node, node.name, whole_view(variable) if type_.shape else variable)
     if value is not None:
         context.builder.store(value, reference)
-    if context.scope is context.globals and node.name not in context.unreported:
+    if context.is_global and isinstance(value, Constant):
+        context.pulses.first_values[reference] = Typed(type_, value)
+    if context.is_global and node.name not in context.unreported:
         assert isinstance(reference.owner, classical.VariableOp)
         reported = _boundary_type(context, node, type_)
-        context.global_variables.append((reference.owner, reported, node.qualifier == "output"))
+        is_hidden = context.scope is not context.globals and node.name in context.global_variables
+        if not is_hidden:
+            context.global_variables[node.name] = reference.owner, reported, node.qualifier == "output"
+
+
+def declare_argument(context: Context, node: nodes.Declaration, type_: SourceType, value: Value) -> None:
+    if type_ in PULSE_TYPES:
+        context.declare(node, node.name, Typed(type_, value))
+    else:
+        declare_variable(context, node, type_, value)
 
 
 def _boundary_type(context: Context, node: nodes.Declaration, type_: SourceType) -> SourceType:
@@ -73,7 +86,7 @@ def _is_timing_constant(value: Value) -> bool:
 def _declare_constant(context: Context, node: nodes.Declaration) -> None:
     assert node.value is not None
     type_ = None if node.type is None else resolve_type(context, node.type)
-    typed = context.value_of(node.value if type_ is None else as_wanted(context, node.value, type_))
+    typed = context.value_of(node.value) if type_ is None else value_for(context, node.value, type_)
     if not typed.is_constant and typed.type == type_ == DURATION and _is_timing_constant(typed.value):
         context.declare(node, node.name, typed)
         return
@@ -91,7 +104,16 @@ def _input(context: Context, node: nodes.Declaration, type_: SourceType) -> Valu
     return context.builder.duration(value) if type_ == DURATION else value
 
 
+def _is_setting(context: Context, node: nodes.Declaration, type_: SourceType, value: Value | None) -> bool:
+    """Whether a variable of a global `cal` block is a constant in all but name."""
+    is_plain = context.is_global and context.scope.is_cal and not node.qualifier
+    return is_plain and value is not None and never_changes(context, node.name, Typed(type_, value))
+
+
 def check_declaration(context: Context, node: nodes.Declaration) -> None:
+    if node.type is not None and (kind := SourceType(node.type.kind)) in PULSE_TYPES:
+        declare_pulse_object(context, node, kind)
+        return
     if node.qualifier == "const":
         _declare_constant(context, node)
         return
@@ -100,13 +122,11 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
         return
     if context.body.kind == "gate" and not (node.type and node.type.kind == "stretch"):
         raise context.error(node, "a gate cannot declare variables")
-    if node.qualifier == "extern":
-        raise context.error(node, "an extern frame is declared in a cal block")
     if node.qualifier:
         context.require_global(node, f"an {node.qualifier}")
     assert node.type is not None
     type_ = resolve_type(context, node.type)
-    if type_.shape and context.scope is not context.globals:
+    if type_.shape and not context.is_global and not context.scope.speaks_pulses:
         message = "the specification allows an array only in the global scope"
         if context.reading.strict:
             raise context.error(node, message)
@@ -120,16 +140,17 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
         value = value_as(context, node.value, type_)
     if type_.kind == "qubit":
         _declare_qubits(context, node, type_.size)
-    elif node.type.kind == "stretch" or type_ in PULSE_TYPES:
+    elif node.type.kind == "stretch":
         if node.qualifier:
             raise context.error(node, f"a {node.type.kind} cannot be an {node.qualifier}")
-        if value is None and type_ in PULSE_TYPES:
-            raise context.error(node, f"a {type_} needs a value")
         if value is None:
             order = 0 if node.type.size is None else constant_integer(context, node.type.size, "an order")
             if order > timing.INFINITE_ORDER:
                 raise context.error(node, f"the order of a stretch is from 0 to {timing.INFINITE_ORDER}")
             value = new_stretch(context, node.name, order)
+        context.declare(node, node.name, Typed(type_, value))
+    elif _is_setting(context, node, type_, value):
+        assert value is not None
         context.declare(node, node.name, Typed(type_, value))
     else:
         declare_variable(context, node, type_, _input(context, node, type_) if node.qualifier == "input" else value)
@@ -163,7 +184,7 @@ def check_alias(context: Context, node: nodes.Alias) -> None:
 def check_assignment(context: Context, node: nodes.Assignment) -> None:
     place = place_of(context, node.target)
     type_ = place.type
-    typed = context.value_of(as_wanted(context, node.value, type_))
+    typed = value_for(context, node.value, type_)
     if isinstance(node.value, nodes.Measure) and type_.kind == "bit" and type_.width != typed.type.width:
         raise context.error(node, f"the sizes differ: {typed.type.width} measured, and {type_.width} to hold them")
     if node.operator:

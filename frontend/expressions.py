@@ -16,9 +16,11 @@ from qstrata.frontend.calls import call
 from qstrata.frontend.context import Context
 from qstrata.frontend.conversions import condition_of, convert, index_of, resolve_type
 from qstrata.frontend.declarations import new_stretch
-from qstrata.frontend.openpulse import build_pulse_object
 from qstrata.frontend.operators import binary, unary
 from qstrata.frontend.places import bit_at, gather, names_array, place_of, read, select_bits
+from qstrata.frontend.pulses.functions import has_pulses
+from qstrata.frontend.pulses.invocations import own_measurement
+from qstrata.frontend.pulses.waveforms import sample_list
 from qstrata.frontend.qubits import qubits_of
 from qstrata.frontend.symbols import (
     BOOL,
@@ -62,6 +64,8 @@ def _name(context: Context, node: nodes.Name) -> Typed:
         context.draft(node, "'stretchinf'", f"a stretch of its own, under '@qstrata.order {timing.INFINITE_ORDER}'")
         return Typed(DURATION, new_stretch(context, node.name, timing.INFINITE_ORDER))
     symbol = context.lookup(node)
+    if isinstance(symbol, PulseObject) and context.body.kind == "gate":
+        raise context.error(node, f"a gate cannot use a {symbol.type}")
     if isinstance(symbol, Typed):
         return symbol
     if isinstance(symbol, Variable | View | Bits):
@@ -69,7 +73,7 @@ def _name(context: Context, node: nodes.Name) -> Typed:
     if isinstance(symbol, BoxLabel):
         raise context.error(node, f"'{node.name}' is a box; its duration is 'lengthof({node.name})'")
     if isinstance(symbol, PulseObject):
-        return build_pulse_object(context, symbol)
+        return Typed(symbol.type, symbol.build())
     what = "a qubit, which has no value until it is measured" if isinstance(symbol, Qubits) else "a function"
     raise context.error(node, f"'{node.name}' is {what}")
 
@@ -126,8 +130,8 @@ def _concatenation(context: Context, node: nodes.Binary, left: Typed) -> Typed:
 
 
 def _duration_of(context: Context, node: nodes.DurationOf) -> Typed:
-    if context.body.kind in ("gate", "calibration") and context.body.timed_qubits is None:
-        raise context.unsupported(node, f"durationof in a {context.body.kind}")
+    if context.body.kind == "gate" and context.body.timed_qubits is None:
+        raise context.unsupported(node, "durationof in a gate")
     body = replace(context.body, loops=0, boxes=0, is_only_timed=True)
     with context.inside(context.builder.nested(), body=body) as inner:
         context.check_all(node.body)
@@ -161,6 +165,8 @@ def _measure(context: Context, node: nodes.Measure) -> Typed:
     qubits, builder = qubits_of(context, node.operand), context.builder
     if not qubits.items:
         raise context.error(node, "there are no qubits here to measure")
+    if "measure" in context.pulses.signatures and (own := own_measurement(context, node, qubits.items)):
+        return own
     bits = [fast_ir.result_of(builder.create(qasm.MeasureOp, [qubit], [i1])) for qubit in qubits.items]
     return gather(builder, bits, qubits.is_register)
 
@@ -199,4 +205,8 @@ def check_expression(context: Context, node: nodes.Expression) -> Typed:
             return _bit_string(context, node)
         case nodes.DurationOf():
             return _duration_of(context, node)
+        case nodes.Braces() if has_pulses(context):
+            return sample_list(context, node)
+        case nodes.Keyword():
+            raise context.error(node, "only the arguments of a waveform template have names")
     raise context.error(node, "expected a classical value")

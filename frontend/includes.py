@@ -71,6 +71,9 @@ def check_include(context: Context, node: nodes.Directive) -> None:
     if node.text == "stdgates.qasm":
         context.draft(node, "'stdgates.qasm'", "'stdgates.inc'")
     library = "stdgates.inc" if node.text == "stdgates.qasm" else node.text
+    if library == "stdpulses.inc":
+        # The templates that it stands for are always there.
+        return
     if library in LIBRARIES:
         _include_library(context, node, library)
         return

@@ -1,7 +1,7 @@
 """The syntax tree of OpenQASM 2 and 3. Each node has the offset in its file at which it is reported."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Literal(NamedTuple):
@@ -64,6 +64,8 @@ class TypeName(NamedTuple):
     element: "TypeName | None" = None
     dimensions: "tuple[Expression, ...]" = ()
     access: str | None = None
+    label: str | None = None
+    """The name that an extern of OpenPulse gives an argument."""
 
 
 class Cast(NamedTuple):
@@ -109,6 +111,14 @@ class Measure(NamedTuple):
     operand: "Expression"
 
 
+class Keyword(NamedTuple):
+    """`name=value` as the argument of a function of OpenPulse."""
+
+    at: int
+    name: str
+    value: "Expression"
+
+
 class DurationOf(NamedTuple):
     at: int
     body: "list[Statement]"
@@ -116,7 +126,7 @@ class DurationOf(NamedTuple):
 
 Expression = (
     Literal | DurationLiteral | Text | Name | Physical | Unary | Binary | Call | Cast | Range | Braces | Index
-) | (Measure | DurationOf)
+) | (Measure | DurationOf | Keyword)
 
 
 class Modifier(NamedTuple):
@@ -132,6 +142,8 @@ class GateCall(NamedTuple):
     operands: list[Expression | Element]
     modifiers: tuple[Modifier, ...] = ()
     duration: Expression | None = None
+    is_spaced: bool = False
+    """Whether its qubits have no commas between them."""
 
 
 class OnQubits(NamedTuple):
@@ -263,9 +275,18 @@ class Annotated(NamedTuple):
     statement: "Statement"
 
 
+class Unread(NamedTuple):
+    """The body of a calibration, from its brace on. Its grammar is known only once the includes have been read."""
+
+    at: int
+    end: int
+    parser: Any
+    position: int
+
+
 class Cal(NamedTuple):
     at: int
-    body: "list[Statement]"
+    body: "Unread | list[Statement]"
 
 
 class Defcal(NamedTuple):
@@ -274,7 +295,8 @@ class Defcal(NamedTuple):
     params: list[Declaration | Expression]
     qubits: list[Name | Physical]
     result: TypeName | None
-    body: "list[Statement]"
+    body: Unread
+    grammar: str | None = None
 
 
 Statement = (

@@ -24,6 +24,10 @@ class ExpressionParser(Cursor):
     def block(self) -> list[nodes.Statement]:
         raise NotImplementedError
 
+    @staticmethod
+    def precedence_of(operator: str) -> int:
+        return _PRECEDENCE[operator]
+
     def expression(self, least: int = 1) -> Expression:
         if "0" <= self.tokens[self.position][:1] <= "9" and self.tokens[self.position + 1] in (")", ",", "]", ";"):
             return self.number()
@@ -59,7 +63,7 @@ class ExpressionParser(Cursor):
         if self.is_name(token) or (token == "pow" and self.peek() == "("):
             self.position += 1
             if self.tokens[self.position] == "(":
-                return nodes.Call(at, token, self.enclosed("(", self.expression, ")"))
+                return nodes.Call(at, token, self.enclosed("(", self.call_argument, ")"))
             return nodes.Name(at, token)
         if token in ("-", "!", "~"):
             return nodes.Unary(at, self.take(), self.expression(_UNARY))
@@ -74,6 +78,15 @@ class ExpressionParser(Cursor):
         if token in SCALAR_TYPES or token == "array":
             return nodes.Cast(at, self.type_name(), self.parenthesized())
         raise self.expected("an expression")
+
+    def call_argument(self) -> Expression:
+        if self.tokens[self.position] != "{":
+            return self.expression()
+        self.outside_cal("a list of samples")
+        return self.braces()
+
+    def outside_cal(self, what: str) -> None:
+        self.reading.outside_cal(self.source, self.at, what)
 
     def duration_of(self) -> Expression:
         if self.token == "lengthof":

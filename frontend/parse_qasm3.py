@@ -1,6 +1,7 @@
-"""The statements of OpenQASM 3, and of OpenPulse inside its calibrations."""
+"""The statements of OpenQASM 3. The bodies of calibrations are only found here, and read later."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import ClassVar
 
 from qstrata.diagnostics import Error
@@ -10,19 +11,20 @@ from qstrata.frontend.nodes import Declaration, Expression, Statement, TypeName
 from qstrata.frontend.parse_expressions import STRETCH_ORDER, ExpressionParser
 from qstrata.frontend.source import Reading, Source
 
-_ASSIGNMENTS = frozenset(("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", "^=", "<<=", ">>="))
+ASSIGNMENTS = frozenset(("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", "^=", "<<=", ">>="))
 _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
 _PULSE_TYPES = ("frame", "port", "waveform")
+_STARTS_OF_PULSES = frozenset((*_PULSE_TYPES, "extern"))
 _NEWEST_VERSION = (3, 1)
 _DRAFT_WORDS = frozenset(("length", "fixed", "kernel", "boxas", "boxto", "opaque"))
 _TODAY = {"kernel": "extern", "boxas": "box", "boxto": "box", "opaque": "gate"}
 
 
 class Qasm3Parser(ExpressionParser):
+    in_calibration = False
+
     def __init__(self, source: Source, reading: Reading) -> None:
         super().__init__(source, reading)
-        self.in_calibration = False
-        self.grammar = "openpulse"
         self.gate_names = reading.gate_names
 
     def program(self) -> nodes.Program:
@@ -58,7 +60,10 @@ class Qasm3Parser(ExpressionParser):
 
     def statement(self, into: list[Statement]) -> None:
         token = self.tokens[self.position]
-        if (parse := self._BY_KEYWORD.get(token)) is not None:
+        if token in _STARTS_OF_PULSES and not self.in_calibration and self.starts_pulse_declaration():
+            self.outside_cal("this declaration")
+            into.append(nodes.Cal(self.at, self.in_openpulse()))
+        elif (parse := self._BY_KEYWORD.get(token)) is not None:
             into.append(parse(self))
         elif (token in _DRAFT_WORDS or token.startswith("stretch")) and self.starts_draft_statement():
             parse = self._BY_KEYWORD.get(_TODAY.get(token, ""))
@@ -72,13 +77,32 @@ class Qasm3Parser(ExpressionParser):
         else:
             into.append(self.call_or_assignment())
 
+    def starts_pulse_declaration(self) -> bool:
+        """`port p;` is not one here, since an include may define a gate of that name."""
+        if self.token != "extern":
+            return self.is_name(self.peek()) and self.peek(2) == "="
+        tokens, end = self.tokens, self.after_brackets(self.position + 2) if self.peek(2) == "(" else self.position
+        pairs = pairwise(tokens[self.position + 2 : end + 2])
+        has_types = any(before in ("(", ",", "->") and word in _PULSE_TYPES for before, word in pairs)
+        return has_types or (self.peek() in _PULSE_TYPES and self.is_name(self.peek(2)))
+
+    def in_openpulse(self) -> list[Statement]:
+        from qstrata.frontend.pulses.parse_openpulse import OpenPulseParser
+
+        inner, found = OpenPulseParser.at_position(self, self.position), list[Statement]()
+        try:
+            inner.statement(found)
+        finally:
+            self.position = inner.position
+        return found
+
     def starts_draft_statement(self) -> bool:
         """Whether a word of the drafts has their meaning here. A program that names a gate so keeps its own."""
         token = self.token
         if token in self.gate_names or token == "fixed":
             return self.starts_fixed() and token not in self.gate_names
         if token == "boxto":
-            return self.peek() not in _ASSIGNMENTS and self.peek() not in ("[", "(", ";")
+            return self.peek() not in ASSIGNMENTS and self.peek() not in ("[", "(", ";")
         return (token in _DRAFT_WORDS or bool(STRETCH_ORDER.fullmatch(token))) and self.is_name(self.peek())
 
     def starts_declaration(self) -> bool:
@@ -86,10 +110,12 @@ class Qasm3Parser(ExpressionParser):
         if token in SCALAR_TYPES or token == "array":
             after = self.after_brackets(self.position + 1) if self.peek() == "[" else self.position + 1
             return self.tokens[after] != "("
-        return token in ("const", "input", "output", "qubit", "qreg", "creg") or self.starts_pulse_type()
+        return token in ("const", "input", "output", "qubit", "qreg", "creg") or (
+            self.in_calibration and self.starts_pulse_type()
+        )
 
     def starts_pulse_type(self) -> bool:
-        return self.in_calibration and self.token in _PULSE_TYPES and self.is_name(self.peek())
+        return self.token in _PULSE_TYPES and self.is_name(self.peek())
 
     def starts_gate_call(self) -> bool:
         """Whether qubits follow the current name, its arguments and its duration."""
@@ -120,7 +146,7 @@ class Qasm3Parser(ExpressionParser):
             self.draft("'++' or '--'", "'+= 1' or '-= 1'")
             operator = "+" if self.accept("++") else self.take() and self.take()
             statement = nodes.Assignment(at, value, operator, nodes.Literal(at, 1))
-        elif self.token in _ASSIGNMENTS:
+        elif self.token in ASSIGNMENTS:
             base = value
             while isinstance(base, nodes.Index):
                 base = base.base
@@ -151,11 +177,15 @@ class Qasm3Parser(ExpressionParser):
             modifiers.append(nodes.Modifier(where, kind, self.parenthesized() if has_argument else None))
             self.expect("@")
         name = self.take() if self.tokens[self.position] == "gphase" else self.name()
-        arguments = self.enclosed("(", self.expression, ")") if self.tokens[self.position] == "(" else []
+        arguments = self.enclosed("(", self.call_argument, ")") if self.tokens[self.position] == "(" else []
         duration = self.designator() if self.tokens[self.position] == "[" else None
         operands = self.gate_operands(self.operand)
         if not operands and name != "gphase":
             raise self.expected("a qubit")
+        if is_spaced := self.tokens[self.position][:1] == "$" and type(operands[-1]) is nodes.Physical:
+            self.draft("a list of qubits with no commas", "commas between them")
+            while self.token[:1] == "$":
+                operands.append(self.physical())
         if self.token == "->" and not modifiers and duration is None:
             self.take()
             qubits = tuple(
@@ -167,16 +197,20 @@ class Qasm3Parser(ExpressionParser):
             self.expect(";")
             return assignment
         self.expect(";")
-        return nodes.GateCall(at, name, arguments, operands, tuple(modifiers), duration)
+        return nodes.GateCall(at, name, arguments, operands, tuple(modifiers), duration, is_spaced)
 
     def on_qubits(self) -> Statement:
         at, kind = self.at, self.take()
         duration = self.designator() if kind == "delay" else None
         if kind == "delay" and duration is None:
             raise self.expected("a duration in square brackets")
-        operands = [self.operand()] if kind == "reset" else self.separated(self.operand, (";",))
+        operands = [self.operand()] if kind == "reset" else self.lines()
         self.expect(";")
         return nodes.OnQubits(at, kind, operands, duration)
+
+    def lines(self) -> list[Expression]:
+        """What a barrier or a delay acts on."""
+        return self.separated(self.operand, (";",))
 
     def measurement(self) -> Statement:
         at, measure = self.at, self.value()
@@ -205,6 +239,7 @@ class Qasm3Parser(ExpressionParser):
         if self.accept("qubit"):
             type_name = TypeName(at, "qubit", self.designator())
         elif self.starts_pulse_type():
+            self.outside_cal(f"a {self.token}")
             type_name = TypeName(at, self.take())
         else:
             type_name = self.type_name(self.take() if self.token in ("readonly", "mutable") else None)
@@ -369,8 +404,6 @@ class Qasm3Parser(ExpressionParser):
         text = self.string()
         if word != "#include" or self.token == ";":
             self.expect(";")
-        if word == "defcalgrammar":
-            self.grammar = text
         return nodes.Directive(at, word.lstrip("#"), text)
 
     def pragma(self) -> Statement:
@@ -391,20 +424,14 @@ class Qasm3Parser(ExpressionParser):
         self.statement(statements)
         into += (nodes.Annotated(at, annotations, statement) for statement in statements)
 
-    def calibration_body(self) -> list[Statement]:
-        if self.reading.syntax_only or self.grammar != "openpulse":
-            opened, depth = self.at, 1
-            self.expect("{")
-            while depth:
-                if not self.token:
-                    raise self.source.error(opened, "this '{' is never closed")
-                depth += {"{": 1, "}": -1}.get(self.take(), 0)
-            return []
-        outer, self.in_calibration = self.in_calibration, True
-        try:
-            return self.block()
-        finally:
-            self.in_calibration = outer
+    def calibration_body(self) -> nodes.Unread:
+        opened, position, depth = self.at, self.position, 1
+        self.expect("{")
+        while depth:
+            if not self.token:
+                raise self.source.error(opened, "this '{' is never closed")
+            depth += {"{": 1, "}": -1}.get(self.take(), 0)
+        return nodes.Unread(opened, self.offsets[self.position - 1], self, position)
 
     def cal(self) -> Statement:
         at, _ = self.at, self.take()
@@ -412,10 +439,17 @@ class Qasm3Parser(ExpressionParser):
 
     def defcal(self) -> Statement:
         self.take()
+        grammar = None
+        if self.token[:1] == '"':
+            self.draft("a grammar on a defcal", "'defcalgrammar' before it")
+            grammar = self.string()
         at = self.at
         name = self.take() if self.token in ("measure", "reset", "delay") else self.name()
 
         def param() -> Declaration | Expression:
+            if self.starts_pulse_type():
+                type_name = TypeName(self.at, self.take())
+                return Declaration(self.at, self.name(), type_name)
             return self.argument() if self.starts_declaration() else self.expression()
 
         self.gate_names.add(name)
@@ -426,7 +460,9 @@ class Qasm3Parser(ExpressionParser):
                 self.draft("a list of qubits with no commas", "commas between them")
             qubits.append(self.physical() if self.starts_physical() else self.plain_name())
             self.accept(",")
-        return nodes.Defcal(at, name, params, qubits, self.result_type(), self.calibration_body())
+        is_trace = self.token == "->" and self.peek() == "waveform"
+        result = TypeName(self.at, self.take() and self.take()) if is_trace else self.result_type()
+        return nodes.Defcal(at, name, params, qubits, result, self.calibration_body(), grammar)
 
     _BY_KEYWORD: ClassVar[dict[str, Callable[["Qasm3Parser"], Statement]]] = {
         **dict.fromkeys((*_MODIFIERS, "gphase"), gate_call),

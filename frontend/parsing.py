@@ -19,7 +19,6 @@ def parse(source: Source, reading: Reading, version: tuple[int, int] = DEFAULT_V
 
 def check_syntax(source: Source, reading: Reading) -> None:
     """It resolves no name and no include, and leaves the bodies of calibrations unread."""
-    reading.syntax_only = True
     with suppress(GiveUp):
         parse(source, reading)
     reading.raise_errors()

@@ -33,6 +33,8 @@ def place_of(context: Context, node: nodes.Expression, for_writing: bool = True)
             raise context.error(node, f"'{node.name}' is readonly, and cannot be changed")
         if isinstance(symbol, Variable | View | Bits):
             return symbol
+        if context.body.kind == "calibration" and isinstance(context.scope.find(node.name)[0], Variable):
+            raise context.error(node, f"a calibration can read '{node.name}', and cannot change it; return a value")
         what = "a constant" if isinstance(symbol, Typed) and symbol.is_constant else "not a variable"
         raise context.error(node, f"'{node.name}' is {what}, and cannot be assigned to")
     if not isinstance(node, nodes.Index):

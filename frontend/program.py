@@ -22,7 +22,7 @@ U_PHASES = ("paper", "spec")
 
 
 def _mark_outputs(context: Context, module: ModuleOp) -> None:
-    variables = context.global_variables
+    variables = context.global_variables.values()
     any_declared = any(declared for _, _, declared in variables)
     stretchy = stretchy_values(module) if context.has_stretches else set()
     for variable, type_, declared in variables:

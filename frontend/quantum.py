@@ -10,12 +10,16 @@ from qstrata.diagnostics import plural
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.builder import index_constant
 from qstrata.dialects.durations import Duration
-from qstrata.dialects.locations import escape
+from qstrata.dialects.locations import escape, text_attr
 from qstrata.dialects.semantics import Constant, Value
+from qstrata.dialects.source_types import SourceType
 from qstrata.dialects.vocabulary import LIBRARIES
 from qstrata.frontend import nodes
 from qstrata.frontend.context import AlreadyReported, Context
 from qstrata.frontend.conversions import constant_integer, convert, is_integer, real_of, value_as
+from qstrata.frontend.pulses.functions import has_pulses
+from qstrata.frontend.pulses.invocations import invoke, needs_invoking
+from qstrata.frontend.pulses.objects import declare_extern
 from qstrata.frontend.qubits import OpenSlice, names_qubits, operand_of, qubits_of, register_of
 from qstrata.frontend.slices import Span, position_in
 from qstrata.frontend.subroutines import call_routine
@@ -175,12 +179,49 @@ def _apply_timed(
         outer.create(timing.BoxOp, duration, regions=[builder.yielding()])
 
 
+def _declares_an_extern(context: Context, node: nodes.GateCall) -> bool:
+    """`port p;` outside a `cal` block, as oqpy writes it."""
+    name = node.operands[0] if len(node.operands) == 1 and not (node.arguments or node.modifiers) else None
+    if node.name not in ("port", "frame") or not isinstance(name, nodes.Name) or context.body.kind == "gate":
+        return False
+    context.reading.outside_cal(context.source, node.at, "this declaration")
+    with context.inside(context.builder, context.scope.cal()):
+        declare_extern(context, name, SourceType(node.name))
+    return True
+
+
+def _check_calibrated_call(context: Context, node: nodes.GateCall, gate: GateSymbol) -> bool:
+    """Deal with a call that is more than a gate's: by its types, or by being on several qubits at once."""
+    is_listed = node.is_spaced and gate.qubits == 1 and not node.modifiers
+    if needs_invoking(context, node) and not is_listed:
+        if node.modifiers or node.duration is not None:
+            raise context.unsupported(node, f"a modifier or a duration on '{node.name}', which is more than a gate")
+        _broadcast(context, node.operands, lambda qubits: invoke(context, node, node.name, node.arguments, qubits))
+        return True
+    builder = context.builder
+    symbols = (context.scope.find(o.name)[0] if isinstance(o, nodes.Name) else None for o in node.operands)
+    is_broadcast = all(isinstance(symbol, Qubits) and symbol.is_register for symbol in symbols)
+    if not (is_listed or is_broadcast) or pulse.AT_ONCE in builder.attributes or context.body.kind == "gate":
+        return False
+    held, builder.attributes = builder.attributes, {**builder.attributes, pulse.AT_ONCE: text_attr(node.name)}
+    try:
+        for operands in [[operand] for operand in node.operands] if is_listed else [node.operands]:
+            check_gate_call(context, node._replace(operands=operands, is_spaced=False))
+    finally:
+        builder.attributes = held
+    return True
+
+
 def check_gate_call(context: Context, node: nodes.GateCall) -> None:
     if (gate := context.gates.get(node.name)) is None:
         if isinstance(routine := context.scope.find(node.name)[0], Routine):
             _call_with_qubits(context, node, routine)
             return
+        if _declares_an_extern(context, node):
+            return
         gate = _find_gate(context, node)
+    if node.name in context.pulses.signatures and _check_calibrated_call(context, node, gate):
+        return
     if node.duration is not None and not (gate.is_stretchy or gate.timed):
         hint = "it needs delays in its definition, or a calibration whose last parameter is a duration"
         raise context.error(node.duration, f"'{node.name}' cannot take a duration; {hint}")
@@ -236,6 +277,15 @@ def _duration(context: Context, node: nodes.Expression) -> Value:
     return value
 
 
+def _names_frames(context: Context, node: nodes.OnQubits) -> bool:
+    are_qubits = [names_qubits(context, operand) for operand in node.operands]
+    if any(are_qubits) and not all(are_qubits):
+        raise context.error(node, f"a {node.kind} acts on qubits or on frames, and not on both")
+    if not all(are_qubits) and not context.scope.speaks_pulses:
+        context.reading.outside_cal(context.source, node.at, f"a {node.kind} on frames")
+    return not all(are_qubits)
+
+
 def check_on_qubits(context: Context, node: nodes.OnQubits) -> None:
     builder, kind = context.builder, context.body.kind
     if kind == "gate" and node.kind == "reset":
@@ -246,7 +296,7 @@ def check_on_qubits(context: Context, node: nodes.OnQubits) -> None:
             _broadcast(context, [operand], lambda qubit: context.builder.create(made, qubit))
         return
     duration = [] if node.duration is None else [_duration(context, node.duration)]
-    if kind == "calibration" and node.kind != "reset" and not all(names_qubits(context, o) for o in node.operands):
+    if node.kind in ("delay", "barrier") and has_pulses(context) and _names_frames(context, node):
         frames = [value_as(context, operand, FRAME) for operand in node.operands]
         builder.create(pulse.DelayOp if duration else pulse.BarrierOp, [*duration, *frames])
         return

@@ -52,7 +52,6 @@ class Reading:
     u_phase: str | None = None
     include_paths: tuple[Path, ...] = ()
     limits: Limits = field(default_factory=Limits)
-    syntax_only: bool = False
     errors: list[Error] = field(default_factory=list)
     gate_names: set[str] = field(default_factory=set)
     """Those defined so far, which tell `length q;` from a declaration."""
@@ -73,6 +72,11 @@ class Reading:
         if topic not in self._warned:
             self._warned.add(topic)
             warn(message, source.place(at))
+
+    def outside_cal(self, source: Source, at: int, what: str) -> None:
+        """Note OpenPulse in the program itself, as oqpy writes it by default. Only a strict reading minds."""
+        if self.strict:
+            self.report(source.error(at, f"{what} belongs in a cal or a defcal block"))
 
     def draft(self, source: Source, at: int, spelling: str, modern: str) -> None:
         """Note a spelling of the drafts: an error when strict, and otherwise a warning the first time."""

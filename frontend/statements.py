@@ -5,11 +5,12 @@ from typing import Any
 
 from qstrata.dialects import qasm
 from qstrata.dialects.locations import text_attr
-from qstrata.frontend import calibrations, control_flow, declarations, definitions, nodes, quantum, subroutines
+from qstrata.frontend import control_flow, declarations, definitions, nodes, quantum, subroutines
 from qstrata.frontend.annotations import check_annotated
 from qstrata.frontend.calls import call
 from qstrata.frontend.context import Context
 from qstrata.frontend.includes import check_include
+from qstrata.frontend.pulses import calibrations
 
 
 def _check_directive(context: Context, node: nodes.Directive) -> None:

@@ -21,11 +21,24 @@ from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.arrays import read_view, whole_view, write_view
 from qstrata.frontend.context import Body, Context, Located
-from qstrata.frontend.conversions import ANY_SIZE, resolve_type, value_as
-from qstrata.frontend.declarations import declare_variable
+from qstrata.frontend.conversions import ANY_SIZE, convert, resolve_type, value_as
+from qstrata.frontend.declarations import declare_argument
 from qstrata.frontend.places import names_array, place_of
+from qstrata.frontend.pulses.functions import has_pulses
+from qstrata.frontend.pulses.values import samples_type, trace_length
 from qstrata.frontend.qubits import qubits_of, register_of
-from qstrata.frontend.symbols import DURATION, Qubits, Routine, Scope, Typed, Variable, View, ir_type
+from qstrata.frontend.symbols import (
+    DURATION,
+    PULSE_TYPES,
+    WAVEFORM,
+    Qubits,
+    Routine,
+    Scope,
+    Typed,
+    Variable,
+    View,
+    ir_type,
+)
 
 _GUESSED_SIZE = 4
 
@@ -49,6 +62,8 @@ def finish_routine(context: Context, node: Located, name: str, terminator: type[
         return
     if isinstance(last, classical.EndOp) or context.reading.errors:
         return
+    if result in PULSE_TYPES:
+        raise context.error(node, f"'{name}' must return its {result} in its last statement")
     if result is not None and not _always_leaves(builder.block):
         if not any(isinstance(op, classical.ReturnOp) for op in fast_ir.ops_under(builder.block)):
             raise context.error(node, f"'{name}' can end without returning its {result}")
@@ -73,7 +88,7 @@ def _bind(
         variable = Variable(view.variable.type, argument)
         context.declare(node, node.name, View(variable, view.shape, view.strides, given.pop(0), type_.is_mutable))
     elif type_.kind != "qubit":
-        declare_variable(context, node, type_, argument)
+        declare_argument(context, node, type_, argument)
     elif type_.size is None:
         context.declare(node, node.name, Qubits([argument], False))
     else:
@@ -90,6 +105,7 @@ def _build_subroutine(
     assert isinstance(node, nodes.Subroutine)
     inner = outer.nested([held for pair in pairs for held in _parameter_types(*pair)])
     scope, body = Scope(context.globals, isolated=True), Body("subroutine", inner.block, routine.result)
+    body.takes_pulses = any(type_ in PULSE_TYPES for type_ in routine.arguments)
     with context.inside(inner, scope, body, routine.source):
         given: list[SSAValue] = list(inner.block.args)
         for argument, pair in zip(node.arguments, pairs, strict=True):
@@ -136,9 +152,32 @@ def _symbol_for(context: Context, routine: Routine, views: Sequence[View | None]
     return routine.symbols[key]
 
 
+def _is_the_devices(node: nodes.Extern) -> bool:
+    """Whether it is a template, a capture or another function that only a device could have."""
+    return any(name.kind in ("frame", "port") for name in node.arguments) or (
+        node.result is not None and SourceType(node.result.kind) in PULSE_TYPES
+    )
+
+
+def _as_passed(name: nodes.TypeName) -> nodes.TypeName:
+    """An extern gets a trace as an array."""
+    if name.kind != "waveform":
+        return name
+    return nodes.TypeName(
+        name.at, "array", nodes.Literal(name.at, 1), nodes.TypeName(name.at, "complex"), (), "readonly"
+    )
+
+
 def check_definition(context: Context, node: nodes.Subroutine | nodes.Extern) -> None:
     context.require_global(node, "an extern" if isinstance(node, nodes.Extern) else "a subroutine")
-    names = node.arguments if isinstance(node, nodes.Extern) else [a.type for a in node.arguments if a.type]
+    if isinstance(node, nodes.Extern) and _is_the_devices(node):
+        context.pulses.externs[node.name] = node
+        return
+    names = (
+        [_as_passed(name) for name in node.arguments]
+        if isinstance(node, nodes.Extern)
+        else [a.type for a in node.arguments if a.type]
+    )
     for name in names:
         if name.kind == "array" and name.access is None:
             raise context.error(name, "an array is passed by reference; write 'readonly' or 'mutable' before it")
@@ -146,7 +185,8 @@ def check_definition(context: Context, node: nodes.Subroutine | nodes.Extern) ->
     if any(type_.kind == "qubit" and type_.size == 0 for type_ in arguments):
         raise context.unsupported(node, "a register of no qubits as an argument")
     routine = Routine(node, context.source, arguments, node.result and resolve_type(context, node.result), {}, [])
-    context.declare(node, node.name, routine)
+    with context.inside(context.builder, context.globals):
+        context.declare(node, node.name, routine)
     if all(type_.element is None for type_ in arguments):
         _symbol_for(context, routine, [None] * len(arguments))
 
@@ -179,6 +219,10 @@ def _qubit_argument(context: Context, node: nodes.Expression, wanted: SourceType
 
 def _array_argument(context: Context, node: nodes.Expression, wanted: SourceType) -> View:
     view = place_of(context, node, wanted.is_mutable) if names_array(context, node) else None
+    if view is None and has_pulses(context) and (trace := context.value_of(node)).type == WAVEFORM:
+        type_ = samples_type(trace_length(context, node, trace.value))
+        view = whole_view(Variable(type_, context.builder.variable("trace", ir_type(type_), type_)))
+        write_view(context, view, convert(context, node, trace, type_).value)
     if not isinstance(view, View):
         raise context.error(node, "expected an array, or a slice of one")
     assert wanted.element is not None
@@ -207,8 +251,8 @@ def _in_order(context: Context, node: nodes.Call, routine: Routine) -> list[node
 
 
 def call_routine(context: Context, node: nodes.Call, routine: Routine) -> Typed | None:
-    if context.body.kind in ("gate", "calibration"):
-        raise context.unsupported(node, f"calling '{node.name}' from a {context.body.kind}")
+    if context.body.kind == "gate":
+        raise context.unsupported(node, f"calling '{node.name}' from a gate")
     builder, used, is_extern = context.builder, set[Value](), isinstance(routine.definition, nodes.Extern)
     operands: list[Value] = []
     views: list[View | None] = []

@@ -1,11 +1,12 @@
 """What a name can stand for, and the scopes that hold names."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from xdsl.ir import Attribute, SSAValue
 
 from qstrata.dialects import pulse, timing
-from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.classical.types import ArrayType, held_as
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.semantics import Constant, Value
 from qstrata.dialects.source_types import SourceType
@@ -21,6 +22,13 @@ PULSE_TYPES: dict[SourceType, Attribute] = {FRAME: pulse.FRAME, PORT: pulse.PORT
 
 def ir_type(source: SourceType) -> Attribute:
     return timing.DURATION if source == DURATION else PULSE_TYPES.get(source) or held_as(source)
+
+
+def source_type_for(held: Attribute) -> SourceType:
+    """Of an operand of a waveform or a frame."""
+    if isinstance(held, ArrayType):
+        return SourceType("array", element=COMPLEX, shape=(held.count.data,))
+    return next(source for source in (FLOAT, COMPLEX, DURATION) if ir_type(source) == held)
 
 
 class Typed(NamedTuple):
@@ -114,35 +122,63 @@ class Routine(NamedTuple):
 
 
 class PulseObject(NamedTuple):
-    """A frame, port or waveform named in a `cal` block, which each calibration builds for itself."""
+    """A frame, port or waveform of the global scope, whose ops each calibration builds for itself."""
 
     type: SourceType
-    declaration: nodes.Declaration
-    source: Source
-    scope: "Scope"
+    build: Callable[[], Value]
+    extern: str | None = None
+    """Its name, if that is the target's own."""
+
+
+class Signature(NamedTuple):
+    """Of a calibration that takes or gives what a gate cannot."""
+
+    params: tuple[SourceType, ...]
+    qubits: tuple[int | None, ...]
+    result: SourceType | None
 
 
 Symbol = Typed | Variable | View | Bits | Qubits | Routine | PulseObject | BoxLabel | Broken
 
 
 class Scope:
-    """Names, and the scope around. From inside an `isolated` scope, only constants outside can be seen."""
+    """Names, and the scope around. From inside an `isolated` scope, only constants outside can be seen.
+
+    What the `cal` blocks of a scope declare is kept apart. Only other calibrations see all of it.
+    """
 
     def __init__(self, outer: "Scope | None" = None, isolated: bool = False) -> None:
         self.outer = outer
         self.isolated = isolated
         self.names: dict[str, Symbol] = {}
+        self.of_cal: dict[str, Symbol] = {}
+        self.is_cal = False
+        self.speaks_pulses: bool = outer is not None and outer.speaks_pulses
+
+    def cal(self) -> "Scope":
+        """The scope inside a `cal` block that stands in this one."""
+        if self.is_cal:
+            return self
+        inner = Scope(self)
+        inner.names, inner.is_cal, inner.speaks_pulses = self.of_cal, True, True
+        return inner
 
     def find(self, name: str) -> tuple[Symbol | None, bool]:
         """The nearest symbol of a name, and whether it can be used from here."""
         scope: Scope | None = self
-        crossed = False
+        crossed, last_resort = False, None
         while scope is not None:
-            if (symbol := scope.names.get(name)) is not None:
+            symbol = scope.names.get(name)
+            if scope.of_cal and (hidden := scope.of_cal.get(name)) is not None:
+                if self.speaks_pulses:
+                    symbol = hidden
+                elif isinstance(hidden, PulseObject | Typed) and hidden.type in PULSE_TYPES:
+                    last_resort = last_resort or (hidden, isinstance(hidden, PulseObject) or not crossed)
+            if symbol is not None:
                 travels = isinstance(symbol, Routine | PulseObject | Broken) or (
                     isinstance(symbol, Typed) and symbol.is_constant
                 )
                 return symbol, travels or not crossed
             crossed |= scope.isolated
             scope = scope.outer
-        return None, False
+        return last_resort or (None, False)

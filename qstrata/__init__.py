@@ -6,11 +6,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from qstrata.api import Executable, compile, draw, interpret, load
     from qstrata.diagnostics import Error, SourceWarning
+    from qstrata.frontend.pulses.grammars import CalibrationBlock
     from qstrata.runtime.results import Result
 
-__all__ = ["Error", "Executable", "Result", "SourceWarning", "compile", "draw", "interpret", "load"]
+__all__ = ["CalibrationBlock", "Error", "Executable", "Result", "SourceWarning", "compile", "draw", "interpret", "load"]
 
-_HOMES = {"Error": "diagnostics", "SourceWarning": "diagnostics", "Result": "runtime.results"}
+_HOMES = {
+    "CalibrationBlock": "frontend.pulses.grammars",
+    "Error": "diagnostics",
+    "SourceWarning": "diagnostics",
+    "Result": "runtime.results",
+}
 
 
 def __getattr__(name: str) -> Any:

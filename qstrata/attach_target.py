@@ -11,25 +11,37 @@ from qstrata.diagnostics import Error, Place
 from qstrata.dialects import fast_ir, pulse, qasm, timing
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.fast_ir import ops_in, ops_under
-from qstrata.dialects.locations import error_at, sources_location, sources_of
+from qstrata.dialects.locations import error_at, place_of, sources_location, sources_of, text_of
+from qstrata.dialects.semantics import is_pure
+from qstrata.dialects.timing import slot_of
 from qstrata.files import read_text
 from qstrata.frontend.program import read_program
 from qstrata.frontend.source import Source
-from qstrata.target.devices import DEFAULT_FAMILY
-from qstrata.target.embedding import embed, has_target
+from qstrata.target.devices import DEFAULT_FAMILY, FAMILIES
+from qstrata.target.embedding import embed, has_target, target_of
+from qstrata.target.frames import OF_TARGET
 from qstrata.target.model import Target
-from qstrata.target.names import SPELLINGS, named_target
+from qstrata.target.names import MOST_QUBITS, SPELLINGS, named_target
 
 
-def _qubits_needed(module: ModuleOp) -> int:
+def _qubits_needed(name: str, module: ModuleOp) -> int:
+    """By a device that is as large as the program, with all the ports and frames that it names."""
     ops = ops_under(module.body.block)
     named = {op.index.data for op in ops if type(op) is qasm.PhysicalOp}
-    return max(len(named) + sum(type(op) is qasm.QubitOp for op in ops), max(named, default=0) + 1)
+    needed = max(len(named) + sum(type(op) is qasm.QubitOp for op in ops), max(named, default=0) + 1)
+    largest = named_target(name, MOST_QUBITS) if name in FAMILIES else None
+    for op in ops if largest is not None else ():
+        if type(op) is pulse.FrameOp or type(op) is pulse.NamedPortOp or type(op) is pulse.DeclareFrameOp:
+            assert largest is not None
+            text = text_of(op.port if type(op) is pulse.DeclareFrameOp else op.label)
+            port = largest.port_of_frame(text) if type(op) is pulse.FrameOp else largest.port_named(text)
+            needed = max(needed, max(port.qubits) + 1 if port else 0)
+    return needed
 
 
 def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
     """A target, and its files of calibrations, those that win a tie first."""
-    target, sources = named_target(name, _qubits_needed(module)), []
+    target, sources = named_target(name, _qubits_needed(name, module)), []
     if target is None:
         from qstrata.target.json_document import JsonDocument
         from qstrata.target.target_file import read_target
@@ -45,7 +57,7 @@ def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
             except Error as error:
                 raise document.error(f"{file}: {error.message}", ["calibrations", index]) from None
     if target.family is not None:
-        sources.append(Source(target.family.calibrations.name, read_text(target.family.calibrations)))
+        sources += (Source(file.name, read_text(file)) for file in target.family.calibrations)
     return target, sources
 
 
@@ -53,8 +65,8 @@ def _add_calibrations(module: ModuleOp, source: Source) -> None:
     library = read_program(source, origin="target")
     known = sources_of(module)
     for op in ops_in(library.body.block):
-        if not isinstance(op, pulse.CalibrationOp | qasm.OpaqueOp):
-            raise error_at(op, "a file of calibrations holds only cal and defcal blocks")
+        if not isinstance(op, pulse.CalibrationOp | pulse.DeclareFrameOp | qasm.OpaqueOp) and not is_pure(op):
+            raise error_at(op, "a file of calibrations holds only defcal blocks, constants, frames and waveforms")
     for name, text in sources_of(library).items():
         if known.setdefault(name, text) != text:
             raise Error("a file of the program has the name of a file of the target", Place(name))
@@ -63,11 +75,28 @@ def _add_calibrations(module: ModuleOp, source: Source) -> None:
     wanted = [
         op
         for op in ops_in(library.body.block)
-        if not isinstance(op, qasm.OpaqueOp) or (op.sym_name.data in called and op.sym_name not in symbols)
+        if isinstance(op, pulse.CalibrationOp | pulse.DeclareFrameOp)
+        or (isinstance(op, qasm.OpaqueOp) and op.sym_name.data in called and op.sym_name not in symbols)
     ]
     last = module.body.block.last_op
     fast_ir.move(wanted, module.body.block, last if last is not None and last.name == "classical.end" else None)
     module.location = sources_location(known)
+
+
+def _drop_calibrations(module: ModuleOp, new: Target) -> None:
+    """Those of the target that a module has, which another with the same qubits and gates can replace."""
+    old, ops = target_of(module), ops_in(module.body.block)
+    if any(isinstance(op, pulse.SequenceOp) or op.dialect_name() == "controller" for op in ops) or slot_of(module):
+        raise error_at(module, "this module already has a target and its pulses; compile it only as far as the gates")
+    if (old.device, old.dt, old.couplings, old.basis) != (new.device, new.dt, new.couplings, new.basis):
+        raise error_at(module, f"this module already has a target, and '{new.name}' has other gates or couplings")
+    files: set[str] = set()
+    for op in ops:
+        is_calibration = isinstance(op, pulse.CalibrationOp) and op.pattern.data.origin == "target"
+        if is_calibration or (isinstance(op, pulse.DeclareFrameOp) and op.label.data.startswith(OF_TARGET)):
+            files.update(place.file for inner in op.walk() if (place := place_of(inner)) is not None)
+            fast_ir.erase(op)
+    module.location = sources_location({name: text for name, text in sources_of(module).items() if name not in files})
 
 
 @dataclass(frozen=True)
@@ -76,6 +105,8 @@ class AttachTarget(ModulePass):
 
     `target` is `line:N`, `grid:RxC`, `full:N`, the name of a device family, or a JSON file. The default is
     an all-to-all transmon-cz as large as the program. Leaves every duration in seconds.
+    On a module that is compiled as far as the gates, it replaces the calibrations of a target with the same
+    gates and couplings, and so keeps the placement and the routing.
 
         timing.constant "24dt"    ->    timing.constant "24ns"
     """
@@ -84,9 +115,9 @@ class AttachTarget(ModulePass):
     target: str = DEFAULT_FAMILY
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        if has_target(op):
-            raise error_at(op, "this module already has a target")
         target, calibrations = _resolve(self.target, op)
+        if has_target(op):
+            _drop_calibrations(op, target)
         embed(target, op)
         for source in calibrations:
             _add_calibrations(op, source)

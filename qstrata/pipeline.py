@@ -15,15 +15,15 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
 from qstrata.diagnostics import Error
+from qstrata.dialects.limits import DEFAULT_TOLERANCE
 
 DEFAULT_TARGET = "transmon-cz"
-DEFAULT_TOLERANCE = 1e-12
 STAGES = ("source", "gates", "schedule", "streams")
 _DEEPEST_RECURSION = 50_000
 
 PASS_NAMES = (
     *("attach-target", "apply-directives", "mark-held-qubits", "isolate-stretches"),
-    *("inline-subroutines", "lower-exits", "lower-switches"),
+    *("inline-subroutines", "lower-exits", "lower-switches", "share-variables", "outline-pulses"),
     *("promote-variables", "fold-constants", "unroll-loops", "resolve-modifiers", "resolve-qubits"),
     *("simplify-gates", "decompose-gates", "merge-gates", "place-qubits", "route-qubits", "translate-basis"),
     *("reorder-gates", "insert-stretches"),
@@ -35,6 +35,7 @@ PASS_NAMES = (
         "lower-to-controllers",
         "compensate-latencies",
         "allocate-registers",
+        "check-memory",
     ),
 )
 
@@ -118,8 +119,9 @@ class Compile(ModulePass):
                 "lower-exits",
                 "lower-switches",
             ),
-            *("promote-variables", "fold-constants"),
+            *("share-variables", "promote-variables", "fold-constants"),
             "unroll-loops" if level >= 2 else ("unroll-loops", {"limit": 0}),
+            "outline-pulses",
             *("resolve-modifiers", "resolve-qubits", ("mark-held-qubits", {"calibrations": True}), "fold-constants"),
             "simplify-gates" if level >= 1 else None,
             merge if level >= 2 else None,
@@ -140,7 +142,7 @@ class Compile(ModulePass):
             ]
             steps += [("decouple", {"sequence": self.decouple}) if self.decouple else None, "link-calibrations"]
         if self.until == "streams":
-            steps += ["lower-to-controllers", "compensate-latencies", "allocate-registers"]
+            steps += ["lower-to-controllers", "compensate-latencies", "allocate-registers", "check-memory"]
         return [(step, {}) if isinstance(step, str) else step for step in steps if step]
 
     def spelt_out(self) -> str:

@@ -170,11 +170,22 @@ def bind_inputs(
     return values
 
 
+_STANDARD_EXTERNS: dict[tuple[str, tuple[str, ...]], Callable[..., Any]] = {
+    ("boxcar", ("complex[]",)): sum,
+    ("discriminate", ("complex",)): lambda iq: iq.real > 0,
+    **{("threshold", ("complex", kind)): lambda iq, level: iq.real > level for kind in ("float", "int")},
+}
+"""What OpenPulse's own functions do, for a program that declares them as externs and is given none."""
+
+
 def _function_for(declared: Declared, externs: Externs) -> Callable[..., Any]:
     name, (result, *parameters), place = declared
     try:
         function = externs[name]
     except KeyError:
+        kinds = tuple((type_.element or type_).kind + "[]" * bool(type_.shape) for type_ in parameters if type_)
+        if (standard := _STANDARD_EXTERNS.get((name, kinds))) is not None:
+            return standard
         raise Error(f"no function is given for extern '{name}'", place) from None
     if not callable(function):
         raise Error(f"extern '{name}' needs a function, not {type(function).__name__}", place)

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from qstrata.runtime.device import Device
+from qstrata.runtime.device.qubits import Device
 from qstrata.runtime.manifest import Manifest
 from qstrata.runtime.shots import World
 
@@ -15,7 +15,6 @@ class Signal(NamedTuple):
     origin: tuple[int, int]
     """The number of its controller, and of its instruction."""
     act: Callable[..., None]
-    frame: str
     arguments: tuple[Any, ...]
 
 
@@ -36,14 +35,16 @@ class Channels:
     def lag(self, frame: str) -> int:
         return self.delays.get(frame, 0) + self.frames[frame].latency
 
-    def send(
-        self, now: int, origin: tuple[int, int], act: Callable[..., None], frame: str, arguments: tuple[Any, ...]
-    ) -> None:
+    def arrival(self, frame: str, now: int) -> int:
+        """On the device's clock."""
+        return now + self.lag(frame) - self.slowest
+
+    def send(self, arrival: int, origin: tuple[int, int], act: Callable[..., None], arguments: tuple[Any, ...]) -> None:
         self.sent += 1
-        heapq.heappush(self.on_the_way, Signal(now + self.lag(frame), self.sent, origin, act, frame, arguments))
+        heapq.heappush(self.on_the_way, Signal(arrival, self.sent, origin, act, arguments))
 
     def deliver_first(self, device: Device, world: World) -> None:
         """It stays first if it has to be taken again."""
-        arrival, _, _, act, frame, arguments = self.on_the_way[0]
-        act(device, world, frame, arrival - self.slowest, *arguments)
+        *_, act, arguments = self.on_the_way[0]
+        act(device, world, *arguments)
         heapq.heappop(self.on_the_way)

@@ -38,3 +38,8 @@ def evaluate(
         elif top not in done:
             done[top] = apply(top.function, [done[part] if type(part) is Deferred else part for part in top.arguments])
     return done[value]
+
+
+def later(function: Function, *arguments: Deferred) -> Deferred:
+    """A function of values that may still change, since their capture is not over."""
+    return Deferred(function, arguments, frozenset().union(*(argument.unknowns for argument in arguments)))

@@ -8,15 +8,20 @@ from functools import partial
 from typing import Any, ClassVar, Self
 
 from qstrata.diagnostics import Error, Place
-from qstrata.dialects.arithmetic import signed, wrap
+from qstrata.dialects.arithmetic import FULL_GAIN, signed, unpack_complex, wrap
 from qstrata.dialects.durations import Duration, UnknownRatio
 from qstrata.dialects.faults import Fault
-from qstrata.dialects.instructions import FULL_GAIN, GLOBAL, WORD_BITS
+from qstrata.dialects.instructions import WORD_BITS
 from qstrata.dialects.limits import Limits
+from qstrata.dialects.waveforms import LONGEST_WAVEFORM
 from qstrata.runtime.boundary import Externs, bind_extern, bind_inputs
 from qstrata.runtime.channels import Channels
-from qstrata.runtime.device import Device, Responses, TimingFault
-from qstrata.runtime.loader import Decoded, Image, Stream
+from qstrata.runtime.controller import Controller
+from qstrata.runtime.deferred import Deferred, later
+from qstrata.runtime.device.oscillators import Oscillators, TimingFault
+from qstrata.runtime.device.qubits import Device
+from qstrata.runtime.device.readout import Recording, Window, misread, recording
+from qstrata.runtime.loader import Decoded, Image
 from qstrata.runtime.shots import World
 
 _DEEPEST_CALL = 1000
@@ -29,46 +34,13 @@ class _Pause(Exception):
     """An instruction cannot finish yet, and is taken again when its controller is woken."""
 
 
-class Controller:
-    __slots__ = ("calls", "cells", "is_halted", "is_local", "now", "number", "pc", "ready", "stream")
-
-    def __init__(self, number: int, stream: Stream) -> None:
-        self.number, self.stream, self.is_local = number, stream, stream.name != GLOBAL
-        self.pc = self.now = 0
-        self.is_halted = False
-        self.cells: dict[str | int, Any] = {}
-        """Registers by name, and memory by address."""
-        self.ready: dict[str | int, int] = {}
-        """When each cell that awaits a capture or an extern gets its value."""
-        self.calls: tuple[int, ...] = ()
-
-    def copy(self) -> "Controller":
-        other = Controller(self.number, self.stream)
-        other.pc, other.now, other.calls, other.is_halted = self.pc, self.now, self.calls, self.is_halted
-        other.cells, other.ready = dict(self.cells), dict(self.ready)
-        return other
-
-    def write(self, cell: str | int, value: Any, ready: int = 0) -> None:
-        self.cells[cell] = value
-        if ready > self.now:
-            self.ready[cell] = ready
-        elif self.ready:
-            self.ready.pop(cell, None)
-
-    def forward(self, argument: Any) -> tuple[Any, int]:
-        """A value that need not have arrived, and when it does."""
-        if type(argument) is not str:
-            return argument, self.now
-        return self.cells.get(argument, 0), max(self.now, self.ready.get(argument, 0))
-
-
 class Emulator:
     def __init__(self, image: Image, inputs: Mapping[str, Any], externs: Externs, limits: Limits) -> None:
         self.image, self.latencies, self.limits = image, image.manifest.latencies, limits
         self.inputs = bind_inputs(image.inputs, inputs, None, image.manifest.dt)
         self.externs = [bind_extern(declared, externs) for declared in image.externs]
-        self.world, self.device = World(limits), Device(image, Responses(image))
-        self.channels = Channels(image.manifest)
+        self.world, self.device = World(limits), Device(image)
+        self.channels, self.oscillators = Channels(image.manifest), Oscillators(image.manifest)
         self.controllers = [Controller(number, stream) for number, stream in enumerate(image.streams)]
         self.agenda = [(0, controller.number) for controller in self.controllers]
         self.mail: dict[Channel, tuple[list[tuple[Any, int]], int]] = {}
@@ -83,7 +55,7 @@ class Emulator:
     def copy(self) -> Self:
         other = copy.copy(self)
         other.world, other.device = self.world.copy(), self.device.copy()
-        other.channels = self.channels.copy()
+        other.channels, other.oscillators = self.channels.copy(), self.oscillators.copy()
         other.controllers = [c if c.is_halted else c.copy() for c in self.controllers]
         other.mail = {channel: (messages[taken:], 0) for channel, (messages, taken) in self.mail.items()}
         other.agenda, other.written = list(self.agenda), list(self.written)
@@ -124,11 +96,11 @@ class Emulator:
             raise Error(f"timing error: {fault}" if is_timing else str(fault), place) from None
 
     def _signal(self, controller: Controller, act: Callable[..., None], frame: str, *arguments: Any) -> None:
-        channels = self.channels
-        if channels.on_the_way or channels.lag(frame):
-            channels.send(controller.now, (controller.number, controller.pc), act, frame, arguments)
+        lag = self.channels.lag(frame)
+        if self.channels.on_the_way or lag:
+            self.channels.send(controller.now + lag, (controller.number, controller.pc), act, arguments)
         else:
-            act(self.device, self.world, frame, controller.now - channels.slowest, *arguments)
+            act(self.device, self.world, *arguments)
 
     def _check_outputs(self) -> None:
         for output, value in zip(self.image.outputs, self.written, strict=True):
@@ -196,26 +168,71 @@ class Emulator:
         values = [self._read(controller, argument) for argument in arguments]
         controller.write(result, self.world.compute(function, values, can_fault))
 
+    def gain_of(self, controller: Controller, parts: Sequence[Any]) -> complex:
+        real, *imaginary = [
+            signed(self._known(controller, part), WORD_BITS) / FULL_GAIN if type(part) is str else part
+            for part in parts
+        ]
+        gain: complex = complex(real, imaginary[0]) if imaginary else real
+        return gain
+
     def _play(self, controller: Controller, instruction: Decoded) -> None:
-        frame, waveform, gain = instruction.arguments
-        if type(gain) is str:
-            gain = signed(self._known(controller, gain), WORD_BITS) / FULL_GAIN
-        self._signal(controller, Device.play, frame, waveform, gain)
+        frame, waveform, *parts = instruction.arguments
+        gain, start = self.gain_of(controller, parts), self.channels.arrival(frame, controller.now)
+        pulse = self.oscillators.pulse(frame, start, waveform, gain, len(self.image.waveforms[waveform]))
+        self._signal(controller, Device.play, frame, pulse)
+        self.oscillators.busy_until[frame] = pulse.end
 
     def _capture(self, controller: Controller, instruction: Decoded) -> None:
-        register, frame, ticks = instruction.arguments
-        self._signal(controller, Device.capture, frame, ticks, reading := self.world.reading())
-        controller.write(register, reading, controller.now + self.channels.lag(frame) + ticks + self.latencies.readout)
+        (register, frame, ticks), world = instruction.arguments, self.world
+        qubit, start = self.image.manifest.frames[frame].qubits[0], self.channels.arrival(frame, controller.now)
+        self.oscillators.require_idle(frame, start)
+        noise, is_trace = self.image.manifest.noise.get(qubit), instruction.mnemonic == "record"
+        if is_trace and ticks > LONGEST_WAVEFORM:
+            raise Fault(f"a trace has at most {LONGEST_WAVEFORM} samples")
+        if is_trace and noise and noise.iq:
+            world.generator()
+        window = Window(start, start + ticks, world.reading(), world.reading() if is_trace else None)
+        heard = window.state if noise is None else misread(world, window.state, noise)
+        self._signal(controller, Device.capture, frame, qubit, window)
+        self.oscillators.busy_until[frame] = window.end
+        value = (
+            recording(world, window, heard, self.device.responses.arrays, noise.iq if noise else 0)
+            if is_trace
+            else heard
+        )
+        controller.write(register, value, controller.now + self.channels.lag(frame) + ticks + self.latencies.readout)
+
+    def _process(self, controller: Controller, instruction: Decoded) -> None:
+        """Its result is ready when its operand is, so it need not wait for that."""
+        (register, source, *setting), mnemonic = instruction.arguments, instruction.mnemonic
+        value, ready = controller.forward(source)
+        if mnemonic != "threshold":
+            value = value.integrated(self.device.responses.arrays[setting[0]]) if setting else value.as_array()
+        elif type(value) is Deferred and type(level := setting[0]) is float:
+            value = later(lambda iq: int(unpack_complex(iq, 128).real > level), value)
+        else:
+            raise TypeError
+        controller.write(register, value, ready)
 
     def _change_phase(self, controller: Controller, instruction: Decoded) -> None:
         frame, word = instruction.arguments
-        turns = self._known(controller, word) / (1 << WORD_BITS)
-        self._signal(controller, Device.change_phase, frame, turns, instruction.mnemonic == "shift_phase")
+        turns, now = self._known(controller, word) / (1 << WORD_BITS), self.channels.arrival(frame, controller.now)
+        self.oscillators.change_phase(frame, now, turns, instruction.mnemonic == "shift_phase")
 
     def _change_frequency(self, controller: Controller, instruction: Decoded) -> None:
         frame, word = instruction.arguments
-        hertz = signed(self._known(controller, word), WORD_BITS)
-        self._signal(controller, Device.change_frequency, frame, hertz, instruction.mnemonic == "shift_frequency")
+        hertz, now = signed(self._known(controller, word), WORD_BITS), self.channels.arrival(frame, controller.now)
+        self.oscillators.change_frequency(frame, now, hertz, instruction.mnemonic == "shift_frequency")
+
+    def _get_phase(self, controller: Controller, instruction: Decoded) -> None:
+        register, frame, ahead = instruction.arguments
+        turns = self.oscillators.phase_in_laboratory(frame, self.channels.arrival(frame, controller.now) + ahead)
+        controller.write(register, wrap(round(turns * (1 << WORD_BITS)), WORD_BITS))
+
+    def _get_frequency(self, controller: Controller, instruction: Decoded) -> None:
+        register, frame = instruction.arguments
+        controller.write(register, wrap(self.oscillators.carriers[frame].offset, WORD_BITS))
 
     def _wait(self, controller: Controller, instruction: Decoded) -> None:
         controller.now += self._known(controller, instruction.arguments[0])
@@ -238,6 +255,8 @@ class Emulator:
         value, ready = (
             controller.forward(argument) if controller.is_local else (self._read(controller, argument), controller.now)
         )
+        if type(value) is Recording:
+            raise Fault("a trace is sent only as an IQ value, or as its samples")
         channel = controller.number, receiver, tag
         self.mail.setdefault(channel, ([], 0))[0].append((value, ready + self.latencies.message))
         if channel in self.awaited:
@@ -317,7 +336,7 @@ class Emulator:
 
     def _halt(self, controller: Controller, instruction: Decoded) -> None:
         for frame in self.image.frames_of.get(controller.stream.name, ()):
-            until = self.device.busy_until.get(frame, -math.inf) + self.channels.slowest - self.channels.lag(frame)
+            until = self.oscillators.busy_until.get(frame, -math.inf) + self.channels.slowest - self.channels.lag(frame)
             if until > controller.now:
                 raise TimingFault(
                     f"{controller.stream.name} halts at tick {controller.now}, with {frame} busy until tick {until}"
@@ -330,7 +349,10 @@ class Emulator:
         **dict.fromkeys(("jump", "branch_if", "branch_unless", "call"), _jump),
         "compute": _compute,
         "play": _play,
-        "capture": _capture,
+        **dict.fromkeys(("capture", "record"), _capture),
+        **dict.fromkeys(("integrate", "threshold", "samples_of"), _process),
+        "get_phase": _get_phase,
+        "get_frequency": _get_frequency,
         "wait": _wait,
         "clock": _clock,
         "wait_until": _wait_until,

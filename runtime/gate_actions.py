@@ -9,6 +9,7 @@ from xdsl.ir import Block, SSAValue
 
 from qstrata.dialects import classical, matrices, qasm
 from qstrata.dialects.arithmetic import signed, wrap
+from qstrata.dialects.classical.control import counter_range
 from qstrata.dialects.fast_ir import ops_in, result_of
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import GATES
@@ -139,11 +140,9 @@ class GateActions:
 
 
 def counted(start: int, stop: int, step: int) -> range:
-    """The values of a loop's counter, given its bounds as words."""
-    first, last, stride = (signed(word, 64) for word in (start, stop, step))
-    if not stride:
+    if (values := counter_range(start, stop, step)) is None:
         raise Fault("the step of a range cannot be zero")
-    return range(first, last + (1 if stride > 0 else -1), stride)
+    return values
 
 
 def _exponent(value: int | float) -> int | float:

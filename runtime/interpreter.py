@@ -37,7 +37,7 @@ from qstrata.target.embedding import has_target, target_of
 
 _NO_EFFECT = (
     *(qasm.BarrierOp, qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, timing.WaitOp, timing.NopOp, timing.SyncOp),
-    *(classical.ExternOp, pulse.CalibrationOp),
+    *(classical.ExternOp, pulse.CalibrationOp, pulse.DeclareFrameOp),
 )
 
 
@@ -286,6 +286,8 @@ def _action_for(op: Operation) -> Action:
         return lambda machine, _, given: machine.leave(op, given)
     if isinstance(op, _NO_EFFECT) or op.name == "func.func":
         return lambda *_: None
+    if op.dialect_name() == "pulse" and not isinstance(op, pulse.CallOp | pulse.SequenceOp):
+        raise Fault("pulses have no meaning at the level of gates; run the program as streams")
     raise Fault(f"the reference interpreter runs gates, and cannot run {op.name}")
 
 

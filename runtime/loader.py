@@ -47,7 +47,7 @@ class Image:
         self.frames_of: dict[str, list[str]] = {}
         for name, frame in manifest.frames.items():
             self.frames_of.setdefault(frame.controller, []).append(name)
-            if len(set(frame.qubits)) != (2 if frame.role == "flux" else 1):
+            if len(set(frame.qubits)) != (2 if frame.role in ("flux", "cross") else 1):
                 raise document.error(f"a {frame.role} port has the wrong number of qubits", ["frames", name])
         self.waveforms = self._waveforms()
         self.inputs, self.outputs, self.externs = (
@@ -154,7 +154,7 @@ class Image:
                 return f"{controller} has no frame {name}"
             if (
                 kind == "F"
-                and mnemonic in ("play", "capture")
+                and mnemonic in ("play", "capture", "record")
                 and frame
                 and (frame.role == "acquire") == (mnemonic == "play")
             ):

@@ -2,23 +2,34 @@
 
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
 Whole = Annotated[int, Meta(ge=0, lt=1 << 32)]
 Finite = Annotated[float, Meta(gt=-1e30, lt=1e30)]
+Chance = Annotated[float, Meta(ge=0, le=1)]
 Citation = tuple[Whole, Whole, Whole]
 """The number of a file in the source map, a line and a column."""
 
 
 class FrameEntry(Struct):
     port: str
-    role: Literal["drive", "flux", "readout", "acquire"]
+    role: Literal["drive", "flux", "cross", "readout", "acquire"]
     qubits: Annotated[list[Whole], Meta(min_length=1, max_length=2)]
     controller: str
     frequency: Finite
     resonance: Finite
     rate: Finite
     latency: Whole = 0
+    phase: Finite = 0.0
+    """At the start of a shot, in turns."""
+    crosstalk: Finite = 0.0
+
+
+class NoiseEntry(Struct):
+    t1: Annotated[float, Meta(gt=0)] | None = None
+    t2: Annotated[float, Meta(gt=0)] | None = None
+    readout_error: tuple[Chance, Chance] = (0.0, 0.0)
+    iq: Annotated[float, Meta(ge=0, lt=1e30)] = 0.0
 
 
 class LatencyEntries(Struct):
@@ -43,6 +54,7 @@ class Manifest(Struct):
     outputs: list[TableEntry]
     externs: list[TableEntry]
     faults: list[TableEntry]
+    noise: dict[int, NoiseEntry] = field(default_factory=dict)
 
 
 class WaveformEntry(Struct):

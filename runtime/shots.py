@@ -7,6 +7,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from qstrata.diagnostics import Error
 from qstrata.dialects.arithmetic import Function
 from qstrata.dialects.limits import Limits
 from qstrata.runtime.deferred import Deferred, evaluate
@@ -25,6 +26,29 @@ class Undecided(Exception):
     def __init__(self, qubit: int) -> None:
         self.qubit = qubit
 
+    def chance(self, world: "World") -> float:
+        return float(world.state.chances([self.qubit])[1])
+
+    def settle(self, world: "World", outcome: int) -> None:
+        world.project(self.qubit, outcome)
+
+
+class Untossed(Undecided):
+    """A step needs to know whether some noise strikes."""
+
+    def __init__(self, key: str, odds: float) -> None:
+        self.key, self.odds = key, odds
+
+    def chance(self, world: "World") -> float:
+        return self.odds
+
+    def settle(self, world: "World", outcome: int) -> None:
+        world.tosses[self.key] = outcome
+
+
+class Unseeded(Exception):
+    """A step needs noise that is different in every shot, so the shots part here."""
+
 
 class Unanswered(Exception):
     """A step needs the result of an extern, which may differ from shot to shot."""
@@ -38,17 +62,30 @@ class World:
 
     def __init__(self, limits: Limits) -> None:
         self.state = StateVector(limits)
-        self.known: dict[int, int] = {}
+        self.known: dict[int, Any] = {}
         self.unread: dict[int, tuple[int, ...]] = {}
         """The measurements of each qubit that has been measured and not yet projected."""
         self.measurements = 0
         self.answer: Any = _NOT_YET
+        self.tosses: dict[str, int] = {}
+        """Those of the step that is being taken, which clears them."""
+        self.random: np.random.Generator | None = None
 
     def copy(self) -> "World":
         other = World(self.state.limits)
         other.state, other.known, other.unread = self.state.copy(), dict(self.known), dict(self.unread)
-        other.measurements = self.measurements
+        other.measurements, other.tosses, other.random = self.measurements, dict(self.tosses), self.random
         return other
+
+    def toss(self, key: str, odds: float) -> int:
+        if odds and key not in self.tosses:
+            raise Untossed(key, odds)
+        return self.tosses.get(key, 0)
+
+    def generator(self) -> np.random.Generator:
+        if self.random is None:
+            raise Unseeded
+        return self.random
 
     def reading(self) -> Deferred:
         """A bit that is 0 unless `measure` ties it to a qubit."""
@@ -174,17 +211,19 @@ class _Stop:
     def __init__(self, machine: Machine) -> None:
         self.machine, self.shots = machine, 0
         self.ways: dict[str, _Stop] = {}
-        self.need: Undecided | Unanswered | None = None
+        self.need: Undecided | Unanswered | Unseeded | None = None
         try:
             self.outputs = machine.advance()
-        except (Undecided, Unanswered) as need:
+        except (Undecided, Unanswered, Unseeded) as need:
             self.need = need.with_traceback(None)
         if isinstance(self.need, Undecided):
-            self.chance = float(machine.world.state.chances([self.need.qubit])[1])
+            self.chance = self.need.chance(machine.world)
 
     def after(self, machine: Machine, answer: Any) -> "_Stop":
         if isinstance(self.need, Undecided):
-            machine.world.project(self.need.qubit, answer)
+            self.need.settle(machine.world, answer)
+        elif isinstance(self.need, Unseeded):
+            machine.world.random = answer
         else:
             machine.world.answer = answer
         return _Stop(machine)
@@ -197,6 +236,9 @@ def _one_by_one(machine: Machine, shots: int, sampler: Sampler) -> Iterator[tupl
     for _ in range(shots):
         stop, is_kept = first, True
         while (need := stop.need) is not None:
+            if isinstance(need, Unseeded):
+                stop, is_kept = stop.after(stop.machine.copy() if is_kept else stop.machine, sampler.random), False
+                continue
             answer = need.ask() if isinstance(need, Unanswered) else int(sampler.random.random() < stop.chance)
             if (known := stop.ways.get(repr(answer))) is None:
                 known = stop.after(stop.machine.copy() if is_kept else stop.machine, answer)
@@ -221,11 +263,18 @@ def explore(machine: Machine, weight: Any, sampler: Sampler) -> Iterator[tuple[t
         try:
             outputs = machine.advance()
         except Undecided as need:
-            chance = float(machine.world.state.chances([need.qubit])[1])
+            chance = need.chance(machine.world)
             ways = [(state, part) for state, part in enumerate(sampler.split(weight, chance)) if part]
             for fork, state, part in _forks(machine, ways):
-                fork.world.project(need.qubit, state)
+                need.settle(fork.world, state)
                 stack.append((fork, part))
+        except Unseeded:
+            if isinstance(sampler, Enumerator):
+                raise Error("noise on a trace has no exact distribution") from None
+            for left in reversed(range(weight)):
+                shot = machine.copy() if left else machine
+                shot.world.random = sampler.random
+                yield from explore(shot, 1, sampler)
         except Unanswered as need:
             if isinstance(sampler, Enumerator):
                 machine.world.answer = need.ask()

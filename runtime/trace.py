@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from qstrata.diagnostics import Place, printable
-from qstrata.dialects.arithmetic import signed
-from qstrata.dialects.instructions import FULL_GAIN, WORD_BITS
 from qstrata.dialects.limits import Limits
 from qstrata.runtime.boundary import Externs
-from qstrata.runtime.emulator import Controller, Emulator
+from qstrata.runtime.controller import Controller
+from qstrata.runtime.emulator import Emulator
 from qstrata.runtime.loader import Decoded, Image
 from qstrata.runtime.results import sample
 
 _ON_A_FRAME = {
-    "capture": 1,
+    **dict.fromkeys(("capture", "record"), 1),
     **dict.fromkeys(("play", "shift_phase", "set_phase", "shift_frequency", "set_frequency"), 0),
 }
 
@@ -69,17 +68,16 @@ class _Recorder(Emulator):
         event = self._record(controller, now, pc)
         if mnemonic in _ON_A_FRAME:
             frame = arguments[_ON_A_FRAME[mnemonic]]
-            arrives = now + self.channels.lag(frame) - self.channels.slowest
+            arrives = self.channels.arrival(frame, now)
             samples = self._samples(controller, *arguments) if mnemonic == "play" else ()
-            duration = arguments[2] if mnemonic == "capture" else len(samples)
+            duration = arguments[2] if _ON_A_FRAME[mnemonic] else len(samples)
             leaves = arrives - self.image.manifest.frames[frame].latency
             self.events[-1] = event._replace(
                 frame=frame, leaves=leaves, arrives=arrives, duration=duration, samples=samples
             )
 
-    def _samples(self, controller: Controller, frame: str, waveform: str, gain: Any) -> tuple[complex, ...]:
-        if type(gain) is str:
-            gain = signed(self.world.decided(controller.cells.get(gain, 0)), WORD_BITS) / FULL_GAIN
+    def _samples(self, controller: Controller, frame: str, waveform: str, *parts: Any) -> tuple[complex, ...]:
+        gain = self.gain_of(controller, parts)
         return tuple(gain * sample for sample in self.image.waveforms[waveform])
 
     def _record(self, controller: Controller, now: int, pc: int) -> Event:

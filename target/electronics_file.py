@@ -36,13 +36,9 @@ def _resource(document: JsonDocument, index: int, target: Target) -> Resource:
     return resource
 
 
-def _keys(document: JsonDocument, table: str) -> list[str]:
-    return list(document.data.get(table) or ())
-
-
 def with_electronics(document: JsonDocument, target: Target) -> Target:
     buffers: dict[tuple[str, str], int] = {}
-    for key in _keys(document, "buffers"):
+    for key in document.keys_of("buffers"):
         first, _, second = key.partition(" ")
         if first not in SIGNALS or second not in SIGNALS:
             raise document.error(
@@ -50,13 +46,13 @@ def with_electronics(document: JsonDocument, target: Target) -> Target:
             )
         buffers[first, second] = document.convert(Samples, ["buffers", key])
     channels: dict[str, int] = {}
-    for key in _keys(document, "channel_latencies"):
+    for key in document.keys_of("channel_latencies"):
         if target.family is None or (key not in target.family.ports and target.port_of_frame(key) is None):
             message = 'a channel is a role of port, such as "drive", or one frame, such as "drive0", of a "device"'
             raise document.error(message, ["channel_latencies", key])
         channels[key] = document.convert(Samples, ["channel_latencies", key])
     detunings: dict[int, float] = {}
-    for key in _keys(document, "detunings"):
+    for key in document.keys_of("detunings"):
         if target.family is None or not (key.isdecimal() and len(key) < 10 and int(key) < target.qubits):
             raise document.error('a detuning is given by the number of a qubit of a "device"', ["detunings", key])
         detunings[int(key)] = document.convert(_Hertz, ["detunings", key])

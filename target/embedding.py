@@ -17,6 +17,7 @@ from xdsl.ir import Attribute
 
 from qstrata.diagnostics import Error
 from qstrata.dialects.locations import error_at, escape, text_attr, text_of, unescape
+from qstrata.target.devices.family import Memory
 from qstrata.target.model import Target
 
 TARGET = "qstrata.target"
@@ -67,6 +68,10 @@ def embed(target: Target, module: ModuleOp) -> None:
         "channel_latencies": dict(target.channel_latencies),
         "detunings": {str(qubit): hertz for qubit, hertz in target.detunings.items()},
     }
+    if target.ports or target.noise or (target.controllers, target.memory) != (1, Memory()):
+        from qstrata.target.device_file import device_keys_of
+
+        electronics |= device_keys_of(target)
     data |= {key: value for key, value in electronics.items() if value}
     module.attributes[TARGET] = to_attribute(data)
     _latest[:] = [(module.attributes[TARGET], target)]

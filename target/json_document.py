@@ -43,12 +43,16 @@ class JsonDocument:
         if found != known:
             raise self.error(f'this is not a qstrata {what}: it must be an object with "format": {known}', ["format"])
 
+    def keys_of(self, table: str) -> list[str]:
+        """Those of an object that the document may have."""
+        return list(self.data.get(table) or ())
+
     def convert(self, schema: type[T], path: JsonPath = ()) -> T:
         data = self.data
         for step in path:
             data = data[step]
         try:
-            return msgspec.convert(data, schema)
+            return msgspec.convert(data, schema, str_keys=True)
         except msgspec.ValidationError as fault:
             message, _, where = str(fault).partition(" - at `$")
             steps = [*path, *(key or int(index) for key, index in re.findall(r"\.(\w+)|\[(\d+)\]", where))]

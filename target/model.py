@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 from qstrata.dialects.gates import GATES
 from qstrata.target.devices import FAMILIES
-from qstrata.target.devices.family import Family, Latencies
+from qstrata.target.devices.family import Family, Latencies, Memory
 from qstrata.target.resources import Resource
 
 GateKey = tuple[str, tuple[int, ...]]
 """A gate on particular qubits, or on any if there are none."""
 
-_FRAME_NAME = re.compile(r"([a-z]+)((?:0|[1-9][0-9]{0,8})(?:_[1-9][0-9]{0,8})?)")
+_NUMBERED = re.compile(r"([a-z]+)((?:0|[1-9][0-9]{0,8})(?:_(?:0|[1-9][0-9]{0,8}))?)")
 
 
 class Port(NamedTuple):
+    """A line to or from the device. A cross-resonance port has the control and then the target as its qubits."""
+
     name: str
     frame: str
     role: str
@@ -26,6 +28,26 @@ class Port(NamedTuple):
     frequency: float
     rate: float
     controller: int
+
+
+class PortSettings(NamedTuple):
+    """What a target file says of a port, in place of its family."""
+
+    name: str
+    frame: str | None = None
+    frequency: float | None = None
+    rate: float | None = None
+
+
+class Noise(NamedTuple):
+    """Of one qubit. Only the emulator knows it."""
+
+    t1: float | None = None
+    t2: float | None = None
+    readout_error: tuple[float, float] | None = None
+    """The chances that a 0 is read as 1, and a 1 as 0."""
+    iq: float | None = None
+    """The standard deviation of each part of a recorded sample."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +73,13 @@ class Target:
     """The samples that a signal takes to reach the qubits, by frame or by role."""
     detunings: Mapping[int, float] = field(default_factory=dict)
     """The hertz by which a qubit's resonance lies above its drive's first frequency."""
+    ports: Mapping[tuple[str, tuple[int, ...]], PortSettings] = field(default_factory=dict)
+    """By role and qubits."""
+    controllers: int | tuple[tuple[int, ...], ...] = 1
+    """The qubits of each local controller, or how many each has, in order."""
+    memory: Memory = field(default_factory=Memory)
+    noise: Mapping[int | None, Noise] = field(default_factory=dict)
+    """By qubit; what stands under None holds for all."""
 
     @property
     def family(self) -> Family | None:
@@ -94,6 +123,8 @@ class Target:
     @cached_property
     def is_uniform(self) -> bool:
         """Whether each gate exists on all qubits, or all couplings in both directions."""
+        if self.family is not None:
+            return set(self.family.directed).isdisjoint(self.basis)
         return all((name, ()) in self.durations for name, _ in self.durations)
 
     def duration_of(self, name: str, qubits: tuple[int, ...]) -> int | None:
@@ -106,29 +137,74 @@ class Target:
         """Whether a gate is native on some physical qubits, or anywhere if they are not known yet."""
         if qubits is None or self.is_uniform:
             return name in self.gate_names
+        if self.family is not None:
+            is_directed = name in self.family.directed
+            return name in self.basis and (not is_directed or (len(qubits) == 2 and self.points(*qubits)))
         return self.duration_of(name, qubits) is not None
 
+    @cached_property
+    def _arrows(self) -> frozenset[tuple[int, int]]:
+        return frozenset(self.couplings or ())
+
+    def points(self, control: int, target: int) -> bool:
+        """Whether a coupling is listed in this order. Where all are coupled, the lower number comes first."""
+        return control < target if self.couplings is None else (control, target) in self._arrows
+
+    @cached_property
+    def _owners(self) -> dict[int, int]:
+        groups = () if isinstance(self.controllers, int) else self.controllers
+        return {qubit: number for number, group in enumerate(groups) for qubit in group}
+
     def controller_of(self, qubit: int) -> int:
-        return qubit
+        return qubit // self.controllers if isinstance(self.controllers, int) else self._owners[qubit]
 
     def qubits_of(self, controller: int) -> tuple[int, ...]:
-        return (controller,)
+        if isinstance(size := self.controllers, int):
+            return tuple(range(controller * size, min(self.qubits, (controller + 1) * size)))
+        return size[controller]
+
+    def noise_of(self, qubit: int) -> Noise:
+        own, common = (self.noise.get(key, Noise()) for key in (qubit, None))
+        return common._replace(**{key: value for key, value in own._asdict().items() if value is not None})
 
     def port_for(self, role: str, qubits: Sequence[int]) -> Port | None:
         kind = self.family.ports.get(role) if self.family else None
-        ordered = tuple(sorted(qubits))
-        if kind is None or len(ordered) != kind.qubits or ordered[-1] >= self.qubits:
+        ordered = tuple(qubits if role == "cross" else sorted(qubits))
+        if kind is None or len(ordered) != kind.qubits or max(ordered) >= self.qubits:
             return None
         if kind.qubits == 2 and not self.are_coupled(*ordered):
             return None
-        suffix, first = "_".join(map(str, ordered)), ordered[0]
-        names = kind.port_prefix + suffix, kind.frame_prefix + suffix
-        return Port(*names, role, ordered, kind.frequency(first), kind.rate, self.controller_of(first))
+        # The target's controller makes a cross-resonance tone, so that following its phase takes no message.
+        suffix, owner = "_".join(map(str, ordered)), ordered[role == "cross"]
+        own = self.ports.get((role, ordered)) or PortSettings(kind.port_prefix + suffix)
+        tuned = self.ports.get(("drive", (owner,)), own) if role == "cross" else own
+        frequency = kind.frequency(owner) if tuned.frequency is None else tuned.frequency
+        rate, frame = kind.rate if own.rate is None else own.rate, own.frame or kind.frame_prefix + suffix
+        return Port(own.name, frame, role, ordered, frequency, rate, self.controller_of(owner))
+
+    @cached_property
+    def _renamed(self) -> dict[tuple[str | None, bool], tuple[str, tuple[int, ...]]]:
+        entries = self.ports.items()
+        return {(own.frame if framed else own.name, framed): key for key, own in entries for framed in (False, True)}
+
+    def _port_called(self, name: str, is_frame: bool) -> Port | None:
+        """The family's names hold beside any that the target file gives."""
+        if (key := self._renamed.get((name, is_frame))) is not None:
+            return self.port_for(*key)
+        match = _NUMBERED.fullmatch(name)
+        for role, kind in self.family.ports.items() if self.family else ():
+            if match and (kind.frame_prefix if is_frame else kind.port_prefix) == match[1]:
+                qubits = tuple(map(int, match[2].split("_")))
+                port = self.port_for(role, qubits)
+                return port if port and port.qubits == qubits else None
+        return None
+
+    def port_named(self, name: str) -> Port | None:
+        """By its name, or by a role and the numbers of its qubits with spaces between."""
+        role, *numbers = name.split(" ")
+        if numbers and all(number.isdecimal() and len(number) < 10 for number in numbers):
+            return self.port_for(role, list(map(int, numbers)))
+        return self._port_called(name, False)
 
     def port_of_frame(self, frame: str) -> Port | None:
-        match = _FRAME_NAME.fullmatch(frame)
-        for role, kind in self.family.ports.items() if self.family else ():
-            if match and kind.frame_prefix == match[1]:
-                port = self.port_for(role, [int(number) for number in match[2].split("_")])
-                return port if port and port.frame == frame else None
-        return None
+        return self._port_called(frame, True)

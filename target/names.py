@@ -7,7 +7,7 @@ from qstrata.target.devices import DEFAULT_FAMILY, FAMILIES
 from qstrata.target.model import Target
 
 MOST_QUBITS = 100_000
-SPELLINGS = ", ".join(["line:N", "grid:RxC", "full:N", *FAMILIES])
+SPELLINGS = ", ".join(["line:N", "grid:RxC", "full:N", *FAMILIES, "FAMILY:line:N"])
 
 
 def _on_family(family_name: str, name: str, qubits: int, couplings: list[tuple[int, int]] | None) -> Target:
@@ -20,7 +20,8 @@ def named_target(name: str, program_qubits: int) -> Target | None:
     """The built-in target of this name. A family alone is all-to-all, and as large as the program."""
     if name in FAMILIES:
         return _on_family(name, name, _checked(name, max(1, program_qubits)), None)
-    shape, colon, size = name.partition(":")
+    family, _, layout = name.partition(":") if name.partition(":")[0] in FAMILIES else (DEFAULT_FAMILY, "", name)
+    shape, colon, size = layout.partition(":")
     if not colon or shape not in ("line", "grid", "full"):
         return None
     match = re.fullmatch(r"([0-9]{1,9})x([0-9]{1,9})" if shape == "grid" else r"()([0-9]{1,9})", size)
@@ -30,7 +31,7 @@ def named_target(name: str, program_qubits: int) -> Target | None:
     qubits = _checked(name, rows * columns)
     along = [(q, q + 1) for q in range(qubits) if (q + 1) % columns]
     across = [(q, q + columns) for q in range(qubits - columns)]
-    return _on_family(DEFAULT_FAMILY, name, qubits, None if shape == "full" else sorted(along + across))
+    return _on_family(family, name, qubits, None if shape == "full" else sorted(along + across))
 
 
 def _checked(name: str, qubits: int) -> int:

@@ -6,6 +6,7 @@ from msgspec import Meta, Struct, field
 
 from qstrata.diagnostics import plural
 from qstrata.dialects.gates import GATES
+from qstrata.target.device_file import DEVICE_KEYS, with_device_keys
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Latencies
 from qstrata.target.electronics_file import Samples, with_electronics
@@ -40,6 +41,10 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
     buffers: dict[str, object] | None = None
     channel_latencies: dict[str, object] | None = None
     detunings: dict[str, object] | None = None
+    ports: dict[str, object] | None = None
+    controllers: Annotated[int, Meta(ge=1, le=MOST_QUBITS)] | list[list[int]] | None = None
+    memory: dict[str, object] | None = None
+    noise: dict[str, object] | None = None
 
 
 def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
@@ -54,7 +59,7 @@ def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
     given = document.data.get("latencies", {})
     latencies = {key: samples for key, samples in given.items() if samples is not None}
     if file.device is None:
-        for key in ("basis", "calibrations"):
+        for key in ("basis", "calibrations", *DEVICE_KEYS):
             if key in document.data:
                 raise document.error(f'"{key}" needs a "device"', [key])
         if file.gates is None or file.dt is None:
@@ -69,7 +74,7 @@ def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
             durations[gate] = entry.duration
             if entry.kind is not None and signals.setdefault(gate[0], entry.kind) != entry.kind:
                 raise document.error("a gate is of one kind on all its qubits", ["gates", key, "kind"])
-        return with_electronics(document, target), []
+        return with_electronics(document, with_device_keys(document, target)), []
     family = FAMILIES.get(file.device)
     if family is None:
         raise document.error(f"there is no device '{file.device}'; there is {', '.join(FAMILIES)}", ["device"])
@@ -83,7 +88,7 @@ def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
     basis = tuple(file.basis or family.basis)
     resolved = family.latencies._replace(**latencies)
     target = Target(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis)
-    return with_electronics(document, target), file.calibrations
+    return with_electronics(document, with_device_keys(document, target)), file.calibrations
 
 
 def _gate_key(document: JsonDocument, key: str, target: Target) -> GateKey:

@@ -12,9 +12,10 @@ from qstrata.dialects import controller, fast_ir
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.instructions import LOCAL_REGISTERS, Argument, form_of
 from qstrata.dialects.locations import error_at
+from qstrata.target.embedding import has_target, target_of
 
-_SCRATCH = [f"r{LOCAL_REGISTERS - n}" for n in (3, 2, 1)]
-"""For spilled values: no instruction of a local controller reads more."""
+_SCRATCH = 3
+"""The registers that are kept for spilled values: no instruction of a local controller reads more."""
 _VALUE_KINDS = "Dwbfapgcd"
 
 Uses = list[tuple[controller.InstructionOp, list[int]]]
@@ -32,7 +33,7 @@ def _survey(ops: list[Operation]) -> tuple[dict[Argument, list[int]], Uses]:
             labels[op.label.data] = position
             continue
         mnemonic, arguments = op.instruction
-        if mnemonic in ("wait", "play", "shift_phase") and type(arguments[-1]) is not str:
+        if mnemonic in ("wait", "play", "shift_phase") and len(arguments) < 4 and type(arguments[-1]) is not str:
             continue
         form = form_of(mnemonic)
         assert form is not None
@@ -72,27 +73,28 @@ def _assign(lives: dict[Argument, list[int]], available: int | None) -> dict[Arg
     return numbers
 
 
-def _allocate(program: controller.ProgramOp) -> None:
+def _allocate(program: controller.ProgramOp, registers: int) -> None:
     block = program.body.block
     lives, uses = _survey(ops_in(block))
     if not any(str(name).startswith("v") for name in lives):
         return
     if not all(str(name).startswith("v") for name in lives):
         raise error_at(program, "this program mixes allocated and virtual registers")
-    numbers = _assign(lives, LOCAL_REGISTERS - len(_SCRATCH) if program.is_local else None)
-    cells = {name: cell for cell, name in enumerate(name for name, number in numbers.items() if number is None)}
+    numbers = _assign(lives, registers - _SCRATCH if program.is_local else None)
+    cells = _assign({name: life for name, life in lives.items() if numbers[name] is None}, None)
+    spare = [f"r{number}" for number in range(registers - _SCRATCH, registers)]
     for op, places in uses:
         mnemonic, arguments = op.instruction
-        form, renamed, scratch = form_of(mnemonic), list(arguments), iter(_SCRATCH)
+        form, renamed, scratch = form_of(mnemonic), list(arguments), iter(spare)
         assert form is not None
         for at in places:
             if (number := numbers[arguments[at]]) is not None:
                 renamed[at] = f"r{number}"
                 continue
             is_written = form.kinds_of(len(arguments))[at] == "D"
-            renamed[at] = _SCRATCH[0] if is_written else next(scratch)
+            renamed[at] = spare[0] if is_written else next(scratch)
             spill = controller.instruction_op(
-                "store" if is_written else "load", (renamed[at], cells[arguments[at]]), op.location
+                "store" if is_written else "load", (renamed[at], cells[arguments[at]] or 0), op.location
             )
             fast_ir.insert(spill, block, op.next_op if is_written else op)
         op.code = fast_ir.wrap_data(controller.InstructionAttr, (mnemonic, tuple(renamed)))
@@ -110,6 +112,7 @@ class AllocateRegisters(ModulePass):
     name = "allocate-registers"
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        registers = target_of(op).memory.registers if has_target(op) else LOCAL_REGISTERS
         for program in ops_in(op.body.block):
             if isinstance(program, controller.ProgramOp):
-                _allocate(program)
+                _allocate(program, registers)

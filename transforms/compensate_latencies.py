@@ -11,6 +11,7 @@ from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.instructions import FORMS
 from qstrata.dialects.locations import error_at
 from qstrata.target.embedding import target_of
+from qstrata.target.frames import Frames
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class CompensateLatencies(ModulePass):
     name = "compensate-latencies"
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        target = target_of(op)
+        frames, target = Frames(op), target_of(op)
         programs = [program for program in ops_in(op.body.block) if isinstance(program, controller.ProgramOp)]
         if not programs:
             raise error_at(op, "this module has no streams; run lower-to-controllers first")
@@ -40,12 +41,8 @@ class CompensateLatencies(ModulePass):
                 ):
                     firsts.setdefault(str(line.instruction[1][form.kinds.index("F")]), line)
             for frame, first in reversed(firsts.items()):
-                port = target.port_of_frame(frame)
-                if (
-                    port
-                    and first.instruction[0] != "set_delay"
-                    and (ticks := target.slowest_channel - target.latency_of(port))
-                ):
+                ticks = target.slowest_channel - target.latency_of(frames.in_streams(frame, first).port)
+                if ticks and first.instruction[0] != "set_delay":
                     fast_ir.insert(
                         controller.instruction_op("set_delay", (frame, ticks), first.location), block, block.first_op
                     )

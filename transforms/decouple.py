@@ -19,8 +19,9 @@ from qstrata.dialects.locations import error_at, place_of
 from qstrata.dialects.timing import set_slot, slot_of
 from qstrata.target.embedding import target_of
 from qstrata.target.resources import Claim
-from qstrata.transforms.controllers.distribution import HUB, TIMED
+from qstrata.transforms.controllers.distribution import TIMED
 from qstrata.transforms.linking.calls import Linker
+from qstrata.transforms.linking.dataflow import HUB
 from qstrata.transforms.scheduling.scheduler import Scheduler
 from qstrata.transforms.support.calibrations import Calibrations
 

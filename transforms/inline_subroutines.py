@@ -75,7 +75,9 @@ class _Inliner:
                 self._inline(_calls_in([function]))
             signature = function.properties["function_type"]
             assert isinstance(signature, FunctionType)
-            lower_returns(function, signature.outputs.data)
+            from xdsl.dialects import func
+
+            lower_returns(function, signature.outputs.data, func.ReturnOp)
         return function.regions[0].block
 
 

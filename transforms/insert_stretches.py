@@ -17,7 +17,7 @@ from qstrata.dialects.locations import text_of
 from qstrata.transforms.support.scopes import basic_blocks, isolate_stretches
 from qstrata.transforms.support.wires import Wire, program_blocks, qubit_operands, wire_of
 
-_GATES = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, pulse.CallOp)
+_GATES = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, pulse.CallOp, pulse.InvokeOp)
 
 
 def _idle_places(run: Sequence[Operation], is_late: bool) -> list[tuple[Operation, SSAValue, bool]]:

@@ -11,8 +11,7 @@ from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at
 from qstrata.target.embedding import target_of
 from qstrata.transforms.linking.calls import Linker
-from qstrata.transforms.linking.specialization import CALIBRATED
-from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.wires import program_ops
 
@@ -21,11 +20,12 @@ from qstrata.transforms.support.wires import program_ops
 class LinkCalibrations(ModulePass):
     """Replace each gate, measurement and reset with a call to a timed pulse sequence.
 
-    Expects native gates on physical qubits. A calibration is chosen as the program's before the target's,
-    then by most qubits fixed, most parameters fixed, inline before included, and the first. It is
-    specialised once and called many times: a phase stays an argument, rounded to the calibration's
-    precision. A stretchy gate is linked only once it has its time, by a second run of this pass. Leaves no
-    calibrations, unless such a gate waits or `keep` is set. On a target with no pulses it does nothing.
+    Expects native gates on physical qubits. A calibration is chosen as the program's before the target's, then by
+    most qubits fixed, most parameters fixed, inline before included, and the first. It is specialised once and
+    called many times: a phase stays an argument, rounded to the calibration's precision, and so does a run-time
+    gain or frequency. Its calls are inlined and its loops unrolled, and the arithmetic that no pulse waits for
+    moves to the caller. A stretchy gate is linked only once it has its time, by a second run of this pass. Leaves
+    no calibrations, unless such a gate waits or `keep` is set. On a target with no pulses it does nothing.
 
         qasm.gate rz(1.5707963267948966) %p0    ->    pulse.call @rz.0(0xc0000000) %p0
     """

@@ -6,15 +6,15 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
-from qstrata.dialects import classical, fast_ir
+from qstrata.dialects import classical, fast_ir, pulse
 from qstrata.dialects.fast_ir import ops_in
-from qstrata.transforms.support.exits import lower_ends, lower_loop_exits
+from qstrata.transforms.support.exits import lower_ends, lower_loop_exits, lower_returns
 from qstrata.transforms.support.wires import is_declaration, program_ops
 
 
 @dataclass(frozen=True)
 class LowerExits(ModulePass):
-    """Turn `break`, `continue` and `end` into flags and branches.
+    """Turn `break`, `continue`, `end` and the early `return` of a calibration into flags and branches.
 
     Expects subroutines to be inlined. Leaves blocks that are left only at their ends, which is all
     that routing, scheduling and the controllers then have to know. The flags are variables.
@@ -28,6 +28,9 @@ class LowerExits(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         block = op.body.block
         lower_loop_exits(block)
+        for routine in ops_in(block):
+            if type(routine) is pulse.CalibrationOp:
+                lower_returns(routine, [value.type for value in routine.returned], pulse.ReturnOp)
         if ends := [end for end in program_ops(block) if isinstance(end, classical.EndOp)]:
             ops = ops_in(block)
             declared = [first for first in ops if is_declaration(first) or isinstance(first, classical.VariableOp)]

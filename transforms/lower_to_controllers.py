@@ -6,14 +6,15 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import ArrayAttr, ModuleOp, StringAttr
 from xdsl.passes import ModulePass
 
-from qstrata.dialects import classical, controller, fast_ir, qasm
+from qstrata.dialects import classical, controller, fast_ir, pulse, qasm
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at, first_location
 from qstrata.target.embedding import target_of
 from qstrata.transforms.controllers.blocks import BlockWriter, scheduled_slot
-from qstrata.transforms.controllers.distribution import HUB, Distribution
+from qstrata.transforms.controllers.distribution import Distribution
 from qstrata.transforms.controllers.resources import LABEL, Line, Resources, name_of
+from qstrata.transforms.linking.dataflow import HUB
 from qstrata.transforms.support.wires import program_ops
 
 
@@ -71,7 +72,7 @@ class LowerToControllers(ModulePass):
         controllers = [HUB, *(distribution.controllers or [0])]
         streams = writer.write(top, controllers, scheduled_slot(op).duration, location)
         for old in reversed(ops_in(top)):
-            if type(old) is not qasm.PragmaOp:
+            if type(old) not in (qasm.PragmaOp, pulse.DeclareFrameOp):
                 fast_ir.erase(old)
         builder = Builder(top, location)
         _declare(builder, writer.resources)

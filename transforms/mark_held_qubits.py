@@ -1,5 +1,6 @@
 """The mark-held-qubits pass."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from xdsl.context import Context
@@ -7,13 +8,13 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.passes import ModulePass
 
+from qstrata.diagnostics import Error
 from qstrata.dialects import pulse, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
-from qstrata.dialects.locations import text_of
-from qstrata.target.embedding import target_of
-from qstrata.transforms.linking.specialization import CALIBRATED
-from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.target.frames import Frames
+from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of
+from qstrata.transforms.support.ports import qubits_reached
 from qstrata.transforms.support.wires import Wire, program_blocks, program_ops, qubit_operands, wire_of
 
 
@@ -39,29 +40,27 @@ def _mark_box(box: timing.BoxOp) -> None:
             builder.create(timing.NopOp, [_qubit(builder, wire)])
 
 
-def _gate_of(op: Operation) -> str:
-    return op.call.name if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
-
-
 class _Spectators:
     """The physical qubits that the program's own calibrations drive, whatever they are called on."""
 
     def __init__(self, module: ModuleOp) -> None:
         own = [op for op in Calibrations(module).ops if op.pattern.data.origin != "target"]
+        frames = Frames(module)
         self.driven: dict[pulse.CalibrationOp, set[int]] = {op: set() for op in own}
         for calibration in own:
             for op in ops_under(calibration.body.block):
                 if isinstance(op, qasm.PhysicalOp):
                     self.driven[calibration].add(op.index.data)
-                elif isinstance(op, pulse.FrameOp) and (port := target_of(module).port_of_frame(text_of(op.label))):
-                    self.driven[calibration].update(port.qubits)
+                # A missing port is an error only in a calibration that is used.
+                with suppress(Error):
+                    self.driven[calibration].update(q for q in qubits_reached(op, frames) if isinstance(q, int))
 
     def of(self, op: Operation, seen: frozenset[Operation] = frozenset()) -> set[int]:
         wires, found = list(map(wire_of, qubit_operands(op))), set[int]()
         for calibration, driven in self.driven.items():
             gate, _, qubits, _ = calibration.pattern.data
             clashes = (isinstance(w, int) and fixed not in (None, w) for w, fixed in zip(wires, qubits, strict=False))
-            if gate == _gate_of(op) and calibration not in seen and not any(clashes):
+            if gate == gate_of(op) and calibration not in seen and not any(clashes):
                 calls = (call for call in ops_under(calibration.body.block) if isinstance(call, CALIBRATED))
                 found |= driven.union(*(self.of(call, seen | {calibration}) for call in calls)) - set(qubits)
         return found.difference(wires)

@@ -12,10 +12,11 @@ from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES, Gate
+from qstrata.dialects.limits import DEFAULT_TOLERANCE
 from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
-from qstrata.transforms.support.tolerance import DEFAULT_TOLERANCE, slack_in
+from qstrata.transforms.support.tolerance import slack_in
 from qstrata.transforms.support.wires import Wire, program_blocks, wires_of
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
 

@@ -8,7 +8,7 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, Region, SSAValue
 from xdsl.passes import ModulePass
 
-from qstrata.dialects import classical, fast_ir, qasm, timing
+from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import FALSE, Builder, index_constant
 from qstrata.dialects.directives import limits_of
 from qstrata.dialects.fast_ir import operands_of
@@ -28,7 +28,7 @@ _OPS_A_COPY = 5
 class BranchOnIndex(Pattern):
     """Give an op on a qubit that is chosen at run time one copy for each qubit that it can be."""
 
-    kinds = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, timing.NopOp)
+    kinds = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, timing.NopOp, pulse.InvokeOp)
 
     def __init__(self, limits: Limits) -> None:
         self.limits, self.copies = limits, 0

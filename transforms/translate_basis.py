@@ -1,208 +1,20 @@
 """The translate-basis pass."""
 
 from dataclasses import dataclass
-from functools import reduce
-from typing import NamedTuple
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import LocationAttr, ModuleOp
-from xdsl.ir import Block, Operation, SSAValue
+from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
-from xdsl.traits import IsTerminator
 
-from qstrata.dialects import fast_ir, qasm, timing
-from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import ANNOTATIONS
+from qstrata.dialects import fast_ir, qasm
 from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.gates import GATES, Step, matrix2, multiply2
-from qstrata.dialects.locations import error_at, unescape
-from qstrata.target.embedding import target_of
-from qstrata.transforms.support.angles import emit_step, step_of
+from qstrata.dialects.limits import DEFAULT_TOLERANCE
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
-from qstrata.transforms.support.expansion import NOT_STRETCHY, Expander
-from qstrata.transforms.support.tolerance import DEFAULT_TOLERANCE, slack_in
-from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
-from qstrata.transforms.synthesis.library import expand, reversed_cx
-from qstrata.transforms.synthesis.linear import Linear
-from qstrata.transforms.synthesis.one_qubit import Basis, Rotation
-
-
-def _numbers(qubits: tuple[SSAValue, ...]) -> tuple[int, ...] | None:
-    numbers = tuple(wire for wire in map(wire_of, qubits) if isinstance(wire, int))
-    return numbers if len(numbers) == len(qubits) else None
-
-
-class _NativeGates:
-    """What the target and the program's own calibrations can do, where."""
-
-    def __init__(self, module: ModuleOp) -> None:
-        self.target = target_of(module)
-        self.calibrations = Calibrations(module)
-        self.spellings: dict[str, list[str]] = {}
-        for name in self.target.gate_names:
-            if name in GATES:
-                self.spellings.setdefault(GATES[name].canonical, []).append(name)
-        self._bases: dict[tuple[int, ...] | None, Basis] = {}
-
-    def _place(self, qubits: tuple[SSAValue, ...]) -> tuple[int, ...] | None:
-        return None if self.target.is_uniform else _numbers(qubits)
-
-    def spelling(self, name: str, qubits: tuple[SSAValue, ...]) -> str | None:
-        """The target's name for a gate of the table, if it has the gate on these qubits."""
-        names = self.spellings.get(GATES[name].canonical)
-        if names is None:
-            return None
-        place = self._place(qubits)
-        found = [spelling for spelling in names if self.target.has_gate(spelling, place)]
-        return name if name in found else found[0] if found else None
-
-    def basis(self, qubit: SSAValue) -> Basis:
-        place = self._place((qubit,))
-        if place not in self._bases:
-            self._bases[place] = Basis([name for name in self.target.gate_names if self.target.has_gate(name, place)])
-        return self._bases[place]
-
-    def refuse(self, op: Operation, name: str, qubits: tuple[SSAValue, ...]) -> Exception:
-        numbers = _numbers(qubits)
-        where = "" if numbers is None else " on " + ", ".join(f"${number}" for number in numbers)
-        gates = ", ".join(gate for gate in self.target.gate_names if gate not in ("measure", "reset"))
-        return error_at(op, f"cannot make '{unescape(name)}'{where} from the gates of '{self.target.name}': {gates}")
-
-
-class _Run(NamedTuple):
-    qubit: SSAValue
-    basis: Basis
-    location: LocationAttr
-    rotations: list[Rotation]
-    in_place: list[qasm.GateOp]
-    """The ops of those that are native, which stay if the run is already as short as it can be."""
-
-
-class _Translator:
-    """Translates one block. Constant gates on one qubit wait in `runs` until something else meets them."""
-
-    def __init__(self, native: _NativeGates, block: Block, fuse: bool, slack: float) -> None:
-        self.native, self.block, self.fuse, self.slack = native, block, fuse, slack
-        self.runs: dict[Wire, _Run] = {}
-        self.shortest: dict[tuple[Basis, tuple[Rotation, ...]], list[Rotation]] = {}
-
-    def run(self) -> None:
-        for op in ops_in(self.block):
-            if type(op) is qasm.GateOp and not self._is_served(op):
-                self._translate(op)
-            elif self.runs:
-                self._flush_all(wires_of(op), op)
-        last = self.block.last_op
-        self._flush_all(None, last if last is not None and last.has_trait(IsTerminator) else None)
-
-    def _flush_all(self, wires: list[Wire] | None, before: Operation | None) -> None:
-        for wire in list(self.runs) if wires is None else wires:
-            if wire in self.runs:
-                self._flush(wire, before)
-
-    def _is_served(self, op: qasm.GateOp) -> bool:
-        """Whether a gate stays as written, whatever the table says of it."""
-        name, params, modifiers, defined = op.call
-        if modifiers:
-            raise error_at(op, "this gate has modifiers; run resolve-modifiers first")
-        if not defined and name not in self.native.calibrations.own:
-            return False
-        numbers = _numbers(op.qubits)
-        calibrations = self.native.calibrations
-        if calibrations.program_serves(name, params, numbers):
-            return True
-        if defined and not self.native.target.has_gate(name, numbers):
-            if numbers is None or calibrations.choose(name, params, numbers) is None:
-                where = "" if numbers is None else " on " + ", ".join(f"${number}" for number in numbers)
-                raise error_at(op, f"gate '{unescape(name)}' has no definition, and no calibration{where}")
-        return defined
-
-    def _translate(self, op: qasm.GateOp) -> None:
-        if timing.FILLS in op.attributes:
-            raise error_at(op, NOT_STRETCHY)
-        step = step_of(op)
-        if self.native.spelling(step.name, step.qubits) != step.name:
-            self._lower(step, op, Builder.in_front_of(op))
-            fast_ir.erase(op)
-        elif not self._wait(step, op, True):
-            self._clear_the_way(step, op)
-
-    def _wait(self, step: Step, op: qasm.GateOp, is_in_place: bool) -> bool:
-        name, params, qubits = step
-        if not self.fuse or len(qubits) != 1 or (params and any(isinstance(param, Linear) for param in params)):
-            return False
-        if (wire := wire_of(qubits[0])) is None or ANNOTATIONS in op.attributes:
-            return False
-        if (run := self.runs.get(wire)) is None:
-            if not (basis := self.native.basis(qubits[0])).is_universal:
-                return False
-            run = self.runs[wire] = _Run(qubits[0], basis, op.location, [], [])
-        run.rotations.append((name, params))
-        if is_in_place:
-            run.in_place.append(op)
-        return True
-
-    def _clear_the_way(self, step: Step, before: Operation) -> None:
-        for qubit, axis in zip(step.qubits, GATES[step.name].axes, strict=True) if self.runs else ():
-            if (wire := wire_of(qubit)) is None:
-                self._flush_all(None, before)
-            elif wire in self.runs:
-                self._flush(wire, before, carry=axis == "z")
-
-    def _lower(self, step: Step, op: qasm.GateOp, builder: Builder) -> None:
-        name, params, qubits = step
-        native = self.native
-        if self._wait(step, op, False):
-            return
-        if (spelling := native.spelling(name, qubits)) is not None:
-            self._clear_the_way(step, op)
-            emit_step(builder, Step(spelling, params, qubits))
-        elif len(qubits) == 1:
-            self._clear_the_way(step, op)
-            for rotation in self._rotations(step, op):
-                emit_step(builder, Step(*rotation, qubits))
-        elif qubits:
-            for part in self._parts(step, op):
-                self._lower(part, op, builder)
-
-    def _rotations(self, step: Step, op: qasm.GateOp) -> list[Rotation]:
-        basis, euler = self.native.basis(step.qubits[0]), GATES[step.name].euler
-        assert euler is not None
-        if any(isinstance(param, Linear) for param in step.params):
-            rotations = basis.for_angles(*euler(*step.params)[:3], self.slack)
-        else:
-            rotations = basis.for_matrix(matrix2(step.name, step.params), self.slack)
-        if rotations is None:
-            raise self.native.refuse(op, op.call.name, op.qubits)
-        return rotations
-
-    def _parts(self, step: Step, op: qasm.GateOp) -> list[Step]:
-        name, qubits, spelling = GATES[step.name].canonical, step.qubits, self.native.spelling
-        if name not in ("cx", "cz"):
-            return expand(step)
-        if spelling("cz", qubits) or spelling("cx", qubits):
-            return expand(step)
-        if spelling("cx", qubits[::-1]):
-            return reversed_cx(step) if name == "cx" else [step._replace(qubits=qubits[::-1])]
-        raise self.native.refuse(op, op.call.name, op.qubits)
-
-    def _flush(self, wire: Wire, before: Operation | None, carry: bool = False) -> None:
-        """Emit a run. With `carry`, a last Z rotation waits on, since it commutes with what comes."""
-        qubit, basis, location, written, in_place = self.runs.pop(wire)
-        key = basis, tuple(written)
-        if (rotations := self.shortest.get(key)) is None:
-            matrix = reduce(multiply2, [matrix2(*rotation) for rotation in reversed(written)])
-            rotations = self.shortest[key] = basis.for_matrix(matrix, self.slack) or []
-        if len(in_place) == len(written) <= len(rotations):
-            return
-        for op in in_place:
-            fast_ir.erase(op)
-        if carry and before is not None and rotations and rotations[-1][0] == basis.z:
-            self.runs[wire], rotations = _Run(qubit, basis, before.location, [rotations[-1]], []), rotations[:-1]
-        builder = Builder(self.block, location, before)
-        for name, params in rotations:
-            builder.plain_gate(qasm.GateCall(name, params), (qubit,))
+from qstrata.transforms.support.expansion import Expander
+from qstrata.transforms.support.tolerance import slack_in
+from qstrata.transforms.support.translation import NativeGates, Translator, numbers_of
+from qstrata.transforms.support.wires import program_blocks
 
 
 @dataclass(frozen=True)
@@ -221,10 +33,10 @@ class TranslateBasis(ModulePass):
     tolerance: float | int = DEFAULT_TOLERANCE
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        native = _NativeGates(op)
+        native = NativeGates(op)
         _open_unserved_definitions(op, native.calibrations)
         for block in program_blocks(op.body.block):
-            _Translator(native, block, self.fuse, slack_in(block, self.tolerance if self.fuse else 0)).run()
+            Translator(native, block, self.fuse, slack_in(block, self.tolerance if self.fuse else 0)).run()
         remove_dead_code(op.body.block)
 
 
@@ -238,7 +50,7 @@ def _open_unserved_definitions(module: ModuleOp, calibrations: Calibrations) -> 
             for gate in ops_in(block)
             if type(gate) is qasm.GateOp and gate.call.defined and gate.call.name in expander.definitions
             if not gate.call.modifiers
-            if not calibrations.program_serves(gate.call.name, gate.call.params, _numbers(gate.qubits))
+            if not calibrations.program_serves(gate.call.name, gate.call.params, numbers_of(gate.qubits))
         ]
         if not unserved:
             return

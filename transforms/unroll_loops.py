@@ -9,19 +9,19 @@ from xdsl.ir import Block, Operation, SSAValue
 from xdsl.passes import ModulePass
 
 from qstrata.diagnostics import Error, warn
-from qstrata.dialects import classical, qasm, timing
-from qstrata.dialects.builder import TRUE, Builder, index_constant
+from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.directives import ANNOTATIONS, limits_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import place_of
 from qstrata.dialects.semantics import Value, constant_of
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.calibrations import Calibrations
-from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.folding import folding_patterns
-from qstrata.transforms.support.loops import counter_values, has_exits, rounds_of
+from qstrata.transforms.support.loops import has_exits, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, Sweep
+from qstrata.transforms.support.shaping import Shaping
+from qstrata.transforms.support.unrolling import copy_rounds
 
 _MOST_ROUNDS_BY_CHOICE = 16
 _MOST_ROUNDS_OFF_GRID = 1000
@@ -29,18 +29,18 @@ _SHARE_OF_EXPANSION = 4
 """A loop can always stay one, so unrolling leaves most of the limit to what has no such choice."""
 
 
-def _changes_shape(loop: classical.ForOp, ops: list[Operation], by_value: set[str]) -> bool:
-    """Whether the qubits, the solved durations or the calibrations of a round can depend on the round."""
+def _changes_shape(loop: classical.ForOp, ops: list[Operation], shaping: Shaping) -> bool:
+    """Whether the qubits, the solved durations or the waveforms of a round can depend on the round."""
     varying: set[SSAValue] = set(loop.body.block.args)
     # A plain delay can take its length at run time, unlike what a box or a stretch has to know.
     around: list[Operation] = [loop]
     while (owner := around[-1].parent_op()) is not None:
         around.append(owner)
     is_boxed = any(isinstance(op, timing.Enclosure | timing.DurationOfOp) for op in (*ops, *around[1:]))
-    is_sweep = not is_boxed and any(isinstance(op, timing.DelayOp) for op in ops)
+    is_sweep = not is_boxed and any(isinstance(op, timing.DelayOp | pulse.DelayOp) for op in ops)
     for op in ops:
         if op.regions or not varying.isdisjoint(operands_of(op)):
-            if isinstance(op, qasm.SelectOp) or (isinstance(op, qasm.GateOp) and op.call.name in by_value):
+            if isinstance(op, qasm.SelectOp) or shaping.needs_constant(op, varying):
                 return True
             if not is_sweep and not op.regions and timing.DURATION in op.result_types:
                 return True
@@ -66,9 +66,7 @@ class Unroll(Pattern):
         self.limit = limit
         self.budget = limits_of(module).expansion // _SHARE_OF_EXPANSION
         self.dt = target_of(module).exact_dt if has_target(module) else None
-        patterns = (op.pattern.data for op in Calibrations(module).ops)
-        self.by_value = {pattern.gate for pattern in patterns if any(p is not None for p in pattern.params)}
-        """The gates that have a calibration for a particular parameter."""
+        self.shaping = Shaping(Calibrations(module))
         self.warned: set[Operation] = set()
 
     def _is_off_grid(self, op: Operation) -> bool:
@@ -85,6 +83,8 @@ class Unroll(Pattern):
         ops = ops_under(block)
         size = rounds * len(ops)
         is_small = rounds <= _MOST_ROUNDS_BY_CHOICE and rounds * _unrolled_size(block) <= self.limit
+        # Each round starts its pulse statements together, and the level of optimisation must not change that.
+        is_small = is_small and not any(type(inner) in pulse.STATEMENTS for inner in ops)
         off_grid = next(filter(self._is_off_grid, ops), None)
         if off_grid is not None and (rounds > _MOST_ROUNDS_OFF_GRID or size > self.budget):
             if off_grid not in self.warned:
@@ -92,37 +92,21 @@ class Unroll(Pattern):
             self.warned.add(off_grid)
             off_grid = None
         is_wanted = (is_small and ANNOTATIONS not in op.attributes) or off_grid is not None
-        if size > self.budget or not (is_wanted or _changes_shape(op, ops, self.by_value)):
+        if size > self.budget or not (is_wanted or _changes_shape(op, ops, self.shaping)):
             return None
         self.budget -= size
-        builder, cloner = Builder.in_front_of(op), Cloner()
-        can_stop = isinstance(block.last_op, classical.ConditionOp)
-        go: Value = TRUE
-        values = list[Value](op.initial)
-        for count in counter_values(*operands_of(op)[:3]) or ():
-            cloner.bind(block.args, [index_constant(count), *values])
-            if not can_stop:
-                values = cloner.copy_body(block, builder)
-            elif (known := constant_of(go)) is None:
-                builder.location = op.location
-                taken, skipped = builder.nested(), builder.nested()
-                regions = [taken.yielding(cloner.copy_body(block, taken)), skipped.yielding([go, *values])]
-                types = [go.type, *op.result_types]
-                go, *values = list[Value](builder.create(classical.IfOp, [go], types, regions=regions).results)
-            elif known.value:
-                go, *values = cloner.copy_body(block, builder)
-        return values
+        return copy_rounds(op)
 
 
 @dataclass(frozen=True)
 class UnrollLoops(ModulePass):
-    """Unroll the loops that are small, and those whose qubits, boxes or calibrations depend on the round.
+    """Unroll the loops that are small, and those whose qubits, boxes or waveforms depend on the round.
 
-    Expects variables to be promoted and exits lowered. A small loop has at most 16 rounds and no annotation,
-    and grows to at most `limit` ops with the small loops in it. One of up to 1,000 rounds with a duration
-    off the target's grid is unrolled too, which keeps its total exact. It folds as it goes, so the bounds of
-    an inner loop can depend on an outer one. A sweep of a plain delay stays a loop, and so does
-    one that would grow past a quarter of the limit on expansion.
+    Expects variables to be promoted and exits lowered. A small loop has at most 16 rounds, no annotation and no
+    pulse statement, and grows to at most `limit` ops with the small loops in it. One of up to 1,000 rounds with a
+    duration off the target's grid is unrolled too, which keeps its total exact. It folds as it goes, so the
+    bounds of an inner loop can depend on an outer one. A sweep of a plain delay stays a loop, and so does one
+    that would grow past a quarter of the limit on expansion.
 
         classical.for %i = 0 to 1 { qasm.gate x %r[%i] }    ->    qasm.gate x %r0; qasm.gate x %r1
     """

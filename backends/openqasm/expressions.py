@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from qstrata.backends.openqasm.terms import BIT, BOOL, DURATION, INT, Term, as_integer, cast, element_at, is_flag, plain
+from qstrata.dialects.arithmetic import FULL_GAIN
 from qstrata.dialects.source_types import SourceType
 
 STATEMENTS = ("select", "index", "set_bit", "set_element", "set_float")
@@ -100,6 +101,9 @@ def expression(primitive: str, terms: Sequence[Term], result: SourceType) -> Ter
         return Term(f"{result}({as_integer(first, 'uint' if primitive == 'utof' else 'int').text})", result)
     if primitive == "to_radians":
         return Term(f"{result}({cast(first, SourceType('angle', first.type.width)).text})", result)
+    if primitive in ("to_gain", "to_hertz"):
+        scaled = first.operand + f" * {float(FULL_GAIN)!r}" * (primitive == "to_gain")
+        return Term(f"int[32](floor({scaled} + 0.5))", SourceType("int", result.width))
     if primitive in ("to_int", "to_ticks"):
         type_ = SourceType("int" if primitive == "to_int" else "uint", result.width)
         return Term(f"{type_}({first.text if primitive == 'to_int' else f'floor({first.operand} + 0.5)'})", type_)

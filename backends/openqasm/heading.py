@@ -9,7 +9,7 @@ from xdsl.ir import Operation, SSAValue
 from qstrata.backends.openqasm.classical_statements import crossing_type
 from qstrata.backends.openqasm.nesting import updates_to
 from qstrata.backends.openqasm.statements import Declared
-from qstrata.backends.openqasm.terms import OTHER, Term, modern
+from qstrata.backends.openqasm.terms import OTHER, Term, cast, modern, source_type
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.builder import index_constant
@@ -79,7 +79,12 @@ def _measure_in_place(declared: Declared, output: classical.OutputOp, term: Term
         bits[known.value] = bit
     for at, bit in list(bits.items()):
         op = bit.owner if isinstance(bit, SSAValue) else None
-        if isinstance(op, qasm.MeasureOp | pulse.CallOp) and op not in declared.measured_into:
+        is_measured = isinstance(op, pulse.CallOp) and op.callee.symbol in declared.measurements
+        if (
+            isinstance(op, Operation)
+            and (is_measured or type(op) is qasm.MeasureOp)
+            and op not in declared.measured_into
+        ):
             declared.measured_into[op] = f"{term.text}[{at}]" if term.type.is_register else term.text
             del bits[at]
     declared.bits_left[output] = [(index_constant(at), bit) for at, bit in sorted(bits.items())]
@@ -134,3 +139,26 @@ def declare_boundary(writer: Writer, declared: Declared, ops: list[Operation], t
         if given is None and isinstance(first, classical.OutputOp) and len(written) == 1 and type_.kind == "bit":
             if first.parent is top[0].parent:
                 _measure_in_place(declared, first, term)
+
+
+def declare_shared(writer: Writer, declared: Declared, ops: list[Operation]) -> None:
+    """Calibrations know a variable by its name, so it is declared before them."""
+    variables = {op.attributes[pulse.SHARED]: op for op in ops if pulse.SHARED in op.attributes}
+    for read in ops:
+        if (
+            isinstance(read, pulse.SharedOp)
+            and (key := (read.label.data, read.is_input is not None)) not in writer.shared
+        ):
+            variable = variables.get(read.label)
+            if read.is_input is not None:
+                term = declared.results[read.label.data]
+                writer.shared[key] = cast(term, source_type(read.result.type))
+            elif isinstance(variable, classical.VariableOp) and variable in declared.ops:
+                writer.shared[key] = writer.terms[variable.result]
+            else:
+                spelling = variable.source_type if isinstance(variable, classical.VariableOp) else None
+                type_ = source_type(read.result.type) if spelling is None else modern(source_type_of(spelling))
+                writer.shared[key] = writer.declare(writer.name(text_of(read.label)), type_)
+                if variable is not None:
+                    writer.terms[variable.results[0]] = writer.shared[key]
+                    declared.ops.add(variable)

@@ -31,19 +31,24 @@ class Idling:
     def _wait_until(self, time: int, lines: list[str]) -> None:
         for line in lines:
             if (gap := time - self.clocks.get(line, 0)) > 0:
-                self.writer.say(f"delay[{gap}dt] {line};")
+                self.writer.say(f"delay[{gap}dt] {line};" if line[0] == "$" else self._on_frame(gap, line))
                 self.clocks[line] = time
+
+    def _on_frame(self, gap: int, label: str) -> str:
+        line = f"delay[{gap}dt] {self.writer.frames[label]};"
+        return line if self.writer.body_kind == "calibration" else f"cal {{ {line} }}"
 
     def before(self, op: Operation) -> None:
         if (slot := slot_of(op)) is not None and (lines := _lines_under(op)):
-            self._wait_until(slot.start, lines)
+            # A frame may be read ahead of the time that the reading is of.
+            self._wait_until(slot.start + slot.duration * isinstance(op, pulse.FrameReading), lines)
             self.clocks.update(dict.fromkeys(lines, slot.start + slot.duration))
 
     def finish(self, terminator: Operation | None) -> None:
         owner = self.owner
         if isinstance(owner, pulse.SequenceOp):
             rest = owner.duration.data - max(self.clocks.values(), default=0)
-            if rest or len(owner.qubits) > 2:
+            if rest or len(owner.qubits) > 1:
                 self.writer.say(f"delay[{rest}dt] {', '.join(f'${qubit.data}' for qubit in owner.qubits)};")
         elif owner is not None and timing.DEADLINE not in owner.attributes and (whole := slot_of(owner)) is not None:
             end = slot_of(terminator) if terminator else None

@@ -14,6 +14,7 @@ _IN_QASM3 = {
     "sxdg": "inv @ sx q0;",
     "u": "p(c) q0; ry(a) q0; p(b) q0;",
     "phased_U": "p(c) q0; ry(a) q0; p(b) q0; gphase(a / 2);",
+    "ecr": "s q0; sx q1; cx q0, q1; x q0; gphase(-pi / 4);",
     "cu1": "cp(a) q0, q1;",
     "cu3": "cu(a, b, c, 0) q0, q1;",
 }
@@ -24,6 +25,7 @@ _IN_QASM2 = {
     **dict.fromkeys(("p", "phase"), "u1(a) q0;"),
     **dict.fromkeys(("cp", "cphase"), "cu1(a) q0, q1;"),
     "sx": "sdg q0; h q0; sdg q0;",
+    "ecr": "s q0; rx(pi / 2) q1; cx q0, q1; x q0;",
     "csx": "h q1; cu1(pi / 2) q0, q1; h q1;",
     "crx": "h q1; crz(a) q0, q1; h q1;",
     "cry": "ry(a / 2) q1; cx q0, q1; ry(-a / 2) q1; cx q0, q1;",

@@ -9,7 +9,10 @@ from qstrata.dialects.fast_ir import operands_of, ops_in
 from qstrata.dialects.semantics import Value, arguments_of, can_fault, constant_of, is_constant_op, primitive_of
 
 _DEEPEST = 12
-_NAMES = (classical.LoadOp, qasm.SelectOp, pulse.PortOp, pulse.FrameOfOp, pulse.WaveformOp)
+_NAMES = (
+    *(classical.LoadOp, qasm.SelectOp, pulse.PortOp, pulse.FrameOfOp, pulse.NewFrameOp),
+    *(pulse.WaveformOp, pulse.SampledOp, pulse.Combination, pulse.ScaleOp, pulse.GainOp),
+)
 """Ops that only name something, which can be said again at each use."""
 _SETTERS = ("set_bit", "set_element", "set_float")
 
@@ -18,7 +21,11 @@ Update = tuple[Value, Value]
 
 
 def _is_free(op: Operation) -> bool:
-    return is_constant_op(op) or isinstance(op, (*_NAMES, qasm.PhysicalOp, pulse.FrameOp)) or bool(primitive_of(op))
+    return (
+        is_constant_op(op)
+        or isinstance(op, (*_NAMES, qasm.PhysicalOp, pulse.FrameOp, pulse.NamedPortOp))
+        or bool(primitive_of(op))
+    )
 
 
 def _only_user(value: SSAValue) -> Operation | None:

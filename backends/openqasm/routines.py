@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from xdsl.dialects.builtin import ArrayAttr, FunctionType, StringAttr
+from xdsl.dialects.builtin import ArrayAttr, FunctionType, StringAttr, i1
 from xdsl.ir import Attribute, Operation, SSAValue
 
 from qstrata.backends.openqasm.library import signature
-from qstrata.backends.openqasm.statements import Statements
+from qstrata.backends.openqasm.statements import Declared, Statements
 from qstrata.backends.openqasm.terms import OTHER, Term, modern, real_text, source_type
 from qstrata.dialects import classical, pulse, qasm
 from qstrata.dialects.call_graph import symbol_of
@@ -87,6 +87,7 @@ def write_subroutine(statements: Statements, function: Operation, is_recursive: 
         texts = []
         for argument, type_ in zip(function.regions[0].block.args, map(modern, types), strict=True):
             spelling = f"qubit[{argument.type.data}]" if isinstance(argument.type, qasm.RegisterType) else str(type_)
+            spelling = spelling_of(argument.type) if argument.type in pulse.TYPES else spelling
             texts.append(f"{'mutable ' * bool(type_.shape)}{spelling} {_bind(statements, argument, type_)}")
         statements.returns = result and modern(result)
         with writer.aside() as body, writer.braces(""):
@@ -98,6 +99,10 @@ def write_subroutine(statements: Statements, function: Operation, is_recursive: 
     statements.returns, writer.borrowed = None, {}
 
 
+def spelling_of(type_: Attribute) -> str:
+    return type_.name.removeprefix("pulse.") if type_ in pulse.TYPES else str(source_type(type_))
+
+
 def _write_defcal(
     statements: Statements, op: pulse.Routine, name: str, params: Sequence[float | None], qubits: Sequence[int | None]
 ) -> None:
@@ -106,8 +111,8 @@ def _write_defcal(
         texts = []
         for param in params:
             if param is None:
-                type_ = source_type((argument := next(arguments)).type)
-                texts.append(f"{type_} {_bind(statements, argument, type_)}")
+                argument = next(arguments)
+                texts.append(f"{spelling_of(argument.type)} {_bind(statements, argument, source_type(argument.type))}")
             else:
                 texts.append(real_text(param))
         operands = [f"${qubit}" for qubit in qubits]
@@ -116,33 +121,60 @@ def _write_defcal(
                 operands[at] = _bind(statements, argument, OTHER)
             statements.writer.terms[argument] = Term(operands[at], OTHER)
         listed = f"({', '.join(texts)})" if texts else ""
-        _body(statements, op, f"defcal {name}{listed} {', '.join(operands)}{' -> bit' * bool(op.returned)}")
+        result = "".join(f" -> {spelling_of(value.type)}" for value in op.returned)
+        statements.returns = source_type(op.returned[0].type) if op.returned else None
+        _body(statements, op, f"defcal {name}{listed} {', '.join(operands)}{result}")
+        statements.returns = None
 
 
-def write_calibrations(statements: Statements, routines: list[pulse.Routine], calls: dict[str, pulse.CallOp]) -> None:
+def _needs_no_defcal(op: pulse.Routine) -> bool:
+    """A run of pulse statements is written as those again; and a defcal returns one scalar and takes no array."""
+    if isinstance(op, pulse.CalibrationOp) and op.pattern.data.gate.startswith(pulse.OUTLINED):
+        return True
+    types = [value.type for value in (*op.returned, *op.body.block.args)]
+    return len(op.returned) > 1 or any(isinstance(type_, classical.ArrayType) for type_ in types)
+
+
+def _qubits_called(call: pulse.CallOp) -> tuple[int, ...]:
+    return tuple(q.owner.index.data for q in call.qubits if isinstance(q.owner, qasm.PhysicalOp))
+
+
+def sort_routines(declared: Declared, routines: list[pulse.Routine], calls: dict[str, pulse.CallOp]) -> set[str]:
+    """Note how each is to be called. Give the sequences that can keep the name `measure` or `reset`."""
+    plain: dict[tuple[str, tuple[int, ...]], str] = {}
+    for op in routines:
+        assert isinstance(op, pulse.CalibrationOp | pulse.SequenceOp)
+        symbol = op.sym_name.data if isinstance(op, pulse.SequenceOp) else op.pattern.data.gate
+        if _needs_no_defcal(op):
+            declared.inline[symbol] = op
+        elif isinstance(op, pulse.SequenceOp) and symbol in calls and not op.body.block.args:
+            gate, types = op.gate.data, [value.type for value in op.returned]
+            if (gate, types) in (("measure", [i1]), ("reset", [])):
+                plain.setdefault((gate, _qubits_called(calls[symbol])), symbol)
+    declared.measurements = {symbol for (gate, _), symbol in plain.items() if gate == "measure"}
+    return set(plain.values())
+
+
+def write_calibrations(
+    statements: Statements, routines: list[pulse.Routine], calls: dict[str, pulse.CallOp], plain: set[str]
+) -> None:
     """A sequence becomes a calibration on the qubits of its calls."""
     writer, declared = statements.writer, statements.declared
-    frames = dict.fromkeys(text_of(op.label) for r in routines for op in r.walk() if isinstance(op, pulse.FrameOp))
-    if frames:
-        writer.taken.update(frames)
-        with writer.braces("cal"):
-            for frame in frames:
-                writer.say(f"extern frame {frame};")
-    names: dict[tuple[str, tuple[Attribute, ...], int], list[tuple[str, set[object]]]] = {}
+    names: dict[object, list[tuple[str, set[object]]]] = {}
     for op in routines:
-        if isinstance(op, pulse.CalibrationOp):
+        if isinstance(op, pulse.CalibrationOp) and not _needs_no_defcal(op):
             gate, params, qubits, _ = op.pattern.data
             params += (None,) * op.is_stretchy
             _write_defcal(statements, op, declared.gates.get(gate, unescape(gate)), params, qubits)
         elif isinstance(op, pulse.SequenceOp) and (call := calls.get(op.sym_name.data)) is not None:
-            qubits = tuple(q.owner.index.data for q in call.qubits if isinstance(q.owner, qasm.PhysicalOp))
-            name, types = text_of(op.gate), op.body.block.arg_types
-            if name not in ("measure", "reset"):
+            name, qubits, types = text_of(op.gate), _qubits_called(call), op.body.block.arg_types
+            if op.sym_name.data not in plain:
                 # Its arguments are words for the controller, and no longer those of the gate that it plays.
-                family = names.setdefault((name, tuple(types), len(qubits)), [])
+                family = names.setdefault((name, *types, len(qubits), *(value.type for value in op.returned)), [])
                 if all(qubits in served for _, served in family):
                     family.append((writer.name(f"{name}_pulses"), set()))
                 name, served = next(entry for entry in family if qubits not in entry[1])
                 served.add(qubits)
             declared.routines[op.sym_name.data] = name, list(map(source_type, types)), None
-            _write_defcal(statements, op, name, [None] * len(types), qubits)
+            if not _needs_no_defcal(op):
+                _write_defcal(statements, op, name, [None] * len(types), qubits)

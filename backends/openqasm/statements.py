@@ -9,6 +9,7 @@ from xdsl.traits import IsTerminator
 from qstrata.backends.openqasm.classical_statements import argument_for, compute, keep, part_of, result_from, update
 from qstrata.backends.openqasm.idling import Idling
 from qstrata.backends.openqasm.nesting import Nesting, Update
+from qstrata.backends.openqasm.pulses import PulseStatements
 from qstrata.backends.openqasm.terms import (
     BIT,
     BOOL,
@@ -31,9 +32,10 @@ from qstrata.dialects.call_graph import symbol_of
 from qstrata.dialects.classical.control import LoopExit, enclosing_loop
 from qstrata.dialects.classical.storage import source_type_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
-from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.locations import error_at, text_of, unescape
 from qstrata.dialects.semantics import is_constant_op, primitive_of
 from qstrata.dialects.source_types import SourceType
+from qstrata.target.frames import Frames
 
 
 @dataclass
@@ -53,20 +55,30 @@ class Declared:
     measured_into: dict[Operation, str] = field(default_factory=dict)
     bits_left: dict[Operation, list[Update]] = field(default_factory=dict)
     """For an output that measurements write in place, the bits that they do not."""
+    measurements: set[str] = field(default_factory=set)
+    """The sequences that are written as calibrations of `measure`."""
+    inline: dict[str, pulse.Routine] = field(default_factory=dict)
+    """The calibrations and sequences that no defcal can say, which are written out at each call."""
 
 
 class Statements:
-    def __init__(self, writer: Writer, declared: Declared) -> None:
-        self.writer, self.declared = writer, declared
+    def __init__(self, writer: Writer, declared: Declared, frames: Frames | None) -> None:
+        self.writer, self.declared, self.pulses = writer, declared, PulseStatements(writer, frames)
         self.returns: SourceType | None = None
 
-    def block(self, block: Block) -> None:
+    def block(self, block: Block, is_left: bool = True) -> None:
         writer = self.writer
         nesting, idling = Nesting(block, writer.body_kind == "gate"), Idling(writer, block)
+        if not is_left and block.last_op is not None:
+            nesting.nested -= {value.owner for value in block.last_op.operands}
         ops = ops_in(block)
         last = ops.pop() if ops and ops[-1].has_trait(IsTerminator) else None
         # A qubit that a statement here acts on needs no `nop`.
-        acting = (op for op in ops if isinstance(op, qasm.GateOp | qasm.MeasureOp | timing.DelayOp | pulse.CallOp))
+        acting = (
+            op
+            for op in ops
+            if isinstance(op, qasm.GateOp | qasm.MeasureOp | timing.DelayOp | pulse.CallOp | pulse.InvokeOp)
+        )
         is_box = isinstance(block.parent_op(), timing.BoxOp)
         busy = {qubit for op in acting for qubit in operands_of(op)} if is_box else set()
         for op in ops:
@@ -77,7 +89,7 @@ class Statements:
                 writer.note(op)
                 self._statement(op, nesting)
         idling.finish(last)
-        if last is not None:
+        if last is not None and is_left:
             writer.note(last)
             self._leave(last)
 
@@ -88,8 +100,14 @@ class Statements:
             self._gate(op, "".join(f"[{writer.text(duration)}]" for duration in (box.operands if box else ())))
         elif (primitive := primitive_of(op)) is not None:
             compute(writer, op, primitive, is_nested)
-        elif isinstance(op, qasm.MeasureOp) or (isinstance(op, pulse.CallOp) and op.results):
+        elif isinstance(op, qasm.MeasureOp) or (
+            isinstance(op, pulse.CallOp) and op.callee.symbol in self.declared.measurements
+        ):
             self._measure(op, nesting)
+        elif isinstance(op, pulse.CallOp | pulse.InvokeOp):
+            self._routine_call(op)
+        elif op.dialect_name() == "pulse":
+            self.pulses.write(op, is_nested)
         elif isinstance(op, timing.DurationOfOp):
             indent = writer.indent
             with writer.aside() as lines, writer.braces("durationof(", "})"):
@@ -102,7 +120,7 @@ class Statements:
         elif op.results:
             self._name(op, is_nested)
         else:
-            self._on_lines(op)
+            self._on_qubits(op)
 
     def _gate(self, op: qasm.GateOp, duration: str = "") -> None:
         name, params, modifiers, defined = op.call
@@ -140,9 +158,9 @@ class Statements:
             writer.define(result, bit)
 
     def _name(self, op: Operation, is_nested: bool) -> None:
-        """An op that stands for a qubit, a register, a stretch or an object of OpenPulse."""
+        """An op that stands for a qubit, a register or a stretch."""
         writer, (result,) = self.writer, op.results
-        texts, keyword = [writer.text(operand) for operand in operands_of(op)], "let"
+        texts = [writer.text(operand) for operand in operands_of(op)]
         if isinstance(op, timing.StretchOp):
             writer.annotations += [f"qstrata.order {op.rank}"] if op.rank else []
             writer.define(result, Term(writer.name(text_of(op.label)), DURATION))
@@ -153,11 +171,8 @@ class Statements:
             writer.annotations.append("qstrata.box_length")
             writer.say(f"{writer.text(result)} = 0ns;")
             return
-        if isinstance(op, pulse.CaptureOp):
-            keep(writer, op, Term(f"capture({', '.join(texts)})", BIT), is_nested)
-            return
-        if isinstance(op, qasm.PhysicalOp | pulse.FrameOp):
-            text, is_nested = f"${op.index.data}" if isinstance(op, qasm.PhysicalOp) else text_of(op.label), True
+        if isinstance(op, qasm.PhysicalOp):
+            text, is_nested = f"${op.index.data}", True
         elif isinstance(op, qasm.RegisterOp):
             text = self.declared.registers.get(operands_of(op), " ++ ".join(texts))
             is_nested = " " not in text
@@ -165,51 +180,71 @@ class Statements:
             is_single = op.register.type == qasm.RegisterType(1) and isinstance(op.register.owner, qasm.RegisterOp)
             is_single = is_single and texts[0] not in self.declared.registers.values()
             text = texts[0] if is_single else f"{texts[0]}[{plain(writer.term(op.index))}]"
-        elif isinstance(op, pulse.PortOp):
-            text, keyword = f'qubit_ch({", ".join(texts)}, "{text_of(op.role)}")', "port"
-        elif isinstance(op, pulse.FrameOfOp):
-            text, keyword = f"frameof({texts[0]})", "frame"
-        elif isinstance(op, pulse.WaveformOp):
-            text, keyword = f"{op.template.data}({', '.join(texts)})", "waveform"
         else:
             raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")
         if not is_nested:
-            name = writer.name(result.name_hint or keyword[0])
-            writer.say(f"{keyword} {name} = {text};")
+            name = writer.name(result.name_hint or "l")
+            writer.say(f"let {name} = {text};")
             text = name
         writer.terms[result] = Term(text, OTHER)
 
-    def _on_lines(self, op: Operation) -> None:
-        """A statement on qubits or frames."""
+    def _on_qubits(self, op: Operation) -> None:
         writer, verb = self.writer, op.name.partition(".")[2]
         texts = [writer.text(operand) for operand in operands_of(op)]
-        if isinstance(op, pulse.PlayOp | pulse.FrameUpdate):
-            value = cast(writer.term(op.operands[1]), source_type(op.operands[1].type))
-            writer.say(f"{verb}({texts[0]}, {value.text});")
-        elif isinstance(op, timing.WaitOp):
+        if isinstance(op, timing.WaitOp):
             writer.say(f"delay[{as_integer(writer.term(op.ticks), 'uint').operand} * 1dt] {', '.join(texts[1:])};")
-        elif isinstance(op, timing.DelayOp | pulse.DelayOp):
+        elif isinstance(op, timing.DelayOp):
             writer.say(f"delay[{texts[0]}] {', '.join(texts[1:])}".rstrip() + ";")
-        elif isinstance(op, qasm.ResetOp | qasm.BarrierOp | timing.NopOp | pulse.BarrierOp):
+        elif isinstance(op, qasm.ResetOp | qasm.BarrierOp | timing.NopOp):
             writer.say(f"{verb} {', '.join(texts)}".rstrip() + ";")
-        elif isinstance(op, pulse.CallOp):
-            self._sequence_call(op)
         elif isinstance(op, qasm.PragmaOp):
             writer.say(f"#pragma {text_of(op.text)}")
         elif not isinstance(op, timing.SyncOp):
             raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")
 
-    def _sequence_call(self, op: pulse.CallOp) -> None:
-        symbol, words = op.callee
-        given, (_, types, _) = map(self.writer.term, operands_of(op)), self.declared.routines[symbol]
-        arguments = []
-        for word, type_ in zip(words, types, strict=True):
-            if word is not None and type_.kind == "angle":
-                arguments.append(repr(to_radians(word, type_.width)))
-            else:
-                arguments.append(plain(cast(next(given), type_) if word is None else literal(word, type_)))
-        name = self.declared.routines[symbol][0] + f"({', '.join(arguments)})" * bool(arguments)
-        self.writer.say(f"{name} {', '.join(qubit.text for qubit in given)};")
+    def _routine_call(self, op: pulse.CallOp | pulse.InvokeOp) -> None:
+        writer, given = self.writer, map(self.writer.term, operands_of(op))
+        symbol = op.callee.symbol if isinstance(op, pulse.CallOp) else op.gate.data
+        qubits = ", ".join(map(writer.text, op.qubits))
+        if isinstance(op, pulse.InvokeOp):
+            for label, value in op.shared_values.items():
+                writer.assign(writer.shared[label, False], writer.term(value))
+            name, terms = self.declared.gates.get(symbol, unescape(symbol)), [next(given) for _ in op.params]
+        else:
+            name, types, _ = self.declared.routines[symbol]
+            words = zip(op.callee.arguments, types, strict=True)
+            terms = [cast(next(given), type_) if word is None else literal(word, type_) for word, type_ in words]
+        if (routine := self.declared.inline.get(symbol)) is not None:
+            self._write_out(op, routine, terms, qubits)
+            return
+        texts = [
+            repr(to_radians(term.number, term.type.width))
+            if term.type.kind == "angle" and term.number is not None
+            else plain(term)
+            for term in terms
+        ]
+        call = f"{name}({', '.join(texts)}) {qubits}" if texts else f"{name} {qubits}"
+        has_pulses = any(type_ in pulse.TYPES for type_ in (*op.operand_types, *op.result_types))
+        if op.results and has_pulses:
+            self.pulses.assign(op, call, False)
+        elif op.results and op.results[0].first_use is not None:
+            keep(writer, op, Term(call, source_type(op.results[0].type)), False)
+        else:
+            (self.pulses.say if has_pulses else writer.say)(f"{call};")
+
+    def _write_out(
+        self, op: pulse.CallOp | pulse.InvokeOp, routine: pulse.Routine, terms: list[Term], qubits: str
+    ) -> None:
+        writer, arguments = self.writer, routine.body.block.args
+        terms = [term if term.number is not None else writer.temporary(term.type, term) for term in terms]
+        writer.terms.update(zip(arguments, [*terms, *map(writer.term, op.qubits)], strict=False))
+        fence = [f"barrier {qubits};"] * isinstance(op, pulse.CallOp)
+        for line in fence:
+            writer.say(line)
+        self.block(routine.body.block, is_left=False)
+        writer.terms.update(zip(op.results, map(writer.term, routine.returned), strict=True))
+        for line in fence:
+            writer.say(line)
 
     def _classical(self, op: Operation, nesting: Nesting) -> None:
         writer, declared = self.writer, self.declared

@@ -39,6 +39,10 @@ class Writer:
         self.body_kind = "program"
         self.taken = set(KEYWORDS | BUILT_IN_CONSTANTS)
         self.terms: dict[SSAValue, Term] = {}
+        self.frames: dict[str, str] = {}
+        """The name of each frame, by its label."""
+        self.shared: dict[tuple[str, bool], Term] = {}
+        """The variables that calibrations read, by their labels and whether they are inputs."""
         self.op: Operation | None = None
         self.annotations: list[str] = []
         """For the next line."""

@@ -21,6 +21,7 @@ from xdsl.printer import Printer
 from xdsl.traits import IsTerminator
 
 from qstrata.dialects import syntax
+from qstrata.dialects.arithmetic import signed
 from qstrata.dialects.syntax import require, require_types
 
 
@@ -136,7 +137,7 @@ class ContinueOp(LoopExit):
 
 @irdl_op_definition
 class ReturnOp(Terminator):
-    """Leave a `func.func` from a nested region, where `func.return` cannot stand.
+    """Leave a `func.func` or a calibration from a nested region, where its own terminator cannot stand.
 
     classical.return (%a : i8)
     """
@@ -145,13 +146,13 @@ class ReturnOp(Terminator):
 
     def verify_(self) -> None:
         function = self.parent_op()
-        while function is not None and function.name != "func.func":
+        while function is not None and function.name not in ("func.func", "pulse.calibration"):
             function = function.parent_op()
         require(function, "classical.return must be in a function")
         assert function is not None
-        signature = function.properties["function_type"]
-        assert isinstance(signature, FunctionType)
-        require_types(self.operand_types, signature.outputs, "the values returned")
+        signature, last = function.properties.get("function_type"), function.regions[0].blocks[0].last_op
+        wanted = signature.outputs.data if isinstance(signature, FunctionType) else last.operand_types if last else ()
+        require_types(self.operand_types, wanted, "the values returned")
 
 
 @irdl_op_definition
@@ -384,3 +385,9 @@ class WhileOp(IRDLOperation):
         for region in self.regions:
             verify_region(region, self.result_types)
         require(not isinstance(self.test.block.last_op, YieldOp), "the test ends with classical.condition")
+
+
+def counter_range(start: int, stop: int, step: int) -> range | None:
+    """The values of a loop's counter, given its bounds as words; None if the step is zero."""
+    first, last, stride = (signed(word, 64) for word in (start, stop, step))
+    return range(first, last + (1 if stride > 0 else -1), stride) if stride else None

@@ -166,6 +166,7 @@ _PART: tuple[Rule, str] = (
     lambda given, result: isinstance(given[0], ComplexType) and result == FLOATS[given[0].data],
     "takes a complex number and gives a float as wide as its parts",
 )
+_TO_REGISTER: tuple[Rule, str] = lambda given, result: (given[0], result) == (f64, i32), "takes an f64 and gives an i32"
 _RULES: dict[str, tuple[tuple[Rule, str], str]] = {
     "sdiv": (_DIVISION, "Divide signed integers, rounding toward zero. Faults on a divisor of zero."),
     "udiv": (_DIVISION, "Divide unsigned integers. Faults on a divisor of zero."),
@@ -224,9 +225,11 @@ _RULES: dict[str, tuple[tuple[Rule, str], str]] = {
         "An array with the element at an index replaced.",
     ),
     "to_ticks": (
-        (lambda given, result: (given[0], result) == (f64, i32), "takes an f64 and gives an i32"),
+        _TO_REGISTER,
         "The whole number of samples nearest to a real one. Faults if that is negative or does not fit.",
     ),
+    "to_gain": (_TO_REGISTER, "An amplitude as a signed word in which 2**30 is 1. Faults if it does not fit."),
+    "to_hertz": (_TO_REGISTER, "The whole number of hertz nearest to a real one, signed. Faults if it does not fit."),
     "cast": (
         (
             lambda given, result: is_word(given[0]) and is_word(result) and width_of(given[0]) == width_of(result),

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from qstrata.dialects.instructions import LOCAL_REGISTERS
+
 
 class PortKind(NamedTuple):
     """A port that every qubit has, or every coupling. Its names end in the numbers of its qubits."""
@@ -12,9 +14,11 @@ class PortKind(NamedTuple):
     frame_prefix: str
     qubits: int
     frequency: Callable[[int], float]
-    """The resonance, and so the frame's first frequency, given the port's first qubit."""
+    """The resonance, and so the frame's first frequency, given the qubit that owns the port."""
     rate: float = 0.0
     """How fast the port acts at full scale, in hertz."""
+    crosstalk: float = 0.0
+    """Of a cross-resonance port: the part of the drive that ignores the control, over the part that does not."""
 
 
 class Latencies(NamedTuple):
@@ -28,6 +32,15 @@ class Latencies(NamedTuple):
     """How long an extern call takes in the emulator. The compiler does not count on it."""
 
 
+class Memory(NamedTuple):
+    """What one local controller can hold."""
+
+    instructions: int = 1 << 24
+    samples: int = 1 << 26
+    registers: int = LOCAL_REGISTERS
+    cells: int = 1 << 20
+
+
 class Family(NamedTuple):
     name: str
     dt: float
@@ -35,4 +48,6 @@ class Family(NamedTuple):
     ports: Mapping[str, PortKind]
     """By role."""
     latencies: Latencies
-    calibrations: Path
+    calibrations: tuple[Path, ...]
+    directed: tuple[str, ...] = ()
+    """The gates that go only from the first qubit of a coupling to the second."""

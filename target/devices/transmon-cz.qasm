@@ -1,48 +1,7 @@
 OPENQASM 3.0;
 defcalgrammar "openpulse";
 
-cal {
-  // The samples add up to 10, which is half a turn at 50 MHz.
-  const float pi_amplitude = 0.6964170259670042;
-  const duration drive_length = 24dt;
-  const duration drive_sigma = 6dt;
-  waveform pi_pulse = gaussian(pi_amplitude, drive_length, drive_sigma);
-
-  // The samples add up to 20, which is half a turn of |11> at 25 MHz.
-  waveform flux_pulse = gaussian_square(0.4080550898983488, 60dt, 44dt, 2dt);
-
-  const duration readout_length = 400dt;
-  waveform readout_tone = constant(0.2, readout_length);
-}
-
-defcal rz(angle[32] theta) q {
-  shift_phase(frameof(drive_ch(q)), -theta);
-}
-
-defcal sx q {
-  play(frameof(drive_ch(q)), gaussian(pi_amplitude / 2, drive_length, drive_sigma));
-}
-
-defcal x q {
-  play(frameof(drive_ch(q)), pi_pulse);
-}
-
+// The samples add up to 20, which is half a turn of |11> at 25 MHz.
 defcal cz a, b {
-  play(frameof(qubit_ch(a, b, "flux")), flux_pulse);
-}
-
-defcal measure q -> bit {
-  play(frameof(measure_ch(q)), readout_tone);
-  return capture(frameof(receive_ch(q)), readout_length);
-}
-
-// The flip is spelt out, so that a program's own calibration of x cannot break a reset.
-defcal reset q {
-  frame drive = frameof(drive_ch(q));
-  play(frameof(measure_ch(q)), readout_tone);
-  if (capture(frameof(receive_ch(q)), readout_length)) {
-    play(drive, pi_pulse);
-  } else {
-    delay[drive_length] drive;
-  }
+  play(frameof(qubit_ch(a, b, "flux")), gaussian_square(0.4080550898983488, 60dt, 44dt, 2dt));
 }

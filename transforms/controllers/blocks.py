@@ -15,10 +15,11 @@ from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import can_fault, constant_of
 from qstrata.dialects.timing import Slot, slot_of
 from qstrata.transforms.controllers.constructs import ConstructWriter
-from qstrata.transforms.controllers.distribution import HUB, IN_ORDER, Distribution
+from qstrata.transforms.controllers.distribution import IN_ORDER, Distribution
 from qstrata.transforms.controllers.resources import LABEL, Line, Resources, name_of
-from qstrata.transforms.controllers.sequences import Cue, cues_of
+from qstrata.transforms.controllers.sequences import Cues
 from qstrata.transforms.controllers.values import Stream
+from qstrata.transforms.linking.dataflow import HUB, source_of
 from qstrata.transforms.support.rewriting import terminator_of
 
 Event = tuple[int, Line | Operation]
@@ -45,7 +46,7 @@ class BlockWriter:
         self.resources = Resources(distribution)
         self.externs = {op.sym_name.data: op for op in ops_in(distribution.top) if type(op) is classical.ExternOp}
         self.constructs: dict[Operation, dict[int, list[Line]]] = {}
-        self._cues: dict[str, list[Cue]] = {}
+        self._cues = Cues(self.resources)
 
     def write(self, block: Block, controllers: Iterable[int], end: int, at: LocationAttr) -> dict[int, list[Line]]:
         ops = ops_in(block)
@@ -88,8 +89,6 @@ class BlockWriter:
     def _add_call(self, call: pulse.CallOp, events: dict[int, list[Event]]) -> None:
         symbol, words = call.callee
         sequence, resources = self.distribution.sequences[symbol], self.resources
-        if (cues := self._cues.get(symbol)) is None:
-            cues = self._cues[symbol] = cues_of(sequence, resources)
         (start, duration), location = scheduled_slot(call), call.location
         for controller in self.distribution.wants.get(call, ()):
             events[controller].append((start, call))
@@ -100,8 +99,12 @@ class BlockWriter:
             given = {
                 name: next(operands) if word is None else word for name, word in zip(arguments, words, strict=True)
             }
-        if call.results and constant_of(returned := sequence.returned[0]) is None:
-            given.setdefault(returned, call.results[0])
+        returned = list(map(source_of, sequence.returned)) if call.results else []
+        for value, result in zip(returned, call.results, strict=True):
+            if constant_of(value) is None:
+                given.setdefault(value, result)
+        if call in self.distribution.led:
+            events = events | {HUB: []}
 
         def fill(value: Argument | SSAValue, controller: int) -> Argument:
             if not isinstance(value, SSAValue):
@@ -112,7 +115,7 @@ class BlockWriter:
             actual = given[value]
             return resources.argument(actual, controller) if isinstance(actual, SSAValue) else actual
 
-        for controller, time, mnemonic, parts, guards, is_fixed in cues:
+        for controller, time, mnemonic, parts, guards, is_fixed in self._cues.of(sequence):
             queue, time = events[controller], start + time
             if is_fixed:
                 queue.append((time, (mnemonic, parts, location)))  # type: ignore[arg-type]
@@ -125,11 +128,14 @@ class BlockWriter:
             queue.append((time, (mnemonic, tuple([fill(part, controller) for part in parts]), location)))
             if guards:
                 queue.append((time, (LABEL, (skip,), location)))
-        for result in call.results:
-            home = self.distribution.footprint(call).home
+        if call in self.distribution.led:
+            lines = [line for _, line in sorted(events[HUB], key=itemgetter(0)) if isinstance(line, tuple)]
+            self.constructs[call] = {HUB: lines}
+        for result, source in zip(call.results, returned, strict=True):
+            home, _ = self.distribution.footprint(call).homes[result.index]
             register, queue = resources.argument(result, home), events[home]
-            if (value := fill(sequence.returned[0], home)) != register:
-                queue.append((start + duration, ("move", (register, value), location)))
+            if (held := fill(source, home)) != register:
+                queue.append((start + duration, ("move", (register, held), location)))
             for holder in sorted(self.distribution.holders.get(result, {}).keys() - {home}):
                 queue.append((start + duration, ("send", (register, name_of(holder), resources.tag(result)), location)))
 
@@ -177,6 +183,7 @@ class BlockWriter:
             stream.relay(argument)
         for op in ops:
             if type(op) is pulse.CallOp:
+                stream.obtain([op] if op in distribution.led else [])
                 continue
             if isinstance(op, IN_ORDER) or op in distribution.led or op in distribution.calling:
                 stream.obtain([op])

@@ -7,8 +7,9 @@ from xdsl.ir import Operation
 from qstrata.dialects import classical, timing
 from qstrata.dialects.fast_ir import blocks_of
 from qstrata.dialects.instructions import WORD_BITS, Argument
-from qstrata.transforms.controllers.distribution import HUB, Way
+from qstrata.transforms.controllers.distribution import Way
 from qstrata.transforms.controllers.resources import LABEL, Line, Resources
+from qstrata.transforms.linking.dataflow import HUB
 from qstrata.transforms.support.loops import rounds_of
 from qstrata.transforms.support.rewriting import terminator_of
 

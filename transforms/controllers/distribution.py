@@ -11,18 +11,15 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, OpResult, SSAValue
 
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.arithmetic import PRIMITIVES
-from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.classical.types import width_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, result_of
-from qstrata.dialects.instructions import WORD_BITS
 from qstrata.dialects.locations import error_at, text_of, unescape
-from qstrata.dialects.semantics import can_fault, constant_of, is_constant_op, is_pure, primitive_of
+from qstrata.dialects.semantics import can_fault, is_constant_op, is_pure, primitive_of
+from qstrata.target.frames import Frames
 from qstrata.target.model import Target
+from qstrata.transforms.linking.dataflow import HUB, Dataflow, all_read, fits_locally, instructions_of, runs_locally
 from qstrata.transforms.support.loops import feeders, is_counted
 from qstrata.transforms.support.wires import EXITS, is_declaration, physical_qubits, qubit_operands
-
-HUB = -1
-"""The number of the global controller."""
 
 _IDLE = (qasm.BarrierOp, timing.DelayOp, timing.WaitOp, timing.NopOp)
 TIMED = (pulse.CallOp, qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, *_IDLE)
@@ -36,6 +33,8 @@ _NEEDS_A_PASS = {
     classical.SwitchOp.name: "lower-switches",
     classical.ForOp.name: "lower-loops",
     "func.call": "inline-subroutines",
+    pulse.InvokeOp.name: "link-calibrations",
+    **dict.fromkeys((kind.name for kind in pulse.STATEMENTS), "outline-pulses"),
 }
 
 
@@ -54,21 +53,12 @@ class Footprint(NamedTuple):
     qubits: tuple[int, ...]
     controllers: tuple[int, ...]
     duration: int
-    home: int
-    """The controller that has the result of a measurement."""
-
-
-def _fits_locally(value: SSAValue) -> bool:
-    return is_word(value.type) and width_of(value.type) <= WORD_BITS
-
-
-def runs_locally(op: Operation) -> bool:
-    """Whether a local controller can do an op's arithmetic. The distance of a shift can be any constant."""
-    operands = operands_of(op)
-    if primitive_of(op) in ("shl", "shr", "sar", "rotl") and (distance := constant_of(operands[1])) is not None:
-        operands = operands[: 1 + bool(distance.value >> WORD_BITS)]
-    primitive = PRIMITIVES.get(primitive_of(op) or "")
-    return primitive is not None and not primitive.faults and all(map(_fits_locally, (*operands, result_of(op))))
+    homes: tuple[tuple[int, int], ...] = ()
+    """For each result: the controller that has it, and how long after the end."""
+    takers: tuple[tuple[int, ...], ...] = ()
+    """For each argument of a sequence: the controllers that use it."""
+    needs_hub: bool = False
+    """Whether the global controller computes for it while it plays."""
 
 
 def block_of(value: SSAValue) -> Block:
@@ -95,14 +85,15 @@ def register_name(value: SSAValue) -> SSAValue:
 class Distribution:
     def __init__(self, module: ModuleOp, target: Target) -> None:
         self.target = target
-        self.top = module.body.block
+        self.top, self.frames = module.body.block, Frames(module)
+        self.flow = Dataflow(self.frames)
         self.sequences = {op.sym_name.data: op for op in ops_in(self.top) if type(op) is pulse.SequenceOp}
         self.members: dict[Operation, tuple[int, ...]] = {}
         """The local controllers that take part in each construct."""
         self.followed: set[Operation] = set()
         """The constructs that the global controller runs too, in its own time."""
         self.led: set[Operation] = set()
-        """Those in which it also relays values, so that it has to keep up."""
+        """Those in which it also relays values, and the calls that it computes for, so that it has to keep up."""
         self.calling: set[Operation] = set()
         """Those that call an extern."""
         self.holders: dict[SSAValue, dict[int, None]] = {}
@@ -136,23 +127,24 @@ class Distribution:
                 raise error_at(op, f"'{self.target.name}' gives no duration for '{unescape(name)}' on {where}")
             duration = found
         controllers = tuple(dict.fromkeys(map(self.target.controller_of, qubits)))
-        return Footprint(qubits, controllers, duration, controllers[0])
+        return Footprint(qubits, controllers, duration, ((controllers[0], self.target.readout_latency),))
 
     def _footprint_of_sequence(self, sequence: pulse.SequenceOp) -> Footprint:
         qubits = tuple(qubit.data for qubit in sequence.qubits)
         controllers = tuple(dict.fromkeys(map(self.target.controller_of, qubits)))
-        homes = [self.home_in_sequence(value) for value in sequence.returned]
-        home = next((home for home in homes if home is not None), controllers[0])
-        return Footprint(qubits, controllers, sequence.duration.data, home)
-
-    def home_in_sequence(self, value: SSAValue) -> int | None:
-        """The controller of the capture that a value of a sequence comes from."""
-        op = value.owner
-        if isinstance(op, pulse.FrameOp):
-            port = self.target.port_of_frame(text_of(op.label))
-            return None if port is None else port.controller
-        homes = map(self.home_in_sequence, operands_of(op)) if isinstance(op, Operation) else ()
-        return next((home for home in homes if home is not None), None)
+        flow, duration, homes = self.flow, sequence.duration.data, []
+        takers: dict[SSAValue, dict[int, None]] = {argument: {} for argument in sequence.body.block.args}
+        instructions = instructions_of(sequence.body.block)
+        for op in instructions if takers else ():
+            for value in all_read(op):
+                takers.get(value, {})[flow.controller_of(op)] = None
+        for value in sequence.returned:
+            if (home := flow.home_of(value)) == HUB:
+                raise error_at(sequence, "a branch of a calibration cannot return what only the global controller has")
+            homes.append((controllers[0] if home is None else home, max(0, flow.ready(value) - duration)))
+            takers.get(value, {})[homes[-1][0]] = None
+        needs_hub = HUB in map(flow.controller_of, instructions)
+        return Footprint(qubits, controllers, duration, tuple(homes), tuple(map(tuple, takers.values())), needs_hub)
 
     def way(self, value: SSAValue, controller: int) -> Way:
         op = construct_of(value)
@@ -161,7 +153,7 @@ class Distribution:
         if is_constant_op(op):
             return Way.CONSTANT
         if op.regions:
-            is_kept = controller == HUB or (controller in self.members[op] and _fits_locally(value))
+            is_kept = controller == HUB or (controller in self.members[op] and fits_locally(value))
             return Way.CARRIED if is_kept else Way.RELAYED
         return Way.COMPUTED if controller == HUB or (primitive_of(op) and runs_locally(op)) else Way.RELAYED
 
@@ -175,11 +167,13 @@ class Distribution:
             if not op.regions and (is_constant_op(op) or type(op) is timing.StretchOp):
                 continue
             if type(op) in TIMED:
-                used = self.footprint(op).controllers
-                controllers.update(used)
-                operands = operands_of(op)
-                if type(operands[0].type) is not qasm.QubitType and type(op) is not timing.DelayOp:
-                    self._demand(operands[: len(operands) - len(qubit_operands(op))], used, op)
+                footprint = self.footprint(op)
+                controllers.update(footprint.controllers)
+                if type(operands_of(op)[0].type) is not qasm.QubitType and type(op) is not timing.DelayOp:
+                    self._demand_arguments(op, footprint)
+                if footprint.needs_hub:
+                    self._follow(op.parent_op())
+                    self._lead(op)
             elif isinstance(op, _EFFECTS) or can_fault(op):
                 self._follow(op.parent_op())
                 if op.results and not isinstance(op, classical.CallOp):
@@ -197,13 +191,26 @@ class Distribution:
                     self._follow(op)
             elif isinstance(op, timing.DurationOfOp):
                 self.members[op] = tuple(sorted(self._survey(op.body.block)))
-            elif not (is_declaration(op) or is_pure(op) or isinstance(op, _INERT)):
+            elif type(op) in pulse.STATEMENTS or not (is_declaration(op) or is_pure(op) or isinstance(op, _INERT)):
                 missing = "lower-exits" if isinstance(op, EXITS) else _NEEDS_A_PASS.get(op.name)
                 raise error_at(op, f"no controller can run {op.name}" + (f"; run {missing} first" if missing else ""))
         return controllers
 
     def _demand(self, values: tuple[SSAValue, ...], controllers: tuple[int, ...] | list[int], user: Operation) -> None:
         self._pending += [(value, controller, user) for value in values for controller in controllers]
+
+    def _demand_arguments(self, op: Operation, footprint: Footprint) -> None:
+        operands = operands_of(op)[: len(op.operands) - len(qubit_operands(op))]
+        takers = [footprint.controllers] * len(operands)
+        if type(op) is pulse.CallOp:
+            takers = [users for users, word in zip(footprint.takers, op.callee.arguments, strict=True) if word is None]
+        for value, controllers in zip(operands, takers, strict=True):
+            self._demand((value,), controllers, op)
+
+    def _lead(self, op: Operation | None) -> None:
+        while op is not None and op.parent is not None:
+            self.led.add(op)
+            op = op.parent_op()
 
     def _demand_control(self, construct: Operation, controllers: tuple[int, ...] | list[int]) -> None:
         decider = construct.test.block.last_op if isinstance(construct, classical.WhileOp) else construct
@@ -244,10 +251,7 @@ class Distribution:
         if way is Way.RELAYED:
             self.relayed.setdefault(value, []).append(controller)
             self._hold(value, HUB)
-            owner = block.parent_op()
-            while owner is not None and owner.parent is not None:
-                self.led.add(owner)
-                owner = owner.parent_op()
+            self._lead(block.parent_op())
         elif way is Way.CARRIED:
             self._carry(register_name(value), source, controller)
         elif way is Way.COMPUTED:

@@ -8,7 +8,8 @@ from xdsl.ir import SSAValue
 from qstrata.dialects.instructions import GLOBAL, Argument, local_name
 from qstrata.dialects.semantics import constant_of, defined_by
 from qstrata.dialects.waveforms import Shape
-from qstrata.transforms.controllers.distribution import HUB, Distribution, Way, register_name
+from qstrata.transforms.controllers.distribution import Distribution, Way, register_name
+from qstrata.transforms.linking.dataflow import HUB
 
 Line = tuple[str, tuple[Argument, ...], LocationAttr]
 """An instruction and its source. The mnemonic `LABEL` marks a label."""
@@ -25,6 +26,8 @@ class Resources:
         self.distribution = distribution
         self.waveforms: dict[Shape, tuple[str, LocationAttr]] = {}
         self.tables: dict[str, dict[tuple[str, tuple[str, ...]], tuple[int, LocationAttr]]] = {}
+        self._shapes: dict[Shape, Shape] = {}
+        self._by_samples: dict[tuple[complex, ...], Shape] = {}
         self._registers: dict[tuple[SSAValue, int], str] = {}
         self._tags: dict[object, int] = {}
         self._register_numbers = count()
@@ -40,7 +43,11 @@ class Resources:
         return self._tags.setdefault(subject, len(self._tags))
 
     def waveform(self, shape: Shape, location: LocationAttr) -> str:
-        return self.waveforms.setdefault(shape, (f"w{len(self.waveforms)}", location))[0]
+        """Shapes with the same samples share a name, however they were written."""
+        if shape not in self._shapes:
+            first = self._shapes[shape] = self._by_samples.setdefault(tuple(shape.samples()), shape)
+            self.waveforms.setdefault(first, (f"w{len(self.waveforms)}", location))
+        return self.waveforms[self._shapes[shape]][0]
 
     def entry(self, table: str, label: str, types: tuple[str, ...], location: LocationAttr) -> int:
         entries = self.tables.setdefault(table, {})

@@ -10,8 +10,9 @@ from qstrata.dialects.fast_ir import operands_of
 from qstrata.dialects.instructions import Argument, mnemonic_of
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Constant, arguments_of, primitive_of, widths_of
-from qstrata.transforms.controllers.distribution import HUB, Way, construct_of
+from qstrata.transforms.controllers.distribution import Way, construct_of
 from qstrata.transforms.controllers.resources import Line, Resources, name_of
+from qstrata.transforms.linking.dataflow import HUB
 
 
 class Stream:
@@ -67,14 +68,16 @@ class Stream:
     def _receive(self, value: SSAValue, way: Way) -> None:
         self.done.add(value)
         source = construct_of(value)
-        sender = HUB if way is Way.RELAYED else self.distribution.footprint(source).home
+        sender = HUB
+        if way is Way.CAPTURED and isinstance(value, OpResult):
+            sender, _ = self.distribution.footprint(source).homes[value.index]
         if sender != self.controller:
             self.emit("recv", source.location, self.argument(value), name_of(sender), self.resources.tag(value))
 
     def _run(self, op: Operation) -> None:
         self.done.add(op)
         resources, location = self.resources, op.location
-        if op.regions:
+        if op in self.constructs:
             self.lines += self.constructs[op][self.controller]
         elif isinstance(op, classical.InputOp | classical.OutputOp):
             table = op.name.removeprefix("classical.")

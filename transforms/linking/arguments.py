@@ -24,6 +24,8 @@ from qstrata.dialects.semantics import (
 )
 from qstrata.transforms.support.cloning import Cloner
 
+_TO_WORDS = ("to_angle", "to_gain", "to_hertz")
+
 
 def _is_made_of_angles(value: Value, depth: int = 8) -> bool:
     primitive, parts = defined_by(value)
@@ -49,10 +51,10 @@ def _as_angle(builder: Builder, value: Value, type_: Attribute) -> Value:
 
 def as_argument(builder: Builder, value: Value, type_: Attribute) -> Value:
     """A gate's parameter at the type and precision of a calibration's argument."""
-    if isinstance(type_, classical.AngleType):
-        return _as_angle(builder, value, type_)
     if value.type == type_:
         return value
+    if isinstance(type_, classical.AngleType):
+        return _as_angle(builder, value, type_)
     if is_float(type_):
         return builder.compute("ftrunc", value, result=type_)
     primitive, parts = defined_by(value)
@@ -77,7 +79,9 @@ class Prologue:
             body.erase_arg(old)
         for op in ops_under(body):
             operands = operands_of(op)
-            can_move = primitive_of(op) and (op.parent is body or is_pure(op)) and not outside.isdisjoint(operands)
+            # A word for a register is made even for a branch that is not taken.
+            is_safe = op.parent is body or is_pure(op) or primitive_of(op) in _TO_WORDS
+            can_move = primitive_of(op) and is_safe and not outside.isdisjoint(operands)
             if can_move and all(value in outside or constant_of(value) is not None for value in operands):
                 self._take(op, outside)
         self.words = list(dict.fromkeys(v for op in ops_under(body) for v in operands_of(op) if v in outside))

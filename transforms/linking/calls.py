@@ -1,68 +1,114 @@
-"""Turning one gate, measurement or reset into a call to its sequence."""
+"""Turning one gate, measurement, reset or invocation into a call to its sequence."""
 
-from xdsl.dialects.builtin import ModuleOp
+from xdsl.dialects.builtin import LocationAttr, ModuleOp, StringAttr
 from xdsl.ir import Operation
 
-from qstrata.dialects import fast_ir, pulse, qasm, timing
+from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.fast_ir import operands_of
+from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.faults import Fault
-from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import Constant, Value
-from qstrata.target.embedding import target_of
-from qstrata.transforms.linking.arguments import as_argument
-from qstrata.transforms.linking.specialization import Specializer
-from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.dialects.locations import error_at, unescape
+from qstrata.dialects.semantics import Constant, Value, constant_of
+from qstrata.transforms.linking.bodies import results_for
+from qstrata.transforms.linking.specialization import Specialized, Specializer
+from qstrata.transforms.support.calibrations import gate_of
+from qstrata.transforms.support.rewriting import replace
 from qstrata.transforms.support.wires import physical_qubits, qubit_operands
+
+
+def _immediate(word: Value) -> int | None:
+    return word.value if isinstance(word, Constant) and isinstance(word.value, int) else None
 
 
 class Linker:
     def __init__(self, module: ModuleOp) -> None:
-        self.specializer = Specializer(module, target_of(module), Calibrations(module))
+        self.specializer = Specializer(module)
+        self._inputs = {op.label.data: op.result for op in ops_in(module.body.block) if type(op) is classical.InputOp}
         self._linked: dict[object, pulse.CalleeAttr] = {}
+        self._side_by_side: dict[tuple[LocationAttr, str], tuple[int, ...]] = {}
 
-    def _callee(self, op: Operation) -> tuple[pulse.CalleeAttr, list[Value]]:
+    def _specialized(self, op: Operation) -> tuple[Specialized, list[Value]]:
+        """An op's sequence, and the values that its prologue and its epilogue start from."""
         specializer = self.specializer
-        calibration, qubits, params = specializer.choose(op)
-        builder = Builder.in_front_of(op)
-        types = calibration.body.block.arg_types
-        arguments = [as_argument(builder, param, type_) for param, type_ in zip(params, types, strict=False)]
+        calibration, arguments = specializer.bodies.find(op)
+        if calibration is None:
+            raise specializer.bodies.missing(op)
+        if any(type_ in pulse.TYPES for type_ in (*op.operand_types, *op.result_types)):
+            raise error_at(op, "this call passes a frame or a waveform; run outline-pulses first")
         takes_values = specializer.takes_values[calibration]
         fixed = tuple([value if takes_values and isinstance(value, Constant) else None for value in arguments])
-        symbol, prologue = specializer.sequence_for(calibration, qubits, fixed)
+        shared = op.shared_values if type(op) is pulse.InvokeOp else {}
+        known = tuple([(label, constant) for label, value in shared.items() if (constant := constant_of(value))])
+        made = specializer.sequence_for(calibration, physical_qubits(op), fixed, known)
         passed = [value for value, constant in zip(arguments, fixed, strict=True) if constant is None]
-        known = [value.value for value in passed if isinstance(value, Constant)]
-        if len(known) == len(passed):
-            try:
-                return fast_ir.wrap_data(pulse.CalleeAttr, pulse.Callee(symbol, prologue.evaluate(known))), []
-            except Fault as fault:
-                raise error_at(op, f"in its calibration: {fault}") from None
-        words = prologue.emit(builder, passed)
-        callee = pulse.Callee(symbol, tuple(word.value if isinstance(word, Constant) else None for word in words))
-        return pulse.CalleeAttr(callee), [word for word in words if not isinstance(word, Constant)]
+        for label, is_input in made.shared:
+            if (value := (self._inputs if is_input else shared).get(label)) is None:
+                reader = f"the calibration of '{unescape(gate_of(op))}' reads '{unescape(label)}', which changes"
+                raise error_at(op, f"{reader}, so only a plain call of it in the program can reach it")
+            passed.append(value)
+        return made, passed
 
-    def _check_stretched(self, gate: Operation, callee: pulse.CalleeAttr, slot: timing.Slot) -> None:
+    def _words(self, op: Operation, made: Specialized, passed: list[Value]) -> tuple[pulse.CalleeAttr, list[Value]]:
+        known = [value.value for value in passed if isinstance(value, Constant)]
+        try:
+            numbers = made.prologue.evaluate(known) if len(known) == len(passed) else None
+        except Fault as fault:
+            raise error_at(op, f"in its calibration: {fault}") from None
+        if numbers is not None and all(type(number) is int for number in numbers):
+            return fast_ir.wrap_data(pulse.CalleeAttr, pulse.Callee(made.symbol, numbers)), []
+        words = made.prologue.emit(Builder.in_front_of(op), passed)
+        callee = pulse.Callee(made.symbol, tuple(map(_immediate, words)))
+        return pulse.CalleeAttr(callee), [word for word in words if _immediate(word) is None]
+
+    def _check_stretched(self, gate: Operation, sequence: pulse.SequenceOp, slot: timing.Slot, is_plain: bool) -> None:
         """Its time was given out before its pulses were known, so they must keep within it."""
-        sequence = self.specializer.sequences[callee.data.symbol]
         if sequence.duration.data > slot.duration:
             raise error_at(
                 gate, f"this gate has {slot.duration} dt, and its calibration takes {sequence.duration.data}"
             )
         if len(sequence.qubits) > len(physical_qubits(gate)):
             raise error_at(gate, "the calibration of a stretchy gate can act only on the qubits that it lists")
-        if len(gate.operands) > len(sequence.qubits):
+        if not is_plain:
             raise error_at(gate, "the parameters of a stretchy gate must be known at compile time")
+
+    def _check_side_by_side(self, gate: Operation, sequence: pulse.SequenceOp) -> None:
+        qubits, frames = physical_qubits(gate), self.specializer.bodies.frames
+        for op in ops_under(sequence.body.block):
+            if isinstance(op, pulse.ON_A_FRAME) and not isinstance(op, pulse.FrameReading):
+                name = frames.of(op.operands[0], op).name
+                if set(first := self._side_by_side.setdefault((gate.location, name), qubits)).isdisjoint(qubits):
+                    calls = f"'{unescape(gate_of(gate))}' on ${first[0]} and on ${qubits[0]}"
+                    raise error_at(gate, f"frame {name} is used twice at once, by {calls}")
 
     def link(self, gate: Operation) -> None:
         operands = operands_of(gate)
         slot = timing.slot_of(gate) if timing.FILLS in gate.attributes else None
-        key = (gate.call if type(gate) is qasm.GateOp else gate.name, operands, slot)
-        if (callee := self._linked.get(key)) is None:
-            callee, words = self._callee(gate)
+        key = (gate.call if type(gate) is qasm.GateOp else gate_of(gate), operands, slot, len(gate.results))
+        is_at_once = pulse.AT_ONCE in gate.attributes and gate.attributes.pop(pulse.AT_ONCE) == StringAttr(
+            gate_of(gate)
+        )
+        if is_at_once or (callee := self._linked.get(key)) is None:
+            made, passed = self._specialized(gate)
+            (callee, words), sequence = self._words(gate, made, passed), self.specializer.sequences[made.symbol]
+            is_whole = made.epilogue.is_idle and made.epilogue.types == list(gate.result_types)
             if slot is not None:
-                self._check_stretched(gate, callee, slot)
+                self._check_stretched(gate, sequence, slot, is_whole and not words)
+            if is_at_once:
+                self._check_side_by_side(gate, sequence)
+            if not is_whole:
+                self._call_and_finish(gate, callee, words, made, passed)
+                return
             if words or len(qubit_operands(gate)) < len(operands):
                 gate.operands = [*map(Builder.in_front_of(gate).materialize, words), *qubit_operands(gate)]
             else:
                 self._linked[key] = callee
         fast_ir.retype(gate, pulse.CallOp, {"sequence": callee})
+
+    def _call_and_finish(
+        self, gate: Operation, callee: pulse.CalleeAttr, words: list[Value], made: Specialized, passed: list[Value]
+    ) -> None:
+        builder, types = Builder.in_front_of(gate), [v.type for v in self.specializer.sequences[made.symbol].returned]
+        call = builder.create(pulse.CallOp, [*words, *qubit_operands(gate)], types, {"sequence": callee})
+        call.attributes.update(gate.attributes)
+        values = made.epilogue.emit(builder, [*passed, *call.results])
+        replace(gate, results_for(gate, made.epilogue.types, values))

@@ -18,7 +18,8 @@ from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import is_constant_op
-from qstrata.transforms.controllers.distribution import HUB, IN_ORDER, TIMED, Distribution, Way
+from qstrata.transforms.controllers.distribution import IN_ORDER, TIMED, Distribution, Way
+from qstrata.transforms.linking.dataflow import HUB
 from qstrata.transforms.scheduling.buffers import Buffers
 from qstrata.transforms.scheduling.electronics import Electronics
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
@@ -136,21 +137,24 @@ class Constraints:
             self._relay(result)
 
     def _add_timed(self, op: Operation) -> None:
-        qubits, controllers, duration, home = self.distribution.footprint(op)
+        qubits, controllers, duration, homes, _, needs_hub = self.distribution.footprint(op)
         length: Length = duration
         if type(op) is timing.DelayOp:
             length, self.timeline.has_delays = self.extent_of(op).length, True
         arrivals = self._awaited(op, controllers)
+        if needs_hub:
+            arrivals.append(self._hub_waits_for(self._awaited(op, [HUB])))
         is_open = type(op) is timing.WaitOp
         if is_open:
             qubits, self.timeline.has_delays = self._qubits_of(controllers), True
             length = self.buffers.least_wait(op, qubits) if self.buffers else 0
         node, drift = self._add_node(op, Extent(length, is_open), qubits, controllers, arrivals)
-        for result in op.results:
+        if needs_hub:
+            self.hub_work.append(self._hub_waits_for([Arrival(node, drift, frozenset(controllers))]))
+        for result, (home, lag) in zip(op.results, homes, strict=False):
             measured = [Arrival(node, drift, frozenset([home]))]
             for holder in self.distribution.holders.get(result, ()):
-                lag = self.latencies.readout + (0 if holder == home else self.latencies.message)
-                self._note(result, holder, self._after(measured, lag))
+                self._note(result, holder, self._after(measured, lag + self.latencies.message * (holder != home)))
 
     def _add_node(
         self,

@@ -10,12 +10,13 @@ from qstrata.dialects.locations import unescape
 from qstrata.dialects.timing import slot_of
 from qstrata.target.resources import Activity, Claim
 from qstrata.transforms.controllers.distribution import Distribution
-from qstrata.transforms.linking.frame_clocks import port_of, waveform_of
+from qstrata.transforms.linking.envelopes import Envelopes
 
 
 class Electronics:
     def __init__(self, distribution: Distribution) -> None:
         self.distribution, self.target = distribution, distribution.target
+        self._envelopes = Envelopes(self.target)
         self._on_qubit: dict[int, list[int]] = {}
         for number, resource in enumerate(self.target.resources):
             for qubit in resource.users:
@@ -27,14 +28,15 @@ class Electronics:
         plays: dict[tuple[str, tuple[int, ...]], list[object]] = {}
         for op in ops_under(sequence.body.block):
             if isinstance(op, pulse.PlayOp):
-                port = port_of(op.frame, self.target)
-                # What a branch plays differs from qubit to qubit, so no other can share it.
-                shape = (waveform_of(op, self.target), slot_of(op)) if op.parent is sequence.body.block else op
-                plays.setdefault((port.role, port.qubits), []).append(shape)
+                port, envelope = self.distribution.frames.of(op.frame, op).aim, self._envelopes.played_by(op)
+                # What a branch plays, or a register scales, differs from qubit to qubit, so no other can share it.
+                is_fixed = op.parent is sequence.body.block and not envelope.factors
+                signal = "flux" if port.role == "cross" else port.role
+                plays.setdefault((signal, port.qubits), []).append((envelope, slot_of(op)) if is_fixed else op)
         return [Activity(*key, (sequence.duration.data, *shapes)) for key, shapes in plays.items()]
 
     def _of_gate(self, op: Operation) -> list[Activity]:
-        qubits, _, duration, _ = self.distribution.footprint(op)
+        qubits, _, duration, *_ = self.distribution.footprint(op)
         if not isinstance(op, qasm.GateOp):
             return [Activity("readout", qubits, (duration, op.name))] if duration else []
         name, params = unescape(op.call.name), op.call.params

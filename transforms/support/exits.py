@@ -160,16 +160,14 @@ def lower_loop_exits(block: Block) -> None:
             _lower_loop_exits(op)
 
 
-def lower_returns(function: Operation, result_types: Sequence[Attribute]) -> None:
-    """Leave a function with one return, at its end."""
-    from xdsl.dialects import func
-
-    block = function.regions[0].block
+def lower_returns(routine: Operation, result_types: Sequence[Attribute], terminator: type[Operation]) -> None:
+    """Leave a function or a calibration with one return, at its end."""
+    block = routine.regions[0].block
     exits = [op for op in ops_under(block) if isinstance(op, classical.ReturnOp)]
-    if exits or not isinstance(block.last_op, func.ReturnOp):
+    if exits or not isinstance(block.last_op, terminator):
         lower_loop_exits(block)
         values = _remove(block, exits, result_types, lambda op, builder: None)
-        Builder(block, function.location).create(func.ReturnOp, values)
+        Builder(block, routine.location).create(terminator, values)
 
 
 def lower_ends(block: Block, exits: Sequence[Operation]) -> None:

@@ -3,8 +3,7 @@
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.dialects import classical
-from qstrata.dialects.arithmetic import signed
-from qstrata.dialects.classical.control import LoopExit, enclosing_loop
+from qstrata.dialects.classical.control import LoopExit, counter_range, enclosing_loop
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under
 from qstrata.dialects.instructions import WORD_BITS
 from qstrata.dialects.semantics import Value, constant_of
@@ -13,10 +12,8 @@ LOOPS = (classical.ForOp, classical.WhileOp)
 
 
 def counter_values(start: Value, stop: Value, step: Value) -> range | None:
-    bounds = [signed(known.value, 64) for known in map(constant_of, (start, stop, step)) if known is not None]
-    if len(bounds) < 3 or not bounds[2]:
-        return None
-    return range(bounds[0], bounds[1] + (1 if bounds[2] > 0 else -1), bounds[2])
+    bounds = [known.value for known in map(constant_of, (start, stop, step)) if known is not None]
+    return counter_range(*bounds) if len(bounds) == 3 else None
 
 
 def rounds_of(loop: classical.ForOp) -> int | None:

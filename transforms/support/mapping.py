@@ -4,7 +4,7 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.diagnostics import plural
-from qstrata.dialects import qasm
+from qstrata.dialects import pulse, qasm
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.target.model import Target
 from qstrata.transforms.support.wires import program_ops, qubit_operands
@@ -50,6 +50,8 @@ class ProgramQubits:
 
     def pair_of(self, op: Operation) -> Pair | None:
         """The two qubits that must be coupled for an op to run, if there are such."""
+        if type(op) is pulse.InvokeOp and not op.results and not op.gate.data.startswith(pulse.OUTLINED):
+            return (pair[0], pair[1]) if len(pair := self.of(op)) == 2 else None
         if type(op) is not qasm.GateOp or len(qubits := self.of(op)) < 2:
             return None
         if len(qubits) == 2:

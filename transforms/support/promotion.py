@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xdsl.ir import Block, Operation, SSAValue
 
-from qstrata.dialects import classical, fast_ir, timing
+from qstrata.dialects import classical, fast_ir, pulse, timing
 from qstrata.dialects.builder import Builder, suggest_name
 from qstrata.dialects.classical.control import LoopExit, Terminator
 from qstrata.dialects.directives import inherit_annotations
@@ -21,6 +21,8 @@ State = dict[SSAValue, Value]
 
 def _can_promote(variable: classical.VariableOp) -> bool:
     """Whether it is only loaded and stored, and only inside constructs that can carry it."""
+    if pulse.SHARED in variable.attributes:
+        return False
     for use in variable.result.uses:
         user: Operation | None = use.operation
         if not isinstance(user, classical.LoadOp | classical.StoreOp):

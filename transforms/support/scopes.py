@@ -5,7 +5,7 @@ from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
 from qstrata.diagnostics import warn
-from qstrata.dialects import classical, fast_ir, qasm, timing
+from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import place_of
@@ -95,7 +95,7 @@ def isolate_stretches(module: ModuleOp) -> None:
         for call in (op for op in ops_in(block) if op.name == "func.call" and not stretchy.isdisjoint(op.operands)):
             _warn_if_in_a_fixed_box(call)
         for run in runs:
-            users = (user for user in run if isinstance(user, timing.DelayOp | timing.BoxOp))
+            users = (user for user in run if isinstance(user, timing.DelayOp | timing.BoxOp | pulse.DelayOp))
             if (first := next((user for user in users if user.duration in stretchy), None)) is None:
                 continue
             if not isinstance(block.parent_op(), timing.Enclosure) or len(runs) > 2:

@@ -6,9 +6,6 @@ from qstrata.diagnostics import Error
 from qstrata.transforms.support.loops import in_loop
 from qstrata.transforms.synthesis.one_qubit import angle_tolerance
 
-DEFAULT_TOLERANCE = 1e-12
-"""The infidelity that one rewrite may cost."""
-
 
 def slack_in(block: Block, tolerance: float) -> float:
     """How far an angle may move. In a loop the error would come back every round, so there it is rounding."""

@@ -12,8 +12,25 @@ Wire = int | SSAValue
 
 EXITS = (LoopExit, classical.ReturnOp, classical.EndOp)
 DEFINITIONS = (qasm.DefineOp, pulse.CalibrationOp, pulse.SequenceOp)
-_DECLARATIONS = (qasm.QubitOp, qasm.PhysicalOp, qasm.OpaqueOp, qasm.PragmaOp, classical.ExternOp, classical.InputOp)
-_ON_QUBITS = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, timing.NopOp, pulse.CallOp)
+_DECLARATIONS = (
+    qasm.QubitOp,
+    qasm.PhysicalOp,
+    qasm.OpaqueOp,
+    qasm.PragmaOp,
+    classical.ExternOp,
+    classical.InputOp,
+    pulse.DeclareFrameOp,
+)
+_ON_QUBITS = (
+    qasm.GateOp,
+    qasm.MeasureOp,
+    qasm.ResetOp,
+    qasm.BarrierOp,
+    timing.DelayOp,
+    timing.NopOp,
+    pulse.CallOp,
+    pulse.InvokeOp,
+)
 
 
 def wire_of(qubit: SSAValue) -> Wire | None:
@@ -58,7 +75,7 @@ def wires_of(op: Operation) -> list[Wire] | None:
         or (op.results and not op.operands and not op.regions and op.name != "func.call")
     ):
         return []
-    if isinstance(op, EXITS) or op.name == "func.call":
+    if isinstance(op, EXITS) or op.name == "func.call" or type(op) in pulse.STATEMENTS:
         return None
     if any(isinstance(operand.type, qasm.RegisterType) for operand in operands_of(op)):
         return None

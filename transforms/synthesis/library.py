@@ -1,11 +1,11 @@
 """Each gate of the table on several qubits in simpler gates, up to a global phase."""
 
-from qstrata.dialects.gates import GATES, Step
+from qstrata.dialects.gates import GATES, Step, circuit_of
 from qstrata.transforms.synthesis.controlled import about_axis, controlled_gate
 
 _TOFFOLI = "h:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 cx:02 t:1 t:2 h:2 cx:01 t:0 tdg:1 cx:01"
 _CIRCUITS = {
-    name: [Step(gate, (), tuple(map(int, qubits))) for gate, qubits in (word.split(":") for word in text.split())]
+    name: circuit_of(text)()
     for name, text in {
         "cx": "h:1 cz:01 h:1",
         "cz": "h:1 cx:01 h:1",
@@ -43,3 +43,7 @@ def expand(step: Step) -> list[Step]:
 def reversed_cx(step: Step) -> list[Step]:
     change_basis = [Step("h", (), (qubit,)) for qubit in step.qubits]
     return [*change_basis, Step(step.name, (), step.qubits[::-1]), *change_basis]
+
+
+def cx_by_ecr(step: Step) -> list[Step]:
+    return on_qubits(circuit_of("sdg:0 sxdg:1 ecr:01 x:0")(), step.qubits)

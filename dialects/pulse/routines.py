@@ -1,15 +1,21 @@
-"""The `pulse` dialect: ports, frames, waveforms, calibrations, and the sequences made from them."""
+"""Calibrations, the timed sequences that are made from them, and calls to both."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
-from xdsl.dialects.builtin import ArrayAttr, IntAttr, StringAttr, SymbolNameConstraint, f64, i1
-from xdsl.ir import Attribute, Data, Dialect, ParametrizedAttribute, SSAValue, TypeAttribute
+from xdsl.dialects.builtin import (
+    ArrayAttr,
+    IntAttr,
+    StringAttr,
+    SymbolNameConstraint,
+    UnitAttr,
+)
+from xdsl.ir import Attribute, Data, SSAValue
 from xdsl.irdl import (
     IRDLOperation,
     irdl_attr_definition,
     irdl_op_definition,
-    operand_def,
+    opt_prop_def,
     prop_def,
     region_def,
     result_def,
@@ -23,40 +29,22 @@ from xdsl.traits import HasAncestor, HasParent, IsolatedFromAbove, Pure, SymbolO
 
 from qstrata.dialects import syntax
 from qstrata.dialects.classical.control import Terminator
-from qstrata.dialects.classical.types import AngleType, width_of
+from qstrata.dialects.classical.types import width_of
 from qstrata.dialects.fast_ir import operands_of
-from qstrata.dialects.instructions import WORD_BITS
-from qstrata.dialects.qasm import QUBIT, PhysicalOp, QubitType
+from qstrata.dialects.qasm import QUBIT, PhysicalOp
 from qstrata.dialects.syntax import require, require_types
-from qstrata.dialects.timing import DURATION, DurationType
-from qstrata.dialects.waveforms import TEMPLATES
+from qstrata.dialects.timing import DURATION
 
-
-@irdl_attr_definition
-class PortType(ParametrizedAttribute, TypeAttribute):
-    """A line to or from the device."""
-
-    name = "pulse.port"
-
-
-@irdl_attr_definition
-class FrameType(ParametrizedAttribute, TypeAttribute):
-    """A carrier on a port, with a phase, a frequency and a clock."""
-
-    name = "pulse.frame"
-
-
-@irdl_attr_definition
-class WaveformType(ParametrizedAttribute, TypeAttribute):
-    """An envelope."""
-
-    name = "pulse.waveform"
-
-
-PORT, FRAME, WAVEFORM = PortType(), FrameType(), WaveformType()
-PHASE = AngleType(WORD_BITS)
 ORIGINS = ("inline", "included", "target")
 """Where a calibration comes from, the one that wins a tie first."""
+OUTLINED = "cal."
+"""The start of the name of a calibration that was a run of pulse statements in the program."""
+SHARED = "pulse.shared"
+"""On a global variable that calibrations read: the label by which they know it."""
+BEFORE_WAIT = "pulse.before_wait"
+"""On a last barrier: a delay of run-time length follows on its frames, from the end of the calibration."""
+AT_ONCE = "pulse.at_once"
+"""On each of the gates that one statement applies side by side: their name."""
 
 
 class Pattern(NamedTuple):
@@ -110,7 +98,7 @@ class PatternAttr(Data[Pattern]):
 
 
 class Routine(IRDLOperation):
-    """Pulse code that is entered at its start and may return one bit."""
+    """Pulse code that is entered at its start and may return values."""
 
     body = region_def("single_block")
 
@@ -134,10 +122,8 @@ class Routine(IRDLOperation):
         body = syntax.parse_body(parser, arguments, ReturnOp)
         return cls.create(properties=properties, attributes=attributes, regions=[body])
 
-    def verify_result(self, gate: str) -> None:
+    def verify_ending(self) -> None:
         require(isinstance(self.body.block.last_op, ReturnOp), "the body ends with pulse.return")
-        types = [value.type for value in self.returned]
-        require_types(types, [i1] if gate == "measure" else [], f"the results of '{gate}'")
 
 
 @irdl_op_definition
@@ -177,7 +163,9 @@ class CalibrationOp(Routine):
         free = pattern.params.count(None) + self.is_stretchy
         require(QUBIT not in types[:free], "a calibration takes its free parameters before its qubits")
         require_types(types[free:], [QUBIT] * len(pattern.qubits), "the arguments after the free parameters")
-        self.verify_result(pattern.gate)
+        self.verify_ending()
+        if pattern.gate == "reset":
+            require_types((value.type for value in self.returned), [], "the results of 'reset'")
 
 
 @irdl_op_definition
@@ -215,15 +203,12 @@ class SequenceOp(Routine):
     def verify_(self) -> None:
         require(self.duration.data >= 0, "a duration is not negative")
         require(self.qubits, "a sequence holds at least one qubit")
-        self.verify_result(self.gate.data)
-
-
-_IN_ROUTINE = traits_def(HasAncestor(CalibrationOp, SequenceOp))
+        self.verify_ending()
 
 
 @irdl_op_definition
 class ReturnOp(Terminator):
-    """End a calibration or a sequence, with the bit that it measured if it is a measurement.
+    """End a calibration or a sequence, with the values that it gives.
 
     pulse.return (%bit : i1)
     """
@@ -260,7 +245,7 @@ class CalleeAttr(Data[Callee]):
 
 @irdl_op_definition
 class CallOp(IRDLOperation):
-    """Play a sequence in place of a gate, a measurement or a reset on these qubits.
+    """Play a sequence on these qubits, in place of a gate, a measurement, a reset or an invocation.
 
     %bit = pulse.call @measure_0() %q -> (i1)
     """
@@ -328,200 +313,75 @@ class CallOp(IRDLOperation):
 
 
 @irdl_op_definition
-class PortOp(IRDLOperation):
-    """The target's port that has a role for some qubits.
+class InvokeOp(IRDLOperation):
+    """Call a calibration in a way that no gate can: with arguments of any type, or for what it returns.
 
-    %p = pulse.port "drive" %q
+    The last arguments are the values of the shared variables that are named in brackets.
+
+    %iq = pulse.invoke "probe"(%length : !timing.duration, %gain : f64) ["gain"] %q -> (!classical.complex<64>)
     """
 
-    name = "pulse.port"
-    role = prop_def(StringAttr)
-    qubits = var_operand_def(QubitType)
-    result = result_def(PortType)
-    traits = traits_def(Pure())
-    assembly_format = "$role $qubits attr-dict"
-
-    def verify_(self) -> None:
-        require(self.qubits, "a port belongs to at least one qubit")
-
-
-@irdl_op_definition
-class FrameOfOp(IRDLOperation):
-    """The frame that the target gives a port.
-
-    %f = pulse.frame_of %p
-    """
-
-    name = "pulse.frame_of"
-    port = operand_def(PortType)
-    result = result_def(FrameType)
-    traits = traits_def(Pure())
-    assembly_format = "$port attr-dict"
-
-
-@irdl_op_definition
-class FrameOp(IRDLOperation):
-    """A frame of the target, by name.
-
-    %f = pulse.frame "drive0"
-    """
-
-    name = "pulse.frame"
-    label = prop_def(StringAttr)
-    result = result_def(FrameType)
-    traits = traits_def(Pure())
-    assembly_format = "$label attr-dict"
-
-
-@irdl_op_definition
-class WaveformOp(IRDLOperation):
-    """A template with its amplitude, its length and its other arguments.
-
-    %w = pulse.waveform "gaussian"(%amp, %length, %sigma) : f64, !timing.duration, !timing.duration
-    """
-
-    name = "pulse.waveform"
-    template = prop_def(StringAttr)
+    name = "pulse.invoke"
+    gate = prop_def(StringAttr)
+    shared = opt_prop_def(ArrayAttr[StringAttr])
     arguments = var_operand_def()
-    result = result_def(WaveformType)
-    traits = traits_def(Pure())
-    assembly_format = "$template `(` $arguments `)` attr-dict `:` type($arguments)"
+    values = var_result_def()
+
+    @property
+    def qubits(self) -> tuple[SSAValue, ...]:
+        return tuple(value for value in operands_of(self) if value.type == QUBIT)
+
+    @property
+    def params(self) -> tuple[SSAValue, ...]:
+        return operands_of(self)[: len(self.operands) - len(self.qubits) - len(self.shared or ())]
+
+    @property
+    def shared_values(self) -> dict[str, SSAValue]:
+        labels = (label.data for label in self.shared or ())
+        return dict(zip(labels, operands_of(self)[len(self.params) :], strict=False))
+
+    def print(self, printer: Printer) -> None:
+        printer.print_string(f" {self.gate}")
+        with printer.in_parens():
+            given = [*self.params, *self.shared_values.values()]
+            printer.print_list(given, lambda value: syntax.print_typed(printer, value))
+        if self.shared is not None:
+            printer.print_string(f" {self.shared}")
+        syntax.print_operands(printer, self.qubits)
+        syntax.print_results(printer, self.result_types)
+        syntax.print_attributes(printer, self)
+
+    @classmethod
+    def parse(cls, parser: Parser) -> Self:
+        properties: dict[str, Attribute] = {"gate": StringAttr(parser.parse_str_literal())}
+        given = syntax.parse_parenthesized(parser, lambda: syntax.parse_typed(parser))
+        labels = parser.parse_optional_comma_separated_list(parser.Delimiter.SQUARE, parser.parse_str_literal)
+        if labels:
+            properties["shared"] = ArrayAttr(map(StringAttr, labels))
+        return cls.create(
+            operands=given + syntax.parse_operands(parser, QUBIT),
+            result_types=syntax.parse_results(parser),
+            properties=properties,
+            attributes=parser.parse_optional_attr_dict(),
+        )
 
     def verify_(self) -> None:
-        template = TEMPLATES.get(self.template.data)
-        require(template, f"there is no waveform template {self.template}")
-        assert template is not None
-        wanted = [DURATION if kind == "d" else f64 for kind in "f" + template.arguments]
-        require_types(self.operand_types, wanted, f"the arguments of {self.template}")
+        count, labels = len(self.qubits), list(self.shared or ())
+        require(count and operands_of(self)[-count:] == self.qubits, "the operands end with at least one qubit")
+        require(len(set(labels)) == len(labels) <= len(self.operands) - count, "each shared variable has one value")
 
 
 @irdl_op_definition
-class PlayOp(IRDLOperation):
-    """Play a waveform on a frame, and advance the frame's clock by its length.
+class SharedOp(IRDLOperation):
+    """In a calibration: the value that a global variable has at the call, or that of an input.
 
-    pulse.play %f, %w
+    %gain = pulse.shared "gain" : f64
+    %theta = pulse.shared input "theta" : f64
     """
 
-    name = "pulse.play"
-    frame = operand_def(FrameType)
-    waveform = operand_def(WaveformType)
-    traits = _IN_ROUTINE
-    assembly_format = "$frame `,` $waveform attr-dict"
-
-
-@irdl_op_definition
-class CaptureOp(IRDLOperation):
-    """Listen on a frame for a time, and tell which state the qubit is in.
-
-    %bit = pulse.capture %f, %d
-    """
-
-    name = "pulse.capture"
-    frame = operand_def(FrameType)
-    duration = operand_def(DurationType)
-    result = result_def(i1)
-    traits = _IN_ROUTINE
-    assembly_format = "$frame `,` $duration attr-dict"
-
-
-class FrameUpdate(IRDLOperation):
-    """A change to a frame that takes no time. The instruction has the op's name."""
-
-    traits = _IN_ROUTINE
-    assembly_format = "$frame `,` $value attr-dict"
-
-
-@irdl_op_definition
-class ShiftPhaseOp(FrameUpdate):
-    """Add to the phase of a frame.
-
-    pulse.shift_phase %f, %angle
-    """
-
-    name = "pulse.shift_phase"
-    frame = operand_def(FrameType)
-    value = operand_def(PHASE)
-
-
-@irdl_op_definition
-class SetPhaseOp(FrameUpdate):
-    """Set the phase that a frame's carrier has now.
-
-    pulse.set_phase %f, %angle
-    """
-
-    name = "pulse.set_phase"
-    frame = operand_def(FrameType)
-    value = operand_def(PHASE)
-
-
-@irdl_op_definition
-class ShiftFrequencyOp(FrameUpdate):
-    """Add to the frequency of a frame, in hertz.
-
-    pulse.shift_frequency %f, %hertz
-    """
-
-    name = "pulse.shift_frequency"
-    frame = operand_def(FrameType)
-    value = operand_def(f64)
-
-
-@irdl_op_definition
-class SetFrequencyOp(FrameUpdate):
-    """Set the frequency of a frame, in hertz.
-
-    pulse.set_frequency %f, %hertz
-    """
-
-    name = "pulse.set_frequency"
-    frame = operand_def(FrameType)
-    value = operand_def(f64)
-
-
-@irdl_op_definition
-class DelayOp(IRDLOperation):
-    """Advance the clock of each frame.
-
-    pulse.delay[%d] %f, %g
-    """
-
-    name = "pulse.delay"
-    duration = operand_def(DurationType)
-    frames = var_operand_def(FrameType)
-    traits = _IN_ROUTINE
-    assembly_format = "`[` $duration `]` $frames attr-dict"
-
-    def verify_(self) -> None:
-        require(self.frames, "a delay needs at least one frame")
-
-
-@irdl_op_definition
-class BarrierOp(IRDLOperation):
-    """Advance the clocks of some frames to the latest of them.
-
-    pulse.barrier %f, %g
-    """
-
-    name = "pulse.barrier"
-    frames = var_operand_def(FrameType)
-    traits = _IN_ROUTINE
-    assembly_format = "$frames attr-dict"
-
-    def verify_(self) -> None:
-        require(self.frames, "a barrier needs at least one frame")
-
-
-FRAME_UPDATES: dict[str, type[FrameUpdate]] = {
-    op.name.removeprefix("pulse."): op for op in (ShiftPhaseOp, SetPhaseOp, ShiftFrequencyOp, SetFrequencyOp)
-}
-
-Pulse = Dialect(
-    "pulse",
-    [
-        *(CalibrationOp, SequenceOp, ReturnOp, CallOp, PortOp, FrameOfOp, FrameOp, WaveformOp),
-        *(PlayOp, CaptureOp, DelayOp, BarrierOp),
-        *FRAME_UPDATES.values(),
-    ],
-    [PortType, FrameType, WaveformType, PatternAttr, CalleeAttr],
-)
+    name = "pulse.shared"
+    label = prop_def(StringAttr)
+    is_input = opt_prop_def(UnitAttr)
+    result = result_def()
+    traits = traits_def(Pure(), HasAncestor(CalibrationOp, SequenceOp))
+    assembly_format = "(`input` $is_input^)? $label attr-dict `:` type($result)"

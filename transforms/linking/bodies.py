@@ -1,0 +1,215 @@
+"""The body of a calibration for particular qubits, with no calls and no loops left in it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from xdsl.dialects.builtin import ModuleOp, f64
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
+from qstrata.dialects.builder import Builder, fold
+from qstrata.dialects.classical.types import is_float, is_word
+from qstrata.dialects.directives import limits_of
+from qstrata.dialects.durations import Duration
+from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.faults import Fault
+from qstrata.dialects.locations import error_at, unescape
+from qstrata.dialects.semantics import Constant, Value, arguments_of, primitive_of
+from qstrata.transforms.linking.arguments import as_argument
+from qstrata.transforms.linking.branches import flatten_branches
+from qstrata.transforms.linking.carriers import Carriers, lower_frequencies
+from qstrata.transforms.linking.envelopes import Envelopes
+from qstrata.transforms.linking.frame_clocks import FrameClocks
+from qstrata.transforms.linking.results import use_thresholds
+from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, params_of
+from qstrata.transforms.support.cloning import Cloner
+from qstrata.transforms.support.dead_code import remove_dead_code
+from qstrata.transforms.support.expansion import Expander
+from qstrata.transforms.support.folding import folding_patterns
+from qstrata.transforms.support.loops import rounds_of
+from qstrata.transforms.support.rewriting import Pattern, Sweep, splice
+from qstrata.transforms.support.translation import NativeGates, Translator
+from qstrata.transforms.support.unrolling import copy_known_rounds, copy_rounds
+from qstrata.transforms.support.wires import physical_qubits
+from qstrata.transforms.synthesis.one_qubit import ROUNDING
+
+_DEEPEST_CALL = 32
+_NO_FIXED_DURATION = "a calibration has a fixed duration, so the rounds of this loop must be known at compile time"
+
+Shared = Callable[[pulse.SharedOp], Value]
+
+
+class _Step(Pattern):
+    def __init__(self, kinds: tuple[type[Operation], ...], act: Callable[[Any], Sequence[Value] | None]) -> None:
+        self.wanted, self.act = kinds, act
+
+    def matches(self, op: Operation) -> bool:
+        return isinstance(op, self.wanted)
+
+    def rewrite(self, op: Operation) -> Sequence[Value] | None:
+        return self.act(op)
+
+
+def _refuse_faults(body: Block) -> None:
+    """Folding leaves a fault for a run that may never reach it. Outside a branch, every call would."""
+    for op in ops_in(body):
+        try:
+            if (primitive := primitive_of(op)) is not None:
+                fold(primitive, arguments_of(op), op.results[0].type)
+        except Fault as fault:
+            raise error_at(op, str(fault)) from None
+
+
+class Bodies:
+    def __init__(self, module: ModuleOp, calibrations: Calibrations) -> None:
+        self.module, self.calibrations, self.carriers = module, calibrations, Carriers(module)
+        self.frames, self.target, self.limits = self.carriers.frames, self.carriers.target, limits_of(module)
+        self._depth = self._copied = 0
+
+    @cached_property
+    def _native(self) -> NativeGates:
+        return NativeGates(self.module)
+
+    def find(self, op: Operation) -> tuple[pulse.CalibrationOp | None, list[Value]]:
+        """An op's calibration, if it has one, and the arguments that the calibration leaves free."""
+        params, qubits = params_of(op), physical_qubits(op)
+        if type(op) is qasm.GateOp and op.call.modifiers:
+            return None, params
+        if timing.FILLS in op.attributes and (slot := timing.slot_of(op)) is not None:
+            params.append(Constant(Duration(slot.duration * self.target.exact_dt), timing.DURATION))
+        numbers = [param.value if isinstance(param, Constant) else None for param in params]
+        calibration = self.calibrations.choose(gate_of(op), numbers, qubits)
+        if calibration is None and params and params[-1].type == timing.DURATION:
+            calibration = self.calibrations.choose(gate_of(op), numbers[:-1], qubits)
+        if calibration is None:
+            return None, params
+        fixed, name = calibration.pattern.data.params, unescape(gate_of(op))
+        if len(params) != len(fixed) + calibration.is_stretchy:
+            need = "needs a duration in brackets" if calibration.is_stretchy else "takes no duration"
+            raise error_at(op, f"the calibration of '{name}' {need}")
+        free = [param for at, param in enumerate(params) if fixed[at : at + 1] in ((), (None,))]
+        builder, arguments = Builder.in_front_of(op), []
+        for param, type_ in zip(free, calibration.body.block.arg_types, strict=False):
+            if param.type != type_ and (param.type != f64 or not (is_word(type_) or is_float(type_))):
+                raise error_at(op, f"the calibration of '{name}' on these qubits takes arguments of other types")
+            arguments.append(as_argument(builder, param, type_))
+        return calibration, arguments
+
+    def missing(self, op: Operation) -> Exception:
+        if type(op) is qasm.GateOp and op.call.modifiers:
+            return error_at(op, "a gate with modifiers has no calibration")
+        where = ", ".join(f"${qubit}" for qubit in physical_qubits(op))
+        return error_at(op, f"there is no calibration of '{unescape(gate_of(op))}' on {where}")
+
+    def copy(
+        self, calibration: pulse.CalibrationOp, arguments: Sequence[Value], qubits: Sequence[int], builder: Builder
+    ) -> list[Value]:
+        self._spend(calibration, len(ops_under(calibration.body.block)))
+        cloner = Cloner()
+        cloner.bind(calibration.body.block.args, [*arguments, *map(builder.physical, qubits)])
+        return cloner.copy_body(calibration.body.block, builder)
+
+    def prepare(self, body: Block, qubits: tuple[int, ...], shared: Shared) -> None:
+        """Leave a body that has been copied with only what a controller does, and its arithmetic."""
+        self._copied = 0
+        self._open(body, qubits, shared)
+        self._lower(body)
+
+    def _lower(self, body: Block) -> None:
+        remove_dead_code(body)
+        Envelopes(self.target).lower(body)
+        lower_frequencies(body, self.frames)
+        use_thresholds(body)
+        flatten_branches(body)
+        remove_dead_code(body)
+        _refuse_faults(body)
+
+    def _spend(self, op: Operation, ops: int) -> None:
+        self._copied += ops
+        if self._copied > self.limits.expansion:
+            raise error_at(op, self.limits.too_large("the loops and calls of this calibration"))
+
+    def _open(self, block: Block, qubits: tuple[int, ...], shared: Shared, translated: bool = False) -> None:
+        steps = [
+            _Step((pulse.SharedOp,), lambda op: [shared(op)]),
+            _Step((classical.ForOp, classical.WhileOp), self._unroll),
+            _Step((pulse.FrameOfOp, pulse.NewFrameOp, pulse.FrameOnOp), lambda op: [self.carriers.name(op, qubits)]),
+            _Step((pulse.GetFrequencyOp,), self.carriers.fixed_frequency),
+            _Step((timing.DurationOfOp,), lambda op: [self._measure(op, qubits, shared)]),
+            _Step(CALIBRATED, lambda op: self._call(op, shared, translated)),
+            _Step((classical.VariableOp,), self._refuse_variable),
+        ]
+        Sweep([*folding_patterns(), *steps]).run(block)
+
+    def _refuse_variable(self, op: Operation) -> None:
+        raise error_at(op, "this calibration still has variables; run promote-variables first")
+
+    def _unroll(self, op: classical.ForOp | classical.WhileOp) -> list[Value]:
+        size = sum(len(ops_under(region.block)) for region in op.regions)
+        if isinstance(op, classical.WhileOp):
+            values = copy_known_rounds(op, self.limits.expansion // (10 * size))
+        elif (rounds := rounds_of(op)) is not None:
+            self._spend(op, rounds * size)
+            values = copy_rounds(op)
+        else:
+            values = None
+        if values is None:
+            raise error_at(op, _NO_FIXED_DURATION)
+        return values
+
+    def _measure(self, op: timing.DurationOfOp, qubits: tuple[int, ...], shared: Shared) -> Constant:
+        self._open(block := op.body.block, qubits, shared)
+        self._lower(block)
+        return Constant(Duration(FrameClocks(self.frames, block, ()).run() * self.target.exact_dt), timing.DURATION)
+
+    def _call(self, op: Operation, outer: Shared, translated: bool) -> list[Value]:
+        """A calibration that another one calls starts on all its qubits and frames at once, and ends on its qubits."""
+        if self._depth >= _DEEPEST_CALL:
+            raise error_at(op, "this calibration calls itself")
+        if type(op) is qasm.GateOp and not op.qubits:
+            return []
+        (calibration, arguments), qubits, builder = self.find(op), physical_qubits(op), Builder.in_front_of(op)
+        if calibration is None and (translated or type(op) is not qasm.GateOp):
+            raise self.missing(op)
+        given: Mapping[str, SSAValue] = op.shared_values if isinstance(op, pulse.InvokeOp) else {}
+        inner = builder.nested()
+        results = [] if calibration is None else self.copy(calibration, arguments, qubits, inner)
+        if calibration is None:
+            Cloner().copy(op, inner)
+        holder = builder.create(timing.ScopeOp, regions=[inner.yielding(results)])
+        translated = calibration is None and self._spell_out(inner.block)
+        self._depth += 1
+        self._open(inner.block, qubits, lambda read: given.get(read.label.data) or outer(read), translated)
+        self._depth -= 1
+        held = [builder.physical(qubit) for qubit in qubits]
+        builder.create(qasm.BarrierOp, held)
+        labels = dict.fromkeys(frame.label for frame in ops_under(inner.block) if isinstance(frame, pulse.FrameOp))
+        if len(labels) > 1 and calibration is not None:
+            frames = [builder.create(pulse.FrameOp, (), [pulse.FRAME], {"label": label}).result for label in labels]
+            builder.create(pulse.BarrierOp, frames)
+        values = splice(inner.block, op)
+        fast_ir.erase(holder)
+        builder.create(qasm.BarrierOp, held)
+        return results_for(op, [value.type for value in values], values)
+
+    def _spell_out(self, block: Block) -> bool:
+        """Replace a gate that has no calibration by its definition, or else by native gates; tell which."""
+        gate = next(op for op in ops_in(block) if isinstance(op, qasm.GateOp))
+        expander = Expander(self.module, self.calibrations.own)
+        if gate.call.modifiers or (gate.call.defined and gate.call.name in expander.definitions):
+            expander.expand(gate, open_it=not gate.call.modifiers)
+            fast_ir.erase(gate)
+            return False
+        Translator(self._native, block, True, ROUNDING).run()
+        return True
+
+
+def results_for(op: Operation, types: Sequence[object], values: Sequence[Value]) -> list[Value]:
+    """What a calibration returns, as the results of its call. A result that nothing uses need not match."""
+    if list(op.result_types) == list(types):
+        return list(values)
+    if any(result.first_use is not None for result in op.results):
+        returned = "returns another type than is wanted here" if types else "returns nothing"
+        raise error_at(op, f"the calibration of '{unescape(gate_of(op))}' on these qubits {returned}")
+    return [Constant(0, result.type) for result in op.results]

@@ -1,0 +1,126 @@
+"""The share-variables pass."""
+
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ArrayAttr, ModuleOp, StringAttr, UnitAttr
+from xdsl.ir import Attribute, Operation, SSAValue
+from xdsl.passes import ModulePass
+
+from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import inherit_annotations
+from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by, zero_of
+from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, params_of
+from qstrata.transforms.support.rewriting import replace
+from qstrata.transforms.support.wires import program_ops, qubit_operands, wire_of
+
+_DEEPEST_LOOK = 12
+
+
+def _only_value(variable: SSAValue) -> Value | None:
+    """That of a global variable that is assigned at most once, where it is declared."""
+    declared, users = variable.owner, [use.operation for use in variable.uses]
+    stores = [user for user in users if not isinstance(user, classical.LoadOp)]
+    if not isinstance(declared, classical.VariableOp) or len(stores) > 1:
+        return None
+    if not stores:
+        return zero_of(declared.result.type.element)
+    return stores[0].value if isinstance(stores[0], classical.StoreOp) and _is_next(declared, stores[0]) else None
+
+
+def _is_next(declared: Operation, store: Operation) -> bool:
+    following = declared.next_op
+    while following is not None and following.results and constant_of(following.results[0]) is not None:
+        following = following.next_op
+    return following is store
+
+
+def _rebuilt(value: Value | None, builder: Builder, depth: int = _DEEPEST_LOOK) -> Value | None:
+    """A value that only constants and inputs decide, computed afresh."""
+    if value is None or isinstance(value, Constant) or not depth:
+        return value if depth else None
+    op, (primitive, parts) = value.owner, defined_by(value)
+    if isinstance(op, classical.InputOp):
+        return builder.create(pulse.SharedOp, (), [value.type], {"label": op.label, "is_input": UnitAttr()}).result
+    if isinstance(op, classical.LoadOp):
+        return _rebuilt(_only_value(op.variable), builder, depth - 1)
+    if primitive is None:
+        return constant_of(value)
+    known = [rebuilt for part in parts if (rebuilt := _rebuilt(part, builder, depth - 1)) is not None]
+    return builder.compute(primitive, *known, result=value.type) if len(known) == len(parts) else None
+
+
+def _settle(read: pulse.SharedOp, variable: SSAValue) -> None:
+    scratch = Builder.in_front_of(read).nested()
+    if (value := _rebuilt(_only_value(variable), scratch)) is not None and read.parent is not None:
+        fast_ir.move(ops_in(scratch.block), read.parent, read)
+        replace(read, [value])
+
+
+def _labels_read(gate: str, calibrations: Calibrations, seen: set[str]) -> set[str]:
+    seen.add(gate)
+    labels = set()
+    for op in (op for calibration in calibrations.of_gate(gate) for op in ops_under(calibration.body.block)):
+        if isinstance(op, pulse.SharedOp) and op.is_input is None:
+            labels.add(op.label.data)
+        elif isinstance(op, CALIBRATED) and gate_of(op) not in seen:
+            labels |= _labels_read(gate_of(op), calibrations, seen)
+    return labels
+
+
+def _hand_over(call: Operation, variables: dict[str, SSAValue], calibrations: Calibrations) -> None:
+    params, qubits, builder = params_of(call), qubit_operands(call), Builder.in_front_of(call)
+    numbers = [wire for wire in map(wire_of, qubits) if isinstance(wire, int)]
+    if isinstance(call, qasm.GateOp):
+        known = [param.value if isinstance(param, Constant) else None for param in params]
+        is_served = calibrations.program_serves(call.call.name, known, numbers if len(numbers) == len(qubits) else None)
+        if call.call.modifiers or timing.FILLS in call.attributes or not is_served:
+            return
+    properties: dict[str, Attribute] = {
+        "gate": StringAttr(gate_of(call)),
+        "shared": ArrayAttr(map(StringAttr, variables)),
+    }
+    operands = [*params, *map(builder.load, variables.values()), *qubits]
+    invocation = builder.create(pulse.InvokeOp, operands, call.result_types, properties)
+    inherit_annotations(invocation, call)
+    replace(call, invocation.results)
+
+
+@dataclass(frozen=True)
+class ShareVariables(ModulePass):
+    """Give calibrations the global variables that they read.
+
+    Expects subroutines to be inlined, and variables not yet promoted. One that only constants and inputs
+    decide is worked out in the calibration. Any other is handed over at each call that the program writes.
+
+        qasm.gate @probe %q    ->    %v = classical.load %gain; pulse.invoke "probe"(%v : f64) ["gain"] %q
+    """
+
+    name = "share-variables"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        top = op.body.block
+        variables: dict[str, SSAValue] = {
+            label.data: variable.result
+            for variable in ops_in(top)
+            if type(variable) is classical.VariableOp
+            and isinstance(label := variable.attributes.pop(pulse.SHARED, None), StringAttr)
+        }
+        if not variables:
+            return
+        for read in ops_under(top):
+            if isinstance(read, pulse.SharedOp) and read.is_input is None:
+                if read.label.data not in variables:
+                    raise error_at(read, f"no variable is shared as '{text_of(read.label)}'")
+                _settle(read, variables[read.label.data])
+        # A calibration may be called before what it reads is declared.
+        early = [first for first in ops_in(top) if isinstance(first, classical.InputOp | classical.VariableOp)]
+        fast_ir.move(dict.fromkeys(early + ops_in(top)), top)
+        calibrations = Calibrations(op)
+        wanted = {gate: sorted(_labels_read(gate, calibrations, set())) for gate in calibrations.own}
+        for call in program_ops(top):
+            if isinstance(call, CALIBRATED) and (labels := wanted.get(gate_of(call))):
+                _hand_over(call, {label: variables[label] for label in labels}, calibrations)

@@ -1,0 +1,43 @@
+"""Writing out the rounds of a loop."""
+
+from qstrata.dialects import classical
+from qstrata.dialects.builder import TRUE, Builder, index_constant
+from qstrata.dialects.fast_ir import operands_of
+from qstrata.dialects.semantics import Value, constant_of
+from qstrata.transforms.support.cloning import Cloner
+from qstrata.transforms.support.loops import counter_values
+
+
+def copy_rounds(op: classical.ForOp) -> list[Value]:
+    """Build in front of a loop with known bounds what it does, and give what it carries out."""
+    block = op.body.block
+    builder, cloner = Builder.in_front_of(op), Cloner()
+    can_stop = isinstance(block.last_op, classical.ConditionOp)
+    go: Value = TRUE
+    values = list[Value](op.initial)
+    for count in counter_values(*operands_of(op)[:3]) or ():
+        cloner.bind(block.args, [index_constant(count), *values])
+        if not can_stop:
+            values = cloner.copy_body(block, builder)
+        elif (known := constant_of(go)) is None:
+            builder.location = op.location
+            taken, skipped = builder.nested(), builder.nested()
+            regions = [taken.yielding(cloner.copy_body(block, taken)), skipped.yielding([go, *values])]
+            types = [go.type, *op.result_types]
+            go, *values = list[Value](builder.create(classical.IfOp, [go], types, regions=regions).results)
+        elif known.value:
+            go, *values = cloner.copy_body(block, builder)
+    return values
+
+
+def copy_known_rounds(op: classical.WhileOp, most: int) -> list[Value] | None:
+    """The same for a loop whose every test comes out constant, within a number of rounds; None if one does not."""
+    builder, cloner, values = Builder.in_front_of(op), Cloner(), list[Value](operands_of(op))
+    for _ in range(most):
+        cloner.bind(op.test.block.args, values)
+        go, *values = cloner.copy_body(op.test.block, builder)
+        if (known := constant_of(go)) is None or not known.value:
+            return None if known is None else values
+        cloner.bind(op.body.block.args, values)
+        values = cloner.copy_body(op.body.block, builder)
+    return None
