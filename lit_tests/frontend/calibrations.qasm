@@ -60,9 +60,9 @@ defcal rz q {}
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:{{[0-9]+}}: error: a calibration of 'measure' returns a bit
+// CHECK: :[[# @LINE + 2]]:{{[0-9]+}}: error: a calibration of 'reset' returns nothing
 defcalgrammar "openpulse";
-defcal measure q {}
+defcal reset q -> bit { return capture(receive_ch(q), 400ns); }
 
 // -----
 
@@ -78,6 +78,8 @@ defcal g q { play(frameof(drive_ch(q))); }
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:{{[0-9]+}}: error: an extern frame is declared in a cal block
+// An extern frame that a calibration declares is known there alone.
+// CHECK: :[[# @LINE + 3]]:19: error: unknown name 'drive0'
 defcalgrammar "openpulse";
-defcal g q { extern frame drive0; }
+defcal g q { extern frame drive0; shift_phase(drive0, pi); }
+cal { shift_phase(drive0, pi); }

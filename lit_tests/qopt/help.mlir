@@ -13,6 +13,8 @@
 // CHECK-DAG: {{^}} inline-subroutines {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-exits {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-switches {{[A-Z]}}
+// CHECK-DAG: {{^}} share-variables {{[A-Z]}}
+// CHECK-DAG: {{^}} outline-pulses {{[A-Z]}}
 // CHECK-DAG: {{^}} promote-variables {{[A-Z]}}
 // CHECK-DAG: {{^}} fold-constants {{[A-Z]}}
 // CHECK-DAG: {{^}} unroll-loops {{[A-Z]}}
@@ -24,6 +26,8 @@
 // CHECK-DAG: {{^}} place-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} route-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} translate-basis {{[A-Z]}}
+// CHECK-DAG: {{^}} reorder-gates {{[A-Z]}}
+// CHECK-DAG: {{^}} insert-stretches {{[A-Z]}}
 // CHECK-DAG: {{^}} link-calibrations {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-loops {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-delays {{[A-Z]}}
@@ -31,5 +35,8 @@
 // CHECK-DAG: {{^}} resolve-durations {{[A-Z]}}
 // CHECK-DAG: {{^}} resolve-stretches {{[A-Z]}}
 // CHECK-DAG: {{^}} schedule {{[A-Z]}}
+// CHECK-DAG: {{^}} decouple {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-to-controllers {{[A-Z]}}
+// CHECK-DAG: {{^}} compensate-latencies {{[A-Z]}}
 // CHECK-DAG: {{^}} allocate-registers {{[A-Z]}}
+// CHECK-DAG: {{^}} check-memory {{[A-Z]}}

@@ -1,7 +1,10 @@
 // RUN: qopt %s -p attach-target > %t.mlir
 // RUN: filecheck %s --check-prefix=DEFAULT < %t.mlir
 // RUN: qopt %s -p 'attach-target{target="%S/../Inputs/timed.json"}' | filecheck %s --check-prefix=TIMED
-// RUN: not qopt %t.mlir -p attach-target 2>&1 | filecheck %s --check-prefix=TWICE
+// RUN: qopt %t.mlir -p attach-target | diff - %t.mlir
+// RUN: qopt %t.mlir -p 'attach-target{target="%S/Inputs/recalibrated.json"}' | filecheck %s --check-prefix=REPLACED
+// RUN: not qopt %t.mlir -p 'attach-target{target="transmon-cr"}' 2>&1 | filecheck %s --check-prefix=OTHER
+// RUN: not qopt %s -p 'compile{until="schedule"},attach-target' 2>&1 | filecheck %s --check-prefix=LATE
 // RUN: not qopt %s -p 'attach-target{target="ring:4"}' 2>&1 | filecheck %s --check-prefix=UNKNOWN
 // RUN: not qopt %s -p 'attach-target{target="%S/Inputs/bad_coupling.json"}' 2>&1 | filecheck %s --check-prefix=BAD
 
@@ -26,7 +29,15 @@
 // TIMED:      %mixed = timing.constant "110ns"
 // TIMED-NOT:  pulse.calibration
 
-// TWICE:   error: this module already has a target
+// A second target with the same gates and couplings takes the place of the first. This one adds its own x.
+// REPLACED:     name = "recalibrated"
+// REPLACED:     qasm.gate h %a
+// REPLACED:     pulse.calibration target "x" on (0)
+// REPLACED:     pulse.calibration target "x" on (?)
+// REPLACED-NOT: pulse.calibration target "x"
+
+// OTHER:   error: this module already has a target, and 'transmon-cr' has other gates or couplings
+// LATE:    error: this module already has a target and its pulses; compile it only as far as the gates
 // UNKNOWN: error: unknown target 'ring:4'; give one of {{.*}}line:N
 // BAD:     bad_coupling.json:5:25: error: a coupling joins two different qubits from 0 to 1
 

@@ -25,8 +25,11 @@
 // EVEN-NOT:   set_delay
 // RESULT:      a b shots
 // RESULT-NEXT: 1 1   100
-// SKEWED: error: {{.*}}overlap on qubit 0
+
+// Left as it is, the flip reaches the qubit 15 dt before the first readout tone has ended.
+// SKEWED: error: {{.*}}overlap on qubit 0: drive0 plays at tick 385, and readout0 until tick 400
 include "stdgates.inc";
+measure $0;
 x $0;
 cz $0, $1;
 bit a = measure $0;

@@ -467,6 +467,18 @@ classical.call @f() : () -> ()
 
 // -----
 
+// CHECK: :[[# @LINE + 2]]:1: error: classical.to_gain takes an f64 and gives an i32
+%x = classical.input "x" as "float[32]" : f32
+%r = classical.to_gain %x : (f32) -> i32
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: classical.to_hertz takes an f64 and gives an i32
+%x = classical.input "x" as "float[64]" : f64
+%r = classical.to_hertz %x : (f64) -> i64
+
+// -----
+
 // CHECK: :[[# @LINE + 1]]:1: error: a variable 'int[8]' must have types (i8), not (i16)
 %v = classical.variable "v" as "int[8]" : !classical.ref<i16>
 

@@ -167,8 +167,12 @@ func.func private @early(%stop: i1, %value: i8) -> i8 {
 }
 
 // CHECK-NEXT: %ticks = classical.to_ticks %x : (f64) -> i32
+// CHECK-NEXT: %gain = classical.to_gain %x : (f64) -> i32
+// CHECK-NEXT: %hertz = classical.to_hertz %x : (f64) -> i32
 // CHECK-NEXT: %typed = classical.variable "typed" as "int[8]" output "uint[8]" : !classical.ref<i8>
 %ticks = classical.to_ticks %x : (f64) -> i32
+%gain = classical.to_gain %x : (f64) -> i32
+%hertz = classical.to_hertz %x : (f64) -> i32
 %typed = classical.variable "typed" as "int[8]" output "uint[8]" : !classical.ref<i8>
 
 // A call gives its result, and then each mutable array.

@@ -296,3 +296,76 @@ controller.program @local0 {
 controller.program @local0 {
   controller.set_delay(0, 15)
 }
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'play' takes 3 arguments, not 5
+controller.program @local0 {
+  controller.play(drive0, w0, 0.5, 0.5, 0.5)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'play' needs a finite gain in place of inf
+controller.program @local0 {
+  controller.play(drive0, w0, 0.5, inf)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: the global controller has no instruction 'record'
+controller.program @global {
+  controller.record(r0, acquire0, 400)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'record' needs a whole number in place of r1
+controller.program @local0 {
+  controller.record(r0, acquire0, r1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'integrate' needs a name in place of 0
+controller.program @local0 {
+  controller.integrate(r1, r0, 0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'threshold' needs a float in place of 1
+controller.program @local0 {
+  controller.threshold(r1, r0, 1)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'samples_of' needs a register in place of 0
+controller.program @local0 {
+  controller.samples_of(0, r0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'get_phase' takes 3 arguments, not 2
+controller.program @local0 {
+  controller.get_phase(r0, drive0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'get_frequency' needs a name in place of 0
+controller.program @local0 {
+  controller.get_frequency(r0, 0)
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: a list of samples has two numbers for each
+controller.waveform @w = samples(2, 1.0, 0.0, 0.5)
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the arguments of a waveform must be finite
+controller.waveform @w = samples(1, 1.0, inf)

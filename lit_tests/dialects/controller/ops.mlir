@@ -23,6 +23,13 @@ controller.waveform @bell = gaussian(24, 6.0)
 controller.waveform @mesa = gaussian_square(60, 44.0, 2.0)
 controller.waveform @drag = drag(24, 6.0, -0.5) {note = #controller.instruction<add.32(r0, v1, 1)>}
 
+// CHECK-NEXT: controller.waveform @list = samples(2, 1.0, 0.0, 0.5, -0.5)
+// CHECK-NEXT: controller.waveform @sech = sech(24, 6.0)
+// CHECK-NEXT: controller.waveform @sine = sine(24, 0.125, 0.5)
+controller.waveform @list = samples(2, 1.0, 0.0, 0.5, -0.5)
+controller.waveform @sech = sech(24, 6.0)
+controller.waveform @sine = sine(24, 0.125, 0.5)
+
 // The global controller has floats, wide integers and any number of registers.
 // CHECK-NEXT: controller.program @global {
 // CHECK-NEXT:   controller.input(r0, 0)
@@ -113,6 +120,27 @@ controller.program @local1 {
   controller.set_delay(drive1, 15)
   controller.clock(v0)
   controller.wait_until(v0, 240)
+}
+
+// CHECK-NEXT: controller.program @local2 {
+// CHECK-NEXT:   controller.play(drive2, list, 0.5, -0.25)
+// CHECK-NEXT:   controller.play(drive2, list, v0, v1)
+// CHECK-NEXT:   controller.get_phase(v2, drive2, 100)
+// CHECK-NEXT:   controller.get_frequency(v3, drive2)
+// CHECK-NEXT:   controller.record(v4, acquire2, 400)
+// CHECK-NEXT:   controller.integrate(v5, v4, flat)
+// CHECK-NEXT:   controller.threshold(v6, v5, -0.5)
+// CHECK-NEXT:   controller.samples_of(v7, v4)
+// CHECK-NEXT: }
+controller.program @local2 {
+  controller.play(drive2, list, 0.5, -0.25)
+  controller.play(drive2, list, v0, v1)
+  controller.get_phase(v2, drive2, 100)
+  controller.get_frequency(v3, drive2)
+  controller.record(v4, acquire2, 400)
+  controller.integrate(v5, v4, flat)
+  controller.threshold(v6, v5, -0.5)
+  controller.samples_of(v7, v4)
 }
 
 // CHECK-NEXT: }

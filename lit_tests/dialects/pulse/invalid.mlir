@@ -27,16 +27,21 @@ pulse.calibration inline "x" on (0) with (%q : !qasm.qubit) {
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:1: error: the results of 'measure' must have types (i1), not ()
-pulse.calibration inline "measure" on (0) with (%q : !qasm.qubit) {}
+// CHECK: :[[# @LINE + 1]]:1: error: the results of 'reset' must have types (), not (i1)
+pulse.calibration inline "reset" on (0) with (%q : !qasm.qubit) {
+  %one = arith.constant true
+  pulse.return (%one : i1)
+}
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:1: error: the results of 'x' must have types (), not (i1)
+// CHECK: :[[# @LINE + 6]]:1: error: the results must have types (i1), not ()
 pulse.sequence @x of "x" on [0] lasting 0 with () {
   %one = arith.constant true
   pulse.return (%one : i1)
 }
+%q = qasm.physical 0
+pulse.call @x() %q
 
 // -----
 
@@ -109,29 +114,6 @@ pulse.sequence @rz of "rz" on [0] lasting 0 with (%angle : !classical.angle<32>)
 
 // -----
 
-// CHECK: :[[# @LINE + 5]]:1: error: 'pulse.play' expects ancestor op {{.*}}pulse.calibration
-%f = pulse.frame "drive0"
-%x = arith.constant 1.0 : f64
-%d = timing.constant "20ns"
-%w = pulse.waveform "constant"(%x, %d) : f64, !timing.duration
-pulse.play %f, %w
-
-// -----
-
-// CHECK: :[[# @LINE + 3]]:1: error: 'pulse.capture' expects ancestor op {{.*}}pulse.calibration
-%f = pulse.frame "drive0"
-%d = timing.constant "20ns"
-%bit = pulse.capture %f, %d
-
-// -----
-
-// CHECK: :[[# @LINE + 3]]:1: error: 'pulse.shift_frequency' expects ancestor op {{.*}}pulse.calibration
-%f = pulse.frame "drive0"
-%x = arith.constant 1.0 : f64
-pulse.shift_frequency %f, %x
-
-// -----
-
 // CHECK: :[[# @LINE + 4]]:3: error: {{.*}}!classical.angle<32>
 pulse.calibration inline "x" on (0) with (%q : !qasm.qubit) {
   %f = pulse.frame "drive0"
@@ -178,3 +160,113 @@ pulse.call @rz(0x100000000) %q
 pulse.sequence @x of "x" on [0] lasting 0 with () {}
 %q = qasm.physical 1
 pulse.call @x() %q
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:3: error: 'pulse.declare_frame' expects parent op 'builtin.module'
+pulse.calibration inline "x" on (0) with (%q : !qasm.qubit) {
+  pulse.declare_frame "new.f" on "d0"
+}
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the frequency and the phase of a frame are finite
+pulse.declare_frame "new.f" on "d0" frequency 0x7FF0000000000000 : f64
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: the frequency and the phase of a frame are finite
+pulse.declare_frame "new.f" on "d0" phase 0x7FF8000000000000 : f64
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: a frequency is an f64 or an i32
+%f = pulse.frame "drive0"
+%n = arith.constant 1 : i64
+pulse.shift_frequency %f, %n : i64
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: a frequency is an f64 or an i32
+%f = pulse.frame "drive0"
+%hertz = pulse.get_frequency %f : f32
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: a sample is a complex number of two f64
+%row = classical.constant [1, 2] : !classical.array<2 x i8>
+%w = pulse.sampled %row : !classical.array<2 x i8>
+
+// -----
+
+// CHECK: :[[# @LINE + 4]]:1: error: a sample is a complex number of two f64
+%f = pulse.frame "acquire0"
+%d = timing.constant "2dt"
+%w = pulse.record %f, %d : !timing.duration
+%row = pulse.samples_of %w : !classical.array<2 x f64>
+
+// -----
+
+// CHECK: :[[# @LINE + 4]]:1: error: a factor is an f64, or a complex number of two
+%f = pulse.frame "acquire0"
+%d = timing.constant "2dt"
+%w = pulse.record %f, %d : !timing.duration
+%scaled = pulse.scale %w, %d : !timing.duration
+
+// -----
+
+// CHECK: :[[# @LINE + 5]]:1: error: a gain has a real part, and perhaps an imaginary one
+%f = pulse.frame "acquire0"
+%d = timing.constant "2dt"
+%w = pulse.record %f, %d : !timing.duration
+%g = arith.constant 1 : i32
+%scaled = pulse.gain %w, %g, %g, %g
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: a window is a duration or a waveform
+%f = pulse.frame "drive0"
+%n = arith.constant 1 : i64
+%trace = pulse.record %f, %n : i64
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: the operands end with at least one qubit
+%x = arith.constant 1.0 : f64
+"pulse.invoke"(%x) <{gate = "probe"}> : (f64) -> ()
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: the operands end with at least one qubit
+%x = arith.constant 1.0 : f64
+%q = qasm.physical 0
+"pulse.invoke"(%q, %x) <{gate = "probe"}> : (!qasm.qubit, f64) -> ()
+
+// -----
+
+// CHECK: :[[# @LINE + 2]]:1: error: each shared variable has one value
+%q = qasm.physical 0
+pulse.invoke "probe"() ["gain"] %q
+
+// -----
+
+// CHECK: :[[# @LINE + 3]]:1: error: each shared variable has one value
+%x = arith.constant 1.0 : f64
+%q = qasm.physical 0
+pulse.invoke "probe"(%x : f64, %x : f64) ["gain", "gain"] %q
+
+// -----
+
+// CHECK: :[[# @LINE + 1]]:1: error: 'pulse.shared' expects ancestor op {{.*}}pulse.calibration
+%gain = pulse.shared "gain" : f64
+
+// -----
+
+// CHECK: :[[# @LINE + 4]]:5: error: the values returned must have types (i1), not ()
+pulse.calibration inline "measure" on (0) with (%q : !qasm.qubit) {
+  %one = arith.constant true
+  classical.if %one {
+    classical.return
+  }
+  pulse.return (%one : i1)
+}

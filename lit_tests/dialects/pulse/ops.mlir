@@ -81,6 +81,88 @@ pulse.sequence @measure.0 of "measure" on [0] lasting 400 with () {
 }
 %bit = pulse.call @measure.0() %qubit -> (i1)
 
+// Further frames, and statements in the program itself.
+// CHECK-NEXT: pulse.declare_frame "new.plain" on "drive 0"
+// CHECK-NEXT: pulse.declare_frame "new.xy" on "d0" frequency 5.050000e+09 : f64 phase 5.000000e-01 : f64 toward 1 : i64
+// CHECK-NEXT: %hertz = classical.input "hertz" as "float" : f64
+// CHECK-NEXT: %word = classical.input "word" as "int[32]" : i32
+// CHECK-NEXT: %line = pulse.named_port "d0"
+// CHECK-NEXT: %own = pulse.new_frame "new.own" %line
+// CHECK-NEXT: %tuned = pulse.new_frame "new.tuned" %line, %hertz
+// CHECK-NEXT: %lent = pulse.frame_on %line, %tuned
+// CHECK-NEXT: %turned = pulse.get_phase %own
+// CHECK-NEXT: %absolute = pulse.get_frequency %own : f64
+// CHECK-NEXT: %offset = pulse.get_frequency %own : i32
+// CHECK-NEXT: pulse.set_frequency %own, %word : i32
+// CHECK-NEXT: pulse.shift_frequency %own, %offset : i32
+pulse.declare_frame "new.plain" on "drive 0"
+pulse.declare_frame "new.xy" on "d0" frequency 5.050000e+09 : f64 phase 5.000000e-01 : f64 toward 1 : i64
+%hertz = classical.input "hertz" as "float" : f64
+%word = classical.input "word" as "int[32]" : i32
+%line = pulse.named_port "d0"
+%own = pulse.new_frame "new.own" %line
+%tuned = pulse.new_frame "new.tuned" %line, %hertz
+%lent = pulse.frame_on %line, %tuned
+%turned = pulse.get_phase %own
+%absolute = pulse.get_frequency %own : f64
+%offset = pulse.get_frequency %own : i32
+pulse.set_frequency %own, %word : i32
+pulse.shift_frequency %own, %offset : i32
+
+// CHECK-NEXT: %list = classical.input "list" as "array[complex[float[64]], 3]" : !classical.array<3 x !classical.complex<64>>
+// CHECK-NEXT: %length = timing.constant "3dt"
+// CHECK-NEXT: %listed = pulse.sampled %list : !classical.array<3 x !classical.complex<64>>
+// CHECK-NEXT: %sech = pulse.waveform "sech"(%hertz, %length, %length) : f64, !timing.duration, !timing.duration
+// CHECK-NEXT: %sine = pulse.waveform "sine"(%hertz, %length, %hertz, %hertz) : f64, !timing.duration, f64, f64
+// CHECK-NEXT: %product = pulse.mix %listed, %sech
+// CHECK-NEXT: %total = pulse.sum %product, %sine
+// CHECK-NEXT: %scaled = pulse.scale %total, %hertz : f64
+// CHECK-NEXT: %real = pulse.gain %scaled, %word
+// CHECK-NEXT: %complex = pulse.gain %scaled, %word, %offset
+// CHECK-NEXT: pulse.play %lent, %complex
+%list = classical.input "list" as "array[complex[float[64]], 3]" : !classical.array<3 x !classical.complex<64>>
+%length = timing.constant "3dt"
+%listed = pulse.sampled %list : !classical.array<3 x !classical.complex<64>>
+%sech = pulse.waveform "sech"(%hertz, %length, %length) : f64, !timing.duration, !timing.duration
+%sine = pulse.waveform "sine"(%hertz, %length, %hertz, %hertz) : f64, !timing.duration, f64, f64
+%product = pulse.mix %listed, %sech
+%total = pulse.sum %product, %sine
+%scaled = pulse.scale %total, %hertz : f64
+%real = pulse.gain %scaled, %word
+%complex = pulse.gain %scaled, %word, %offset
+pulse.play %lent, %complex
+
+// CHECK-NEXT: %trace = pulse.record %own, %length : !timing.duration
+// CHECK-NEXT: %matched = pulse.record %own, %listed : !pulse.waveform
+// CHECK-NEXT: %boxcar = pulse.integrate %trace
+// CHECK-NEXT: %iq = pulse.integrate %matched, %listed
+// CHECK-NEXT: %above = pulse.threshold %iq, %hertz
+// CHECK-NEXT: %rotated = pulse.scale %listed, %iq : !classical.complex<64>
+// CHECK-NEXT: %samples = pulse.samples_of %trace : !classical.array<3 x !classical.complex<64>>
+%trace = pulse.record %own, %length : !timing.duration
+%matched = pulse.record %own, %listed : !pulse.waveform
+%boxcar = pulse.integrate %trace
+%iq = pulse.integrate %matched, %listed
+%above = pulse.threshold %iq, %hertz
+%rotated = pulse.scale %listed, %iq : !classical.complex<64>
+%samples = pulse.samples_of %trace : !classical.array<3 x !classical.complex<64>>
+
+// A calibration can read the program's values, and return any of its own.
+// CHECK-NEXT: pulse.calibration inline "probe" on (?) with (%probed : !qasm.qubit) {
+// CHECK-NEXT:   %gain = pulse.shared "gain" : f64
+// CHECK-NEXT:   %given = pulse.shared input "word" : i32
+// CHECK-NEXT:   pulse.return (%gain : f64, %given : i32)
+// CHECK-NEXT: }
+// CHECK-NEXT: %level, %count = pulse.invoke "probe"(%hertz : f64) ["gain"] %qubit -> (f64, i32)
+// CHECK-NEXT: pulse.invoke "hold"(%length : !timing.duration, %own : !pulse.frame) %qubit {note = "kept"}
+pulse.calibration inline "probe" on (?) with (%probed : !qasm.qubit) {
+  %gain = pulse.shared "gain" : f64
+  %given = pulse.shared input "word" : i32
+  pulse.return (%gain : f64, %given : i32)
+}
+%level, %count = pulse.invoke "probe"(%hertz : f64) ["gain"] %qubit -> (f64, i32)
+pulse.invoke "hold"(%length : !timing.duration, %own : !pulse.frame) %qubit {note = "kept"}
+
 // The types and attributes, spelt out.
 // CHECK-NEXT: func.func private @types(!pulse.port, !pulse.frame, !pulse.waveform) -> ()
 // CHECK-NEXT: qasm.pragma "attributes" {callee = #pulse.callee<@turn.0(?, 7)>, pattern = #pulse.pattern<target "rz"(?) on (1)>}
