@@ -16,7 +16,7 @@ from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.instructions import form_of, format_instruction, local_name
 from qstrata.dialects.locations import error_at, sources_of, text_of
 from qstrata.files import read_text, write_folder
-from qstrata.target.embedding import target_of
+from qstrata.target.embedding import from_attribute, target_of
 from qstrata.target.frames import Frame, Frames
 from qstrata.target.model import Target
 
@@ -91,7 +91,8 @@ def _frame_entry(frame: Frame, target: Target) -> dict[str, Any]:
     entry["controller"] = local_name(port.controller)
     entry |= {"frequency": frame.frequency, "resonance": aim.frequency + detuning, "rate": aim.rate}
     crosstalk = target.family.ports[aim.role].crosstalk if target.family else 0.0
-    rare = {"phase": frame.phase / math.tau, "crosstalk": crosstalk}
+    direct = None if aim == port else (port.frequency + target.detunings.get(port.qubits[0], 0), port.rate)
+    rare = {"phase": frame.phase / math.tau, "crosstalk": crosstalk, "direct": direct}
     return entry | {"latency": target.latency_of(port)} | {key: value for key, value in rare.items() if value}
 
 
@@ -154,6 +155,8 @@ def stream_files(module: ModuleOp) -> dict[str, str]:
         "latencies": target.latencies._asdict() | {"channel": target.slowest_channel},
     }
     manifest |= {"controllers": list(streams), "frames": frames, **tables, "annotations": annotations_of(module)}
+    if controller.OVERLAPS in module.attributes:
+        manifest["overlaps"] = from_attribute(module.attributes[controller.OVERLAPS])
     if target.noise:
         manifest["noise"] = _noise_entries(frames, target)
     documents = dict(zip(_JSON_FILES, map(_by_lines, (manifest, waveforms, source_map.to_json())), strict=True))

@@ -20,6 +20,9 @@ from qstrata.dialects.source_types import SourceType
 from qstrata.dialects.syntax import require
 from qstrata.dialects.waveforms import Shape
 
+OVERLAPS = "controller.overlaps"
+"""On a module: the qubits that are meant to get several pulses at once. On any other, that is a fault of timing."""
+
 Instruction = tuple[str, tuple[Argument, ...]]
 """A mnemonic and its arguments."""
 

@@ -30,7 +30,11 @@ class _Version(argparse.Action):
 def _parser() -> argparse.ArgumentParser:
     shared = argparse.ArgumentParser(add_help=False)
     add = shared.add_argument
-    add("--target", metavar="T", help="line:N, grid:RxC, full:N, transmon-cz or a JSON file (default: all-to-all)")
+    add(
+        "--target",
+        metavar="T",
+        help="line:N, grid:RxC, full:N, transmon-cz, transmon-cr or a JSON file (default: all-to-all)",
+    )
     add("-O", dest="optimize", type=int, choices=range(4), default=2, help="level of optimisation (default: 2)")
     add("--schedule", default="alap", metavar="alap|asap|uniform", help="late, soon or evenly (default: alap)")
     add("--decouple", metavar="xx|xy4|uhrig[:N]", help="fill idle time with refocusing pulses")

@@ -11,10 +11,10 @@ Citation = tuple[Whole, Whole, Whole]
 """The number of a file in the source map, a line and a column."""
 
 
-class FrameEntry(Struct):
+class FrameEntry(Struct, frozen=True):
     port: str
     role: Literal["drive", "flux", "cross", "readout", "acquire"]
-    qubits: Annotated[list[Whole], Meta(min_length=1, max_length=2)]
+    qubits: Annotated[tuple[Whole, ...], Meta(min_length=1, max_length=2)]
     controller: str
     frequency: Finite
     resonance: Finite
@@ -23,6 +23,8 @@ class FrameEntry(Struct):
     phase: Finite = 0.0
     """At the start of a shot, in turns."""
     crosstalk: Finite = 0.0
+    direct: tuple[Finite, Finite] | None = None
+    """Of a cross-resonance frame on a drive port: the resonance and the rate of that port's own qubit."""
 
 
 class NoiseEntry(Struct):
@@ -54,6 +56,7 @@ class Manifest(Struct):
     outputs: list[TableEntry]
     externs: list[TableEntry]
     faults: list[TableEntry]
+    overlaps: frozenset[Whole] = frozenset()
     noise: dict[int, NoiseEntry] = field(default_factory=dict)
 
 

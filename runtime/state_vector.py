@@ -134,6 +134,9 @@ class StateVector:
     def chances(self, qubits: Sequence[int]) -> NDArray[np.float64]:
         """The distribution of some qubits of one cluster; the first is the top bit of an index."""
         (cluster,) = {self.cluster_of(qubit) for qubit in qubits}
+        if len(cluster.qubits) == 1:
+            zero, one = (abs(amplitude) ** 2 for amplitude in cluster.amplitudes.tolist())
+            return np.array([zero, one]) / (zero + one)
         weights = cluster.amplitudes.real**2 + cluster.amplitudes.imag**2
         axes = [cluster.qubits.index(qubit) for qubit in qubits]
         marginal = np.moveaxis(weights, axes, range(len(axes))).reshape(1 << len(axes), -1).sum(axis=1)

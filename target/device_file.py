@@ -37,7 +37,8 @@ class _MemoryEntries(Struct, forbid_unknown_fields=True):
 class _NoiseEntry(Struct, forbid_unknown_fields=True):
     t1: _Seconds | None = None
     t2: _Seconds | None = None
-    readout_error: _Chance | tuple[_Chance, _Chance] | None = None
+    # A list, since msgspec 0.23 crashes on a union of a bounded number and a tuple.
+    readout_error: _Chance | Annotated[list[_Chance], Meta(min_length=2, max_length=2)] | None = None
     iq: Annotated[float, Meta(ge=0, lt=1e9)] | None = None
 
 
@@ -82,7 +83,8 @@ def _noise(document: JsonDocument, target: Target) -> dict[int | None, Noise]:
         if key != "all" and not (key.isdecimal() and len(key) < 10 and int(key) < target.qubits):
             raise document.error('noise is given for "all", or by the number of a qubit', ["noise", key])
         t1, t2, error, iq = asdict(document.convert(_NoiseEntry, ["noise", key])).values()
-        noise[None if key == "all" else int(key)] = Noise(t1, t2, (error, error) if type(error) is float else error, iq)
+        errors = (error, error) if isinstance(error, float) else error and (error[0], error[1])
+        noise[None if key == "all" else int(key)] = Noise(t1, t2, errors, iq)
     noisy = replace(target, noise=noise)
     for qubit in noise:
         t1, t2, _, _ = noise[None] if qubit is None else noisy.noise_of(qubit)

@@ -8,8 +8,9 @@ import pytest
 
 import qstrata
 from qstrata.api import read_module
+from qstrata.backends.streams import stream_files
 from qstrata.cli import main
-from qstrata.dialects import qasm
+from qstrata.dialects import qasm, timing
 from qstrata.dialects.limits import Limits
 from qstrata.frontend.ir_reader import verify
 from qstrata.pipeline import Compile, compiling, pass_class
@@ -138,3 +139,22 @@ def error_of(function, *arguments, **options):
     with pytest.raises(qstrata.Error) as caught:
         function(*arguments, **options)
     return caught.value
+
+
+def target_file(folder, **keys):
+    path = folder / f"target{len(list(folder.glob('target*.json')))}.json"
+    path.write_text(json.dumps({"format": 1, "device": "transmon-cz", "qubits": 3} | keys))
+    return str(path)
+
+
+def finished(file):
+    """The executable of IR text from any level."""
+    with compiling():
+        module = read_module(file)
+        names = [name for name, _ in Compile().passes()]
+        if timing.slot_of(module) is None:
+            Compile().apply(new_context(), module)
+        elif not any(op.dialect_name() == "controller" for op in module.ops):
+            for name in names[names.index("lower-to-controllers") :]:
+                pass_class(name)().apply(new_context(), module)
+        return qstrata.Executable(stream_files(module).__getitem__)

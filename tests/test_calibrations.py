@@ -79,7 +79,7 @@ def test_a_measurement_can_compute_its_result():
         ('{ play(frameof(qubit_ch($0, "laser")), constant(0.5, 20ns)); }', "no laser port"),
         ("{ if (capture(frameof(receive_ch($0)), 9ns)) play(drive0, constant(0.5, 20ns)); }", "same duration"),
         ("{ mine $0; }", "calls itself"),
-        ("{ h $0; }", "no calibration of 'h'"),
+        ("{ cz $0, $0; }", "given twice"),
     ],
 )
 def test_faults_in_a_calibration_point_at_it(calibration, mentions):

@@ -12,7 +12,7 @@ import pytest
 from harness import HEADER, ROOT, command, error_of
 
 import qstrata
-from qstrata.runtime.device import Device
+from qstrata.runtime.device.qubits import Device
 
 C_SOURCE = """
 #include <complex.h>
@@ -64,7 +64,7 @@ def test_gates_go_on_during_a_slow_call_until_its_value_is_needed(tmp_path, monk
     target.write_text('{"format": 1, "device": "transmon-cz", "qubits": 1, "latencies": {"extern": 50000}}')
     source = f"{HEADER}extern ask() -> bit; bit b = ask(); x $0; barrier $0; x $0; if (b) x $0; bit c = measure $0;"
     played, play = [], Device.play
-    monkeypatch.setattr(Device, "play", lambda *given: played.append(given[2:4]) or play(*given))
+    monkeypatch.setattr(Device, "play", lambda *given: played.append((given[2].frame, given[2].start)) or play(*given))
     result = qstrata.compile(source, target).run(1, externs={"ask": lambda: 1})
     first, second, conditional = (tick for frame, tick in played if frame == "drive0")
     assert first < second < 1000 < 50000 < conditional

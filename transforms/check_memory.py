@@ -8,12 +8,20 @@ from xdsl.passes import ModulePass
 
 from qstrata.dialects import controller
 from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.instructions import FORMS
+from qstrata.dialects.instructions import FORMS, LOCAL_REGISTERS, Argument, form_of
 from qstrata.dialects.locations import error_at
 from qstrata.target.devices.family import Memory
 from qstrata.target.embedding import target_of
 
 _WAVEFORM_AT = {mnemonic: form.kinds.index("W") for mnemonic, form in FORMS.items() if "W" in form.kinds}
+
+
+def _beyond(mnemonic: str, arguments: tuple[Argument, ...], registers: int) -> list[str]:
+    form = form_of(mnemonic)
+    assert form is not None
+    kinds = zip(form.kinds_of(len(arguments)), arguments, strict=True)
+    named = (argument for kind, argument in kinds if kind not in "FWLC" and isinstance(argument, str))
+    return [name for name in named if name[0] == "r" and int(name[1:]) >= registers]
 
 
 def _check(program: controller.ProgramOp, lengths: dict[str, int], memory: Memory) -> None:
@@ -31,9 +39,11 @@ def _check(program: controller.ProgramOp, lengths: dict[str, int], memory: Memor
                 raise error_at(op, f"there is no waveform {waveform}")
             total += held.setdefault(waveform, lengths[waveform])
             first_over = first_over or (op if total > memory.samples else None)
-        elif mnemonic == "store" and arguments[1] >= memory.cells:
+        elif mnemonic in ("load", "store") and arguments[1] >= memory.cells:
             has = f"{memory.registers} registers and {memory.cells} cells of memory"
             raise error_at(op, f"{name} must hold more values at once here than fit in its {has}")
+        if memory.registers < LOCAL_REGISTERS and (beyond := _beyond(mnemonic, arguments, memory.registers)):
+            raise error_at(op, f"{name} has {memory.registers} registers, and so no {beyond[0]}")
     if first_over is not None:
         raise error_at(first_over, f"{name} needs {total} samples, and its waveform memory holds {memory.samples}")
 

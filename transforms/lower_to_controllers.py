@@ -10,11 +10,12 @@ from qstrata.dialects import classical, controller, fast_ir, pulse, qasm
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at, first_location
-from qstrata.target.embedding import target_of
+from qstrata.target.embedding import target_of, to_attribute
 from qstrata.transforms.controllers.blocks import BlockWriter, scheduled_slot
 from qstrata.transforms.controllers.distribution import Distribution
 from qstrata.transforms.controllers.resources import LABEL, Line, Resources, name_of
 from qstrata.transforms.linking.dataflow import HUB
+from qstrata.transforms.linking.overlaps import overlaps
 from qstrata.transforms.support.wires import program_ops
 
 
@@ -71,6 +72,9 @@ class LowerToControllers(ModulePass):
         # Every executable has a local stream, so that tools need no special case.
         controllers = [HUB, *(distribution.controllers or [0])]
         streams = writer.write(top, controllers, scheduled_slot(op).duration, location)
+        bodies = (sequence.body.block for sequence in distribution.sequences.values())
+        if qubits := sorted({qubit for body in bodies for *_, qubit in overlaps(body, distribution.frames)}):
+            op.attributes[controller.OVERLAPS] = to_attribute(qubits)
         for old in reversed(ops_in(top)):
             if type(old) not in (qasm.PragmaOp, pulse.DeclareFrameOp):
                 fast_ir.erase(old)

@@ -10,18 +10,18 @@ from xdsl.passes import ModulePass
 from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import inherit_annotations
-from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by, zero_of
 from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, params_of
 from qstrata.transforms.support.rewriting import replace
-from qstrata.transforms.support.wires import program_ops, qubit_operands, wire_of
+from qstrata.transforms.support.wires import program_ops, qubit_operands, wire_of, wires_of
 
 _DEEPEST_LOOK = 12
 
 
 def _only_value(variable: SSAValue) -> Value | None:
-    """That of a global variable that is assigned at most once, where it is declared."""
+    """That of a global variable that is assigned at most once, before anything reads it."""
     declared, users = variable.owner, [use.operation for use in variable.uses]
     stores = [user for user in users if not isinstance(user, classical.LoadOp)]
     if not isinstance(declared, classical.VariableOp) or len(stores) > 1:
@@ -31,11 +31,14 @@ def _only_value(variable: SSAValue) -> Value | None:
     return stores[0].value if isinstance(stores[0], classical.StoreOp) and _is_next(declared, stores[0]) else None
 
 
-def _is_next(declared: Operation, store: Operation) -> bool:
-    following = declared.next_op
-    while following is not None and following.results and constant_of(following.results[0]) is not None:
-        following = following.next_op
-    return following is store
+def _is_next(declared: classical.VariableOp, store: Operation) -> bool:
+    """Whether nothing can see the variable before this store."""
+    op = declared.next_op
+    while op is not None and op is not store and wires_of(op) == []:
+        if any(declared.result in operands_of(part) for part in op.walk()):
+            break
+        op = op.next_op
+    return op is store
 
 
 def _rebuilt(value: Value | None, builder: Builder, depth: int = _DEEPEST_LOOK) -> Value | None:

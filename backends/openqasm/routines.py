@@ -94,8 +94,12 @@ def write_subroutine(statements: Statements, function: Operation, is_recursive: 
             statements.block(function.regions[0].block)
     texts += (f"mutable {type_} {array}" for array, type_ in borrowed.items())
     writer.note(function)
-    writer.say(f"def {name}({', '.join(texts)}){f' -> {modern(result)}' if result else ''} {{")
-    writer.lines += body[1:]
+    # Only OpenPulse has the types of frames and waveforms.
+    takes_pulses = any(type_ in pulse.TYPES for type_ in function.regions[0].block.arg_types)
+    writer.say(
+        "cal { " * takes_pulses + f"def {name}({', '.join(texts)}){f' -> {modern(result)}' if result else ''} {{"
+    )
+    writer.lines += [*body[1:-1], body[-1] + " }" * takes_pulses]
     statements.returns, writer.borrowed = None, {}
 
 

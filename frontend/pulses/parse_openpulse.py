@@ -98,7 +98,7 @@ class OpenPulseParser(Qasm3Parser):
     def extern_argument(self) -> TypeName:
         """The specification's own declarations name their arguments."""
         type_name = self.type_name(self.take()) if self.token in ("readonly", "mutable") else self.scalar_type()
-        return type_name._replace(label=self.take()) if self.is_name(self.token) else type_name
+        return type_name._replace(label=self.take()) if self.token.isidentifier() else type_name
 
     def rest_of_declaration(self, declared: Declaration, qualifier: str | None, is_register: bool) -> Declaration:
         element = declared.type

@@ -82,6 +82,9 @@ def _named_arguments(context: Context, node: nodes.Call) -> dict[str, Argument]:
         order = names
     else:
         kinds = [t.kind for t in declared.arguments] if declared else [typed.type.kind for _, typed in given]
+        if declared is None and (known_integer(given[0][1]) or 0) > 1 and kinds[1] in ("float", "complex"):
+            # No amplitude is a whole number above 1, so this is the paper's order, with a length in samples.
+            kinds[0] = "duration"
         order = _by_kinds(context, node, kinds)
     found: dict[str, Argument] = {}
     for name, (argument, typed) in zip(order, given, strict=True):

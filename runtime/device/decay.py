@@ -1,6 +1,7 @@
 """Relaxation and dephasing, as jumps that some shots make and the others do not."""
 
 import math
+from collections.abc import Sequence
 
 from qstrata.runtime.manifest import Manifest
 from qstrata.runtime.shots import World
@@ -25,7 +26,7 @@ class Decay:
         other.rates, other.aged = self.rates, dict(self.aged)
         return other
 
-    def longest_step(self, qubits: list[int]) -> float:
+    def longest_step(self, qubits: Sequence[int]) -> float:
         """A longer pulse is cut into steps, with the decay of each at its middle."""
         fastest = max((sum(self.rates[qubit]) for qubit in qubits if qubit in self.rates), default=0.0)
         return max(1, int(1 / (fastest * _STEPS_A_LIFETIME))) if fastest else math.inf

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from qstrata.dialects.durations import exact
 from qstrata.dialects.faults import Fault
 from qstrata.runtime.manifest import FrameEntry, Manifest
@@ -74,4 +76,13 @@ class Oscillators:
 
     def pulse(self, frame: str, now: int, waveform: str, gain: complex, length: int) -> Pulse:
         self.require_idle(frame, now)
-        return Pulse(frame, self.frames[frame], waveform, gain, now, now + length, *self._phase(frame, now))
+        entry, (phase, detuning) = self.frames[frame], self._phase(frame, now)
+        if entry.direct is not None and abs(own := detuning + (entry.resonance - entry.direct[0]) * self.dt) < abs(
+            detuning
+        ):
+            # It has been tuned back, nearer to the qubit of its port.
+            phase, detuning = (phase + (own - detuning) * now) % 1, own
+            entry = replace(
+                entry, role="drive", qubits=entry.qubits[:1], resonance=entry.direct[0], rate=entry.direct[1]
+            )
+        return Pulse(frame, entry, waveform, gain, now, now + length, phase, detuning)

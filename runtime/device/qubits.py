@@ -1,6 +1,11 @@
-"""The qubits under the pulses that reach them. A pulse is applied once it is known what else overlaps it."""
+"""The qubits under the pulses that reach them.
+
+A pulse is applied whole as it starts, unless others may overlap it or its qubits decay. It then waits until
+something else needs those qubits, and is applied in steps.
+"""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,6 +33,10 @@ class Device:
     def __init__(self, image: Image) -> None:
         self.responses = Responses(image.waveforms, image.manifest.dt)
         self.decay, self.readout = Decay(image.manifest), Readout()
+        self.may_overlap = image.manifest.overlaps
+        self.is_stepwise = bool(self.may_overlap or self.decay.rates)
+        self.latest: dict[int, Pulse] = {}
+        """On each qubit: the pulse that ends last."""
         self.playing: dict[int, tuple[Pulse, ...]] = {}
         """On each qubit: the pulses that have not been applied to their ends."""
         self.evolved: dict[int, int] = {}
@@ -35,8 +44,8 @@ class Device:
 
     def copy(self) -> "Device":
         other = object.__new__(Device)
-        other.responses, other.decay, other.readout = self.responses, self.decay.copy(), self.readout.copy()
-        other.playing, other.evolved = dict(self.playing), dict(self.evolved)
+        other.__dict__ = self.__dict__ | {"decay": self.decay.copy(), "readout": self.readout.copy()}
+        other.latest, other.playing, other.evolved = dict(self.latest), dict(self.playing), dict(self.evolved)
         return other
 
     def _linked(self, qubit: int) -> tuple[list[Pulse], list[int]]:
@@ -63,7 +72,7 @@ class Device:
                 self.evolved[other] = until
                 self.playing[other] = tuple([pulse for pulse in self.playing[other] if pulse.end > until])
 
-    def _evolve(self, world: World, pulses: list[Pulse], qubits: list[int], since: int, until: int) -> None:
+    def _evolve(self, world: World, pulses: list[Pulse], qubits: Sequence[int], since: int, until: int) -> None:
         state, responses = world.state, self.responses
         if all(pulse.entry.role == "flux" for pulse in pulses):
             for pulse in pulses:
@@ -101,28 +110,37 @@ class Device:
         if peak > _FULL_SCALE:
             raise Fault(above_full_scale(peak) + f"; it is the sum of the frames on {pulse.entry.port}" * bool(others))
 
+    def _sharing_its_port(self, pulse: Pulse) -> list[Pulse]:
+        """The pulses that this one overlaps on its port. Any overlap that was not meant is a fault."""
+        others: dict[str, Pulse] = {}
+        for qubit in pulse.entry.qubits:
+            if (latest := self.latest.get(qubit)) is not None and latest.end > pulse.start:
+                if qubit not in self.may_overlap or (latest.entry.role == "readout") != (pulse.entry.role == "readout"):
+                    raise _overlap(pulse, latest, qubit)
+                for other in (*self.playing.get(qubit, ()), *self.readout.tones.get(qubit, ())):
+                    if other.end > pulse.start and other.entry.port == pulse.entry.port:
+                        others[other.frame] = other
+        return list(others.values())
+
     def play(self, world: World, pulse: Pulse) -> None:
-        qubits, now, is_tone = pulse.entry.qubits, pulse.start, pulse.entry.role == "readout"
-        others: list[Pulse] = []
-        for qubit in qubits:
+        qubits, now = pulse.entry.qubits, pulse.start
+        self._check_scale(pulse, self._sharing_its_port(pulse))
+        for qubit in qubits if self.is_stepwise else ():
             self._advance(world, qubit, now)
-            driving, sounding = (
-                self.playing.get(qubit, ()),
-                [t for t in self.readout.tones.get(qubit, ()) if t.end > now],
-            )
-            if clashes := driving if is_tone else sounding:
-                raise _overlap(pulse, clashes[0], qubit)
-            others += (
-                other for other in (*driving, *sounding) if other.entry.port == pulse.entry.port and other not in others
-            )
-        self._check_scale(pulse, others)
-        if not is_tone:
+        if pulse.entry.role == "readout":
+            if pulse.gain and self.responses.peaks[pulse.waveform]:
+                self.decay.age(world, qubits[0], now)
+                self.readout.sound(world, pulse)
+        else:
+            if not self.is_stepwise:
+                self._evolve(world, [pulse], qubits, now, pulse.end)
             for qubit in qubits:
-                self.playing[qubit], self.evolved[qubit] = (*self.playing.get(qubit, ()), pulse), now
                 self.readout.tones.pop(qubit, None)
-        elif pulse.gain and self.responses.peaks[pulse.waveform]:
-            self.decay.age(world, qubits[0], now)
-            self.readout.sound(world, pulse)
+                if self.is_stepwise:
+                    self.playing[qubit], self.evolved[qubit] = (*self.playing.get(qubit, ()), pulse), now
+        for qubit in qubits:
+            if self.latest.setdefault(qubit, pulse).end < pulse.end:
+                self.latest[qubit] = pulse
 
     def capture(self, world: World, qubit: int, window: Window) -> None:
         self.readout.listen(world, qubit, window)

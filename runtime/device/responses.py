@@ -132,6 +132,10 @@ class Responses:
         return values
 
     def together(self, pulses: Sequence[Pulse], qubits: Sequence[int], since: int, until: int) -> Matrix:
+        unitary: Matrix = self._remembered(Responses._together, tuple(pulses), tuple(qubits), since, until)
+        return unitary
+
+    def _together(self, pulses: Sequence[Pulse], qubits: Sequence[int], since: int, until: int) -> Matrix:
         """Pulses that overlap, by the fourth-order Magnus expansion (Blanes, Casas, Oteo and Ros, 2009)."""
         speed = sum(abs(p.detuning) + abs(p.gain * p.entry.rate) * self.dt * self.peaks[p.waveform] for p in pulses)
         step = 1 / max(1, math.ceil(speed * _STEPS_A_TURN))

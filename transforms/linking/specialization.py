@@ -12,6 +12,7 @@ from qstrata.dialects.semantics import Constant, Value, primitive_of
 from qstrata.transforms.linking.arguments import Prologue
 from qstrata.transforms.linking.bodies import Bodies
 from qstrata.transforms.linking.frame_clocks import FrameClocks
+from qstrata.transforms.linking.overlaps import refuse_drive_in_readout
 from qstrata.transforms.linking.results import Epilogue
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
@@ -96,6 +97,7 @@ class Specializer:
         prologue = Prologue(body)
         clocks = FrameClocks(self.bodies.frames, body, qubits)
         sequence.duration = IntAttr(clocks.run())
+        refuse_drive_in_readout(body, self.bodies.frames)
         sequence.qubits = ArrayAttr(map(IntAttr, clocks.qubits))
         remove_dead_code(body)
         return Specialized(symbol, prologue, epilogue, tuple(taken))
