@@ -10,7 +10,7 @@ from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.locations import error_at, text_of, unescape
 from qstrata.dialects.timing import slot_of
-from qstrata.target.embedding import LAYOUT, from_attribute, target_of
+from qstrata.target.embedding import APPROXIMATION, LAYOUT, from_attribute, target_of
 
 _NAMED: dict[type, str] = {
     qasm.MeasureOp: "measure",
@@ -72,6 +72,13 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
     report |= {"two_qubit_gates": two_qubit_gates, "qubits": len(depths)}
     if LAYOUT in module.attributes:
         report["layout"] = from_attribute(module.attributes[LAYOUT])
+    spent = from_attribute(module.attributes[APPROXIMATION]) if APPROXIMATION in module.attributes else {}
+    worst = min(1.0, spent.get("distance", 0.0) ** 2)
+    report["approximation"] = {
+        "rewrites": spent.get("rewrites", 0),
+        "infidelity": spent.get("infidelity", 0.0),
+        "worst": worst,
+    }
     return report
 
 

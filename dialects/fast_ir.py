@@ -158,3 +158,11 @@ def erase(op: Operation) -> None:
     # With its cycle broken the op is freed at once, though the collector is paused.
     op._operand_uses = ()
     op._operands = SSAValues()
+
+
+def clone(op: OpT) -> OpT:
+    """xDSL's own copy loses the locations."""
+    copy = op.clone()
+    for original, twin in zip(op.walk(), copy.walk(), strict=True):
+        twin.location = original.location
+    return copy

@@ -121,9 +121,10 @@ def _table() -> dict[str, Gate]:
         Gate("swap", 2, body=circuit_of("cx:01 cx:10 cx:01"), axes="--", inverse="swap", symmetric=True),
         Gate("rzz", 2, 1, body=_zz, axes="zz", inverse="rzz", period=math.tau, symmetric=True),
         Gate("rxx", 2, 1, body=_xx, axes="xx", inverse="rxx", period=math.tau, symmetric=True),
+        Gate("iswap", 2, body=circuit_of("s:0 s:1 h:0 cx:01 cx:10 h:1"), axes="--", symmetric=True),
         Gate("ecr", 2, body=_echoed_cross_resonance, axes="-x", inverse="ecr"),
         Gate("cu", 2, 4, body=lambda t, p, m, g: [Step("p", (g,), (0,)), Step("cu3", (t, p, m), (0, 1))], axes="z-"),
-        Gate("rccx", 3, body=circuit_of("h:2 t:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 h:2"), axes="zz-"),
+        Gate("rccx", 3, body=circuit_of("h:2 t:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 h:2"), axes="zz-", inverse="rccx"),
         Gate(
             "rc3x",
             4,

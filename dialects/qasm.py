@@ -49,8 +49,11 @@ class RegisterType(syntax.SizedType):
     name = "qasm.register"
 
 
+ANCILLA = "ancilla"
+
+
 class Modifier(NamedTuple):
-    """`ctrl` or `negctrl` with a count, `inv`, or `pow` with an exponent (None if it is an operand)."""
+    """`ctrl`, `negctrl` or `ancilla` with a count, `inv`, or `pow` with an exponent (None if it is an operand)."""
 
     kind: str
     value: int | float | None = 0
@@ -73,7 +76,8 @@ class GateCall(NamedTuple):
 
     @property
     def controls(self) -> int:
-        return sum(int(value or 0) for kind, value in self.modifiers if kind.endswith("ctrl"))
+        """The qubits that its modifiers add, ancillas too."""
+        return sum(int(value or 0) for kind, value in self.modifiers if kind not in ("inv", "pow"))
 
 
 def _print_call(printer: Printer, call: GateCall, print_operand: Callable[[], None]) -> None:
@@ -110,7 +114,7 @@ def _parse_call(parser: AttrParser, parse_operand: Callable[[], object]) -> Gate
         elif name == "pow":
             with parser.in_parens():
                 modifiers.append(Modifier(name, parse_number()))
-        elif name in ("ctrl", "negctrl"):
+        elif name in ("ctrl", "negctrl", ANCILLA):
             counts = syntax.parse_parenthesized(parser, parser.parse_integer)
             if len(counts) > 1:
                 parser.raise_error("expected one count of controls")
@@ -239,7 +243,8 @@ class GateOp(IRDLOperation):
     """Apply a gate of the table, or one that the module defines (`@name`), under modifiers.
 
     Controls come first among the qubits. `gphase` is the gate on no qubits. An exponent that is an
-    integer at run time has its type written.
+    integer at run time has its type written. `ancilla(n)` comes first, and names qubits that are in |0⟩ before
+    and after, in which the controls can be gathered.
 
     qasm.gate ctrl pow(%k : i64) inv rz(0.5) %a, %b
     """
@@ -300,7 +305,11 @@ class GateOp(IRDLOperation):
         call = self.call
         params, qubits = self._signature()
         require(len(call.params) == params, f"'{call.name}' takes {plural(params, 'parameter')}")
-        require(all(n > 0 for k, n in call.modifiers if n is not None and "ctrl" in k), "a control count is positive")
+        require(
+            all(n > 0 for k, n in call.modifiers if n is not None and k not in ("inv", "pow")),
+            "a control count is positive",
+        )
+        require(all(kind != ANCILLA for kind, _ in call.modifiers[1:]), "ancillas come before the other modifiers")
         numbers = [*call.params, *(value for _, value in call.modifiers)]
         require(all(n is None or abs(n) < math.inf for n in numbers), "parameters must be finite")
         qubits += call.controls

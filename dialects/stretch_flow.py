@@ -55,3 +55,12 @@ def values_from(module: ModuleOp, kinds: tuple[type[Operation], ...]) -> set[SSA
             found |= fresh
             pending += fresh
     return found
+
+
+def lengths_show_in_results(module: ModuleOp) -> bool:
+    """Whether a `durationof`, or the length of a box, does more than set delays."""
+    owners = (value.owner for value in values_from(module, (timing.DurationOfOp, timing.BoxLengthOp)))
+    return any(
+        isinstance(op, timing.RatioOp) or (isinstance(op, classical.VariableOp) and op.output is not None)
+        for op in owners
+    )

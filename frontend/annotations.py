@@ -12,8 +12,10 @@ from qstrata.frontend import nodes
 from qstrata.frontend.context import Context
 from qstrata.frontend.conversions import condition_of
 from qstrata.frontend.places import place_of
+from qstrata.frontend.pulses.grammars import parse_statements
 from qstrata.frontend.quantum import check_box
-from qstrata.frontend.symbols import DURATION, Routine, Variable
+from qstrata.frontend.qubits import qubits_of
+from qstrata.frontend.symbols import DURATION, Qubits, Routine, Variable
 
 _INCIDENTAL = (classical.LoadOp, qasm.RegisterOp, qasm.SelectOp, qasm.PhysicalOp)
 
@@ -71,7 +73,27 @@ def _assertion(context: Context, statement: nodes.Statement, text: str) -> nodes
     return True
 
 
+def _ancillas(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not isinstance(statement, nodes.GateCall) or statement.name not in context.gates or not text:
+        return False
+    try:
+        (listed,) = parse_statements(f"barrier {text};", context.reading, statement.at)
+    except ValueError:
+        return False
+    assert isinstance(listed, nodes.OnQubits)
+    qubits = [qubit for operand in listed.operands for qubit in qubits_of(context, operand).items]
+    with context.inside(context.builder):
+        context.scope.names = {f"ancilla {at}": Qubits([qubit], False) for at, qubit in enumerate(qubits)}
+        modifier = nodes.Modifier(statement.at, qasm.ANCILLA, nodes.Literal(statement.at, len(qubits)))
+        operands = [*(nodes.Name(statement.at, name) for name in context.scope.names), *statement.operands]
+        context.check_statement(
+            context, statement._replace(modifiers=(modifier, *statement.modifiers), operands=operands)
+        )
+    return True
+
+
 _HANDLERS: dict[str, Handler] = {
+    "qstrata.ancillas": _ancillas,
     "qstrata.opaque": _opaque,
     "qstrata.order": _order,
     "qstrata.type": _reported_as,

@@ -7,14 +7,27 @@ if TYPE_CHECKING:
     from qstrata.api import Executable, compile, draw, interpret, load
     from qstrata.diagnostics import Error, SourceWarning
     from qstrata.frontend.pulses.grammars import CalibrationBlock
+    from qstrata.matrix_gates import define_gate
     from qstrata.runtime.results import Result
 
-__all__ = ["CalibrationBlock", "Error", "Executable", "Result", "SourceWarning", "compile", "draw", "interpret", "load"]
+__all__ = [
+    "CalibrationBlock",
+    "Error",
+    "Executable",
+    "Result",
+    "SourceWarning",
+    "compile",
+    "define_gate",
+    "draw",
+    "interpret",
+    "load",
+]
 
 _HOMES = {
     "CalibrationBlock": "frontend.pulses.grammars",
     "Error": "diagnostics",
     "SourceWarning": "diagnostics",
+    "define_gate": "matrix_gates",
     "Result": "runtime.results",
 }
 

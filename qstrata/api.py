@@ -127,6 +127,8 @@ def compile(
     schedule: str = "alap",
     tolerance: float | None = None,
     decouple: str | None = None,
+    toffoli: str | None = None,
+    verify: bool = False,
     strict: bool = False,
     u_phase: str | None = None,
     include_paths: Sequence[Location] = (),
@@ -140,7 +142,8 @@ def compile(
 
     with compiling():
         module = read_module(source, reading_for(strict, u_phase, include_paths, limits))
-        pipeline_for(target, optimize, schedule, tolerance, "streams", decouple).apply(Context(), module)
+        tuning = {"toffoli": toffoli, "verify": verify}
+        pipeline_for(target, optimize, schedule, tolerance, "streams", decouple, **tuning).apply(Context(), module)
         return Executable(stream_files(module).__getitem__)
 
 
@@ -180,6 +183,8 @@ def draw(
     schedule: str = "alap",
     tolerance: float | None = None,
     decouple: str | None = None,
+    toffoli: str | None = None,
+    verify: bool = False,
     strict: bool = False,
     u_phase: str | None = None,
     include_paths: Sequence[Location] = (),
@@ -198,7 +203,8 @@ def draw(
         return diagram_of(subject)
     with compiling():
         module = read_module(subject, reading_for(strict, u_phase, include_paths, limits))
-        pipeline_for(target, optimize, schedule, tolerance, "schedule", decouple).apply(Context(), module)
+        tuning = {"toffoli": toffoli, "verify": verify}
+        pipeline_for(target, optimize, schedule, tolerance, "schedule", decouple, **tuning).apply(Context(), module)
         return timeline(reports.schedule(module))
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 _LEVELS = ("source", "gates", "schedule", "streams")
+_TUNING = ("optimize", "schedule", "tolerance", "decouple", "toffoli", "verify")
 
 
 class _Version(argparse.Action):
@@ -39,6 +40,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--schedule", default="alap", metavar="alap|asap|uniform", help="late, soon or evenly (default: alap)")
     add("--decouple", metavar="xx|xy4|uhrig[:N]", help="fill idle time with refocusing pulses")
     add("--tolerance", type=float, metavar="X", help="infidelity that one rewrite may cost (default: 1e-12)")
+    add(
+        "--toffoli", choices=("fewest", "shallow", "line"), help="one circuit for every Toffoli (default: the cheapest)"
+    )
+    add("--verify", action="store_true", help="check the result against the source, and name a pass that is wrong")
     add("--strict", action="store_true", help="refuse the spellings of the OpenQASM 3 drafts")
     add("--u-phase", choices=("paper", "spec"), help="global phase of U (default: spec from OpenQASM 3.1 on)")
     add("-I", "--include", action="append", default=[], type=Path, metavar="FOLDER", help="where includes are found")
@@ -93,9 +98,7 @@ def _compile(options: argparse.Namespace) -> None:
     (usual, *others), text_of = PRODUCTS[options.emit]
     if (stage := options.level or usual) not in (usual, *others):
         raise Error(f"'{options.emit}' is emitted at the level {' or '.join([usual, *others])}, and not {stage}")
-    pipeline = pipeline_for(
-        options.target, options.optimize, options.schedule, options.tolerance, stage, options.decouple
-    )
+    pipeline = pipeline_for(options.target, until=stage, **_tuning(options))
     if options.print_pipeline:
         print(pipeline.spelt_out())
         return
@@ -153,7 +156,7 @@ def _tuning(options: argparse.Namespace) -> dict[str, Any]:
     from qstrata.dialects.timing import require_policy
 
     require_policy(options.schedule)
-    return {name: getattr(options, name) for name in ("optimize", "schedule", "tolerance", "decouple")}
+    return {name: getattr(options, name) for name in _TUNING}
 
 
 def _shot(options: argparse.Namespace) -> tuple[int | None, dict[str, str], dict[str, Any]]:
@@ -168,6 +171,8 @@ def _executable(options: argparse.Namespace) -> api.Executable:
         return api.compile(file, **_reading(options), **tuning)
     if options.target is not None or options.decouple is not None:
         raise Error("an executable is already compiled: it keeps its target and its pulses", Place(options.file))
+    if options.verify:
+        raise Error("an executable is already compiled: it has no source to be verified against", Place(options.file))
     return api.load(file)
 
 
@@ -182,6 +187,8 @@ def _run(options: argparse.Namespace) -> None:
     if options.level == "source":
         if options.trace or _tuning(options)["decouple"]:
             raise Error("--trace and --decouple act on streams, and not at source level")
+        if options.verify:
+            raise Error("--verify checks a compile, and a run at source level has none")
         result = api.interpret(_require_program(options, "source level"), options.shots, *shot, **_reading(options))
     elif options.trace:
         print(_executable(options).trace(*shot, limits=limits))

@@ -43,6 +43,7 @@ class QOpt(xDSLOptMain):
         arg_parser._optionals.conflict_handler = "resolve"
         super().register_all_arguments(arg_parser)
         arg_parser.add_argument("-h", "--help", action=_Help, nargs=0, help="show this help and the passes")
+        arg_parser.add_argument("--keep-meaning", action="store_true", help="name a pass that changes the results")
 
     def setup_pipeline(self) -> None:
         super().setup_pipeline()
@@ -79,6 +80,13 @@ class QOpt(xDSLOptMain):
 
     def apply_passes(self, prog: ModuleOp) -> None:
         passes = self.pipeline.passes
+        if self.args.keep_meaning:
+            from qstrata.verification import apply_verified
+
+            verify(prog)
+            single = [part for one in passes for part in (one.parts(prog) if isinstance(one, Compile) else [one])]
+            apply_verified(single, prog, self.ctx)
+            passes = ()
         for position, current in enumerate([None, *passes]):
             if current is not None:
                 started = time.perf_counter()

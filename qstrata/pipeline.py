@@ -26,6 +26,7 @@ PASS_NAMES = (
     *("inline-subroutines", "lower-exits", "lower-switches", "share-variables", "outline-pulses"),
     *("promote-variables", "fold-constants", "unroll-loops", "resolve-modifiers", "resolve-qubits"),
     *("simplify-gates", "decompose-gates", "merge-gates", "place-qubits", "route-qubits", "translate-basis"),
+    *("relax-toffolis", "merge-parities", "drop-phases", "resynthesize-blocks", "absorb-swaps"),
     *("reorder-gates", "insert-stretches"),
     *("link-calibrations", "lower-loops", "lower-delays", "hoist-invariants", "resolve-durations"),
     *(
@@ -87,6 +88,8 @@ class Compile(ModulePass):
     tolerance: float | int = DEFAULT_TOLERANCE
     until: str = "streams"
     decouple: str | None = None
+    toffoli: str | None = None
+    verify: bool = False
 
     def _check(self) -> None:
         from qstrata.dialects.timing import require_policy
@@ -101,14 +104,40 @@ class Compile(ModulePass):
         if self.until not in STAGES:
             raise Error(f"a compile can stop at {', '.join(STAGES)}, and not at {self.until!r}")
 
+    def _on_gates(self) -> list[PassSpec | str]:
+        """From resolved gates to native ones on physical qubits."""
+        level = self.optimize
+        tolerance = {} if self.tolerance == DEFAULT_TOLERANCE else {"tolerance": float(self.tolerance)}
+        merge = "merge-gates", tolerance | ({"past_delays": True} if level >= 3 else {})
+        decompose = "decompose-gates", {} if self.toffoli is None else {"toffoli": self.toffoli}
+        mapping: list[PassSpec | str] = [
+            ("place-qubits", {} if level == 2 else {"trials": (0, 1, 2, 8)[level]}),
+            "route-qubits",
+        ]
+        if level == 0:
+            return [decompose, *mapping, "translate-basis"]
+        fuse, blocks = ("translate-basis", {"fuse": True, **tolerance}), ("resynthesize-blocks", tolerance)
+        if level == 1:
+            return ["simplify-gates", decompose, merge, *mapping, fuse]
+        steps: list[PassSpec | str] = ["simplify-gates", merge, "absorb-swaps", "drop-phases"]
+        steps += [*["relax-toffolis"] * (self.toffoli is None), decompose]
+        for _ in range(level - 1):
+            steps += [
+                "merge-parities",
+                "drop-phases",
+                merge,
+                (blocks[0], {"relabel": True, **tolerance}),
+                "absorb-swaps",
+            ]
+        steps += [*mapping, blocks, fuse]
+        return steps if level == 2 else [*steps, merge, blocks, fuse, "reorder-gates"]
+
     def passes(self) -> list[PassSpec]:
         self._check()
         if self.until == "source":
             return []
         level = self.optimize
-        tolerance = {} if self.tolerance == DEFAULT_TOLERANCE else {"tolerance": float(self.tolerance)}
         policy = {} if self.schedule == "alap" else {"policy": self.schedule}
-        merge, fuse = ("merge-gates", tolerance), ("translate-basis", {"fuse": True, **tolerance})
         steps: list[PassSpec | str | None] = [
             ("attach-target", {} if self.target == DEFAULT_TARGET else {"target": self.target}),
             *(
@@ -122,15 +151,9 @@ class Compile(ModulePass):
             *("share-variables", "promote-variables", "fold-constants"),
             "unroll-loops" if level >= 2 else ("unroll-loops", {"limit": 0}),
             "outline-pulses",
-            *("resolve-modifiers", "resolve-qubits", ("mark-held-qubits", {"calibrations": True}), "fold-constants"),
-            "simplify-gates" if level >= 1 else None,
-            merge if level >= 2 else None,
-            "decompose-gates",
-            merge if level >= 1 else None,
-            "place-qubits" if level == 2 else ("place-qubits", {"trials": (0, 1, 2, 8)[level]}),
-            "route-qubits",
-            fuse if level >= 1 else "translate-basis",
-            *((merge, fuse, "reorder-gates") if level >= 3 else ()),
+            ("resolve-modifiers", {"borrow": True} if level >= 2 else {}),
+            *("resolve-qubits", ("mark-held-qubits", {"calibrations": True}), "fold-constants"),
+            *self._on_gates(),
         ]
         if self.until != "gates":
             steps += [("link-calibrations", {"keep": True} if self.decouple else {}), "lower-loops", "lower-delays"]
@@ -152,17 +175,27 @@ class Compile(ModulePass):
             for name, options in self.passes()
         )
 
-    def apply_before(self, stop: str | None, module: ModuleOp) -> None:
-        """Run the passes that come before one. IR that has a target keeps it, unless another is asked for."""
+    def parts(self, module: ModuleOp) -> list[ModulePass]:
+        """IR that has a target keeps it, unless another is asked for."""
         from qstrata.target.embedding import has_target
 
         is_attached = self.target == DEFAULT_TARGET and has_target(module)
+        return [pass_class(name)(**options) for name, options in self.passes()[is_attached:]]
+
+    def apply_before(self, stop: str | None, module: ModuleOp) -> None:
+        """Run the passes that come before one."""
         with compiling():
-            for name, options in takewhile(lambda step: step[0] != stop, self.passes()[is_attached:]):
-                pass_class(name)(**options).apply(Context(), module)
+            for current in takewhile(lambda part: part.name != stop, self.parts(module)):
+                current.apply(Context(), module)
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        self.apply_before(None, op)
+        if not self.verify:
+            self.apply_before(None, op)
+            return
+        from qstrata.verification import apply_verified
+
+        with compiling():
+            apply_verified(self.parts(op), op, ctx)
 
 
 def pipeline_for(
@@ -172,9 +205,11 @@ def pipeline_for(
     tolerance: float | None,
     until: str = "streams",
     decouple: str | None = None,
+    **others: Any,
 ) -> Compile:
     """The pipeline for options that are None where the user gave none."""
     if not isinstance(target, str | os.PathLike | None):
         raise Error(f"a target is a name or a path, not {type(target).__name__}")
     name = DEFAULT_TARGET if target is None else os.fspath(target)
-    return Compile(name, optimize, schedule, DEFAULT_TOLERANCE if tolerance is None else tolerance, until, decouple)
+    allowed = DEFAULT_TOLERANCE if tolerance is None else tolerance
+    return Compile(name, optimize, schedule, allowed, until, decouple, **others)

@@ -1,29 +1,22 @@
 """The values of `durationof` for a run at source level, which only compiling can give."""
 
 from xdsl.dialects.builtin import ModuleOp
-from xdsl.ir import Attribute, SSAValue
+from xdsl.ir import Attribute
 
-from qstrata.dialects import classical, timing
 from qstrata.dialects.durations import Duration
+from qstrata.dialects.fast_ir import clone
 from qstrata.dialects.locations import error_at
-from qstrata.dialects.stretch_flow import values_from
+from qstrata.dialects.stretch_flow import lengths_show_in_results
 from qstrata.pipeline import Compile
-
-
-def _shows_in_results(value: SSAValue) -> bool:
-    op = value.owner
-    return isinstance(op, timing.RatioOp) or (isinstance(op, classical.VariableOp) and op.output is not None)
 
 
 def lengths_by_location(module: ModuleOp, pipeline: Compile) -> dict[Attribute, Duration]:
     """Empty if the lengths only set delays, which such a run ignores."""
-    if not any(map(_shows_in_results, values_from(module, (timing.DurationOfOp, timing.BoxLengthOp)))):
+    if not lengths_show_in_results(module):
         return {}
     from qstrata.transforms.resolve_durations import measure_blocks
 
-    copy = module.clone()
-    for original, twin in zip(module.walk(), copy.walk(), strict=True):
-        twin.location = original.location
+    copy = clone(module)
     pipeline.apply_before("resolve-durations", copy)
     lengths: dict[Attribute, Duration] = {}
     for op, known in measure_blocks(copy, pipeline.schedule).items():

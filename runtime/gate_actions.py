@@ -82,7 +82,7 @@ class GateActions:
                 actions = _inverse(actions)
             elif kind == "pow":
                 actions = self._power(actions, value, qubits[first:])
-            else:
+            elif kind != qasm.ANCILLA:
                 first -= int(value)
                 added = tuple((qubit, int(kind == "ctrl")) for qubit in qubits[first : first + int(value)])
                 actions = [action._replace(controls=added + action.controls) for action in actions]

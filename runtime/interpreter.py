@@ -167,6 +167,10 @@ class Interpreter:
         operands = list(map(self.world.decided, operands))
         for qubit in operands[op.call.run_time_operands :]:
             self.world.release(qubit)
+        for kind, count in op.call.modifiers[:1]:
+            ancillas = operands[op.call.run_time_operands :][: int(count or 0)] if kind == qasm.ANCILLA else []
+            if any(self.world.state.chances([qubit])[1] > 1e-9 for qubit in ancillas):
+                raise Fault("an ancilla of this gate is not in |0⟩")
         for action in self.actions.of(op.call, operands):
             self.world.state.apply(*action)
 

@@ -18,6 +18,10 @@ Step = Callable[[Matrix], Matrix]
 Index = tuple[slice, ...]
 
 
+class TooEntangled(Fault):
+    """The state has outgrown its limit."""
+
+
 class Cluster:
     """Amplitudes with an axis for each qubit.
 
@@ -92,7 +96,7 @@ class StateVector:
     def _joined(self, qubits: Sequence[int]) -> Cluster:
         whole, *others = sorted(dict.fromkeys(map(self.cluster_of, qubits)), key=lambda c: -len(c.qubits))
         if (size := sum(len(part.qubits) for part in (whole, *others))) > (most := self.limits.qubits):
-            raise Fault(
+            raise TooEntangled(
                 f"this would entangle {size} qubits, and at most {most} can be emulated {self.limits.stated('qubits')}"
             )
         for part in others:
@@ -136,7 +140,7 @@ class StateVector:
         (cluster,) = {self.cluster_of(qubit) for qubit in qubits}
         if len(cluster.qubits) == 1:
             zero, one = (abs(amplitude) ** 2 for amplitude in cluster.amplitudes.tolist())
-            return np.array([zero, one]) / (zero + one)
+            return np.array([zero / (zero + one), one / (zero + one)])
         weights = cluster.amplitudes.real**2 + cluster.amplitudes.imag**2
         axes = [cluster.qubits.index(qubit) for qubit in qubits]
         marginal = np.moveaxis(weights, axes, range(len(axes))).reshape(1 << len(axes), -1).sum(axis=1)

@@ -101,7 +101,14 @@ def with_device_keys(document: JsonDocument, target: Target) -> Target:
     sizes = asdict(document.convert(_MemoryEntries, ["memory"])) if document.data.get("memory") else {}
     ports, controllers = _ports(document, target), _controllers(document, target)
     memory, noise = Memory(**_given(sizes)), _noise(document, target)
-    return replace(target, ports=ports, controllers=controllers, memory=memory, noise=noise)
+    return replace(
+        target,
+        ports=ports,
+        controllers=controllers,
+        memory=memory,
+        noise=noise,
+        first_state=document.data.get("first_state"),
+    )
 
 
 def device_keys_of(target: Target) -> dict[str, Any]:

@@ -23,6 +23,10 @@ from qstrata.target.model import Target
 TARGET = "qstrata.target"
 LAYOUT = "qstrata.layout"
 """The virtual qubits, and the physical qubit of each at the start and at the end."""
+PERMUTATION = "qstrata.permutation"
+"""Until routing: for each virtual qubit, the number of the one that has its state at the end."""
+APPROXIMATION = "qstrata.approximation"
+"""What rewrites that are not exact have cost: how many they were, and the sums of their infidelities and distances."""
 
 # The last attribute read and its target, since every pass asks for it.
 _latest: list[tuple[Attribute, Target]] = []
@@ -65,6 +69,7 @@ def embed(target: Target, module: ModuleOp) -> None:
     electronics = {
         "resources": [{key: value for key, value in r._asdict().items() if value} for r in target.resources],
         "buffers": {" ".join(signals): samples for signals, samples in target.buffers.items()},
+        "first_state": target.first_state,
         "channel_latencies": dict(target.channel_latencies),
         "detunings": {str(qubit): hertz for qubit, hertz in target.detunings.items()},
     }

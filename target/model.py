@@ -80,6 +80,12 @@ class Target:
     memory: Memory = field(default_factory=Memory)
     noise: Mapping[int | None, Noise] = field(default_factory=dict)
     """By qubit; what stands under None holds for all."""
+    first_state: str | None = None
+    """Of each shot: `zero` or `unknown`, if not as its family has it."""
+
+    @property
+    def starts_in_zero(self) -> bool:
+        return self.device is not None if self.first_state is None else self.first_state == "zero"
 
     @property
     def family(self) -> Family | None:

@@ -45,6 +45,7 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
     controllers: Annotated[int, Meta(ge=1, le=MOST_QUBITS)] | list[list[int]] | None = None
     memory: dict[str, object] | None = None
     noise: dict[str, object] | None = None
+    first_state: Literal["zero", "unknown"] | None = None
 
 
 def read_target(document: JsonDocument) -> tuple[Target, list[str]]:

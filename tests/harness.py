@@ -147,6 +147,12 @@ def target_file(folder, **keys):
     return str(path)
 
 
+def basis_file(folder, basis, **keys):
+    """A target with no pulses, and these gates everywhere."""
+    gates = {name: {"duration": 1} for name in (*basis.split(), "measure", "reset")}
+    return target_file(folder, **{"device": None, "dt": 1e-9, "gates": gates} | keys)
+
+
 def finished(file):
     """The executable of IR text from any level."""
     with compiling():

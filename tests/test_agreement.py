@@ -25,6 +25,8 @@ def targets(tmp_path_factory):
     files = {
         "instant.json": {"couplings": [[0, 1], [1, 2], [1, 3], [3, 4]], "latencies": {"readout": 0, "message": 0}},
         "slow.json": {"latencies": {"readout": 333, "message": 777, "extern": 5000}},
+        "paired.json": {"device": "transmon-cr", "controllers": 2, "couplings": [[1, 0], [1, 2], [2, 3], [4, 3]]},
+        "crossed.json": {"controllers": [[0, 2, 4], [1, 3]], "memory": {"registers": 5}},
     }
     for name, keys in files.items():
         (folder / name).write_text(json.dumps({"format": 1, "device": "transmon-cz", "qubits": 5, **keys}))

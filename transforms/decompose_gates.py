@@ -8,6 +8,7 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation
 from xdsl.passes import ModulePass
 
+from qstrata.diagnostics import Error
 from qstrata.dialects import qasm
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.gates import GATES, Step
@@ -17,17 +18,20 @@ from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.wires import program_blocks, wire_of
 from qstrata.transforms.synthesis.library import expand
-
-
-def _on_two_qubits(step: Step) -> list[Step]:
-    return [step] if len(step.qubits) <= 2 else [part for inner in expand(step) for part in _on_two_qubits(inner)]
+from qstrata.transforms.synthesis.toffolis import SCHEMES, toffoli
 
 
 class DecomposeWideGate(Pattern):
     kinds = (qasm.GateOp,)
 
-    def __init__(self, calibrations: Calibrations) -> None:
-        self.calibrations = calibrations
+    def __init__(self, calibrations: Calibrations, scheme: str) -> None:
+        self.calibrations, self.scheme = calibrations, scheme
+
+    def _on_two_qubits(self, step: Step) -> list[Step]:
+        if len(step.qubits) <= 2:
+            return [step]
+        parts = toffoli(self.scheme, step.qubits) if step.name == "ccx" else expand(step)
+        return [part for inner in parts for part in self._on_two_qubits(inner)]
 
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
         assert isinstance(op, qasm.GateOp)
@@ -38,7 +42,7 @@ class DecomposeWideGate(Pattern):
         if self.calibrations.program_serves(name, params, numbers):
             return None
         builder = Builder.in_front_of(op)
-        for step in _on_two_qubits(step_of(op)):
+        for step in self._on_two_qubits(step_of(op)):
             emit_step(builder, step)
         return []
 
@@ -48,14 +52,18 @@ class DecomposeGates(ModulePass):
     """Break each gate on three or more qubits into gates on one and two, which can be routed.
 
     Expects modifiers to be resolved. Leaves a wide gate only where the program calibrates it on the
-    physical qubits that it names.
+    physical qubits that it names. `toffoli` is `fewest` (6 CNOTs), `shallow` (7, with three layers of T gates) or
+    `line` (8, none between its first qubit and its last).
 
         qasm.gate ccx %a, %b, %c    ->    six cx, with h, t and tdg between
     """
 
     name = "decompose-gates"
+    toffoli: str = "fewest"
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        sweep = Sweep([DecomposeWideGate(Calibrations(op))])
+        if self.toffoli not in SCHEMES:
+            raise Error(f"a scheme for Toffolis is {', '.join(SCHEMES)}, and not {self.toffoli!r}")
+        sweep = Sweep([DecomposeWideGate(Calibrations(op), self.toffoli)])
         for block in program_blocks(op.body.block):
             sweep.run_flat(block)

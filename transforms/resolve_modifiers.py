@@ -9,6 +9,7 @@ from xdsl.passes import ModulePass
 from qstrata.dialects import fast_ir, qasm
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.circuits import spare_qubits
 from qstrata.transforms.support.expansion import Expander
 from qstrata.transforms.support.wires import program_blocks
 
@@ -20,15 +21,18 @@ class ResolveModifiers(ModulePass):
     Expects nothing. Leaves gates of the table with no modifiers, equal to the source up to a phase of the
     whole program, and gates that are opaque or that the program calibrates. A power of a rotation scales
     its angle, even at run time; any other integer power repeats the gate; a real one is synthesised.
+    Of A·B·A†, only B takes controls or a power. Many controls cost a linear number of gates, and fewer with
+    `borrow`: it lets a gate use other qubits, in any state, in a program with no timing or pulses of its own.
 
         qasm.gate ctrl inv phase(0.5) %a, %b    ->    qasm.gate cphase(-0.5) %a, %b
     """
 
     name = "resolve-modifiers"
+    borrow: bool = False
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
-        expander = Expander(op, kept)
+        expander = Expander(op, kept, spare_qubits(op) if self.borrow else ())
         for block in program_blocks(op.body.block):
             for gate in ops_in(block):
                 if type(gate) is not qasm.GateOp:

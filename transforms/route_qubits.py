@@ -16,7 +16,7 @@ from qstrata.dialects.directives import is_under
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import is_pure
-from qstrata.target.embedding import LAYOUT, target_of, to_attribute
+from qstrata.target.embedding import LAYOUT, PERMUTATION, from_attribute, target_of, to_attribute
 from qstrata.target.model import Target
 from qstrata.transforms.support.mapping import ProgramQubits
 from qstrata.transforms.support.wires import EXITS, is_declaration
@@ -216,5 +216,6 @@ class RouteQubits(ModulePass):
             fast_ir.insert(new, op.body.block, op.body.block.first_op)
         if homes:
             labels = [text_of(qubit.label) for qubit in qubits.virtual]
-            final = router.layout.places[: len(homes)]
+            ends = from_attribute(op.attributes.pop(PERMUTATION)) if PERMUTATION in op.attributes else range(len(homes))
+            final = [router.layout.places[number] for number in ends]
             op.attributes[LAYOUT] = to_attribute({"qubits": labels, "initial": homes, "final": final})

@@ -13,9 +13,10 @@ from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.semantics import Value
+from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.rewriting import Pattern, Sweep
-from qstrata.transforms.support.wires import Wire, program_blocks, wires_of
+from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
 
 
@@ -36,9 +37,10 @@ class DropIdentity(Pattern):
         return [] if name in ("id", "u0") or (period and is_multiple(params[0], period, ROUNDING)) else None
 
 
-def _drop_repeated_resets(block: Block) -> None:
+def _drop_repeated_resets(block: Block, starts_in_zero: bool) -> None:
     ops = ops_in(block)
-    fresh: set[Wire] = set()
+    named = (wire_of(op.results[0]) for op in ops if type(op) in (qasm.QubitOp, qasm.PhysicalOp))
+    fresh: set[Wire] = {wire for wire in named if wire is not None} if starts_in_zero else set()
     for op in ops if any(type(op) is qasm.ResetOp for op in ops) else ():
         wires = wires_of(op)
         if wires is None:
@@ -53,9 +55,10 @@ def _drop_repeated_resets(block: Block) -> None:
 
 @dataclass(frozen=True)
 class SimplifyGates(ModulePass):
-    """Remove rotations by zero, identity gates, and a reset that follows a reset.
+    """Remove rotations by zero, identity gates, and a reset of a qubit that is known to be in |0⟩.
 
-    Expects modifiers to be resolved. Leaves what the program calibrates as it is written.
+    Expects modifiers to be resolved. A qubit is known to be so after a reset, and at first on a target whose
+    shots start there. Leaves what the program calibrates as it is written.
 
         qasm.reset %q; qasm.gate rz(0.0) %q; qasm.reset %q    ->    qasm.reset %q
     """
@@ -68,4 +71,4 @@ class SimplifyGates(ModulePass):
         for block in program_blocks(op.body.block):
             sweep.run_flat(block)
             if "reset" not in kept:
-                _drop_repeated_resets(block)
+                _drop_repeated_resets(block, block is op.body.block and has_target(op) and target_of(op).starts_in_zero)

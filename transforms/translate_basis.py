@@ -12,7 +12,7 @@ from qstrata.dialects.limits import DEFAULT_TOLERANCE
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.expansion import Expander
-from qstrata.transforms.support.tolerance import slack_in
+from qstrata.transforms.support.tolerance import slack_in, spend
 from qstrata.transforms.support.translation import NativeGates, Translator, numbers_of
 from qstrata.transforms.support.wires import program_blocks
 
@@ -36,7 +36,9 @@ class TranslateBasis(ModulePass):
         native = NativeGates(op)
         _open_unserved_definitions(op, native.calibrations)
         for block in program_blocks(op.body.block):
-            Translator(native, block, self.fuse, slack_in(block, self.tolerance if self.fuse else 0)).run()
+            translator = Translator(native, block, self.fuse, slack_in(block, self.tolerance if self.fuse else 0))
+            translator.run()
+            spend(op, translator.spent)
         remove_dead_code(op.body.block)
 
 

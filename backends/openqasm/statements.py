@@ -129,9 +129,12 @@ class Statements:
             if kind == "pow":
                 term = next(given) if value is None else Term(repr(value), INT)
                 words.append(f"pow({(term if term.type.kind == 'float' else as_integer(term, 'int')).text}) @")
-            else:
+            elif kind != qasm.ANCILLA:
                 words.append(f"{kind} @" if kind == "inv" or value == 1 else f"{kind}({value}) @")
         arguments = [next(given).text if param is None else real_text(param) for param in params]
+        if modifiers and modifiers[0].kind == qasm.ANCILLA:
+            ancillas = [next(given).text for _ in range(int(modifiers[0].value or 0))]
+            self.writer.annotations.append(f"qstrata.ancillas {', '.join(ancillas)}")
         name = self.declared.gates[name] if defined else self.declared.table_gates[name]
         words.append((f"{name}({', '.join(arguments)})" if params else name) + duration)
         self.writer.say(f"{' '.join(words)} {', '.join(qubit.text for qubit in given)}".rstrip() + ";")

@@ -57,14 +57,15 @@ def _relocated(tree: Any, at: int) -> Any:
     return tree._make(at if key in ("at", "number_at") else part for key, part in zip(keys, parts, strict=True))
 
 
-def _parse_translation(text: str, reading: Reading) -> list[nodes.Statement]:
+def parse_statements(text: str, reading: Reading, at: int) -> list[nodes.Statement]:
+    """Text that stands in no file, as if all of it stood at one offset."""
     own = Reading(limits=reading.limits, gate_names=reading.gate_names, strict=True)
     parser, found = OpenPulseParser(Source("", text), own), list[nodes.Statement]()
     with suppress(GiveUp):
         found = parser.statements(parser.statement, "")
     if own.errors or any(isinstance(statement, nodes.Cal | nodes.Defcal) for statement in found):
         raise ValueError(f"{text!r} is not OpenPulse" + "".join(f": {error.message}" for error in own.errors[:1]))
-    return found
+    return list(_relocated(found, at))
 
 
 def _translated(
@@ -83,7 +84,7 @@ def _translated(
         source.text[body.at + 1 : body.end], *heading, lambda at, text: source.error(place(at), text)
     )
     try:
-        pieces = [_relocated(_parse_translation(text, context.reading), place(at)) for at, text in load()(block)]
+        pieces = [parse_statements(text, context.reading, place(at)) for at, text in load()(block)]
     except Error:
         raise
     except Exception as failure:

@@ -32,9 +32,13 @@ Exponent = int | float | SSAValue
 
 
 class Expander:
-    """Expands gate ops. Gates named in `kept` stay whole wherever no modifier needs their definition."""
+    """Expands gate ops. Gates named in `kept` stay whole wherever no modifier needs their definition.
 
-    def __init__(self, module: ModuleOp, kept: frozenset[str]) -> None:
+    A gate under many controls may borrow the `spare` qubits that it does not act on.
+    """
+
+    def __init__(self, module: ModuleOp, kept: frozenset[str], spare: Sequence[SSAValue] = ()) -> None:
+        self.spare, self._is_controlled = spare, False
         self.definitions = {op.sym_name.data: op for op in ops_in(module.body.block) if type(op) is qasm.DefineOp}
         self.kept = kept
         self._known: dict[tuple[str, tuple[Angle, ...], bool], Circuit] = {}
@@ -51,6 +55,7 @@ class Expander:
         self._op, self._builder = op, Builder.in_front_of(op)
         call, count = op.call, op.call.run_time_operands
         operands = operands_of(op)
+        self._spare = self.spare if all(isinstance(q.owner, qasm.QubitOp) for q in operands[count:]) else ()
         if open_it:
             circuit = self._definition(call.name, angles_of(call.params, operands), True)
             self._emit(modifiers.relabel(circuit, operands[count:]), self._builder)
@@ -65,7 +70,7 @@ class Expander:
     def _emit(self, circuit: Circuit, builder: Builder) -> None:
         for item in circuit:
             if isinstance(item, Term):
-                for step in modifiers.steps_of(item):
+                for step in modifiers.steps_of(item, self._spare):
                     emit_step(builder, step)
             elif isinstance(item, Repeat):
                 self._emit_repeat(item, builder)
@@ -92,6 +97,7 @@ class Expander:
             for kind, value in stack
         )
         spare, targets = list(qubits[: call.controls]), tuple(qubits[call.controls :])
+        clean = [spare.pop(0) for kind, count in call.modifiers if kind == qasm.ANCILLA for _ in range(int(count or 0))]
         circuit: Circuit
         if (keep and call.name in self.kept) or (call.defined and call.name not in self.definitions):
             circuit = [Verbatim((call.name, params, call.defined), targets)]
@@ -101,6 +107,7 @@ class Expander:
         else:
             circuit = [Term(Step(call.name, params, targets))]
         # A control commutes with the other modifiers, so all controls go on last.
+        self._is_controlled = bool(spare)
         for kind, value in reversed(stack):
             if kind == "inv":
                 circuit = self._inverse(circuit)
@@ -109,11 +116,12 @@ class Expander:
         states = [
             int(kind == "ctrl") for kind, count in call.modifiers if "ctrl" in kind for _ in range(int(count or 0))
         ]
-        if states:
-            circuit = modifiers.control(
-                self._transparent(circuit, "controlled"), tuple(zip(spare, states, strict=True))
-            )
-        return circuit
+        controls = tuple(zip(spare, states, strict=True))
+        if controls:
+            self._transparent(circuit, "controlled")
+        if clean:
+            return modifiers.control_with_ancillas(circuit, controls, clean)
+        return modifiers.control(circuit, controls) if controls else circuit
 
     def _exponent(self, value: Value) -> Exponent:
         if (known := constant_of(value)) is None:
@@ -205,6 +213,12 @@ class Expander:
 
     def _power(self, circuit: Circuit, exponent: Exponent) -> Circuit:
         is_whole = exponent.type == i64 if isinstance(exponent, SSAValue) else _is_whole(exponent)
+        if outer := modifiers.outer_pairs(circuit):
+            return [*circuit[:outer], *self._power(circuit[outer:-outer], exponent), *circuit[-outer:]]
+        if is_whole and len(circuit) > 1 and (turns := _as_commuting_turns(circuit)):
+            return [part for turn in turns for part in self._power([turn], exponent)]
+        if len(circuit) == 1:
+            circuit = _as_commuting_turns(circuit) or circuit
         only = modifiers.uncontrol(circuit[0]) if len(circuit) == 1 and isinstance(circuit[0], Term) else None
         if only and (gate := GATES[only.step.name]).period:
             angle = only.step.params[0]
@@ -250,7 +264,7 @@ class Expander:
             raise error_at(self._op, "only a rotation can have both a real power and run-time parameters")
         if len(modifiers.qubits_in(terms)) > _MOST_QUBITS_IN_A_POWER:
             raise error_at(self._op, f"a real power is limited to gates on {_MOST_QUBITS_IN_A_POWER} qubits")
-        return modifiers.real_power(terms, lambda phase: self._times(phase, exponent))
+        return modifiers.real_power(terms, lambda phase: self._times(phase, exponent), self._is_controlled)
 
     def _terms(self, circuit: Circuit) -> list[Term]:
         terms = []
@@ -262,6 +276,22 @@ class Expander:
                     raise error_at(self._op, "a real power cannot apply to a power that is known only at run time")
                 terms += self._terms(self._real_power(item.circuit, signed(known.value, 64) * item.sign))
         return terms
+
+
+def _as_commuting_turns(circuit: Circuit) -> Circuit:
+    """The same as rotations about Z and global phases, if that is all that it holds; else nothing."""
+    turns: Circuit = []
+    for item in circuit:
+        if not isinstance(item, Term) or item.is_frame:
+            return []
+        term = modifiers.uncontrol(item)
+        name, params, qubits = term.step
+        if GATES[name].canonical in ("U", "phased_U") and params[0] == 0:
+            term = term._replace(step=Step("p", (params[1] + params[2],), qubits))
+        elif not GATES[name].period or set(GATES[name].axes) - {"z"}:
+            return []
+        turns.append(term)
+    return turns
 
 
 def _is_whole(exponent: object) -> bool:

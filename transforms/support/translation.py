@@ -1,6 +1,7 @@
 """Rewriting the gates of a block in those of the target."""
 
-from functools import reduce
+from collections.abc import Sequence
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from xdsl.dialects.builtin import LocationAttr, ModuleOp
@@ -11,21 +12,30 @@ from qstrata.dialects import fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.gates import GATES, Step, matrix2, multiply2
+from qstrata.dialects.gates import GATES, Matrix2, Step, matrix2, multiply2
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.target.embedding import target_of
 from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.expansion import NOT_STRETCHY
 from qstrata.transforms.support.wires import Wire, wire_of, wires_of
-from qstrata.transforms.synthesis.library import cx_by_ecr, expand, reversed_cx
+from qstrata.transforms.synthesis.library import by_rzz, cx_by_ecr, expand, reversed_cx
 from qstrata.transforms.synthesis.linear import Linear
-from qstrata.transforms.synthesis.one_qubit import Basis, Rotation
+from qstrata.transforms.synthesis.one_qubit import ROUNDING, Basis, Rotation, infidelity
+from qstrata.transforms.synthesis.toffolis import on_qubits
 
 
 def numbers_of(qubits: tuple[SSAValue, ...]) -> tuple[int, ...] | None:
     numbers = tuple(wire for wire in map(wire_of, qubits) if isinstance(wire, int))
     return numbers if len(numbers) == len(qubits) else None
+
+
+@lru_cache(256)
+def _by_iswap(name: str, params: tuple[float, ...]) -> list[Step]:
+    from qstrata.dialects.matrices import matrix_of
+    from qstrata.transforms.synthesis.two_qubit import exactly
+
+    return exactly(matrix_of(name, params), "iswap")
 
 
 class NativeGates:
@@ -65,6 +75,10 @@ class NativeGates:
         return error_at(op, f"cannot make '{unescape(name)}'{where} from the gates of '{self.target.name}': {gates}")
 
 
+def _product(rotations: Sequence[Rotation]) -> Matrix2:
+    return reduce(multiply2, [matrix2(*rotation) for rotation in reversed(rotations)] or [(1, 0, 0, 1)])
+
+
 class _Run(NamedTuple):
     qubit: SSAValue
     basis: Basis
@@ -80,7 +94,16 @@ class Translator:
     def __init__(self, native: NativeGates, block: Block, fuse: bool, slack: float) -> None:
         self.native, self.block, self.fuse, self.slack = native, block, fuse, slack
         self.runs: dict[Wire, _Run] = {}
-        self.shortest: dict[tuple[Basis, tuple[Rotation, ...]], list[Rotation]] = {}
+        self.shortest: dict[tuple[Basis, tuple[Rotation, ...]], tuple[list[Rotation], float]] = {}
+        self.spent: list[float] = []
+        """The infidelity of each rewrite."""
+
+    def _synthesized(self, basis: Basis, written: tuple[Rotation, ...]) -> tuple[list[Rotation], float] | None:
+        if (basis, written) not in self.shortest:
+            if (rotations := basis.for_matrix(wanted := _product(written), self.slack)) is None:
+                return None
+            self.shortest[basis, written] = rotations, infidelity(wanted, _product(rotations)) * (self.slack > ROUNDING)
+        return self.shortest[basis, written]
 
     def run(self) -> None:
         for op in ops_in(self.block):
@@ -167,13 +190,23 @@ class Translator:
         if any(isinstance(param, Linear) for param in step.params):
             rotations = basis.for_angles(*euler(*step.params)[:3], self.slack)
         else:
-            rotations = basis.for_matrix(matrix2(step.name, step.params), self.slack)
+            rotations, error = self._synthesized(basis, ((step.name, step.params),)) or (None, 0.0)
+            self.spent.append(error)
         if rotations is None:
             raise self.native.refuse(op, op.call.name, op.qubits)
         return rotations
 
     def _parts(self, step: Step, op: qasm.GateOp) -> list[Step]:
         name, qubits, spelling = GATES[step.name].canonical, step.qubits, self.native.spelling
+        if len(qubits) > 2:
+            return expand(step)
+        if GATES[name].symmetric and spelling(name, qubits[::-1]):
+            return [step._replace(qubits=qubits[::-1])]
+        if not any(spelling(gate, pair) for gate in ("cx", "cz", "ecr") for pair in (qubits, qubits[::-1])):
+            if spelling("rzz", qubits):
+                return by_rzz(step)
+            if spelling("iswap", qubits) and Linear not in map(type, step.params):
+                return on_qubits(_by_iswap(name, step.params), qubits)
         if name not in ("cx", "cz"):
             return expand(step)
         if spelling("cz", qubits) or spelling("cx", qubits):
@@ -187,12 +220,10 @@ class Translator:
     def _flush(self, wire: Wire, before: Operation | None, carry: bool = False) -> None:
         """Emit a run. With `carry`, a last Z rotation waits on, since it commutes with what comes."""
         qubit, basis, location, written, in_place = self.runs.pop(wire)
-        key = basis, tuple(written)
-        if (rotations := self.shortest.get(key)) is None:
-            matrix = reduce(multiply2, [matrix2(*rotation) for rotation in reversed(written)])
-            rotations = self.shortest[key] = basis.for_matrix(matrix, self.slack) or []
+        rotations, error = self._synthesized(basis, tuple(written)) or ([], 0.0)
         if len(in_place) == len(written) <= len(rotations):
             return
+        self.spent.append(error)
         for op in in_place:
             fast_ir.erase(op)
         if carry and before is not None and rotations and rotations[-1][0] == basis.z:

@@ -1,24 +1,34 @@
-"""Gates on one qubit under any number of controls, with no ancilla, up to a global phase.
+"""Gates on one qubit under any number of controls, up to a global phase, in a number of CNOTs that is linear.
 
-After Barenco et al., "Elementary gates for quantum computation" (1995): lemmas 7.1 to 7.3 and 7.9.
-With n controls, a Z rotation takes O(n) CNOTs, and a phase, and so any gate, O(n²).
+Each takes the cheapest of a Gray code (Barenco et al., 1995) and the constructions that apply.
 """
 
+import cmath
+import math
 from collections.abc import Sequence
 from math import pi
-from typing import Any
 
-from qstrata.dialects.gates import GATES, Angle, Step
+from qstrata.dialects.gates import GATES, Angle, Matrix2, Step, matrix2
 from qstrata.transforms.synthesis.linear import Linear
+from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
+from qstrata.transforms.synthesis.toffolis import (
+    Qubit,
+    conjunction,
+    increment,
+    on,
+    on_qubits,
+    undone,
+    with_many_borrowed,
+    with_one_borrowed,
+)
 
-Qubit = Any
+_MOST_GRAY_CODE_CONTROLS = 5
+"""Beyond this, the 2**n CNOTs of a Gray code are more than those of a linear construction."""
+_CNOTS = {"cx": 1, "cz": 1, "cp": 2, "rccx": 3, "ccx": 6}
 
-_MOST_GRAY_CODE_CONTROLS = 7
-"""Beyond this, the 2**n CNOTs of a Gray code are more than those of the linear construction."""
 
-
-def _on(name: str, *qubits: Qubit) -> Step:
-    return Step(name, (), qubits)
+def _cheapest(*ways: list[Step]) -> list[Step]:
+    return min(ways, key=lambda steps: sum(_CNOTS.get(step.name, 0) for step in steps))
 
 
 def multiplexed_rotation(name: str, angles: Sequence[Angle], controls: Sequence[Qubit], target: Qubit) -> list[Step]:
@@ -36,45 +46,75 @@ def multiplexed_rotation(name: str, angles: Sequence[Angle], controls: Sequence[
     for code, following in zip(codes, [*codes[1:], 0], strict=True):
         steps += [
             Step(name, (weights[code],), (target,)),
-            _on("cx", controls[-(code ^ following).bit_length()], target),
+            on("cx", controls[-(code ^ following).bit_length()], target),
         ]
     return steps
 
 
-def _toffoli_chain(controls: Sequence[Qubit], target: Qubit, borrowed: Sequence[Qubit]) -> list[Step]:
-    """X under controls, borrowing two qubits fewer than there are controls, in any state."""
-    if len(controls) <= 2:
-        return [_on("c" * len(controls) + "x", *controls, target)]
-    spare = borrowed[: len(controls) - 2]
-    top = _on("ccx", controls[-1], spare[-1], target)
-    # The phases of these cheaper Toffolis cancel, since the ladder is its own inverse and runs twice.
-    down = [_on("rccx", controls[i + 1], spare[i - 1], spare[i]) for i in reversed(range(1, len(spare)))]
-    ladder = [*down, _on("rccx", controls[0], controls[1], spare[0]), *reversed(down)]
-    return [top, *ladder, top, *ladder]
-
-
 def controlled_rz(angle: Angle, controls: Sequence[Qubit], target: Qubit) -> list[Step]:
+    """12n - 26: quarter turns between flips by two of the controls, and flips by the others."""
+    if is_multiple(angle, 2 * math.tau, ROUNDING):
+        return []
     if len(controls) <= _MOST_GRAY_CODE_CONTROLS:
         return multiplexed_rotation("rz", [0.0] * (2 ** len(controls) - 1) + [angle], controls, target)
-    first, second = controls[: len(controls) // 2], controls[len(controls) // 2 :]
-    half = [
-        Step("rz", (angle * 0.25,), (target,)),
-        *_toffoli_chain(first, target, second),
-        Step("rz", (angle * -0.25,), (target,)),
-        *_toffoli_chain(second, target, first),
-    ]
-    return half + half
+    # Unless the first two are 1 the turns cancel, whatever the ladder has made of the others.
+    ladder, result = conjunction(controls[2:], controls[:2])
+    turn, by_two = Step("rz", (angle * 0.25,), (target,)), flip_with_phase(controls[:2], target)
+    half = [turn, *ladder, on("cx", result, target), *undone(ladder), *undone([turn])]
+    return [*half, *by_two, *half, *undone(by_two)]
 
 
-def controlled_phase(angle: Angle, qubits: Sequence[Qubit]) -> list[Step]:
-    """A phase on the state in which all the qubits are 1."""
-    if not isinstance(angle, Linear) and not angle:
+def flip_with_phase(controls: Sequence[Qubit], target: Qubit, sign: int = 1) -> list[Step]:
+    """Rx(±π), which is X times a phase on the controls alone."""
+    return about_axis("x", target, controlled_rz(sign * pi, controls, target))
+
+
+def _controlled_gradient(angle: Angle, controls: Sequence[Qubit], register: Sequence[Qubit]) -> list[Step]:
+    """A phase of `angle` × the register's value / 2**size, times one on the controls alone."""
+    halves = [Step("rz", (angle * 2.0 ** (at - len(register) - 1),), (qubit,)) for at, qubit in enumerate(register)]
+    if len(controls) == 1:
+        flips = [on("cx", controls[0], qubit) for qubit in register]
+    else:
+        fan = [on("cx", register[0], qubit) for qubit in register[1:]]
+        if len(controls) > 3:
+            flip = with_many_borrowed(controls, register[0], register[1:])
+        else:
+            body = GATES["rccx" if len(controls) == 2 else "rc3x"].body
+            assert body is not None
+            flip = on_qubits(body(), [*controls, register[0]])
+        flips = [*fan, *flip, *fan]
+    return [*halves, *flips, *undone(halves), *undone(flips)]
+
+
+def _phase_by_counting(angle: Angle, qubits: Sequence[Qubit]) -> list[Step]:
+    """About 26n. A gradient of phase changes by a constant when a register counts up, but for all ones.
+
+    The idea is Gidney's, in "Using quantum gates instead of ancilla bits" (2015). Here a few of the qubits control
+    the gradient, so that the count need be right only when they are 1, and can use them as ancillas.
+    """
+    few = next(size for size in range(1, len(qubits)) if 3 << size >= len(qubits) - size)
+    controls, register = qubits[:few], qubits[few:]
+    count, gradient = increment(register, controls), _controlled_gradient(angle, controls, register)
+    constant = controlled_phase(angle * 2.0 ** -len(register), controls)
+    return [*gradient, *count, *undone(gradient), *undone(count), *constant]
+
+
+def controlled_phase(angle: Angle, qubits: Sequence[Qubit], idle: Sequence[Qubit] = ()) -> list[Step]:
+    """A phase on the state in which all the qubits are 1. It may borrow the idle ones, in any state."""
+    if not qubits or (not isinstance(angle, Linear) and not angle):
         return []
-    steps = []
-    for count in range(len(qubits), 2, -1):
-        steps += controlled_rz(angle, qubits[: count - 1], qubits[count - 1])
-        angle = angle * 0.5
-    return [*steps, Step("cp" if len(qubits) > 1 else "p", (angle,), tuple(qubits[:2]))] if qubits else []
+    if len(qubits) <= 2:
+        return [Step("cp" if len(qubits) > 1 else "p", (angle,), tuple(qubits))]
+    *controls, target = qubits
+    ways = [_phase_by_counting(angle, qubits)] if len(controls) >= _MOST_GRAY_CODE_CONTROLS else []
+    if len(controls) <= _MOST_GRAY_CODE_CONTROLS + 2:
+        ways.append([*controlled_rz(angle, controls, target), *controlled_phase(angle * 0.5, controls)])
+    if is_multiple(angle - pi, math.tau, ROUNDING):
+        flips = [[on("ccx", *qubits)]] if len(controls) == 2 else []
+        flips += [with_one_borrowed(controls, target, idle[0])] if idle and not flips else []
+        flips += [with_many_borrowed(controls, target, idle)] if len(idle) >= len(controls) - 2 > 0 else []
+        ways += (about_axis("x", target, flip) for flip in flips)
+    return _cheapest(*ways)
 
 
 _TO_Z_AXIS: dict[str, tuple[list[tuple[str, tuple[float, ...]]], list[tuple[str, tuple[float, ...]]]]] = {
@@ -95,24 +135,48 @@ def about_axis(axis: str, target: Qubit, diagonal: list[Step]) -> list[Step]:
     return [*before, *diagonal, *after]
 
 
-def controlled_gate(name: str, params: tuple[Angle, ...], controls: Sequence[Qubit], target: Qubit) -> list[Step]:
+def _eigen(matrix: Matrix2) -> tuple[float, float, float, float]:
+    """(θ, φ) of the axis that a gate turns about, the angle of that turn, and the phase beside it."""
+    a, b, c, d = matrix
+    phase = cmath.phase(a * d - b * c) / 2
+    a, c = a * cmath.exp(-1j * phase), c * cmath.exp(-1j * phase)
+    x, y, z = -c.imag, c.real, -a.imag
+    return math.atan2(math.hypot(x, y), z), math.atan2(y, x), 2 * math.atan2(math.hypot(x, y, z), a.real), phase
+
+
+def _controlled_matrix(matrix: Matrix2, controls: Sequence[Qubit], target: Qubit, idle: Sequence[Qubit]) -> list[Step]:
+    theta, phi, turn, phase = _eigen(matrix)
+    phase = 0.0 if abs(phase) <= ROUNDING else phase
+    ways = [[*controlled_rz(turn, controls, target), *controlled_phase(phase, controls, [target, *idle])]]
+    if is_multiple(phase - turn / 2, math.tau, ROUNDING):
+        ways.append(controlled_phase(turn, [*controls, target], idle))
+    if is_multiple(phase + turn / 2, math.tau, ROUNDING):
+        ways.append([on("x", target), *controlled_phase(-turn, [*controls, target], idle), on("x", target)])
+    return [Step("U", (-theta, 0.0, -phi), (target,)), *_cheapest(*ways), Step("U", (theta, phi, 0.0), (target,))]
+
+
+def controlled_gate(
+    name: str, params: tuple[Angle, ...], controls: Sequence[Qubit], target: Qubit, idle: Sequence[Qubit] = ()
+) -> list[Step]:
     gate, qubits = GATES[name], [*controls, target]
     axis = "h" if name == "h" else gate.axes
     if name in _EIGENPHASES or gate.canonical == "p":
-        return about_axis(axis, target, controlled_phase(params[0] if params else _EIGENPHASES[name], qubits))
+        return about_axis(axis, target, controlled_phase(params[0] if params else _EIGENPHASES[name], qubits, idle))
     if gate.period:
         return about_axis(axis, target, controlled_rz(params[0], controls, target))
     assert gate.euler is not None
     theta, phi, lam, phase = gate.euler(*params)
-    if len(controls) > 1:
+    if len(controls) == 1:
+        turns = [
+            Step("rz", ((lam - phi) * 0.5,), (target,)),
+            on("cx", *qubits),
+            Step("U", (theta * -0.5, 0.0, (phi + lam) * -0.5), (target,)),
+            on("cx", *qubits),
+            Step("U", (theta * 0.5, phi, 0.0), (target,)),
+        ]
+    elif any(isinstance(param, Linear) for param in params):
         tilt = controlled_gate("ry", (theta,), controls, target)
         turns = controlled_rz(lam, controls, target) + tilt + controlled_rz(phi, controls, target)
     else:
-        turns = [
-            Step("rz", ((lam - phi) * 0.5,), (target,)),
-            _on("cx", *qubits),
-            Step("U", (theta * -0.5, 0.0, (phi + lam) * -0.5), (target,)),
-            _on("cx", *qubits),
-            Step("U", (theta * 0.5, phi, 0.0), (target,)),
-        ]
+        return _controlled_matrix(matrix2(name, params), controls, target, idle)
     return turns + controlled_phase(phase + (phi + lam) * 0.5, controls)

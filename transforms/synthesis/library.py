@@ -1,24 +1,21 @@
 """Each gate of the table on several qubits in simpler gates, up to a global phase."""
 
+from math import pi
+
 from qstrata.dialects.gates import GATES, Step, circuit_of
 from qstrata.transforms.synthesis.controlled import about_axis, controlled_gate
+from qstrata.transforms.synthesis.toffolis import SCHEMES, on_qubits
 
-_TOFFOLI = "h:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 cx:02 t:1 t:2 h:2 cx:01 t:0 tdg:1 cx:01"
 _CIRCUITS = {
     name: circuit_of(text)()
     for name, text in {
         "cx": "h:1 cz:01 h:1",
         "cz": "h:1 cx:01 h:1",
         "cy": "sdg:1 cx:01 s:1",
-        "ccx": _TOFFOLI,
+        "ccx": SCHEMES["fewest"],
         "cswap": "cx:21 ccx:012 cx:21",
     }.items()
 }
-
-
-def on_qubits(steps: list[Step], qubits: tuple[object, ...]) -> list[Step]:
-    """Steps on qubits 0, 1, ... moved to the given ones."""
-    return [Step(name, params, tuple([qubits[index] for index in places])) for name, params, places in steps]
 
 
 def expand(step: Step) -> list[Step]:
@@ -47,3 +44,18 @@ def reversed_cx(step: Step) -> list[Step]:
 
 def cx_by_ecr(step: Step) -> list[Step]:
     return on_qubits(circuit_of("sdg:0 sxdg:1 ecr:01 x:0")(), step.qubits)
+
+
+def by_rzz(step: Step) -> list[Step]:
+    """One level toward a target whose gate on two qubits is `rzz`."""
+    name, params, qubits = step
+    gate, first, second = GATES[GATES[name].canonical], qubits[:1], qubits[1:]
+    if gate.name in ("cz", "cp"):
+        half = (params[0] if params else pi) * 0.5
+        return [Step("rzz", (-half,), qubits), Step("rz", (half,), first), Step("rz", (half,), second)]
+    if gate.name in ("crx", "cry", "crz"):
+        half = params[0] * 0.5
+        return about_axis(gate.axes[1], qubits[1], [Step("rzz", (-half,), qubits), Step("rz", (half,), second)])
+    if gate.name == "rxx":
+        return about_axis("x", qubits[0], about_axis("x", qubits[1], [step._replace(name="rzz")]))
+    return expand(step)

@@ -1,11 +1,13 @@
 """Inverses, controls and powers of circuits, with the global phase kept exact."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from qstrata.dialects.gates import GATES, Angle, Step
-from qstrata.transforms.synthesis.controlled import Qubit, controlled_gate, controlled_phase, multiplexed_rotation
-from qstrata.transforms.synthesis.library import on_qubits
+from qstrata.transforms.synthesis.controlled import controlled_gate, controlled_phase, multiplexed_rotation
+from qstrata.transforms.synthesis.linear import Linear
+from qstrata.transforms.synthesis.toffolis import Qubit, on, on_qubits, with_clean
 
 Controls = tuple[tuple[Qubit, int], ...]
 """Qubits, each with the state in which it lets a gate act."""
@@ -85,6 +87,64 @@ def inverse(circuit: Circuit) -> Circuit:
     return inverted
 
 
+def _qubits_of(item: Term | Verbatim | Repeat) -> list[Qubit]:
+    if isinstance(item, Term):
+        return [*(qubit for qubit, _ in item.controls), *item.step.qubits]
+    return list(item.qubits) if isinstance(item, Verbatim) else [q for part in item.circuit for q in _qubits_of(part)]
+
+
+def _key(item: Term) -> object:
+    name, params, qubits = item.step
+    numbers = tuple((frozenset(p.terms.items()), p.constant) if isinstance(p, Linear) else p for p in params)
+    return GATES[name].canonical, numbers, frozenset(qubits) if GATES[name].symmetric else qubits, item.controls
+
+
+def _undoing_key(item: Term) -> object:
+    undoing = inverse([item])
+    return _key(undoing[0]) if len(undoing) == 1 and isinstance(undoing[0], Term) else None
+
+
+def outer_pairs(circuit: Circuit) -> int:
+    """How many gates at the start are undone at the end, around at least one other."""
+    count = 0
+    while 2 * count + 2 < len(circuit):
+        first, last = circuit[count], circuit[-1 - count]
+        if not (isinstance(first, Term) and isinstance(last, Term)) or first.is_frame or last.is_frame:
+            break
+        if _key(first) != _undoing_key(last):
+            break
+        count += 1
+    return count
+
+
+def _with_frames(circuit: Circuit) -> Circuit:
+    """Mark pairs of gates that undo each other once all between them are left out. Pairs that share a qubit nest."""
+    outer, marked = outer_pairs(circuit), list(circuit)
+    frames = [*range(outer), *range(len(circuit) - outer, len(circuit))]
+    waiting: dict[object, list[int]] = {}
+    stacks: dict[Qubit, list[int]] = {}
+    passed: set[int] = set()
+    for at in range(outer, len(circuit) - outer):
+        item, earlier = circuit[at], -1
+        if isinstance(item, Term) and not item.is_frame and _qubits_of(item):
+            candidates = waiting.get(_undoing_key(item), [])
+            while candidates and candidates[-1] in passed:
+                candidates.pop()
+            if not candidates:
+                waiting.setdefault(_key(item), []).append(at)
+                for qubit in _qubits_of(item):
+                    stacks.setdefault(qubit, []).append(at)
+                continue
+            frames += (earlier := candidates.pop()), at
+        for stack in (stacks.get(qubit, []) for qubit in _qubits_of(item)):
+            while stack and stack[-1] >= earlier:
+                passed.add(stack.pop())
+    for at in frames:
+        if isinstance(item := marked[at], Term):
+            marked[at] = item._replace(is_frame=True)
+    return marked
+
+
 def control(circuit: Circuit, controls: Controls) -> Circuit:
     def under_controls(item: Term | Verbatim | Repeat) -> Term | Verbatim | Repeat:
         if isinstance(item, Repeat):
@@ -93,7 +153,28 @@ def control(circuit: Circuit, controls: Controls) -> Circuit:
             return item._replace(controls=controls + item.controls)
         return item
 
-    return [under_controls(item) for item in circuit]
+    return [under_controls(item) for item in (_with_frames(circuit) if controls else circuit)]
+
+
+def _gathered(controls: Controls, clean: Sequence[Qubit], most: int) -> tuple[list[Step], Controls]:
+    if len(controls) <= most or not clean:
+        return [], controls
+    steps, left = with_clean([qubit for qubit, _ in controls], clean, most)
+    return [*(on("x", qubit) for qubit, state in controls if not state), *steps], tuple((qubit, 1) for qubit in left)
+
+
+def control_with_ancillas(circuit: Circuit, controls: Controls, clean: Sequence[Qubit]) -> Circuit:
+    """The controls are gathered into the clean ancillas once, and each gate's own into any that are left."""
+    gather, controls = _gathered(controls, clean, 1) if len(circuit) > 1 else ([], controls)
+    used = {qubit for step in gather for qubit in step.qubits}
+    spare, inside = [qubit for qubit in clean if qubit not in used], list[Term | Verbatim | Repeat]()
+    for item in control(circuit, controls):
+        if isinstance(item, Term) and not item.is_frame and len((term := uncontrol(item)).controls) > 2:
+            steps, left = _gathered(term.controls, spare, 2 if term.step.name in ("x", "y", "z", "h", "swap") else 1)
+            inside += in_frame(steps, [term._replace(controls=left)])
+        else:
+            inside.append(item)
+    return in_frame(gather, inside)
 
 
 def relabel(circuit: Circuit, qubits: Sequence[Qubit]) -> Circuit:
@@ -129,10 +210,15 @@ def diagonal(phases: Sequence[Angle], qubits: Sequence[Qubit]) -> Circuit:
     return [*circuit, Term(Step("gphase", (phases[0],), ()))]
 
 
-def real_power(terms: list[Term], scale: Callable[[float], Angle]) -> Circuit:
-    """A power, by the principal logarithm, of terms with constant parameters. `scale` multiplies by it."""
+def real_power(terms: list[Term], scale: Callable[[float], Angle], is_controlled: bool) -> Circuit:
+    """A power, by the principal logarithm, of terms with constant parameters. `scale` multiplies by it.
+
+    In its eigenbasis it is diagonal, which suits an exponent known only at run time, and needs few controls.
+    """
+    import numpy as np
+
     from qstrata.dialects import matrices
-    from qstrata.transforms.synthesis.shannon import synthesize
+    from qstrata.transforms.synthesis.shannon import synthesize, with_global_phase
 
     qubits = qubits_in(terms)
     factors = (
@@ -143,30 +229,40 @@ def real_power(terms: list[Term], scale: Callable[[float], Angle]) -> Circuit:
         for step, controls, _ in terms
     )
     phases, vectors = matrices.eigensystem(matrices.product(len(qubits), factors))
-    return in_frame(synthesize(vectors.conj().T, qubits), diagonal([scale(p) for p in phases.tolist()], qubits))
+    scaled, is_diagonal = [scale(phase) for phase in phases.tolist()], np.array_equal(vectors, np.eye(len(vectors)))
+    if is_diagonal:
+        return diagonal(scaled, qubits)
+    if is_controlled or any(isinstance(phase, Linear) for phase in scaled):
+        return in_frame(synthesize(vectors.conj().T, qubits), diagonal(scaled, qubits))
+    return [
+        Term(step) for step in with_global_phase((vectors * np.exp(1j * np.array(scaled))) @ vectors.conj().T, qubits)
+    ]
 
 
 def qubits_in(terms: list[Term]) -> list[Qubit]:
-    return list(dict.fromkeys(q for step, controls, _ in terms for q in (*(q for q, _ in controls), *step.qubits)))
+    return list(dict.fromkeys(qubit for term in terms for qubit in _qubits_of(term)))
 
 
-def steps_of(term: Term) -> list[Step]:
-    """A term as gates of the table, up to a global phase."""
+def steps_of(term: Term, spare: Sequence[Qubit] = ()) -> list[Step]:
+    """A term as gates of the table, up to a global phase. It may borrow those spare qubits that it does not act on."""
     if not term.controls:
         return [] if term.step.name == "gphase" else [term.step]
     if any(not state for _, state in term.controls):
         flips = [Step("x", (), (qubit,)) for qubit, state in term.controls if not state]
-        return [*flips, *steps_of(term._replace(controls=tuple((q, 1) for q, _ in term.controls))), *flips]
+        return [*flips, *steps_of(term._replace(controls=tuple((q, 1) for q, _ in term.controls)), spare), *flips]
     term = uncontrol(term)
     (name, params, qubits), controls = term.step, tuple(qubit for qubit, _ in term.controls)
     gate = GATES[name]
-    if known := _CONTROLLED_NAMES.get((name, len(controls))) or _CONTROLLED_NAMES.get((gate.canonical, len(controls))):
+    known = _CONTROLLED_NAMES.get((name, len(controls))) or _CONTROLLED_NAMES.get((gate.canonical, len(controls)))
+    if known and not (spare and len(controls) > 3):
         return [Step(known, params, controls + qubits)]
+    idle = list(islice((qubit for qubit in spare if qubit not in controls and qubit not in qubits), len(controls)))
     if name == "gphase":
-        return controlled_phase(params[0], controls)
+        return controlled_phase(params[0], controls, idle)
     if name == "swap":
         outer = Step("cx", (), qubits[::-1])
-        return [outer, *steps_of(term._replace(step=Step("cx", (), qubits))), outer]
+        return [outer, *steps_of(term._replace(step=Step("cx", (), qubits)), spare), outer]
     if gate.body:
-        return [step for part in _body_of(term) if isinstance(part, Term) for step in steps_of(part)]
-    return controlled_gate(name, params, controls, qubits[0])
+        parts = control(_body_of(term._replace(controls=(), is_frame=False)), term.controls)
+        return [step for part in parts if isinstance(part, Term) for step in steps_of(part, spare)]
+    return controlled_gate(name, params, controls, qubits[0], idle)

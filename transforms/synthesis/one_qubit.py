@@ -3,15 +3,17 @@
 import cmath
 import math
 from collections.abc import Callable, Collection
+from functools import cached_property
 from math import pi
 
-from qstrata.dialects.gates import GATES, Angle, Matrix2, matrix2
+from qstrata.dialects.gates import GATES, Angle, Matrix2, matrix2, multiply2
 from qstrata.transforms.synthesis.linear import Linear
 
 Rotation = tuple[str, tuple[Angle, ...]]
 
 ROUNDING = 1e-12
 """Angles that differ by less than this differ only by rounding."""
+_MOST_PRODUCTS = 4000
 
 
 def angle_tolerance(infidelity: float) -> float:
@@ -45,6 +47,21 @@ def _distance(first: Matrix2, second: Matrix2) -> float:
     return max(abs(x * overlap / abs(overlap) - y) for x, y in zip(first, second, strict=True))
 
 
+def infidelity(first: Matrix2, second: Matrix2) -> float:
+    """1 - |tr(A†B)/2|², in a form that does not cancel when it is small."""
+    a, b, c, d = multiply2(
+        (first[0].conjugate(), first[2].conjugate(), first[1].conjugate(), first[3].conjugate()), second
+    )
+    return abs(a - d) ** 2 / 4 + (abs(b) ** 2 + abs(c) ** 2) / 2
+
+
+def _fingerprint(matrix: Matrix2) -> tuple[complex, ...]:
+    """The same for gates that differ by a phase and by rounding."""
+    lead = next(entry for entry in matrix if abs(entry) > 0.31)
+    entries = (entry * abs(lead) / lead for entry in matrix)
+    return tuple(complex(round(entry.real, 10), round(entry.imag, 10)) for entry in entries)
+
+
 class Basis:
     """The gates that one qubit has."""
 
@@ -55,18 +72,38 @@ class Basis:
         self.z = first("rz", "p", "phase", "u1")
         self.general = first("U", "u", "u3")
         self.tilt = first("sx", "ry", "rx", "h")
-        self.is_universal = bool(self.general or (self.z and self.tilt))
+        self.is_sideways = not (self.general or self.z) and "rx" in names and "ry" in names
+        """Whether it has rotations about X and Y, and none about Z."""
+        self.is_universal = bool(self.general or (self.z and self.tilt) or self.is_sideways)
         self.has_x = "x" in names
         fixed = (name for name in names if name in GATES and GATES[name].euler and not GATES[name].params)
         self.fixed = [(name, matrix2(name, ())) for name in fixed]
 
     def for_matrix(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
-        rotations = self.for_angles(*euler_angles(matrix), slack)
+        if self.is_sideways:
+            # Between H gates, X is Z, and Y is -Y.
+            turned = euler_angles(multiply2(matrix2("h", ()), multiply2(matrix, matrix2("h", ()))))
+            steps = _Z_AND_Y.for_angles(*turned, slack) or []
+            rotations: list[Rotation] | None = [("rx", p) if name == "rz" else ("ry", (-p[0],)) for name, p in steps]
+        else:
+            rotations = self.for_angles(*euler_angles(matrix), slack)
         if rotations is None or len(rotations) > 1:
             for name, native in self.fixed:
                 if _distance(native, matrix) <= slack / 2:
                     return [(name, ())]
-        return rotations
+        return self._products.get(_fingerprint(matrix)) if rotations is None else rotations
+
+    @cached_property
+    def _products(self) -> dict[tuple[complex, ...], list[Rotation]]:
+        """The shortest word in the fixed gates for each of the first few thousand gates that they make."""
+        queue: list[tuple[Matrix2, list[Rotation]]] = [((1, 0, 0, 1), [])]
+        words = {_fingerprint(queue[0][0]): queue[0][1]}
+        for matrix, word in queue:
+            for name, gate in sorted(self.fixed) if len(words) < _MOST_PRODUCTS else ():
+                if (key := _fingerprint(product := multiply2(gate, matrix))) not in words:
+                    words[key] = [*word, (name, ())]
+                    queue.append((product, words[key]))
+        return words
 
     def for_angles(self, theta: Angle, phi: Angle, lam: Angle, slack: float) -> list[Rotation] | None:
         """U(θ, φ, λ), or None if these gates cannot make it."""
@@ -79,6 +116,10 @@ class Basis:
                 return []
             return [(self.z or "", (angle if isinstance(angle, Linear) else _tidy(angle),))]
 
+        if self.is_sideways:
+            quarter: list[Rotation] = [("rx", (pi / 2,))]
+            steps = _Z_AND_Y.for_angles(theta, phi, lam, slack) or []
+            return [r for n, p in steps for r in ([(n, p)] if n == "ry" else [("rx", (-pi / 2,)), ("ry", p), *quarter])]
         if tilts_by(0) and (self.z or not turn(phi + lam)):
             return turn(phi + lam)
         if self.general:
@@ -106,3 +147,6 @@ class Basis:
         if is_quarter:
             return [*turn(lam - pi / 2), ("sx", ()), *turn(phi + pi / 2)]
         return [*turn(lam), ("sx", ()), *turn(theta + pi), ("sx", ()), *turn(phi + pi)]
+
+
+_Z_AND_Y = Basis(("rz", "ry"))

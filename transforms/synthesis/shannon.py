@@ -1,36 +1,108 @@
-"""Any unitary as gates, up to a global phase.
+"""Any unitary as gates, up to a global phase. The first qubit is the top bit of a matrix's indices.
 
-The quantum Shannon decomposition of Shende, Bullock and Markov, "Synthesis of quantum logic circuits"
-(2006), without its savings: 3/4·4**n - 3/2·2**n CNOTs on n qubits.
+The quantum Shannon decomposition of Shende, Bullock and Markov, "Synthesis of quantum logic circuits" (2006), with
+their saving on two qubits, and that of Krol and Al-Ars, "Beyond quantum Shannon" (2024), who fold two CNOTs of each
+level into its middle: 22/48·4**n - 3/2·2**n + 5/3 CNOTs on n qubits.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from qstrata.dialects import matrices
 from qstrata.dialects.gates import Step
 from qstrata.dialects.matrices import Matrix, eigensystem
-from qstrata.transforms.synthesis.controlled import Qubit, multiplexed_rotation
+from qstrata.transforms.synthesis.controlled import multiplexed_rotation
 from qstrata.transforms.synthesis.one_qubit import euler_angles
+from qstrata.transforms.synthesis.toffolis import Qubit, on, on_qubits
+from qstrata.transforms.synthesis.two_qubit import easing_diagonal, exactly
+
+_ROUNDING = 1e-13
+_MOST_QUBITS = 9
+
+Piece = Step | Matrix
+"""A matrix stands for a gate on the last two qubits."""
+
+
+def as_unitary(given: Any, slack: float = 1e-8) -> Matrix:
+    """The nearest unitary to a matrix that is within rounding of one. A `ValueError` says what it is not."""
+    try:
+        matrix = np.array(given, dtype=np.complex128)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError("must be rows of numbers") from None
+    size = len(matrix) if matrix.ndim == 2 else 0
+    if matrix.shape != (size, size) or size.bit_count() != 1 or not 2 <= size <= 1 << _MOST_QUBITS:
+        raise ValueError(f"must be square, for 1 to {_MOST_QUBITS} qubits, and not of shape {matrix.shape}")
+    if not (np.abs(matrix) < 2).all() or np.abs(matrix @ matrix.conj().T - np.eye(size)).max() > slack:
+        raise ValueError(f"must be unitary, to within {slack}")
+    # Newton's steps keep the zeros of a structured matrix exact, as a singular value decomposition would not.
+    for _ in range(3):
+        matrix = 1.5 * matrix - 0.5 * matrix @ matrix.conj().T @ matrix
+    return matrix
+
+
+def _is_zero(matrix: Matrix) -> bool:
+    return bool(np.abs(matrix).max() < _ROUNDING)
+
+
+def _halves(on_zero: Matrix, on_one: Matrix) -> tuple[Matrix, list[float], Matrix]:
+    """Two unitaries as an earlier one, Z rotations of the qubit that chooses between them, and a later one."""
+    phases, later = eigensystem(on_zero @ on_one.conj().T)
+    return (np.exp(0.5j * phases)[:, None] * later.conj().T) @ on_one, (-phases).tolist(), later
+
+
+def _multiplexor(on_zero: Matrix, on_one: Matrix, qubits: Sequence[Qubit]) -> list[Piece]:
+    earlier, angles, later = _halves(on_zero, on_one)
+    if max(angles) - min(angles) < _ROUNDING:
+        return [Step("rz", (angles[0],), (qubits[0],)), *_pieces(later @ earlier, qubits[1:])]
+    turns = multiplexed_rotation("rz", angles, qubits[1:], qubits[0])
+    return [*_pieces(earlier, qubits[1:]), *turns, *_pieces(later, qubits[1:])]
+
+
+def _pieces(unitary: Matrix, qubits: Sequence[Qubit]) -> list[Piece]:
+    if _is_zero(unitary - unitary[0, 0] * np.eye(len(unitary))):
+        return []
+    if len(qubits) == 2:
+        return [unitary]
+    half, top, rest = len(unitary) // 2, qubits[0], qubits[1:]
+    if _is_zero(unitary[:half, half:]):
+        return _multiplexor(unitary[:half, :half], unitary[half:, half:], qubits)
+    from scipy.linalg import cossin
+
+    last, angles, first = cossin(unitary, p=half, q=half, separate=True)
+    # The turns about Y between them are turns about Z between H gates, with an S taken into each side.
+    earliest, early_angles, early = _halves(first[0], -1j * first[1])
+    late, late_angles, latest = _halves(last[0], 1j * last[1])
+    turn, signs = np.exp(-1j * angles), np.repeat([1, -1], half // 2)
+    middle = (late * turn) @ early, signs[:, None] * ((late * turn.conj()) @ early) * signs
+    before, after = (multiplexed_rotation("rz", given, rest, top)[:-1] for given in (early_angles, late_angles))
+    inside = [on("h", top), *_multiplexor(*middle, qubits), on("h", top)]
+    return [*_pieces(earliest, rest), *before, *inside, *after[::-1], *_pieces(latest, rest)]
 
 
 def synthesize(unitary: Matrix, qubits: Sequence[Qubit]) -> list[Step]:
-    """The first qubit is the top bit of the matrix's indices."""
-    if np.allclose(unitary, unitary[0, 0] * np.eye(len(unitary)), rtol=0, atol=1e-14):
-        return []
     if len(qubits) == 1:
         a, b, c, d = map(complex, unitary.ravel())
         return [Step("U", euler_angles((a, b, c, d)), tuple(qubits))]
-    from scipy.linalg import cossin
+    pieces, steps = _pieces(unitary, qubits), list[Step]()
+    left, owed = sum(not isinstance(piece, Step) for piece in pieces), np.ones(4, complex)
+    for piece in pieces:
+        if isinstance(piece, Step):
+            steps.append(piece)
+            continue
+        # All between two such gates uses their qubits only as controls, so a diagonal passes on to the next.
+        whole, left = piece * owed, left - 1
+        easing = easing_diagonal(whole) if left else np.ones(4, complex)
+        steps += on_qubits(exactly(easing[:, None] * whole), qubits[-2:])
+        owed = easing.conj()
+    return steps
 
-    half = len(unitary) // 2
-    last, angles, first = cossin(unitary, p=half, q=half, separate=True)
-    middle = multiplexed_rotation("ry", (2 * angles).tolist(), qubits[1:], qubits[0])
-    return [*_demultiplex(first[0], first[1], qubits), *middle, *_demultiplex(last[0], last[1], qubits)]
 
-
-def _demultiplex(on_zero: Matrix, on_one: Matrix, qubits: Sequence[Qubit]) -> list[Step]:
-    phases, later = eigensystem(on_zero @ on_one.conj().T)
-    earlier = (np.exp(0.5j * phases)[:, None] * later.conj().T) @ on_one
-    middle = multiplexed_rotation("rz", (-phases).tolist(), qubits[1:], qubits[0])
-    return [*synthesize(earlier, qubits[1:]), *middle, *synthesize(later, qubits[1:])]
+def with_global_phase(unitary: Matrix, qubits: Sequence[Qubit]) -> list[Step]:
+    """The same, with the `gphase` that makes it exact."""
+    steps, state = synthesize(unitary, qubits), np.zeros((2,) * len(qubits), complex)
+    state.flat[0] = 1
+    for name, params, places in steps:
+        state = matrices.apply_to_axes(matrices.matrix_of(name, params), state, list(map(qubits.index, places)))
+    return [*steps, Step("gphase", (float(np.angle(np.vdot(state, unitary[:, 0]))),), ())]

@@ -1,0 +1,163 @@
+"""What a program does on fixed trials, exactly, so that two forms of it can be compared."""
+
+import math
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from random import Random
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from xdsl.dialects.builtin import ModuleOp
+
+from qstrata.dialects import classical, qasm
+from qstrata.dialects.classical.storage import source_type_of
+from qstrata.dialects.directives import limits_of
+from qstrata.dialects.fast_ir import ops_under
+from qstrata.dialects.gates import matrix2
+from qstrata.dialects.locations import text_of
+from qstrata.dialects.source_types import SourceType
+from qstrata.runtime.boundary import Declared, result_format
+from qstrata.runtime.emulator import Emulator
+from qstrata.runtime.interpreter import Interpreter
+from qstrata.runtime.loader import Image
+from qstrata.runtime.shots import Enumerator, Machine, explore
+from qstrata.target.embedding import LAYOUT, from_attribute
+
+MOST_QUBITS = 20
+_MOST_OUTCOMES = 1 << 17
+_MOST_BRANCHES = 1 << 13
+
+Chances = dict[tuple[Any, ...], float]
+
+
+class TooLarge(Exception):
+    """The argument says what there is too much of."""
+
+
+class Trial(NamedTuple):
+    seed: int
+    inputs: Mapping[str, Any]
+    externs: Mapping[str, Callable[..., Any]]
+
+
+class _Bounded(Enumerator):
+    def __init__(self) -> None:
+        super().__init__(None)
+        self.branches = self.outcomes = 0
+
+    def split(self, weight: Any, chance_of_one: float) -> Sequence[Any]:
+        parts = super().split(weight, chance_of_one)
+        self.branches += all(parts)
+        if self.branches > _MOST_BRANCHES:
+            raise TooLarge(f"its measurements branch more than {_MOST_BRANCHES} times")
+        return parts
+
+    def draw(self, weight: Any, tables: list[NDArray[np.float64]]) -> tuple[list[NDArray[np.int64]], list[Any]]:
+        self.outcomes += math.prod(int(np.count_nonzero(table > 1e-14)) for table in tables)
+        if self.outcomes > _MOST_OUTCOMES:
+            raise TooLarge(f"it has more than {_MOST_OUTCOMES} outcomes")
+        return super().draw(weight, tables)
+
+
+def _value_of(type_: SourceType, random: Random) -> Any:
+    """Small, so that it can serve as an index or a count."""
+    if type_.element is not None:
+        inner = type_._replace(shape=type_.shape[1:]) if len(type_.shape) > 1 else type_.element
+        return [_value_of(inner, random) for _ in range(type_.shape[0])]
+    if type_.kind in ("float", "angle", "complex", "fixed"):
+        return random.uniform(0.1, 0.5 if type_.kind == "fixed" else 3)
+    if type_.kind == "duration":
+        return random.randrange(1, 50) * 4e-9
+    return random.randrange(1 << min(type_.width - (type_.kind == "int"), 16 if type_.is_register else 2))
+
+
+def _stand_in(name: str, gives: SourceType | None, seed: int, *arguments: Any) -> Any:
+    """An extern whose value depends on its arguments alone."""
+    return gives and _value_of(gives, Random(zlib.crc32(repr((name, seed, arguments)).encode())))
+
+
+def trial_for(module: ModuleOp, seed: int) -> Trial:
+    random, inputs, externs = Random(seed), {}, dict[str, Callable[..., Any]]()
+    for op in ops_under(module.body.block):
+        if isinstance(op, classical.InputOp):
+            inputs[text_of(op.label)] = _value_of(source_type_of(op.source_type), random)
+        elif isinstance(op, classical.ExternOp):
+            name = text_of(op.linked_name)
+            externs[name] = partial(_stand_in, name, None if op.gives is None else source_type_of(op.gives), seed)
+    return Trial(seed, inputs, externs)
+
+
+class Probe(NamedTuple):
+    """For a program that measures nothing: its qubits are read at the end, each along a random axis."""
+
+    virtual: int
+    physical: list[int]
+    starts_anywhere: bool
+    """Whether they start in random states too. A reset or an ancilla may count on |0⟩."""
+
+    @staticmethod
+    def of(module: ModuleOp) -> "Probe | None":
+        ops = ops_under(module.body.block)
+        if qasm.MeasureOp in map(type, ops):
+            return None
+        kinds = {kind for op in ops if type(op) is qasm.GateOp for kind, _ in op.call.modifiers}
+        physical = sorted({op.index.data for op in ops if type(op) is qasm.PhysicalOp})
+        virtual = sum(type(op) is qasm.QubitOp for op in ops)
+        return Probe(virtual, physical, qasm.ResetOp not in map(type, ops) and qasm.ANCILLA not in kinds)
+
+
+class _Probed:
+    def __init__(self, machine: Interpreter, qubits: Sequence[int], seed: int) -> None:
+        self.machine, self.qubits, self.seed, self.world = machine, qubits, seed, machine.world
+
+    def copy(self) -> Self:
+        return type(self)(self.machine.copy(), self.qubits, self.seed)
+
+    def advance(self) -> list[Any]:
+        outputs = self.machine.advance()
+        for qubit in self.qubits:
+            self.world.release(qubit)
+        _turn_at_random(self.machine, self.qubits, Random(-self.seed - 1000))
+        return [*outputs, *map(self.machine.measure, self.qubits)]
+
+
+def _turn_at_random(machine: Interpreter, qubits: Sequence[int], random: Random) -> None:
+    for qubit in qubits:
+        angles = math.acos(random.uniform(-1, 1)), random.uniform(0, math.tau), random.uniform(0, math.tau)
+        machine.world.state.rotate(qubit, matrix2("U", angles))
+
+
+def _chances(machine: Machine, outputs: Sequence[Declared]) -> Chances:
+    order = sorted(range(len(outputs)), key=lambda at: outputs[at].name)
+    formats, chances = [(at, result_format(outputs[at].type)) for at in order], Chances()
+    for row, chance in explore(machine, 1.0, _Bounded()):
+        key = (*[show(row[at]) for at, show in formats], *row[len(outputs) :])
+        chances[key] = chances.get(key, 0.0) + chance
+    return chances
+
+
+def of_gates(module: ModuleOp, trial: Trial, probe: Probe | None, most_qubits: int) -> Chances:
+    machine = Interpreter(module, trial.inputs, trial.externs)
+    machine.world.state.limits = machine.limits._replace(qubits=min(most_qubits, machine.limits.qubits))
+    if probe is None:
+        return _chances(machine, machine.outputs)
+    first = last = list(machine.qubits.values())
+    if probe.virtual and not first:
+        layout = from_attribute(module.attributes[LAYOUT])
+        first, last = layout["initial"], layout["final"]
+    if probe.starts_anywhere:
+        _turn_at_random(machine, [*first, *probe.physical], Random(trial.seed))
+    return _chances(_Probed(machine, [*last, *probe.physical], trial.seed), machine.outputs)
+
+
+def of_streams(module: ModuleOp, image: Image, trial: Trial, most_qubits: int) -> Chances:
+    limits = limits_of(module)
+    limits = limits._replace(qubits=min(most_qubits, limits.qubits))
+    return _chances(Emulator(image, trial.inputs, trial.externs, limits), image.outputs)
+
+
+def distance(first: Chances, second: Chances) -> float:
+    """The total variation."""
+    return math.fsum(abs(first.get(key, 0.0) - second.get(key, 0.0)) for key in first.keys() | second.keys()) / 2

@@ -1,0 +1,100 @@
+"""A block as a circuit: the gates that may be rewritten, and the walls between them."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import ANNOTATIONS
+from qstrata.dialects.fast_ir import operands_of, ops_in
+from qstrata.dialects.gates import GATES, Step
+from qstrata.transforms.support.angles import angles_of, emit_step
+from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.wires import Wire, program_ops, wire_of, wires_of
+from qstrata.transforms.synthesis.parities import FLIPS
+
+DIAGONAL = frozenset(name for name, gate in GATES.items() if set(gate.axes) == {"z"})
+
+
+class Item(NamedTuple):
+    op: Operation
+    wires: tuple[Wire, ...] | None
+    """None if it could act on any."""
+    step: Step | None = None
+    """On those wires, if it is a gate that may be rewritten."""
+
+
+def is_plain(op: qasm.GateOp, kept: frozenset[str]) -> bool:
+    name, _, modifiers, defined = op.call
+    return not (modifiers or defined or name in kept or ANNOTATIONS in op.attributes)
+
+
+def items_of(block: Block, kept: frozenset[str]) -> list[Item]:
+    """Without the ops that act on no qubit. `kept` are the gates that the program calibrates."""
+    items: list[Item] = []
+    known: dict[tuple[SSAValue, ...], tuple[Wire, ...] | None] = {}
+    for op in ops_in(block):
+        if type(op) is qasm.GateOp and is_plain(op, kept):
+            name, params, _, _ = op.call
+            qubits = operands_of(op)
+            if None in params:
+                params, qubits = angles_of(params, qubits), qubits[params.count(None) :]
+            if qubits not in known:
+                found = tuple([wire for wire in map(wire_of, qubits) if wire is not None])
+                known[qubits] = found if len(found) == len(qubits) else None
+            if (wires := known[qubits]) != ():
+                items.append(Item(op, wires, None if wires is None else Step(name, params, wires)))
+        elif (held := wires_of(op)) != []:
+            items.append(Item(op, None if held is None else tuple(held)))
+    return items
+
+
+def qubits_by_wire(item: Item) -> dict[Wire, SSAValue]:
+    assert item.wires is not None
+    return dict(zip(item.wires, operands_of(item.op)[-len(item.wires) :], strict=True))
+
+
+def emit(steps: Iterable[Step], qubits: Mapping[Wire, SSAValue], before: Operation) -> None:
+    builder = Builder.in_front_of(before)
+    for name, params, wires in steps:
+        emit_step(builder, Step(name, params, tuple([qubits[wire] for wire in wires])))
+
+
+def losing_phase(items: list[Item], kept: frozenset[str]) -> list[tuple[bool, ...]]:
+    """For each wire of each item: whether only measurements lie ahead, as far as its phase goes.
+
+    A diagonal gate just after an item, on such wires alone, would change no result.
+    """
+    lost: set[Wire] = set()
+    found: list[tuple[bool, ...]] = []
+    for op, wires, step in reversed(items):
+        found.append(tuple([wire in lost for wire in wires or ()]))
+        if wires is None:
+            lost.clear()
+        elif type(op) in (qasm.MeasureOp, qasm.ResetOp) and op.name.removeprefix("qasm.") not in kept:
+            lost.add(wires[0])
+        elif step is None:
+            lost.difference_update(wires)
+        elif lost and not (all(found[-1]) and (step.name in FLIPS or step.name in ("swap", "cswap", "iswap"))):
+            lost.difference_update(wire for wire, axis in zip(wires, GATES[step.name].axes, strict=True) if axis != "z")
+    return found[::-1]
+
+
+def spare_qubits(module: ModuleOp) -> list[SSAValue]:
+    """Those that a gate may borrow: the virtual ones, unless the program cares when or how they are driven.
+
+    They are moved to the top of the module, where every gate can reach them.
+    """
+    ops = program_ops(module.body.block)
+    cares = (timing.DelayOp, timing.WaitOp, timing.BoxOp, timing.DurationOfOp, pulse.InvokeOp, classical.EndOp)
+    if Calibrations(module).own or any(type(op) in cares or op.name == "func.call" for op in ops):
+        return []
+    qubits = [op for op in ops if type(op) is qasm.QubitOp]
+    top = module.body.block
+    for op in reversed(qubits):
+        fast_ir.detach(op)
+        fast_ir.insert(op, top, top.first_op)
+    return [op.result for op in qubits]

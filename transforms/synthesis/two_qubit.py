@@ -1,0 +1,228 @@
+"""Any gate on two qubits in the fewest entangling gates, up to a global phase.
+
+It is exp(i(a XX + b YY + c ZZ)) between gates on one qubit: the KAK decomposition, by the magic basis of Kraus and
+Cirac (2001). The counts of CNOTs are those of Shende, Markov and Bullock (2004). The first qubit is the top bit.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from functools import cache
+from math import pi
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstrata.dialects.gates import Matrix2, Step, matrix2, multiply2
+from qstrata.dialects.matrices import Matrix, matrix_of
+from qstrata.transforms.synthesis.one_qubit import euler_angles
+from qstrata.transforms.synthesis.toffolis import on
+
+EXACT = 1e-22
+"""An infidelity that is only rounding."""
+_MAGIC = np.array([[1, 0, 0, 1j], [0, 1j, 1, 0], [0, 1j, -1, 0], [1, 0, 0, -1j]]) / math.sqrt(2)
+_ONE: Matrix2 = (1, 0, 0, 1)
+_PAULIS: tuple[Matrix2, ...] = ((0, 1, 1, 0), (0, -1j, 1j, 0), (1, 0, 0, -1))
+_SWAPPED = [0, 2, 1, 3]
+_ZZ = np.array([1, -1, -1, 1])
+_YY = np.fliplr(np.diag([-1, 1, 1, -1]))
+_GOLDEN_ANGLE = pi * (3 - math.sqrt(5))
+
+
+class Canonical(NamedTuple):
+    """The coordinates are within π/4 of zero, the largest first, and only the last can be negative."""
+
+    before: tuple[Matrix2, Matrix2]
+    coordinates: tuple[float, float, float]
+    after: tuple[Matrix2, Matrix2]
+
+
+@cache
+def _fixed_matrix(name: str, is_reversed: bool) -> Matrix:
+    return _matrix(name, (), is_reversed)
+
+
+def _matrix(name: str, params: tuple[float, ...], is_reversed: bool) -> Matrix:
+    matrix = matrix_of(name, params)
+    return matrix[_SWAPPED][:, _SWAPPED] if is_reversed else matrix
+
+
+def _side_by_side(first: Matrix2, second: Matrix2) -> Matrix:
+    (a, b, c, d), (e, f, g, h) = first, second
+    rows = (
+        a * e,
+        a * f,
+        b * e,
+        b * f,
+        a * g,
+        a * h,
+        b * g,
+        b * h,
+        c * e,
+        c * f,
+        d * e,
+        d * f,
+        c * g,
+        c * h,
+        d * g,
+        d * h,
+    )
+    return np.array(rows, dtype=np.complex128).reshape(4, 4)
+
+
+def unitary_of(steps: Sequence[Step]) -> Matrix:
+    """Of steps on qubits 0 and 1."""
+    total, waiting = None, [_ONE, _ONE]
+    for name, params, qubits in steps:
+        if len(qubits) == 1:
+            waiting[qubits[0]] = multiply2(matrix2(name, params), waiting[qubits[0]])
+            continue
+        gate = _matrix(name, params, qubits[0] == 1) if params else _fixed_matrix(name, qubits[0] == 1)
+        if waiting != [_ONE, _ONE]:
+            gate, waiting = gate @ _side_by_side(*waiting), [_ONE, _ONE]
+        total = gate if total is None else gate @ total
+    return _side_by_side(*waiting) if total is None else _side_by_side(*waiting) @ total
+
+
+def then_swap(unitary: Matrix) -> Matrix:
+    return unitary[..., _SWAPPED, :]
+
+
+def _special(unitaries: Matrix) -> Matrix:
+    scaled: Matrix = unitaries / (np.linalg.det(unitaries) ** 0.25)[..., None, None]
+    return scaled
+
+
+def sizes_of(unitaries: Matrix) -> NDArray[np.float64]:
+    """For each of a stack of unitaries, the magnitudes of its coordinates, the largest first."""
+    magic = _MAGIC.conj().T @ _special(unitaries) @ _MAGIC
+    phases = np.angle(np.linalg.eigvals(np.swapaxes(magic, -1, -2) @ magic))[..., :3]
+    coordinates = (phases + np.roll(phases, 1, -1)) / 4
+    return -np.sort(-np.abs((coordinates + pi / 4) % (pi / 2) - pi / 4), -1)
+
+
+def fewest(sizes: Sequence[float], entangler: str, tolerance: float) -> tuple[int, float]:
+    """How many of `cx`, `rzz` or `iswap` come within an infidelity, and at most what infidelity they leave."""
+    a, b, c = (math.sin(size) ** 2 for size in sizes)
+    off_a, off_b = (math.sin(pi / 4 - size) ** 2 for size in sizes[:2])
+    one = {"cx": off_a + b + c, "rzz": b + c, "iswap": off_a + off_b + c}[entangler]
+    return next(pair for pair in enumerate((a + b + c, one, c, 0.0)) if pair[1] <= max(tolerance, EXACT))
+
+
+def _real_eigenvectors(symmetric: Matrix) -> Any:
+    """Its real and imaginary parts commute, so a mix of them has its eigenvectors, unless the mix is unlucky."""
+    best, least = None, math.inf
+    for attempt in range(1, 40):
+        _, vectors = np.linalg.eigh((symmetric * cmath.exp(1j * _GOLDEN_ANGLE * attempt)).real)
+        diagonal = vectors.T @ symmetric @ vectors
+        if (residue := np.abs(diagonal - np.diag(np.diagonal(diagonal))).max()) < least:
+            best, least = vectors, residue
+        if least < 1e-14 * attempt * attempt:
+            break
+    return best
+
+
+def _factors(product: Matrix) -> list[Matrix2]:
+    """The two gates on one qubit, each up to a phase."""
+    table = product.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    row, column = divmod(int(np.abs(table).argmax()), 4)
+    parts = (part * math.sqrt(2) / np.linalg.norm(part) for part in (table[:, column], table[row]))
+    return [(a, b, c, d) for a, b, c, d in (part.tolist() for part in parts)]
+
+
+def canonical(unitary: Matrix) -> Canonical:
+    magic = _MAGIC.conj().T @ _special(unitary) @ _MAGIC
+    vectors = _real_eigenvectors(symmetric := magic.T @ magic)
+    vectors[:, 0] *= np.sign(np.linalg.det(vectors))
+    phases = np.angle(np.diagonal(vectors.T @ symmetric @ vectors)) / 2
+    phases[2] -= phases.sum()
+    after = _factors(_MAGIC @ (magic @ vectors * np.exp(-1j * phases)) @ _MAGIC.conj().T)
+    before = _factors(_MAGIC @ vectors.T @ _MAGIC.conj().T)
+    first, second, _, last = phases.tolist()
+    point = [(first + second) / 2, (second + last) / 2, (first + last) / 2]
+
+    def conjugate(gate: Matrix2, qubits: tuple[int, ...]) -> None:
+        for qubit in qubits:
+            before[qubit], after[qubit] = multiply2(gate, before[qubit]), multiply2(after[qubit], gate)
+
+    for axis in range(3):
+        quarters = round(point[axis] / (pi / 2))
+        point[axis] -= quarters * pi / 2
+        before[:] = [multiply2(_PAULIS[axis], gate) for gate in before] if quarters % 2 else before
+    for low, high in ((0, 1), (1, 2), (0, 1)):
+        if abs(point[low]) < abs(point[high]):
+            point[low], point[high] = point[high], point[low]
+            a, b, c, d = ((p + q) / math.sqrt(2) for p, q in zip(_PAULIS[low], _PAULIS[high], strict=True))
+            conjugate((a, b, c, d), (0, 1))
+    for axis in (0, 1):
+        if point[axis] < 0:
+            point[axis], point[2] = -point[axis], -point[2]
+            conjugate(_PAULIS[1 - axis], (0,))
+    return Canonical((before[0], before[1]), (point[0], point[1], point[2]), (after[0], after[1]))
+
+
+def _turn(name: str, angle: float, *qubits: int) -> list[Step]:
+    return [Step(name, (angle,), (qubit,)) for qubit in qubits]
+
+
+def _by_cx(a: float, b: float, c: float, count: int) -> list[Step]:
+    cx = on("cx", 0, 1)
+    if count == 1:
+        return [on("h", 0), on("sdg", 0), on("sxdg", 1), cx, on("h", 0)]
+    if count == 2:
+        inside = [*_turn("rx", -2 * a, 0), *_turn("rz", -2 * b, 1)]
+        return [*_turn("rx", pi / 2, 0, 1), cx, *inside, cx, *_turn("rx", -pi / 2, 0, 1)]
+    first = [on("sdg", 1), cx, on("s", 0), on("s", 1), *_turn("rx", 2 * b, 0)]
+    return [*first, on("h", 1), cx, on("h", 1), *_turn("rx", -2 * a, 0), *_turn("rz", -2 * c, 1), cx] if count else []
+
+
+def _by_rzz(coordinates: Sequence[float], count: int) -> list[Step]:
+    steps: list[Step] = []
+    for size, (name, angle) in zip(coordinates[:count], (("ry", pi / 2), ("rx", pi / 2), ("rz", 0.0)), strict=False):
+        steps += [*_turn(name, angle, 0, 1), Step("rzz", (-2 * size,), (0, 1)), *_turn(name, -angle, 0, 1)]
+    return steps
+
+
+def _by_iswap(steps: list[Step]) -> list[Step]:
+    """An `iswap` is a `cz` and a swap, so the qubits change places at each `cx` of these steps."""
+    found, places = list[Step](), [0, 1]
+    for step in steps:
+        if step.name != "cx":
+            found.append(step._replace(qubits=(places[step.qubits[0]],)))
+            continue
+        found += on("h", places[1]), on("sdg", 0), on("sdg", 1), on("iswap", 0, 1), on("h", places[0])
+        places.reverse()
+    return found
+
+
+def _fused(steps: list[Step], before: Sequence[Matrix2], after: Sequence[Matrix2]) -> list[Step]:
+    found, waiting = list[Step](), list(before)
+    for step in steps:
+        if len(step.qubits) == 1:
+            waiting[step.qubits[0]] = multiply2(matrix2(step.name, step.params), waiting[step.qubits[0]])
+        else:
+            found += (*(Step("U", euler_angles(waiting[q]), (q,)) for q in (0, 1) if waiting[q] is not _ONE), step)
+            waiting = [_ONE, _ONE]
+    return [*found, *(Step("U", euler_angles(multiply2(after[q], waiting[q])), (q,)) for q in (0, 1))]
+
+
+def with_count(unitary: Matrix, entangler: str, count: int) -> list[Step]:
+    """The nearest circuit on qubits 0 and 1 with so many entangling gates."""
+    if entangler == "iswap":
+        steps = with_count(then_swap(unitary) if count % 2 else unitary, "cx", count)
+        return _fused(_by_iswap(steps), (_ONE, _ONE), (_ONE, _ONE))
+    before, coordinates, after = canonical(unitary)
+    return _fused(_by_cx(*coordinates, count) if entangler == "cx" else _by_rzz(coordinates, count), before, after)
+
+
+def exactly(unitary: Matrix, entangler: str = "cx") -> list[Step]:
+    return with_count(unitary, entangler, fewest(sizes_of(unitary).tolist(), entangler, EXACT)[0])
+
+
+def easing_diagonal(unitary: Matrix) -> Matrix:
+    """The diagonal of a gate after which a unitary needs at most two CNOTs."""
+    special = _special(unitary)
+    invariant = np.diagonal(special @ _YY @ special.T @ _YY)
+    diagonal: Matrix = np.exp(0.5j * math.atan2(-invariant.sum().imag, (invariant * _ZZ).sum().real) * _ZZ)
+    return diagonal
