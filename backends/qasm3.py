@@ -53,6 +53,8 @@ def _called_by(callers: Sequence[Operation], functions: dict[str, Operation]) ->
 
 def _write(module: ModuleOp, top: list[Operation], ops: list[Operation], declares_outputs: bool) -> Writer:
     writer, declared = Writer(declares_outputs), Declared()
+    sequences = (op for op in ops_in(module.body.block) if isinstance(op, pulse.SequenceOp))
+    declared.held = {op.sym_name.data: [qubit.data for qubit in op.qubits] for op in sequences}
     statements = Statements(writer, declared, Frames(module) if has_target(module) else None)
     functions, pulses = functions_of(module), [op for op in top if isinstance(op, pulse.Routine)]
     pulses.sort(key=lambda op: isinstance(op, pulse.CalibrationOp) and op.pattern.data.origin == "included")

@@ -11,18 +11,9 @@ from statistics import geometric_mean
 
 from processes import measure
 from shots import shot_ratio
+from tables import print_heading, print_row
 
 HERE = Path(__file__).parent
-
-
-def print_row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
-def print_heading(*cells: str) -> None:
-    print()
-    print_row(*cells)
-    print_row("---", *["---:"] * (len(cells) - 1))
 
 
 def compare_compilers(circuits: list[Path], target: Path, repeats: int) -> None:

@@ -4,11 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qstrata.api import Executable, compile, draw, interpret, load
+    from qstrata.api import Executable, compile, draw, emit, interpret, load
     from qstrata.diagnostics import Error, SourceWarning
     from qstrata.frontend.pulses.grammars import CalibrationBlock
     from qstrata.matrix_gates import define_gate
     from qstrata.runtime.results import Result
+    from qstrata.targets import Target
 
 __all__ = [
     "CalibrationBlock",
@@ -16,9 +17,11 @@ __all__ = [
     "Executable",
     "Result",
     "SourceWarning",
+    "Target",
     "compile",
     "define_gate",
     "draw",
+    "emit",
     "interpret",
     "load",
 ]
@@ -28,6 +31,7 @@ _HOMES = {
     "Error": "diagnostics",
     "SourceWarning": "diagnostics",
     "define_gate": "matrix_gates",
+    "Target": "targets",
     "Result": "runtime.results",
 }
 

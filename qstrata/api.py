@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from qstrata.diagnostics import Error, Place
 from qstrata.files import normalize, read_text
@@ -17,9 +17,28 @@ if TYPE_CHECKING:
     from qstrata.runtime.loader import Image
     from qstrata.runtime.results import Result
     from qstrata.runtime.trace import Trace
+    from qstrata.targets import Target
+
+    Where = str | os.PathLike[str] | Target | None
 
 Location = str | os.PathLike[str]
 DEFAULT_SHOTS = 1000
+
+
+class Options(TypedDict, total=False):
+    """Those of `qstrata compile`."""
+
+    schedule: str
+    tolerance: float | None
+    decouple: str | None
+    toffoli: str | None
+    layout: str | Sequence[int] | Mapping[str, int] | None
+    objective: str
+    verify: bool
+    strict: bool
+    u_phase: str | None
+    include_paths: Sequence[Location]
+    limits: Mapping[str, int] | None
 
 
 class Executable:
@@ -98,8 +117,8 @@ def reading_for(
     from qstrata.dialects.limits import Limits
     from qstrata.frontend.source import Reading
 
-    folders = [include_paths] if isinstance(include_paths, str | os.PathLike) else include_paths
-    return Reading(strict, u_phase, tuple(map(Path, folders)), Limits.of(limits))
+    folders = [include_paths] if isinstance(include_paths, str | os.PathLike) else include_paths or ()
+    return Reading(bool(strict), u_phase, tuple(map(Path, folders)), Limits.of(limits))
 
 
 def read_module(source: Location, reading: "Reading | None" = None) -> "ModuleOp":
@@ -119,32 +138,46 @@ def read_module(source: Location, reading: "Reading | None" = None) -> "ModuleOp
     return module
 
 
-def compile(
-    source: Location,
-    target: Location | None = None,
-    optimize: int = 2,
-    *,
-    schedule: str = "alap",
-    tolerance: float | None = None,
-    decouple: str | None = None,
-    toffoli: str | None = None,
-    verify: bool = False,
-    strict: bool = False,
-    u_phase: str | None = None,
-    include_paths: Sequence[Location] = (),
-    limits: Mapping[str, int] | None = None,
-) -> Executable:
-    """Compile the text of a program, or a file, to streams. The options are those of `qstrata compile`."""
+def _compiled(source: Location, target: "Where", optimize: int, until: str, options: Options) -> "ModuleOp":
     from xdsl.context import Context
 
+    from qstrata.pipeline import pipeline_for
+
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument '{min(unknown)}'")
+    given: dict[str, Any] = dict(options)
+    reading = reading_for(*(given.pop(name, None) for name in ("strict", "u_phase", "include_paths", "limits")))
+    pipeline = pipeline_for(target, optimize, until=until, **given)
+    module = read_module(source, reading)
+    pipeline.apply(Context(), module)
+    return module
+
+
+def compile(source: Location, target: "Where" = None, optimize: int = 2, **options: Unpack[Options]) -> Executable:
+    """Compile the text of a program, or a file, to streams."""
     from qstrata.backends.streams import stream_files
-    from qstrata.pipeline import compiling, pipeline_for
+    from qstrata.pipeline import compiling
 
     with compiling():
-        module = read_module(source, reading_for(strict, u_phase, include_paths, limits))
-        tuning = {"toffoli": toffoli, "verify": verify}
-        pipeline_for(target, optimize, schedule, tolerance, "streams", decouple, **tuning).apply(Context(), module)
-        return Executable(stream_files(module).__getitem__)
+        return Executable(stream_files(_compiled(source, target, optimize, "streams", options)).__getitem__)
+
+
+def emit(
+    source: Location,
+    kind: str,
+    target: "Where" = None,
+    optimize: int = 2,
+    *,
+    level: str | None = None,
+    **options: Unpack[Options],
+) -> str:
+    """The text that `qstrata compile --emit` prints."""
+    from qstrata.pipeline import compiling
+    from qstrata.products import product_at
+
+    stage, product = product_at(kind, level)
+    with compiling():
+        return product.text(_compiled(source, target, optimize, stage, options))
 
 
 def interpret(
@@ -154,7 +187,7 @@ def interpret(
     inputs: Mapping[str, Any] | None = None,
     externs: Mapping[str, Callable[..., Any]] | None = None,
     *,
-    target: Location | None = None,
+    target: "Where" = None,
     strict: bool = False,
     u_phase: str | None = None,
     include_paths: Sequence[Location] = (),
@@ -168,7 +201,7 @@ def interpret(
 
     with compiling():
         module = read_module(source, reading_for(strict, u_phase, include_paths, limits))
-        pipeline = pipeline_for(target, 2, "alap", None)
+        pipeline = pipeline_for(target)
         lengths = lengths_by_location(module, pipeline)
         pipeline.apply_before("mark-held-qubits", module)
         interpreter = Interpreter(module, inputs or {}, {} if externs is None else externs, lengths)
@@ -176,36 +209,19 @@ def interpret(
 
 
 def draw(
-    subject: "Location | Trace",
-    target: Location | None = None,
-    optimize: int = 2,
-    *,
-    schedule: str = "alap",
-    tolerance: float | None = None,
-    decouple: str | None = None,
-    toffoli: str | None = None,
-    verify: bool = False,
-    strict: bool = False,
-    u_phase: str | None = None,
-    include_paths: Sequence[Location] = (),
-    limits: Mapping[str, int] | None = None,
+    subject: "Location | Trace", target: "Where" = None, optimize: int = 2, **options: Unpack[Options]
 ) -> "Picture":
     """A program, compiled with these options, as a timeline by qubit; or a trace as a diagram by channel."""
-    from xdsl.context import Context
-
     from qstrata.backends import reports
     from qstrata.backends.pictures.timeline import timeline
     from qstrata.drawing import diagram_of
-    from qstrata.pipeline import compiling, pipeline_for
+    from qstrata.pipeline import compiling
     from qstrata.runtime.trace import Trace
 
     if isinstance(subject, Trace):
         return diagram_of(subject)
     with compiling():
-        module = read_module(subject, reading_for(strict, u_phase, include_paths, limits))
-        tuning = {"toffoli": toffoli, "verify": verify}
-        pipeline_for(target, optimize, schedule, tolerance, "schedule", decouple, **tuning).apply(Context(), module)
-        return timeline(reports.schedule(module))
+        return timeline(reports.schedule(_compiled(subject, target, optimize, "schedule", options)))
 
 
 def load(folder: Location) -> Executable:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import ModuleOp
+from xdsl.dialects.builtin import IntAttr, ModuleOp
 from xdsl.passes import ModulePass
 
 from qstrata.diagnostics import Error, Place
 from qstrata.dialects import fast_ir, pulse, qasm, timing
+from qstrata.dialects.builder import Builder
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.fast_ir import ops_in, ops_under
 from qstrata.dialects.locations import error_at, place_of, sources_location, sources_of, text_of
@@ -46,10 +47,11 @@ def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
         from qstrata.target.json_document import JsonDocument
         from qstrata.target.target_file import read_target
 
-        path = Path(name)
-        if not path.suffix and len(path.parts) < 2 and not (name and path.is_file()):
+        is_text = name.startswith("{")
+        path = Path("<target>" if is_text else name)
+        if not is_text and not path.suffix and len(path.parts) < 2 and not (name and path.is_file()):
             raise Error(f"unknown target '{name}'; give one of {SPELLINGS}, or a JSON file")
-        document = JsonDocument(name, read_text(path))
+        document = JsonDocument(str(path), name) if is_text else JsonDocument(name, read_text(path))
         target, files = read_target(document)
         for index, file in enumerate(path.parent / file for file in files):
             try:
@@ -78,6 +80,13 @@ def _add_calibrations(module: ModuleOp, source: Source) -> None:
         if isinstance(op, pulse.CalibrationOp | pulse.DeclareFrameOp)
         or (isinstance(op, qasm.OpaqueOp) and op.sym_name.data in called and op.sym_name not in symbols)
     ]
+    # A gate with an empty body is how OpenQASM 3 declares one that only a calibration defines.
+    calibrated = {op.pattern.data.gate for op in wanted if isinstance(op, pulse.CalibrationOp)}
+    for op in ops_in(module.body.block):
+        if type(op) is qasm.DefineOp and op.sym_name.data in calibrated and op.body.block.first_op is None:
+            sizes = dict(zip(("params", "qubits"), map(IntAttr, op.signature), strict=True))
+            Builder.in_front_of(op).create(qasm.OpaqueOp, properties={"sym_name": op.sym_name, **sizes})
+            fast_ir.erase(op)
     last = module.body.block.last_op
     fast_ir.move(wanted, module.body.block, last if last is not None and last.name == "classical.end" else None)
     module.location = sources_location(known)
@@ -103,7 +112,7 @@ def _drop_calibrations(module: ModuleOp, new: Target) -> None:
 class AttachTarget(ModulePass):
     """Embed a target and its calibrations in the module, so that no later pass needs a file.
 
-    `target` is `line:N`, `grid:RxC`, `full:N`, the name of a device family, or a JSON file. The default is
+    `target` is a name such as `line:5`, a device family, or a JSON file or its text. The default is
     an all-to-all transmon-cz as large as the program. Leaves every duration in seconds.
     On a module that is compiled as far as the gates, it replaces the calibrations of a target with the same
     gates and couplings, and so keeps the placement and the routing.

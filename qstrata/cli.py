@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 _LEVELS = ("source", "gates", "schedule", "streams")
-_TUNING = ("optimize", "schedule", "tolerance", "decouple", "toffoli", "verify")
+_TUNING = ("optimize", "schedule", "tolerance", "decouple", "toffoli", "layout", "objective", "verify")
 
 
 class _Version(argparse.Action):
@@ -34,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--target",
         metavar="T",
-        help="line:N, grid:RxC, full:N, transmon-cz, transmon-cr or a JSON file (default: all-to-all)",
+        help="line:N, ring:N, grid:RxC, heavy-hex:D, another name, or a JSON file (default: all-to-all)",
     )
     add("-O", dest="optimize", type=int, choices=range(4), default=2, help="level of optimisation (default: 2)")
     add("--schedule", default="alap", metavar="alap|asap|uniform", help="late, soon or evenly (default: alap)")
@@ -43,6 +43,8 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--toffoli", choices=("fewest", "shallow", "line"), help="one circuit for every Toffoli (default: the cheapest)"
     )
+    add("--layout", metavar="3,0,5|q[0]=3,...", help="the physical qubits on which some of the program's start")
+    add("--objective", choices=("gates", "duration"), default="gates", help="what routing keeps low (default: gates)")
     add("--verify", action="store_true", help="check the result against the source, and name a pass that is wrong")
     add("--strict", action="store_true", help="refuse the spellings of the OpenQASM 3 drafts")
     add("--u-phase", choices=("paper", "spec"), help="global phase of U (default: spec from OpenQASM 3.1 on)")
@@ -91,13 +93,9 @@ def _compile(options: argparse.Namespace) -> None:
     from xdsl.context import Context
 
     from qstrata.pipeline import compiling, pipeline_for
-    from qstrata.products import PRODUCTS
+    from qstrata.products import product_at
 
-    if options.emit not in PRODUCTS:
-        raise Error(f"qstrata cannot emit '{options.emit}'; it emits {', '.join(PRODUCTS)}")
-    (usual, *others), text_of = PRODUCTS[options.emit]
-    if (stage := options.level or usual) not in (usual, *others):
-        raise Error(f"'{options.emit}' is emitted at the level {' or '.join([usual, *others])}, and not {stage}")
+    stage, (_, text_of) = product_at(options.emit, options.level)
     pipeline = pipeline_for(options.target, until=stage, **_tuning(options))
     if options.print_pipeline:
         print(pipeline.spelt_out())
@@ -169,7 +167,7 @@ def _executable(options: argparse.Namespace) -> api.Executable:
     file, tuning = Path(options.file), _tuning(options)
     if not file.is_dir():
         return api.compile(file, **_reading(options), **tuning)
-    if options.target is not None or options.decouple is not None:
+    if any(given is not None for given in (options.target, options.decouple, options.layout)):
         raise Error("an executable is already compiled: it keeps its target and its pulses", Place(options.file))
     if options.verify:
         raise Error("an executable is already compiled: it has no source to be verified against", Place(options.file))

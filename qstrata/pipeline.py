@@ -3,7 +3,7 @@
 import gc
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
@@ -16,6 +16,7 @@ from xdsl.passes import ModulePass
 
 from qstrata.diagnostics import Error
 from qstrata.dialects.limits import DEFAULT_TOLERANCE
+from qstrata.targets import Target
 
 DEFAULT_TARGET = "transmon-cz"
 STAGES = ("source", "gates", "schedule", "streams")
@@ -90,6 +91,8 @@ class Compile(ModulePass):
     decouple: str | None = None
     toffoli: str | None = None
     verify: bool = False
+    layout: str | None = None
+    objective: str = "gates"
 
     def _check(self) -> None:
         from qstrata.dialects.timing import require_policy
@@ -110,10 +113,11 @@ class Compile(ModulePass):
         tolerance = {} if self.tolerance == DEFAULT_TOLERANCE else {"tolerance": float(self.tolerance)}
         merge = "merge-gates", tolerance | ({"past_delays": True} if level >= 3 else {})
         decompose = "decompose-gates", {} if self.toffoli is None else {"toffoli": self.toffoli}
-        mapping: list[PassSpec | str] = [
-            ("place-qubits", {} if level == 2 else {"trials": (0, 1, 2, 8)[level]}),
-            "route-qubits",
-        ]
+        search: dict[str, Any] = {} if level == 2 else {"trials": (0, 1, 2, 8)[level]}
+        search |= {"optimize": True} if level >= 2 else {}
+        search |= {} if self.objective == "gates" else {"objective": self.objective}
+        given = {} if self.layout is None else {"layout": self.layout}
+        mapping: list[PassSpec | str] = [("place-qubits", search | given), ("route-qubits", search)]
         if level == 0:
             return [decompose, *mapping, "translate-basis"]
         fuse, blocks = ("translate-basis", {"fuse": True, **tolerance}), ("resynthesize-blocks", tolerance)
@@ -130,7 +134,7 @@ class Compile(ModulePass):
                 "absorb-swaps",
             ]
         steps += [*mapping, blocks, fuse]
-        return steps if level == 2 else [*steps, merge, blocks, fuse, "reorder-gates"]
+        return [*steps, "drop-phases"] if level == 2 else [*steps, merge, blocks, fuse, "drop-phases", "reorder-gates"]
 
     def passes(self) -> list[PassSpec]:
         self._check()
@@ -199,17 +203,20 @@ class Compile(ModulePass):
 
 
 def pipeline_for(
-    target: str | os.PathLike[str] | None,
-    optimize: int,
-    schedule: str,
-    tolerance: float | None,
-    until: str = "streams",
-    decouple: str | None = None,
+    target: "str | os.PathLike[str] | Target | None",
+    optimize: int = 2,
+    *,
+    tolerance: float | None = None,
+    layout: str | Sequence[int] | Mapping[str, int] | None = None,
     **others: Any,
 ) -> Compile:
     """The pipeline for options that are None where the user gave none."""
-    if not isinstance(target, str | os.PathLike | None):
-        raise Error(f"a target is a name or a path, not {type(target).__name__}")
-    name = DEFAULT_TARGET if target is None else os.fspath(target)
+    if not isinstance(target, str | os.PathLike | Target | None):
+        raise Error(f"a target is a name, a path or a Target, not {type(target).__name__}")
+    name = target.to_json() if isinstance(target, Target) else DEFAULT_TARGET if target is None else os.fspath(target)
+    if isinstance(layout, Mapping):
+        layout = ",".join(f"{label}={place}" for label, place in layout.items())
+    elif isinstance(layout, Iterable) and not isinstance(layout, str):
+        layout = ",".join(map(str, layout))
     allowed = DEFAULT_TOLERANCE if tolerance is None else tolerance
-    return Compile(name, optimize, schedule, allowed, until, decouple, **others)
+    return Compile(name, optimize, tolerance=allowed, layout=None if layout is None else str(layout) or None, **others)

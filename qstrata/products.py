@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from xdsl.dialects.builtin import ModuleOp
 
+from qstrata.diagnostics import Error
+
 
 def _json(data: dict[str, Any]) -> str:
     """A line for each key, and for each op of a schedule."""
@@ -68,3 +70,13 @@ PRODUCTS = {
     "stats": Product(("gates",), _statistics),
     "schedule": Product(("schedule",), _schedule),
 }
+
+
+def product_at(kind: str, level: str | None) -> tuple[str, Product]:
+    """With the stage to compile to."""
+    if kind not in PRODUCTS:
+        raise Error(f"qstrata cannot emit '{kind}'; it emits {', '.join(PRODUCTS)}")
+    stages = PRODUCTS[kind].stages
+    if (stage := level or stages[0]) not in stages:
+        raise Error(f"'{kind}' is emitted at the level {' or '.join(stages)}, and not {stage}")
+    return stage, PRODUCTS[kind]

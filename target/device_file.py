@@ -16,7 +16,7 @@ _FEWEST_REGISTERS = 4
 _Name = Annotated[str, Meta(pattern=r"^(?!(inf|nan)\Z)[A-Za-z][A-Za-z0-9_]*\Z")]
 _Count = Annotated[int, Meta(ge=0, lt=1 << 40)]
 _Seconds = Annotated[float, Meta(ge=1e-9, lt=1e9)]
-_Chance = Annotated[float, Meta(ge=0, le=1)]
+Chance = Annotated[float, Meta(ge=0, le=1)]
 
 
 class _PortEntry(Struct, forbid_unknown_fields=True):
@@ -38,7 +38,7 @@ class _NoiseEntry(Struct, forbid_unknown_fields=True):
     t1: _Seconds | None = None
     t2: _Seconds | None = None
     # A list, since msgspec 0.23 crashes on a union of a bounded number and a tuple.
-    readout_error: _Chance | Annotated[list[_Chance], Meta(min_length=2, max_length=2)] | None = None
+    readout_error: Chance | Annotated[list[Chance], Meta(min_length=2, max_length=2)] | None = None
     iq: Annotated[float, Meta(ge=0, lt=1e9)] | None = None
 
 

@@ -53,7 +53,7 @@ def from_attribute(attribute: Attribute) -> Any:
     return attribute.value.data if isinstance(attribute, IntegerAttr | FloatAttr) else None
 
 
-def embed(target: Target, module: ModuleOp) -> None:
+def file_data(target: Target) -> dict[str, Any]:
     data: dict[str, Any] = {"format": 1, "name": target.name, "qubits": target.qubits, "dt": target.dt}
     if target.device is None:
         data["gates"] = {
@@ -70,6 +70,8 @@ def embed(target: Target, module: ModuleOp) -> None:
         "resources": [{key: value for key, value in r._asdict().items() if value} for r in target.resources],
         "buffers": {" ".join(signals): samples for signals, samples in target.buffers.items()},
         "first_state": target.first_state,
+        "errors": {" ".join([name, *map(str, qubits)]): error for (name, qubits), error in target.errors.items()},
+        "dead": sorted(target.dead),
         "channel_latencies": dict(target.channel_latencies),
         "detunings": {str(qubit): hertz for qubit, hertz in target.detunings.items()},
     }
@@ -77,8 +79,11 @@ def embed(target: Target, module: ModuleOp) -> None:
         from qstrata.target.device_file import device_keys_of
 
         electronics |= device_keys_of(target)
-    data |= {key: value for key, value in electronics.items() if value}
-    module.attributes[TARGET] = to_attribute(data)
+    return data | {key: value for key, value in electronics.items() if value}
+
+
+def embed(target: Target, module: ModuleOp) -> None:
+    module.attributes[TARGET] = to_attribute(file_data(target))
     _latest[:] = [(module.attributes[TARGET], target)]
 
 

@@ -82,6 +82,9 @@ class Target:
     """By qubit; what stands under None holds for all."""
     first_state: str | None = None
     """Of each shot: `zero` or `unknown`, if not as its family has it."""
+    errors: Mapping[GateKey, float] = field(default_factory=dict)
+    """The chance that a gate or a measurement fails. Only placement and routing go by it."""
+    dead: frozenset[int] = frozenset()
 
     @property
     def starts_in_zero(self) -> bool:
@@ -120,6 +123,67 @@ class Target:
 
     def are_coupled(self, a: int, b: int) -> bool:
         return a != b if self.couplings is None else b in self.neighbours[a]
+
+    @cached_property
+    def _errors_by_kind(self) -> dict[tuple[str, frozenset[int]], list[float]]:
+        found: dict[tuple[str, frozenset[int]], list[float]] = {}
+        for (name, qubits), error in self.errors.items():
+            width = GATES[name].qubits if name in GATES else len(qubits)
+            kind = name if name in ("measure", "reset") else "gate" if width == 1 else "coupling"
+            if kind != "gate" or name not in GATES or GATES[name].axes != "z":
+                found.setdefault((kind, frozenset(qubits)), []).append(error)
+        return found
+
+    def _errors_of(self, kind: str, *qubits: int) -> list[float]:
+        return self._errors_by_kind.get((kind, frozenset(qubits))) or self._errors_by_kind.get(
+            (kind, frozenset()), [0.0]
+        )
+
+    def qubit_error(self, kind: str, qubit: int) -> float:
+        """Of a `measure`, or of a `gate` on one qubit that is not about Z."""
+        return max(self._errors_of(kind, qubit))
+
+    def coupling_error(self, a: int, b: int) -> float:
+        return min(self._errors_of("coupling", a, b))
+
+    def _coupling_durations(self, a: int, b: int) -> list[int]:
+        names = (name for name in self.gate_names if name not in GATES or GATES[name].qubits == 2)
+        lengths = (
+            self.duration_of(name, pair) if name in GATES else self.durations.get((name, pair))
+            for name in names
+            for pair in ((a, b), (b, a))
+        )
+        return [length for length in lengths if length is not None]
+
+    def coupling_duration(self, a: int, b: int) -> int:
+        """Of its quickest gate, or 1 where only calibrations know."""
+        return min(self._coupling_durations(a, b), default=1)
+
+    @cached_property
+    def unusable(self) -> frozenset[int]:
+        """The qubits that placement and routing keep off."""
+        kinds = ("gate", "measure") if self.errors else ()
+        return self.dead.union(q for kind in kinds for q in range(self.qubits) if self.qubit_error(kind, q) >= 1)
+
+    @cached_property
+    def _has_gates_on_all_couplings(self) -> bool:
+        return self.is_uniform or self.device is not None or not any(len(qubits) == 2 for _, qubits in self.durations)
+
+    def is_usable(self, a: int, b: int) -> bool:
+        """Whether two qubits are coupled, have a gate, and work."""
+        if not self.are_coupled(a, b) or a in self.unusable or b in self.unusable:
+            return False
+        has_gate = self._has_gates_on_all_couplings or bool(self._coupling_durations(a, b))
+        return has_gate and (not self.errors or self.coupling_error(a, b) < 1)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether any two qubits that work can take a gate."""
+        return self.couplings is None and not self.errors and self._has_gates_on_all_couplings
+
+    @cached_property
+    def usable_neighbours(self) -> list[list[int]]:
+        return [[b for b in others if self.is_usable(a, b)] for a, others in enumerate(self.neighbours)]
 
     @cached_property
     def gate_names(self) -> tuple[str, ...]:

@@ -3,11 +3,19 @@
 import re
 
 from qstrata.diagnostics import Error
+from qstrata.target import lattices
 from qstrata.target.devices import DEFAULT_FAMILY, FAMILIES
 from qstrata.target.model import Target
 
 MOST_QUBITS = 100_000
-SPELLINGS = ", ".join(["line:N", "grid:RxC", "full:N", *FAMILIES, "FAMILY:line:N"])
+SPELLINGS = ", ".join(
+    ["line:N", "grid:RxC", "full:N", "ring:N", "heavy-hex:D", "surface:7", "surface:17", *FAMILIES, "FAMILY:line:N"]
+)
+_EXAMPLES = dict.fromkeys(("line", "full", "ring"), "5, for example") | {
+    "grid": "3x4, for example",
+    "heavy-hex": "7, or another odd distance",
+    "surface": "7 or surface:17",
+}
 
 
 def _on_family(family_name: str, name: str, qubits: int, couplings: list[tuple[int, int]] | None) -> Target:
@@ -22,16 +30,17 @@ def named_target(name: str, program_qubits: int) -> Target | None:
         return _on_family(name, name, _checked(name, max(1, program_qubits)), None)
     family, _, layout = name.partition(":") if name.partition(":")[0] in FAMILIES else (DEFAULT_FAMILY, "", name)
     shape, colon, size = layout.partition(":")
-    if not colon or shape not in ("line", "grid", "full"):
+    if not colon or shape not in _EXAMPLES:
         return None
     match = re.fullmatch(r"([0-9]{1,9})x([0-9]{1,9})" if shape == "grid" else r"()([0-9]{1,9})", size)
-    if match is None:
-        raise Error(f"'{name}' is not a target; write {shape}:{'3x4' if shape == 'grid' else 5}, for example")
-    rows, columns = int(match[1] or 1), int(match[2])
-    qubits = _checked(name, rows * columns)
-    along = [(q, q + 1) for q in range(qubits) if (q + 1) % columns]
-    across = [(q, q + columns) for q in range(qubits - columns)]
-    return _on_family(family, name, qubits, None if shape == "full" else sorted(along + across))
+    rows, count = (int(match[1] or 1), int(match[2])) if match else (0, 0)
+    if not match or (shape == "heavy-hex" and not count % 2) or (shape == "surface" and count not in lattices.SURFACES):
+        raise Error(f"'{name}' is not a target; write {shape}:{_EXAMPLES[shape]}")
+    _checked(name, lattices.heavy_hex_qubits(count) if shape == "heavy-hex" else rows * count)
+    makers = {"ring": lattices.ring, "heavy-hex": lattices.heavy_hex, "surface": lattices.SURFACES.__getitem__}
+    if shape == "full":
+        return _on_family(family, name, count, None)
+    return _on_family(family, name, *(makers[shape](count) if shape in makers else lattices.grid(rows, count)))
 
 
 def _checked(name: str, qubits: int) -> int:

@@ -1,12 +1,14 @@
 """Target files: format 1."""
 
+from collections.abc import Container
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
 from qstrata.diagnostics import plural
 from qstrata.dialects.gates import GATES
-from qstrata.target.device_file import DEVICE_KEYS, with_device_keys
+from qstrata.target.device_file import DEVICE_KEYS, Chance, with_device_keys
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Latencies
 from qstrata.target.electronics_file import Samples, with_electronics
@@ -46,6 +48,8 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
     memory: dict[str, object] | None = None
     noise: dict[str, object] | None = None
     first_state: Literal["zero", "unknown"] | None = None
+    errors: dict[str, object] | None = None
+    dead: list[int] | None = None
 
 
 def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
@@ -71,11 +75,14 @@ def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
             file.name, file.qubits, couplings, file.dt, Latencies(**latencies), None, (), durations, signals
         )
         for key in file.gates:
-            gate, entry = _gate_key(document, key, target), document.convert(_GateEntry, ["gates", key])
+            gate, entry = (
+                _gate_key(document, "gates", key, target, durations),
+                document.convert(_GateEntry, ["gates", key]),
+            )
             durations[gate] = entry.duration
             if entry.kind is not None and signals.setdefault(gate[0], entry.kind) != entry.kind:
                 raise document.error("a gate is of one kind on all its qubits", ["gates", key, "kind"])
-        return with_electronics(document, with_device_keys(document, target)), []
+        return _completed(document, target), []
     family = FAMILIES.get(file.device)
     if family is None:
         raise document.error(f"there is no device '{file.device}'; there is {', '.join(FAMILIES)}", ["device"])
@@ -89,13 +96,24 @@ def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
     basis = tuple(file.basis or family.basis)
     resolved = family.latencies._replace(**latencies)
     target = Target(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis)
-    return with_electronics(document, with_device_keys(document, target)), file.calibrations
+    return _completed(document, target), file.calibrations
 
 
-def _gate_key(document: JsonDocument, key: str, target: Target) -> GateKey:
+def _completed(document: JsonDocument, target: Target) -> Target:
+    errors: dict[GateKey, float] = {}
+    for key in document.keys_of("errors"):
+        gate = _gate_key(document, "errors", key, target, errors)
+        errors[gate] = document.convert(Chance, ["errors", key])
+    for index, qubit in enumerate(dead := document.data.get("dead") or ()):
+        if not 0 <= qubit < target.qubits:
+            raise document.error(f"the qubits of this target are 0 to {target.qubits - 1}", ["dead", index])
+    return with_electronics(document, with_device_keys(document, replace(target, errors=errors, dead=frozenset(dead))))
+
+
+def _gate_key(document: JsonDocument, table: str, key: str, target: Target, known: Container[GateKey]) -> GateKey:
     name, *numbers = key.split() or [""]
     if not name.isidentifier() or not all(n.isdecimal() and len(n) < 10 for n in numbers):
-        raise document.error("a gate is a name, alone or followed by the numbers of its qubits", ["gates", key])
+        raise document.error("a gate is a name, alone or followed by the numbers of its qubits", [table, key])
     qubits = tuple(map(int, numbers))
     arity = GATES[name].qubits if name in GATES else 1 if name in ("measure", "reset") else len(qubits)
     problem = None
@@ -105,8 +123,8 @@ def _gate_key(document: JsonDocument, key: str, target: Target) -> GateKey:
         problem = f"a gate acts on different qubits from 0 to {target.qubits - 1}"
     elif len(qubits) == 2 and not target.are_coupled(*qubits):
         problem = f"qubits {qubits[0]} and {qubits[1]} are not coupled"
-    elif (name, qubits) in target.durations:
+    elif (name, qubits) in known:
         problem = "this gate is given twice"
     if problem:
-        raise document.error(problem, ["gates", key])
+        raise document.error(problem, [table, key])
     return name, qubits

@@ -259,7 +259,8 @@ def test_printed_calibrations_and_ir_read_back_with_the_same_meaning(name, tmp_p
     wanted = of_streams(source, {"a": 0.3})
     for level in ("source", "gates", "schedule"):
         text = emit(source, "qasm3", level)
-        if level == "source":
+        # The reference grammar has no waveform as the parameter of a defcal.
+        if level == "source" and "(waveform w" not in source:
             with compiling():
                 openqasm3.parse(text)
         assert_same(of_streams(text, {"a": 0.3}, strict=True), wanted, text)

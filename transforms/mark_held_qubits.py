@@ -1,5 +1,6 @@
 """The mark-held-qubits pass."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
 from qstrata.target.frames import Frames
 from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of
 from qstrata.transforms.support.ports import qubits_reached
+from qstrata.transforms.support.translation import numbers_of
 from qstrata.transforms.support.wires import Wire, program_blocks, program_ops, qubit_operands, wire_of
 
 
@@ -46,6 +48,7 @@ class _Spectators:
     def __init__(self, module: ModuleOp) -> None:
         own = [op for op in Calibrations(module).ops if op.pattern.data.origin != "target"]
         frames = Frames(module)
+        self.basis, self.calibrated = frames.target.gate_names, Calibrations(module)
         self.driven: dict[pulse.CalibrationOp, set[int]] = {op: set() for op in own}
         for calibration in own:
             for op in ops_under(calibration.body.block):
@@ -55,12 +58,24 @@ class _Spectators:
                 with suppress(Error):
                     self.driven[calibration].update(q for q in qubits_reached(op, frames) if isinstance(q, int))
 
+    def _may_become(self, op: Operation, gate: str, qubits: Sequence[int | None]) -> bool:
+        """Whether translation can make a native gate of an op."""
+        if type(op) is not qasm.GateOp or gate not in self.basis or len(qubits) > len(op.qubits):
+            return False
+        numbers = numbers_of(op.qubits)
+        if numbers is None:
+            return True
+        return {None, *numbers}.issuperset(qubits) and not self.calibrated.program_serves(
+            op.call.name, op.call.params, numbers
+        )
+
     def of(self, op: Operation, seen: frozenset[Operation] = frozenset()) -> set[int]:
         wires, found = list(map(wire_of, qubit_operands(op))), set[int]()
         for calibration, driven in self.driven.items():
             gate, _, qubits, _ = calibration.pattern.data
             clashes = (isinstance(w, int) and fixed not in (None, w) for w, fixed in zip(wires, qubits, strict=False))
-            if gate == gate_of(op) and calibration not in seen and not any(clashes):
+            is_reached = not any(clashes) if gate == gate_of(op) else self._may_become(op, gate, qubits)
+            if is_reached and calibration not in seen:
                 calls = (call for call in ops_under(calibration.body.block) if isinstance(call, CALIBRATED))
                 found |= driven.union(*(self.of(call, seen | {calibration}) for call in calls)) - set(qubits)
         return found.difference(wires)

@@ -13,15 +13,13 @@ from qstrata.dialects.limits import DEFAULT_TOLERANCE
 from qstrata.target.embedding import target_of
 from qstrata.target.model import Target
 from qstrata.transforms.support.calibrations import Calibrations
-from qstrata.transforms.support.circuits import Item, emit, items_of, losing_phase, qubits_by_wire
+from qstrata.transforms.support.circuits import LIKE_CX, Item, emit, items_of, losing_phase, qubits_by_wire
 from qstrata.transforms.support.pair_blocks import PairBlock, pair_blocks
 from qstrata.transforms.support.relabelling import can_relabel_after
 from qstrata.transforms.support.tolerance import spend, tolerance_in
 from qstrata.transforms.support.wires import program_blocks
 from qstrata.transforms.synthesis.one_qubit import Basis
 from qstrata.transforms.synthesis.toffolis import on, on_qubits
-
-_LIKE_CX = frozenset(("cx", "CX", "cy", "cz", "ch", "ecr"))
 
 
 class _Task(NamedTuple):
@@ -36,9 +34,9 @@ def _entangler(target: Target) -> str | None:
     names = set(target.gate_names)
     if not Basis(names).is_universal:
         return None
-    if "rzz" in names and (target.is_uniform or names.isdisjoint(_LIKE_CX)):
+    if "rzz" in names and (target.is_uniform or names.isdisjoint(LIKE_CX)):
         return "rzz"
-    return "iswap" if "iswap" in names and names.isdisjoint(_LIKE_CX) else "cx"
+    return "iswap" if "iswap" in names and names.isdisjoint(LIKE_CX) else "cx"
 
 
 def _cost(name: str, entangler: str, target: Target) -> int:
@@ -46,7 +44,7 @@ def _cost(name: str, entangler: str, target: Target) -> int:
         return 1
     if name in ("swap", "iswap"):
         return 3 if name == "swap" else 2
-    return 1 if entangler == "rzz" or (entangler == "cx" and name in _LIKE_CX) else 2
+    return 1 if entangler == "rzz" or (entangler == "cx" and name in LIKE_CX) else 2
 
 
 def _cheaper(tasks: list[_Task], entangler: str, tolerance: float) -> dict[_Task, tuple[list[Step], float]]:
@@ -120,4 +118,4 @@ class ResynthesizeBlocks(ModulePass):
 
 def _is_lone_cx(pair: PairBlock, items: list[Item]) -> bool:
     step = items[pair.members[0]].step
-    return len(pair.members) == 1 and step is not None and (step.name in _LIKE_CX or step.name == "swap")
+    return len(pair.members) == 1 and step is not None and (step.name in LIKE_CX or step.name == "swap")

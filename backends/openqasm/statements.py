@@ -57,6 +57,8 @@ class Declared:
     """For an output that measurements write in place, the bits that they do not."""
     measurements: set[str] = field(default_factory=set)
     """The sequences that are written as calibrations of `measure`."""
+    held: dict[str, list[int]] = field(default_factory=dict)
+    """The qubits that each sequence holds."""
     inline: dict[str, pulse.Routine] = field(default_factory=dict)
     """The calibrations and sequences that no defcal can say, which are written out at each call."""
 
@@ -68,7 +70,10 @@ class Statements:
 
     def block(self, block: Block, is_left: bool = True) -> None:
         writer = self.writer
-        nesting, idling = Nesting(block, writer.body_kind == "gate"), Idling(writer, block)
+        nesting, idling = (
+            Nesting(block, writer.body_kind == "gate"),
+            Idling(writer, block, self.pulses.frames, self.declared.held),
+        )
         if not is_left and block.last_op is not None:
             nesting.nested -= {value.owner for value in block.last_op.operands}
         ops = ops_in(block)
@@ -211,7 +216,8 @@ class Statements:
         qubits = ", ".join(map(writer.text, op.qubits))
         if isinstance(op, pulse.InvokeOp):
             for label, value in op.shared_values.items():
-                writer.assign(writer.shared[label, False], writer.term(value))
+                if (label, False) in writer.shared:
+                    writer.assign(writer.shared[label, False], writer.term(value))
             name, terms = self.declared.gates.get(symbol, unescape(symbol)), [next(given) for _ in op.params]
         else:
             name, types, _ = self.declared.routines[symbol]

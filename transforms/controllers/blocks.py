@@ -17,7 +17,7 @@ from qstrata.dialects.timing import Slot, slot_of
 from qstrata.transforms.controllers.constructs import ConstructWriter
 from qstrata.transforms.controllers.distribution import IN_ORDER, Distribution
 from qstrata.transforms.controllers.resources import LABEL, Line, Resources, name_of
-from qstrata.transforms.controllers.sequences import Cues
+from qstrata.transforms.controllers.sequences import Cues, as_gain
 from qstrata.transforms.controllers.values import Stream
 from qstrata.transforms.linking.dataflow import HUB, source_of
 from qstrata.transforms.support.rewriting import terminator_of
@@ -125,7 +125,8 @@ class BlockWriter:
                 queue.append(
                     (time, ("branch_unless" if holds else "branch_if", (fill(condition, controller), skip), location))
                 )
-            queue.append((time, (mnemonic, tuple([fill(part, controller) for part in parts]), location)))
+            filled = [fill(part, controller) for part in parts]
+            queue.append((time, (mnemonic, tuple(map(as_gain, filled) if mnemonic == "play" else filled), location)))
             if guards:
                 queue.append((time, (LABEL, (skip,), location)))
         if call in self.distribution.led:

@@ -39,6 +39,11 @@ def _part(value: Value) -> Part:
     return source_of(value)
 
 
+def as_gain(argument: Argument) -> Argument:
+    """A register holds a gain in fixed point, and an instruction holds it as a real number."""
+    return signed(argument, WORD_BITS) / FULL_GAIN if isinstance(argument, int) else argument
+
+
 class Cues:
     def __init__(self, resources: Resources) -> None:
         self.resources, distribution = resources, resources.distribution
@@ -101,5 +106,5 @@ class Cues:
         shape, gain, factors, _ = self.envelopes.played_by(op)
         if not shape.length or (factors and (gain != 1 or not isinstance(op.waveform.owner, pulse.GainOp))):
             raise error_at(op, "in a sequence, a waveform is a constant that is not empty, with perhaps a pulse.gain")
-        parts = [signed(p, WORD_BITS) / FULL_GAIN if isinstance(p, int) else p for p in map(_part, factors)]
+        parts = [part if isinstance(part, SSAValue) else as_gain(part) for part in map(_part, factors)]
         return [self.resources.waveform(shape, op.location), *(parts or [gain.real, gain.imag][: 1 + bool(gain.imag)])]

@@ -21,7 +21,9 @@ from qstrata.dialects.semantics import (
     is_constant_op,
     is_pure,
     primitive_of,
+    zero_of,
 )
+from qstrata.transforms.linking.dataflow import guards_of
 from qstrata.transforms.support.cloning import Cloner
 
 _TO_WORDS = ("to_angle", "to_gain", "to_hertz")
@@ -79,7 +81,6 @@ class Prologue:
             body.erase_arg(old)
         for op in ops_under(body):
             operands = operands_of(op)
-            # A word for a register is made even for a branch that is not taken.
             is_safe = op.parent is body or is_pure(op) or primitive_of(op) in _TO_WORDS
             can_move = primitive_of(op) and is_safe and not outside.isdisjoint(operands)
             if can_move and all(value in outside or constant_of(value) is not None for value in operands):
@@ -97,6 +98,13 @@ class Prologue:
     def _take(self, op: Operation, outside: set[SSAValue]) -> None:
         builder = Builder(self.block, op.location)
         op.operands = [builder.materialize(constant_of(value) or value) for value in operands_of(op)]
+        # A word is made even for a branch that is not taken, so there it is made of zero, which cannot fault.
+        for condition, holds in guards_of(op) if primitive_of(op) in _TO_WORDS else ():
+            if condition in outside:
+                sides: list[Value] = [op.operands[0], zero_of(op.operands[0].type)]
+                op.operands[0] = builder.materialize(
+                    builder.compute("select", condition, *sides[:: 1 if holds else -1])
+                )
         fast_ir.move([op], self.block)
         outside.update(op.results)
 

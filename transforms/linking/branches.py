@@ -2,12 +2,21 @@
 
 from xdsl.ir import Block, SSAValue
 
-from qstrata.dialects import classical
+from qstrata.dialects import classical, fast_ir
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.classical.types import width_of
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by, is_pure, zero_of
+from qstrata.dialects.semantics import (
+    Constant,
+    Value,
+    constant_of,
+    defined_by,
+    is_constant_op,
+    is_pure,
+    primitive_of,
+    zero_of,
+)
 from qstrata.transforms.support.rewriting import rebuilt, replace, terminator_of
 
 
@@ -51,11 +60,22 @@ def _flatten(op: classical.IfOp) -> None:
     replace(op, [builder.compute("select", op.condition, redo(a), redo(b)) for a, b in zip(*yielded, strict=True)])
 
 
+def _hoist_arithmetic(branch: classical.IfOp) -> None:
+    """It runs whichever side does, so the time that it takes belongs to neither."""
+    assert branch.parent is not None
+    for block in blocks_of(branch):
+        for op in ops_in(block):
+            is_arithmetic = is_constant_op(op) or (primitive_of(op) is not None and is_pure(op))
+            if is_arithmetic and not any(block.is_ancestor(value.owner) for value in operands_of(op)):
+                fast_ir.move([op], branch.parent, branch)
+
+
 def flatten_branches(body: Block) -> None:
     """A result of a branch is then a value of one side, or zero if the other ran; a `select` after it chooses."""
     for op in reversed(ops_under(body)):
         if isinstance(op, classical.IfOp):
             if not all(isinstance(block.last_op, classical.YieldOp) for block in blocks_of(op)):
                 raise error_at(op, "this calibration still has exits; run lower-exits first")
+            _hoist_arithmetic(op)
             if op.results:
                 _flatten(op)

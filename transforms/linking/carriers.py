@@ -87,6 +87,12 @@ class Carriers:
         self.target = self.frames.target
         updated = [op.frame.owner for op in ops_under(self.top) if isinstance(op, pulse.FrequencyUpdate)]
         self._retuned = [text_of(op.label) for op in updated if isinstance(op, pulse.FrameOp)]
+        self._kept: dict[tuple[str, str], float] = {}
+        stated: dict[str, set[float]] = {}
+        for op in ops_under(self.top):
+            if isinstance(op, pulse.NewFrameOp) and op.frequency and (hertz := constant_of(op.frequency)):
+                stated.setdefault(op.label.data, set()).add(hertz.value)
+        self._stated = {label: values.pop() for label, values in stated.items() if len(values) == 1}
         self._retunes_any = not all(isinstance(op, pulse.FrameOp | pulse.NewFrameOp) for op in updated)
 
     def _keeps_its_frequency(self, frame: Frame, label: str) -> bool:
@@ -125,7 +131,7 @@ class Carriers:
         self, label: str, port: Port, hertz: float | None, held: Collection[int], builder: Builder
     ) -> SSAValue:
         aims = [] if hertz is None else self.frames.listeners(port, hertz)
-        aims = [aim for aim in aims if aim.qubits[1] in held] or aims
+        aims = [aim for aim in aims if aim.qubits[1] in held] or aims or self._held_listener(port, hertz, held)
         label = ".".join([label, port.name, *(str(aim.qubits[1]) for aim in aims[:1])])
         if label not in self.frames.declared:
             properties: dict[str, Attribute] = {"label": text_attr(label), "port": text_attr(port.name)}
@@ -138,6 +144,24 @@ class Carriers:
             declarations = Builder(self.top, builder.location, self.top.first_op if last is None else last.next_op)
             self.frames.add(declarations.create(pulse.DeclareFrameOp, properties=properties))
         return self._named(label, builder)
+
+    def _held_listener(self, port: Port, hertz: float | None, held: Collection[int]) -> list[Port]:
+        """A sweep of frequency is meant for the one coupled qubit of its calibration, however far it goes."""
+        crosses = [cross for qubit in held if (cross := self._cross(port, qubit)) is not None]
+        is_near = hertz is None or all(abs(hertz - c.frequency) < abs(hertz - port.frequency) for c in crosses)
+        return crosses if len(crosses) == 1 and is_near else []
+
+    def _kept_frequency(self, op: pulse.NewFrameOp, port: Port, hertz: float | None) -> float | None:
+        """Of a frame that keeps its state. Whichever call gives it, it holds for all."""
+        key = op.label.data, port.name
+        if op.frequency is None:
+            return self._kept.get(key) or self._stated.get(op.label.data)
+        if hertz is None:
+            raise error_at(op, "the first frequency of this frame must be known at compile time; use set_frequency")
+        declared = self.frames.declared.get(f"{text_of(op.label)}.{port.name}")
+        if self._kept.setdefault(key, hertz) != hertz or (declared is not None and declared.frequency is None):
+            raise error_at(op, "this frame already has another first frequency; use set_frequency")
+        return hertz
 
     def _first_frequency(self, hertz: SSAValue) -> float | None:
         form = angle_of(hertz)
@@ -159,7 +183,9 @@ class Carriers:
         if toward and op.frequency is None and (cross := self._cross(port, int(toward[1]))):
             return self._named(cross.frame, builder)
         hertz = None if op.frequency is None else self._first_frequency(op.frequency)
-        return self._declared(label, port, hertz, held, builder)
+        if not any(isinstance(use.operation, pulse.SetPhaseOp) for use in op.result.uses):
+            hertz = self._kept_frequency(op, port, hertz)
+        return self._declared(label, port, hertz, held if op.frequency is not None else (), builder)
 
     def _cross(self, port: Port, toward: int) -> Port | None:
         return self.target.port_for("cross", (port.qubits[0], toward)) if port.role == "drive" else None

@@ -166,7 +166,13 @@ class FrameClocks:
         qubits = [
             qubit for inner in timed for qubit in (physical_qubits(inner) if qubit_operands(inner) else self.qubits)
         ]
-        arrivals = (self.flow.arrival(op.condition, frame.port.controller) for frame in frames)
+        # What either side reads from outside is waited for first, so that neither is the longer for it.
+        arrivals = [self.flow.arrival(op.condition, frame.port.controller) for frame in frames]
+        for inner in filter(is_instruction, inside):
+            earlier = (value for value in all_read(inner) if not op.is_ancestor(value.owner))
+            arrivals.append(self._arrival(earlier, self.flow.controller_of(inner)))
+        tests = [inner.condition for inner in inside if isinstance(inner, classical.IfOp)]
+        arrivals += (self.flow.ready(test) for test in tests if not op.is_ancestor(test.owner))
         start = max(
             origin, self.flow.ready(op.condition), self._clock_of_qubits(qubits), *arrivals, *map(self._clock, frames)
         )

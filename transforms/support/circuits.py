@@ -17,6 +17,8 @@ from qstrata.transforms.support.wires import Wire, program_ops, wire_of, wires_o
 from qstrata.transforms.synthesis.parities import FLIPS
 
 DIAGONAL = frozenset(name for name, gate in GATES.items() if set(gate.axes) == {"z"})
+LIKE_CX = frozenset(("cx", "CX", "cy", "cz", "ch", "ecr"))
+"""The gates that are one CNOT between gates on one qubit."""
 
 
 class Item(NamedTuple):

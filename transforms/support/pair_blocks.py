@@ -25,12 +25,16 @@ class PairBlock(NamedTuple):
         return tuple(found)
 
 
-def pair_blocks(items: list[Item]) -> list[PairBlock]:
+def pair_blocks(items: list[Item], with_run_time: bool = False) -> list[PairBlock]:
     blocks: list[PairBlock] = []
     latest: dict[Wire, PairBlock] = {}
     since: dict[Wire, list[int]] = {}
     for at, (_, wires, step) in enumerate(items):
-        if step is None or len(step.qubits) > 2 or (step.params and Linear in map(type, step.params)):
+        if (
+            step is None
+            or len(step.qubits) > 2
+            or (step.params and not with_run_time and Linear in map(type, step.params))
+        ):
             for wire in list(latest) if wires is None else wires:
                 latest.pop(wire, None)
         elif len(step.qubits) == 1:

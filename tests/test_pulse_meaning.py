@@ -1,0 +1,107 @@
+"""Pulse programs mean the same at each level of optimisation, and with values that come late or at run time."""
+
+import pytest
+from harness import chance_of, emit, error_of, of_streams, target_file
+from test_openpulse import FRAMES, after, played
+
+import qstrata
+
+SHORT = "constant(0.1, 10dt)"
+
+
+def ticks(source, **options):
+    events = qstrata.compile(source, **options).trace(1).events
+    return sorted((event.tick, event.frame) for event in events if event.samples)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_gate_that_translates_to_a_calibration_holds_its_spectators(level):
+    stark = 'defcal cz $0, $1 { play(qubit_ch($0, $1, "flux"), constant(0.5, 40dt)); shift_phase(drive_ch($2), pi); }'
+    assert chance_of(
+        of_streams(f"{FRAMES}{stark} h $2; cx $0, $1; h $2; bit c = measure $2;", optimize=level), c=1
+    ) == after(1)
+
+
+@pytest.mark.parametrize("hertz", [5.05e9, 5.038e9])
+def test_a_cross_resonance_tone_at_a_run_time_frequency(hertz):
+    tone = "defcal cr(float hz) $0, $1 { frame t = newframe(d0, hz, 0); play(t, constant(0.5, 100dt)); }"
+    fixed, swept = (
+        chance_of(
+            of_streams(
+                f"{FRAMES}input float f; {tone} cr({given}) $0, $1; bit c = measure $1;",
+                {"f": hertz},
+                target="transmon-cr:line:2",
+            ),
+            c=1,
+        )
+        for given in (hertz, "f")
+    )
+    assert swept == pytest.approx(fixed, abs=1e-6) and fixed > 0.005
+
+
+def test_a_frame_that_waits_for_the_delay_of_another_is_warned_of():
+    with pytest.warns(qstrata.SourceWarning, match="on other frames"):
+        qstrata.compile(
+            f"{FRAMES}input duration d; cal {{ delay[d] drive0; play(drive0, {SHORT}); play(drive1, {SHORT}); }}"
+        )
+
+
+def test_the_first_frequency_of_a_labelled_frame_is_applied_or_refused():
+    def program(first, second):
+        return f"""{FRAMES}input float f; defcal a $0 {{ play(frameof(d0, "ef"{first}), constant(0.5, 20dt)); }}
+        defcal b $0 {{ shift_phase(frameof(d0, "ef"{second}), 0); }} b $0; a $0; bit c = measure $0;"""
+
+    assert chance_of(of_streams(program(", 5.2e9", ""), {"f": 0}), c=1) < 0.02
+    assert "another first frequency" in error_of(qstrata.compile, program(", 5.2e9", ", 5.3e9")).message
+    assert "compile time" in error_of(qstrata.compile, program(", f", "")).message
+
+
+def test_a_gain_that_is_known_only_after_linking():
+    ((_, samples),) = played(
+        "defcal g(float a) $0 { play(drive0, constant(a, 10dt)); } g(12ns / durationof({x $0;})) $0;"
+    )
+    assert samples == pytest.approx([0.5] * 10)
+
+
+@pytest.mark.parametrize(("given", "wanted"), [(3, 1), (0.5, 0.5)])
+def test_a_branch_that_is_not_taken_cannot_fault(given, wanted):
+    clip = "if (a <= 1) play(drive0, constant(a, 10dt)); else play(drive0, constant(1, 10dt));"
+    ((_, samples),) = played(f"defcal g(float a) $0 {{ {clip} }} input float b; g(b) $0;", b=given)
+    assert samples == pytest.approx([wanted] * 10)
+
+
+def test_nested_branches_wait_for_their_conditions_together():
+    either = "bit a = measure $0; bit b = measure $1; if (a) x $0; else if (b) x $0; else delay[24dt] $0;"
+    assert chance_of(
+        of_streams(f"{FRAMES}defcal g $0, $1 {{ {either} }} x $1; g $0, $1; bit c = measure $0;"), c=1
+    ) == after(1)
+
+
+@pytest.mark.parametrize(
+    "body, target",
+    [
+        (f"defcal g $0 {{ barrier $0, $1; play(drive0, {SHORT}); barrier $0, $1; }} g $0; x $0;", "line:3"),
+        (f"defcal g $0, $2 {{ play(drive0, {SHORT}); play(drive_ch($2), {SHORT}); }} g $0, $2;", "line:3"),
+        (
+            f"cal {{ extern frame cross0_1; }} defcal g $0, $1 {{ play(drive1, constant(0.1, 50dt)); shift_phase(drive1, 1.0); play(cross0_1, {SHORT}); }} g $0, $1;",
+            "transmon-cr:line:3",
+        ),
+        ("float a = 0.1; a += 0.1; defcal g $0 { float b = a; } g $0; x $0;", "line:3"),
+    ],
+)
+@pytest.mark.parametrize("level", ["gates", "schedule"])
+def test_printed_pulses_keep_their_times(body, target, level):
+    assert ticks(emit(FRAMES + body, "qasm3", level, target=target), target=target) == ticks(
+        FRAMES + body, target=target
+    )
+
+
+def test_a_gate_with_an_empty_body_takes_the_calibration_of_the_target(tmp_path):
+    (tmp_path / "own.qasm").write_text("defcal mine(float a) $0 { play(drive_ch($0), constant(a, 20ns)); }")
+    source = f"{FRAMES}gate mine(a) q {{}} mine(0.5) $0; bit c = measure $0;"
+    assert chance_of(of_streams(source, target=target_file(tmp_path, calibrations=["own.qasm"])), c=1) == after(1)
+
+
+def test_an_integer_that_a_parameter_cannot_hold_is_warned_of():
+    with pytest.warns(qstrata.SourceWarning, match="is rounded"):
+        qstrata.compile(f"{FRAMES}defcal g(int n) $0 -> int {{ return n; }} int r = g(9007199254740993) $0;")

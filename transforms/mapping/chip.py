@@ -1,0 +1,117 @@
+"""The part of a target that a search works on, with its places numbered afresh."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate
+from statistics import median
+from typing import Any
+
+from qstrata.target.model import Target
+from qstrata.transforms.mapping.engines import Engine
+from qstrata.transforms.mapping.kernel import FAR, UNIT, Device
+from qstrata.transforms.mapping.tasks import Pair
+
+_LEAST_REGION = 300
+_DEAREST = 16 * UNIT
+
+
+def reach(neighbours: Sequence[Sequence[int]], starts: Iterable[int], walls: Collection[int] = ()) -> dict[int, int]:
+    """The places that can be reached, the nearest first, each with the one before it."""
+    found = {start: start for start in starts}
+    queue = list(found)
+    for here in queue:
+        for there in neighbours[here]:
+            if there not in found and there not in walls:
+                found[there] = here
+                queue.append(there)
+    return found
+
+
+def parts_of(neighbours: Sequence[Sequence[int]], places: Iterable[int], walls: Collection[int]) -> list[list[int]]:
+    """The connected parts that hold some places, each from one of those outward."""
+    parts, seen = list[list[int]](), set(walls)
+    for place in places:
+        if place not in seen:
+            parts.append(list(reach(neighbours, [place], walls)))
+            seen.update(parts[-1])
+    return parts
+
+
+def _region(target: Target, taken: Sequence[int], pinned: Collection[int], qubits: int) -> list[int]:
+    """The distances take memory as the square of its size, so on a large target it is only what lies near."""
+    neighbours, most = target.usable_neighbours, max(_LEAST_REGION, 3 * qubits)
+    alive = [place for place in range(target.qubits) if place not in target.unusable or place in taken]
+    if len(alive) <= most:
+        return alive
+    region = set(list(reach(neighbours, taken))[: max(most, len(taken))])
+    for part in parts_of(neighbours, [*taken, *(near for place in pinned for near in neighbours[place])], pinned):
+        before = reach(neighbours, part[:1], pinned)
+        for place in region.intersection(part):
+            while before[place] not in region:
+                region.add(place := before[place])
+    room = 0
+    for part in sorted(parts_of(neighbours, alive, pinned), key=len, reverse=True) if len(taken) < qubits else ():
+        if room < most:
+            region.update(near := list(reach(neighbours, [part[len(part) // 2]], pinned))[:most])
+            room += len(near)
+    return sorted(region)
+
+
+class Chip:
+    def __init__(self, target: Target, taken: Sequence[int], pinned: Collection[int], qubits: int) -> None:
+        """`taken` are the physical qubits that hold some of the program's already, pinned or not."""
+        self.target, self.physical = target, _region(target, taken, pinned, qubits)
+        self.numbers = {physical: place for place, physical in enumerate(self.physical)}
+        self.neighbours = [
+            [self.numbers[other] for other in target.usable_neighbours[physical] if other in self.numbers]
+            for physical in self.physical
+        ]
+        self.pinned, self.size = frozenset(self.numbers[physical] for physical in pinned), len(self.physical)
+        self.edges = [(here, there) for here, others in enumerate(self.neighbours) for there in others]
+
+    def are_coupled(self, here: int, there: int) -> bool:
+        return there in self.neighbours[here]
+
+    def _on_edges(self, measure: Any) -> list[Any]:
+        return [measure(self.physical[here], self.physical[there]) for here, there in self.edges]
+
+    @cached_property
+    def losses(self) -> dict[Pair, float]:
+        """Minus the logarithm of the fidelity of a gate on each coupling."""
+        errors = self._on_edges(self.target.coupling_error) if self.target.errors else [0.0] * len(self.edges)
+        return {edge: -math.log1p(-error) for edge, error in zip(self.edges, errors, strict=True)}
+
+    @cached_property
+    def typical_length(self) -> float:
+        return median(self._on_edges(self.target.coupling_duration) or [1]) or 1
+
+    def device(self, engine: Engine, care: float, is_timed: bool) -> Device:
+        """`care`, from 0 to 1, is how far the price of a gate follows its error."""
+        losses = list(self.losses.values())
+        typical = median(losses or [0]) or max(losses, default=0)
+        prices = [
+            min(_DEAREST, round(UNIT * (1 - care + care * loss / typical)) if typical else UNIT) for loss in losses
+        ]
+        lengths, claims = [UNIT] * len(losses), list[list[int]]([] for _ in losses)
+        if is_timed:
+            lengths = [
+                round(UNIT * length / self.typical_length) for length in self._on_edges(self.target.coupling_duration)
+            ]
+            at = {(self.physical[here], self.physical[there]): edge for edge, (here, there) in enumerate(self.edges)}
+            for number, resource in enumerate(self.target.resources, self.size):
+                for a, b in resource.couplings if resource.kind == "exclusion" else ():
+                    for edge in (at[pair] for pair in ((a, b), (b, a)) if pair in at):
+                        claims[edge].append(number)
+        rows: tuple[Sequence[int], ...] = (
+            [0, *accumulate(map(len, self.neighbours))],
+            [there for _, there in self.edges],
+            [max(1, price) for price in prices],
+            lengths,
+            [0, *accumulate(map(len, claims))],
+            [claim for listed in claims for claim in listed],
+            [place in self.pinned for place in range(self.size)],
+        )
+        device = Device(self.size, engine.filled(FAR, self.size**2), *map(engine.row, rows))
+        engine.find_distances(device, engine.row([0] * self.size))
+        return device

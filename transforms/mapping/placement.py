@@ -1,0 +1,162 @@
+"""The search for a first layout: a perfect embedding, or else the start from which routing costs least."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from random import Random
+
+from qstrata.target.model import Target
+from qstrata.transforms.mapping.chip import Chip, parts_of, reach
+from qstrata.transforms.mapping.embeddings import chain_of, embeddings, long_path, partners_of
+from qstrata.transforms.mapping.kernel import UNIT
+from qstrata.transforms.mapping.searches import TEMPERS, Found, Problem, Searcher
+from qstrata.transforms.mapping.tasks import Pair, Task
+
+_EMBEDDING_STEPS = 100_000
+_EMBEDDINGS_COMPARED = 300
+_MOST_GAPS_IN_A_RING = 6
+_TASKS_A_TRIAL = 400
+"""Later gates hardly depend on where the qubits start."""
+_LARGEST_INTEGER_PROGRAM = 50
+"""Qubits times places."""
+_LEAST_TRIALS_FOR_THAT = 4
+
+
+class DoesNotFit(Exception):
+    """No connected part of the device has room for a group of qubits, whose size is the argument."""
+
+
+class Placer:
+    def __init__(
+        self, chip: Chip, tasks: Sequence[Task], fixed: Mapping[int, int], loads: Sequence[Counter[str]]
+    ) -> None:
+        """`loads` counts, for each qubit, its measurements and its gates on one qubit."""
+        self.chip, self.tasks, self.fixed, self.loads, self.qubits = chip, tasks, fixed, loads, len(loads)
+        self.pairs = Counter[Pair]()
+        for task in tasks:
+            if task.weight:
+                self.pairs[task.pair] += task.weight
+        self.partners = partners_of(self.pairs)
+
+    def _own_loss(self, qubit: int, place: int) -> float:
+        return own_loss(self.chip.target, self.loads[qubit], self.chip.physical[place])
+
+    def _completed(self, places: Mapping[int, int]) -> list[int]:
+        places = {**places, **self.fixed}
+        free = sorted(set(range(self.chip.size)).difference(places.values()))
+        for qubit in (qubit for qubit in range(self.qubits) if qubit not in places):
+            at = min(free, key=lambda place: self._own_loss(qubit, place)) if self.chip.target.errors else free[0]
+            free.remove(at)
+            places[qubit] = at
+        return [places[qubit] for qubit in range(self.qubits)]
+
+    def _loss(self, layout: Sequence[int]) -> float:
+        on_pairs = (count * self.chip.losses[layout[a], layout[b]] for (a, b), count in self.pairs.items())
+        return math.fsum([*on_pairs, *map(self._own_loss, range(self.qubits), layout)])
+
+    def perfect(self, trials: int) -> list[int] | None:
+        plain, has_errors = self._completed({}), bool(self.chip.target.errors)
+        found = [plain] if all(self.chip.are_coupled(plain[a], plain[b]) for a, b in self.pairs) else []
+        if self.pairs and (has_errors or not found):
+            steps, most = _EMBEDDING_STEPS * max(1, trials), _EMBEDDINGS_COMPARED * max(1, trials) if has_errors else 1
+            for embedding in embeddings(self.pairs, self.chip.neighbours, self.fixed, steps, most):
+                found.append(self._completed(embedding))
+                if not has_errors:
+                    break
+        return min(found, key=self._loss) if len(found) > 1 else next(iter(found), None)
+
+    def _groups(self) -> list[list[int]]:
+        """Qubits that must be able to meet, in order of their first gates. Pinned ones join none together."""
+        pinned = {qubit for qubit, place in self.fixed.items() if place in self.chip.pinned}
+        graph = [self.partners.get(qubit, []) for qubit in range(self.qubits)]
+        order = {qubit: at for at, qubit in enumerate(self.partners)}
+        groups = [sorted(group, key=order.__getitem__) for group in parts_of(graph, self.partners, pinned)]
+        return sorted(groups, key=lambda group: (not self._anchors(group), -len(group)))
+
+    def _anchors(self, group: Sequence[int]) -> list[int]:
+        """The fixed places of a group and of its partners."""
+        near = dict.fromkeys(other for qubit in group for other in (qubit, *self.partners[qubit]))
+        return [self.fixed[qubit] for qubit in near if qubit in self.fixed]
+
+    def rough(self, random: Random, path_steps: int = 0) -> list[int]:
+        """Each group in a part that has room: around one place, or along a long path."""
+        chip, places, taken = self.chip, dict(self.fixed), set(self.fixed.values())
+        parts = [set(part) for part in parts_of(chip.neighbours, range(chip.size), chip.pinned)]
+        for group in self._groups():
+            anchors, loose = self._anchors(group), [qubit for qubit in group if qubit not in places]
+            usable = [
+                part
+                for part in parts
+                if len(part - taken) >= len(loose)
+                if all(
+                    at in part or not part.isdisjoint(chip.neighbours[at] if at in chip.pinned else ())
+                    for at in anchors
+                )
+            ]
+            if not usable:
+                raise DoesNotFit(len(group))
+            free = sorted((part := min(usable, key=lambda part: len(part - taken))) - taken)
+            starts = anchors or random.sample(free, 1)
+            if path_steps and not anchors:
+                loose, is_ring = chain_of({qubit: self.partners[qubit] for qubit in group}) or (loose, False)
+                lengths = range(len(loose) + 1, min(len(free), len(loose) + _MOST_GAPS_IN_A_RING) + 1) if is_ring else ()
+                rings = (long_path(chip.neighbours, free, length, path_steps, True) for length in lengths)
+                starts = next(filter(None, rings), None) or long_path(chip.neighbours, free, len(loose), path_steps)
+            near = [at for at in reach(chip.neighbours, starts, chip.pinned) if at in part and at not in taken]
+            places.update(zip(loose, near, strict=False))
+            taken.update(near[: len(loose)])
+        return self._completed(places)
+
+    def _exact(self, searcher: Searcher) -> list[list[int]]:
+        chip = self.chip
+        if searcher.trials < _LEAST_TRIALS_FOR_THAT or self.qubits * chip.size > _LARGEST_INTEGER_PROGRAM:
+            return []
+        from qstrata.transforms.mapping.assignment import nearest_layout
+
+        distances = [[searcher.distance(here, there) for there in range(chip.size)] for here in range(chip.size)]
+        layout = nearest_layout(self.pairs, self.qubits, distances, self.fixed)
+        return [layout] if layout and all(searcher.can_meet(pair, layout) for pair in self.pairs) else []
+
+    def searched(self, searcher: Searcher, zeros: Sequence[int]) -> list[int]:
+        """Many starts are each tried a little, and fewer and fewer of them more."""
+        tasks, random = self.tasks[: _TASKS_A_TRIAL * max(1, searcher.trials)], Random(0)
+        walks = searcher.walks_for(len(tasks))
+        tempers = TEMPERS[: max(1, walks // 6)]
+        problems = [(searcher.problem(tasks, t), searcher.problem(tasks[::-1], t)) for t in tempers]
+        loose = frozenset(range(self.qubits)).difference(self.fixed)
+        # A qubit that is fixed but not pinned would be moved by a pass backward.
+        can_reverse = self.chip.pinned.issuperset(self.fixed.values())
+        score = self._scorer()
+
+        def refine(job: tuple[int, list[int], tuple[Problem, Problem], int]) -> tuple[Found, tuple[Problem, Problem]]:
+            seed, layout, (forward, backward), width = job
+            found = [searcher.search(forward, layout, width, seed, loose if seed % 2 else (), zeros)]
+            if can_reverse and walks >= 3:
+                start = searcher.search(backward, found[0].last, width, seed).last
+                found.append(searcher.search(forward, start, width, seed, (), zeros))
+            return min(found, key=score), (forward, backward)
+
+        count = max(1, min(walks // 9, round(walks**0.6)))
+        starts = [self.rough(random, 400 * searcher.trials), *self._exact(searcher)]
+        starts = [starts[at // 2] if at < 2 * len(starts) else self.rough(random) for at in range(count)]
+        width = max(1, walks // (9 * count))
+        jobs = [(at + (count == 1), start, problems[at // 2 % len(problems)], width) for at, start in enumerate(starts)]
+        results = sorted(searcher.each(refine, jobs), key=lambda result: score(result[0]))
+        for stage in (1, 2):
+            if (kept := count >> 2 * stage) or (count > 1 and stage == 1):
+                chosen = results[: max(kept, 2)]
+                width = max(1, walks // (9 * len(chosen)))
+                jobs = [(2000 * stage + at, found.first, pair, width) for at, (found, pair) in enumerate(chosen)]
+                results = sorted([*results, *searcher.each(refine, jobs)], key=lambda result: score(result[0]))
+        return results[0][0].first
+
+    def _scorer(self) -> Callable[[Found], float]:
+        losses = sorted(self.chip.losses.values())
+        if not (typical := losses[len(losses) // 2] or losses[-1]):
+            return lambda found: found.score
+        return lambda found: found.score + UNIT / typical * sum(map(self._own_loss, range(self.qubits), found.last))
+
+
+def own_loss(target: Target, load: Counter[str], physical: int) -> float:
+    """Minus the logarithm of the chance that a qubit's own gates and measurements all work there."""
+    return -sum(count * math.log1p(-target.qubit_error(name, physical)) for name, count in load.items())

@@ -1,0 +1,114 @@
+"""The program's qubits by number, for placement and routing."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.diagnostics import plural
+from qstrata.dialects import fast_ir, pulse, qasm
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.fast_ir import operands_of, ops_in
+from qstrata.dialects.locations import error_at, unescape
+from qstrata.target.model import Target
+from qstrata.transforms.mapping.tasks import Pair
+from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.wires import program_ops, qubit_operands
+
+
+class ProgramQubits:
+    """Virtual qubits come first, then the physical ones that the program names, which are pinned."""
+
+    def __init__(self, module: ModuleOp, target: Target) -> None:
+        self.ops = program_ops(module.body.block)
+        self.virtual = [op for op in self.ops if type(op) is qasm.QubitOp]
+        self.numbers: dict[SSAValue, int] = {op.result: number for number, op in enumerate(self.virtual)}
+        opaque = {op.sym_name.data for op in ops_in(module.body.block) if type(op) is qasm.OpaqueOp}
+        self._only_pulses = opaque.intersection(Calibrations(module).own) if opaque else set()
+        """Gates that need only the ports that their calibrations name."""
+        by_place: dict[int, int] = {}
+        for op in self.ops:
+            if type(op) is qasm.PhysicalOp:
+                if op.index.data >= target.qubits:
+                    user = next((user for user in self.ops if op.result in user.operands), op)
+                    message = (
+                        f"there is no qubit ${op.index.data}: '{target.name}' has {plural(target.qubits, 'qubit')}"
+                    )
+                    raise error_at(user, message)
+                if op.index.data in target.dead:
+                    user = next((user for user in self.ops if op.result in user.operands), op)
+                    raise error_at(user, f"qubit ${op.index.data} of '{target.name}' is dead")
+                self.numbers[op.result] = by_place.setdefault(op.index.data, len(self.virtual) + len(by_place))
+        self.pinned = {number: place for place, number in by_place.items()}
+        self.count = len(self.virtual) + len(self.pinned)
+        if self.count > (room := target.qubits - len(target.unusable.difference(by_place))):
+            message = f"the program needs {self.count} qubits, and '{target.name}' has {room}"
+            message += " that work" * (room < target.qubits)
+            raise error_at(self.virtual[room - len(self.pinned)], message)
+
+    def check_homes(self, target: Target) -> None:
+        taken = set(self.pinned.values())
+        for qubit in self.virtual:
+            if qubit.home is not None:
+                if qubit.home.data in taken or qubit.home.data >= target.qubits:
+                    raise error_at(qubit, f"qubit ${qubit.home.data} is taken, or is not on '{target.name}'")
+                if qubit.home.data in target.dead:
+                    raise error_at(qubit, f"qubit ${qubit.home.data} of '{target.name}' is dead")
+                taken.add(qubit.home.data)
+
+    def of(self, op: Operation) -> list[int]:
+        try:
+            return [self.numbers[qubit] for qubit in qubit_operands(op)]
+        except KeyError:
+            raise error_at(op, "this qubit is not known at compile time; run resolve-qubits first") from None
+
+    def pair_of(self, op: Operation) -> Pair | None:
+        """The two qubits that must be coupled for an op to run, if there are such."""
+        is_own = type(op) is pulse.InvokeOp or (type(op) is qasm.GateOp and op.call.name in self._only_pulses)
+        if is_own and all(qubit in self.pinned for qubit in self.of(op)):
+            return None
+        if type(op) is pulse.InvokeOp and not op.results and not op.gate.data.startswith(pulse.OUTLINED):
+            return (pair[0], pair[1]) if len(pair := self.of(op)) == 2 else None
+        if type(op) is not qasm.GateOp or len(qubits := self.of(op)) < 2:
+            return None
+        if len(qubits) == 2:
+            return qubits[0], qubits[1]
+        if all(qubit in self.pinned for qubit in qubits):
+            return None
+        raise error_at(op, f"'{unescape(op.call.name)}' acts on {len(qubits)} qubits, so they must be physical ones")
+
+    def known_zeros(self, module: ModuleOp, target: Target) -> tuple[bool, range]:
+        """Whether an unused physical qubit is in |0⟩, and the qubits that may be taken to start so.
+
+        The result of a program that measures nothing is its unitary, which must hold for any first state.
+        """
+        is_known = target.starts_in_zero and not Calibrations(module).own
+        return is_known, range(len(self.virtual) * (is_known and qasm.MeasureOp in map(type, self.ops)))
+
+
+class PhysicalQubits:
+    """The values that take the place of the program's qubits."""
+
+    def __init__(self, top: Block, qubits: ProgramQubits) -> None:
+        self.top, self.qubits, self.values = top, qubits, dict[int, SSAValue]()
+
+    def at(self, place: int, user: Operation) -> SSAValue:
+        if place not in self.values:
+            self.values[place] = Builder(self.top, user.location, self.top.first_op).physical(place)
+        return self.values[place]
+
+    def rename(self, ops: Iterable[Operation], places: Mapping[int, int] | Sequence[int]) -> None:
+        numbers = self.qubits.numbers
+        for op in ops:
+            if not numbers.keys().isdisjoint(operands := operands_of(op)):
+                fast_ir.set_operands(op, [self.at(places[numbers[v]], op) if v in numbers else v for v in operands])
+
+    def finish(self) -> None:
+        for old in self.qubits.numbers:
+            assert isinstance(old.owner, Operation)
+            fast_ir.erase(old.owner)
+        for place in sorted(self.values, reverse=True):
+            new = self.values[place].owner
+            assert isinstance(new, Operation)
+            fast_ir.detach(new)
+            fast_ir.insert(new, self.top, self.top.first_op)

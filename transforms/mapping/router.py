@@ -1,0 +1,187 @@
+"""Writing a program again on physical qubits, with the swaps that the searches find."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.dialects import classical, fast_ir, qasm, timing
+from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import is_under
+from qstrata.dialects.fast_ir import blocks_of
+from qstrata.dialects.locations import error_at
+from qstrata.transforms.mapping.kernel import BRIDGE, SWAP
+from qstrata.transforms.mapping.layouts import Layout, shortened, swaps_in_front
+from qstrata.transforms.mapping.program_qubits import PhysicalQubits
+from qstrata.transforms.mapping.searches import Searcher
+from qstrata.transforms.mapping.tasks import Pair, Task
+from qstrata.transforms.mapping.units import NO_SWAP, Unit, Units
+from qstrata.transforms.support.loops import LOOPS, rounds_of
+
+_PAIRS_AHEAD = 30
+_TYPICAL_ROUNDS = 10
+_FORBIDDEN = 1e9
+
+
+def _weight_inside(op: Operation) -> float:
+    """What a swap in a construct costs, beside one in front of it. Most must be undone; in a box one upsets timing."""
+    if is_under(op, NO_SWAP):
+        return _FORBIDDEN
+    if isinstance(op, LOOPS):
+        rounds = rounds_of(op) if isinstance(op, classical.ForOp) else None
+        return 2 * (_TYPICAL_ROUNDS if rounds is None else min(rounds, 1000))
+    return _TYPICAL_ROUNDS if isinstance(op, timing.Enclosure) else 2
+
+
+def _pairs_from(units: Sequence[Unit], start: int) -> Iterable[Pair]:
+    for at in range(start, min(len(units), start + 10 * _PAIRS_AHEAD)):
+        yield from [pair] if (pair := units[at].pair) else units[at].pairs_inside
+
+
+class Router:
+    def __init__(
+        self, searcher: Searcher, physical: PhysicalQubits, places: Sequence[int], zeros: Iterable[int]
+    ) -> None:
+        """`zeros` are the qubits that are known to be in |0⟩ until they are used."""
+        self.searcher, self.chip, self.physical = searcher, searcher.chip, physical
+        self.layout, self.zeros = Layout(places), set(zeros)
+
+    def _is_zero(self, place: int) -> bool:
+        qubit = self.layout.holders.get(place)
+        return self.searcher.is_empty_zero if qubit is None else qubit in self.zeros
+
+    def _gates(self, builder: Builder, cause: Operation, gates: Iterable[tuple[str, int, int]]) -> None:
+        for name, *places in gates:
+            builder.plain_gate(qasm.GateCall(name), [self._value(place, cause) for place in places])
+
+    def _value(self, place: int, cause: Operation) -> SSAValue:
+        return self.physical.at(self.chip.physical[place], cause)
+
+    def _swap(self, builder: Builder, cause: Operation, swaps: Iterable[Pair]) -> None:
+        for swap in swaps:
+            full, other = sorted(swap, key=self._is_zero)
+            if not self._is_zero(other):
+                is_needed = not self.layout.holders.keys().isdisjoint(swap)
+                self._gates(builder, cause, [("swap", *swap)] * is_needed)
+            elif not self._is_zero(full):
+                self._gates(builder, cause, [("cx", full, other), ("cx", other, full)])
+            self.layout.swap(*swap)
+
+    def _prepare(self, unit: Unit, units: Units, block: Block) -> None:
+        """Write all that a unit must come after."""
+        stack = [(unit, iter(unit.after))]
+        while stack:
+            earlier = next((earlier for earlier in stack[-1][1] if not earlier.is_done), None)
+            if earlier is not None:
+                stack.append((earlier, iter(earlier.after)))
+            elif (ready := stack.pop()[0]) is not unit:
+                self._write(ready, units, block)
+
+    def _write(self, unit: Unit, units: Units, block: Block) -> None:
+        unit.is_done, places = True, self.layout.places
+        self.zeros.difference_update(unit.qubits)
+        assert unit.pair is None or self.chip.are_coupled(places[unit.pair[0]], places[unit.pair[1]])
+        fast_ir.move(unit.ops, block, units.end)
+        physical = {qubit: self.chip.physical[places[qubit]] for qubit in unit.qubits}
+        for op in unit.ops if physical else ():
+            self.physical.rename(op.walk() if op.regions else (op,), physical)
+
+    def _bridge(self, unit: Unit, middle: int, builder: Builder) -> None:
+        """The middle qubit takes on the value of the control for a moment."""
+        (op,), (control, target) = unit.ops, (self.layout.places[qubit] for qubit in unit.qubits)
+        gates = [("cx", control, middle), (unit.steps[0].name, middle, target)] * 2
+        self._gates(builder, op, gates[: 4 - self._is_zero(middle)])
+        self.zeros.difference_update(unit.qubits)
+        unit.is_done = True
+        fast_ir.erase(op)
+
+    def _require_reach(self, pairs: Iterable[Pair], op: Operation) -> None:
+        if not all(self.searcher.can_meet(pair, self.layout.places) for pair in pairs):
+            raise error_at(op, f"no swaps on '{self.chip.target.name}' can bring these qubits together")
+
+    def _stretch(self, units: Units, block: Block, start: int, stop: int) -> list[Pair]:
+        """Route the units between two constructs. What no pair waits for is left, so measurements come late."""
+        stretch, places, swaps = units.units[start:stop], self.layout.places, list[Pair]()
+        paired = [(unit, unit.pair) for unit in stretch if unit.pair]
+        if all(self.chip.are_coupled(places[a], places[b]) for _, (a, b) in paired):
+            for unit, _ in paired:
+                self._prepare(unit, units, block)
+                self._write(unit, units, block)
+            return swaps
+        for unit, pair in paired:
+            self._require_reach([pair], unit.ops[-1])
+        listed, tasks = zip(*units.tasks(stretch), strict=True)
+        ahead = (
+            pair
+            for pair in islice(_pairs_from(units.units, stop), _PAIRS_AHEAD)
+            if self.searcher.can_meet(pair, places)
+        )
+        later = [Task(pair, (-2 - at,) * 2, 1) for at, pair in enumerate(ahead)]
+        waiting: list[Pair] = []
+        for kind, first, second in self.searcher.route(tasks, later, places, self.zeros).steps:
+            if kind == SWAP:
+                waiting.append((first, second))
+            elif (unit := listed[first]).pair:
+                builder = Builder(block, unit.ops[-1].location, units.end)
+                self._swap(builder, unit.ops[-1], waiting)
+                swaps += waiting
+                waiting.clear()
+                self._prepare(unit, units, block)
+                if kind == BRIDGE:
+                    self._bridge(unit, second, builder)
+                else:
+                    self._write(unit, units, block)
+        # Swaps after the last gate serve only what comes later, or undo a swap of the program's own.
+        self._swap(Builder(block, paired[-1][0].ops[-1].location, units.end), paired[-1][0].ops[-1], waiting)
+        return swaps + waiting
+
+    def _construct(self, unit: Unit, units: Units, block: Block) -> list[Pair]:
+        op, swaps = unit.ops[0], list[Pair]()
+        self._require_reach(unit.pairs_inside, op)
+        if not isinstance(op, timing.DurationOfOp):
+            swaps = swaps_in_front(self.searcher, self.layout, unit.pairs_inside, _weight_inside(op))
+            self._swap(Builder(block, op.location, units.end), op, swaps)
+        places = self.layout.places
+        if is_under(op, NO_SWAP) and not all(self.chip.are_coupled(places[a], places[b]) for a, b in unit.pairs_inside):
+            message = f"no layout on '{self.chip.target.name}' was found to couple these qubits"
+            raise error_at(op, f"{message}, and @{NO_SWAP} forbids a swap")
+        self._prepare(unit, units, block)
+        if not op.regions:
+            self._write(unit, units, block)
+            return swaps
+        unit.is_done = True
+        self.zeros.difference_update(unit.qubits)
+        fast_ir.move([op], block, units.end)
+        entry, made = self.layout, list[list[Pair]]()
+        for inner in blocks_of(op):
+            self.layout = Layout(entry.places)
+            made.append(self.route(units.inner(inner), inner))
+        if isinstance(op, timing.Enclosure):
+            return swaps + made[0]
+        meeting = [] if isinstance(op, timing.DurationOfOp) else self._meet(op, entry, made)
+        self.layout = entry.after(meeting)
+        return swaps + meeting
+
+    def _meet(self, op: Operation, entry: Layout, made: list[list[Pair]]) -> list[Pair]:
+        """End all blocks in one layout: that of the start, or for branches that of one of them. Give the way there."""
+        options = [[], *([] if isinstance(op, LOOPS) else filter(None, made))][:4]
+        ways = [[shortened(self.chip, entry.after(own), own[::-1] + goal) for own in made] for goal in options]
+        goal, endings = min(zip(options, ways, strict=True), key=lambda way: sum(map(len, way[1])))
+        for block, own, ending in zip(blocks_of(op), made, endings, strict=True):
+            self.layout = entry.after(own)
+            self._swap(Builder(block, op.location, block.last_op), op, ending)
+        return goal
+
+    def route(self, units: Units, block: Block) -> list[Pair]:
+        """Give the swaps that lead from the layout at the start of a block to that at its end."""
+        swaps, start = list[Pair](), 0
+        for at, unit in enumerate(units.units):
+            if unit.pairs_inside:
+                swaps += self._stretch(units, block, start, at)
+                swaps += self._construct(unit, units, block)
+                start = at + 1
+        swaps += self._stretch(units, block, start, len(units.units))
+        for unit in units.units:
+            if not unit.is_done:
+                self._write(unit, units, block)
+        return swaps
