@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -61,14 +61,19 @@ class Executable:
         externs: Mapping[str, Callable[..., Any]] | None = None,
         *,
         limits: Mapping[str, int] | None = None,
+        simulator: str = "auto",
     ) -> "Result":
         """Run the streams on the emulated device. With a seed, the result is always the same."""
         from qstrata.dialects.limits import Limits
         from qstrata.runtime.emulator import Emulator
         from qstrata.runtime.results import sample
+        from qstrata.runtime.simulators import simulate
 
-        emulator = Emulator(self._image, inputs or {}, {} if externs is None else externs, Limits.of(limits))
-        return sample(emulator, self._image.outputs, shots, seed)
+        image = self._image
+        make = partial(Emulator, image, inputs or {}, {} if externs is None else externs, Limits.of(limits))
+        return simulate(
+            make, lambda emulator: sample(emulator, image.outputs, shots, seed), simulator, bool(image.externs)
+        )
 
     def trace(
         self,
@@ -192,11 +197,13 @@ def interpret(
     u_phase: str | None = None,
     include_paths: Sequence[Location] = (),
     limits: Mapping[str, int] | None = None,
+    simulator: str = "auto",
 ) -> "Result":
     """Run a program as it is written, with ideal gates. The target only says how long `dt` and each gate are."""
     from qstrata.pipeline import compiling, pipeline_for
     from qstrata.runtime.interpreter import Interpreter
     from qstrata.runtime.results import sample
+    from qstrata.runtime.simulators import simulate
     from qstrata.source_lengths import lengths_by_location
 
     with compiling():
@@ -204,8 +211,9 @@ def interpret(
         pipeline = pipeline_for(target)
         lengths = lengths_by_location(module, pipeline)
         pipeline.apply_before("mark-held-qubits", module)
-        interpreter = Interpreter(module, inputs or {}, {} if externs is None else externs, lengths)
-        return sample(interpreter, interpreter.outputs, shots, seed)
+        make = partial(Interpreter, module, inputs or {}, {} if externs is None else externs, lengths)
+        has_externs = any(op.name == "classical.extern" for op in module.ops)
+        return simulate(make, lambda machine: sample(machine, machine.outputs, shots, seed), simulator, has_externs)
 
 
 def draw(

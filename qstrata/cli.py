@@ -77,6 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     add = runner.add_argument
     add("--level", choices=("streams", "source"), default="streams", help="emulate pulses, or apply ideal gates")
     add("--shots", type=int, default=api.DEFAULT_SHOTS, metavar="N", help=f"default: {api.DEFAULT_SHOTS}")
+    add("--simulator", choices=("auto", "statevector", "stim"), default="auto", help="stim takes only Clifford gates")
     output = runner.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print JSON in place of a table")
     output.add_argument("--trace", action="store_true", help="print each instruction of one shot, with its time")
@@ -187,12 +188,18 @@ def _run(options: argparse.Namespace) -> None:
             raise Error("--trace and --decouple act on streams, and not at source level")
         if options.verify:
             raise Error("--verify checks a compile, and a run at source level has none")
-        result = api.interpret(_require_program(options, "source level"), options.shots, *shot, **_reading(options))
+        result = api.interpret(
+            _require_program(options, "source level"),
+            options.shots,
+            *shot,
+            **_reading(options),
+            simulator=options.simulator,
+        )
     elif options.trace:
         print(_executable(options).trace(*shot, limits=limits))
         return
     else:
-        result = _executable(options).run(options.shots, *shot, limits=limits)
+        result = _executable(options).run(options.shots, *shot, limits=limits, simulator=options.simulator)
     print(json.dumps(result.to_json()) if options.json else _table(result))
 
 

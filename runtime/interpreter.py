@@ -169,7 +169,7 @@ class Interpreter:
             self.world.release(qubit)
         for kind, count in op.call.modifiers[:1]:
             ancillas = operands[op.call.run_time_operands :][: int(count or 0)] if kind == qasm.ANCILLA else []
-            if any(self.world.state.chances([qubit])[1] > 1e-9 for qubit in ancillas):
+            if any(self.world.state.chance_of_one(qubit) > 1e-9 for qubit in ancillas):
                 raise Fault("an ancilla of this gate is not in |0⟩")
         for action in self.actions.of(op.call, operands):
             self.world.state.apply(*action)
@@ -181,7 +181,7 @@ class Interpreter:
 
     def reset(self, qubit: int) -> None:
         state = self.world.state
-        if len(state.cluster_of(qubit).qubits) > 1:
+        if state.is_entangled(qubit):
             self.world.measure(qubit)
         self.world.release(qubit)
         state.collapse(qubit, 0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
-from typing import Any, Protocol, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from qstrata.dialects.arithmetic import Function
 from qstrata.dialects.limits import Limits
 from qstrata.runtime.deferred import Deferred, evaluate
 from qstrata.runtime.state_vector import StateVector
+
+if TYPE_CHECKING:
+    from qstrata.runtime.stabilizers import Stabilizers
 
 _NEGLIGIBLE = 1e-14
 _NOT_YET = object()
@@ -27,7 +30,7 @@ class Undecided(Exception):
         self.qubit = qubit
 
     def chance(self, world: "World") -> float:
-        return float(world.state.chances([self.qubit])[1])
+        return world.state.chance_of_one(self.qubit)
 
     def settle(self, world: "World", outcome: int) -> None:
         world.project(self.qubit, outcome)
@@ -61,7 +64,7 @@ class World:
     """The qubits, and what is known of their measurements, for shots that have agreed so far."""
 
     def __init__(self, limits: Limits) -> None:
-        self.state = StateVector(limits)
+        self.state: StateVector | Stabilizers = StateVector(limits)
         self.known: dict[int, Any] = {}
         self.unread: dict[int, tuple[int, ...]] = {}
         """The measurements of each qubit that has been measured and not yet projected."""
@@ -182,17 +185,14 @@ def _finish(
     """Draw all the measurements that are left at once."""
     outputs = list(map(world.settled, outputs))
     needed = frozenset().union(*(value.unknowns for value in outputs if type(value) is Deferred))
-    groups: dict[object, list[int]] = {}
-    for qubit in [qubit for qubit, numbers in world.unread.items() if not needed.isdisjoint(numbers)]:
-        groups.setdefault(world.state.cluster_of(qubit), []).append(qubit)
-    if not groups:
+    if not (qubits := [qubit for qubit, numbers in world.unread.items() if not needed.isdisjoint(numbers)]):
         yield tuple(outputs), weight
         return
-    columns, weights = sampler.draw(weight, [world.state.chances(qubits) for qubits in groups.values()])
+    tables, bits = world.state.outcomes(qubits)
+    columns, weights = sampler.draw(weight, tables)
     outcomes: dict[int, Any] = {number: world.known[number] for number in needed if number in world.known}
-    for qubits, column in zip(groups.values(), columns, strict=True):
-        for place, qubit in enumerate(reversed(qubits)):
-            outcomes.update(dict.fromkeys(world.unread[qubit], (column >> place & 1).tolist()))
+    for qubit, column in bits(columns).items():
+        outcomes.update(dict.fromkeys(world.unread[qubit], column.tolist()))
 
     def as_column(value: Any) -> Any:
         return value if type(value) is list else repeat(value, len(weights))

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,14 @@ Index = tuple[slice, ...]
 
 class TooEntangled(Fault):
     """The state has outgrown its limit."""
+
+
+class Outcomes(NamedTuple):
+    """The joint distribution of some qubits, as independent tables."""
+
+    tables: list[NDArray[np.float64]]
+    bits: Callable[[Sequence[NDArray[np.int64]]], dict[int, NDArray[np.int64]]]
+    """From a column of indices for each table to a column of bits for each qubit."""
 
 
 class Cluster:
@@ -135,7 +144,7 @@ class StateVector:
     def phase_on_ones(self, qubits: Sequence[int], factor: complex) -> None:
         self.apply(np.array([[factor]]), (), [(qubit, 1) for qubit in qubits])
 
-    def chances(self, qubits: Sequence[int]) -> NDArray[np.float64]:
+    def _chances(self, qubits: Sequence[int]) -> NDArray[np.float64]:
         """The distribution of some qubits of one cluster; the first is the top bit of an index."""
         (cluster,) = {self.cluster_of(qubit) for qubit in qubits}
         if len(cluster.qubits) == 1:
@@ -145,6 +154,23 @@ class StateVector:
         axes = [cluster.qubits.index(qubit) for qubit in qubits]
         marginal = np.moveaxis(weights, axes, range(len(axes))).reshape(1 << len(axes), -1).sum(axis=1)
         return np.asarray(marginal / marginal.sum(), dtype=np.float64)
+
+    def is_entangled(self, qubit: int) -> bool:
+        return len(self.cluster_of(qubit).qubits) > 1
+
+    def chance_of_one(self, qubit: int) -> float:
+        return float(self._chances([qubit])[1])
+
+    def outcomes(self, qubits: Sequence[int]) -> Outcomes:
+        groups: dict[Cluster, list[int]] = {}
+        for qubit in qubits:
+            groups.setdefault(self.cluster_of(qubit), []).append(qubit)
+
+        def bits(columns: Sequence[NDArray[np.int64]]) -> dict[int, NDArray[np.int64]]:
+            pairs = zip(groups.values(), columns, strict=True)
+            return {qubit: column >> place & 1 for group, column in pairs for place, qubit in enumerate(group[::-1])}
+
+        return Outcomes(list(map(self._chances, groups.values())), bits)
 
     def collapse(self, qubit: int, state: int) -> None:
         """Project a qubit, which then leaves its cluster."""

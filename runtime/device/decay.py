@@ -37,7 +37,7 @@ class Decay:
             return
         world.release(qubit)
         state, (relaxation, dephasing) = world.state, self.rates[qubit]
-        excited, lost = float(state.chances([qubit])[1]), -math.expm1(-relaxation * elapsed)
+        excited, lost = state.chance_of_one(qubit), -math.expm1(-relaxation * elapsed)
         falls = world.toss("fall", lost * excited * (excited > _CERTAIN))
         has_phase = not falls and _CERTAIN < excited < 1 - _CERTAIN
         flips = world.toss("flip", -math.expm1(-dephasing * elapsed) / 2 * has_phase)

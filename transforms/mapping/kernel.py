@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 FAR = 30_000
 UNIT = 16
-SIGHT = 10
+SIGHT = 8
 """How many gates ahead on each qubit pull it toward their partners."""
 WINDOW = 40
 """How many gates that commute may be overtaken on one qubit."""
@@ -257,18 +257,18 @@ def _do_one_on(device: Device, plan: Plan, style: Style, walk: Walk, log: Any, w
     """Do a task of a wire that needs no swap, if there is one, and then a swap if it is cheap and helps."""
     head = walk.heads[wire]
     for slot in range(head, min(head + WINDOW, plan.ends[wire])):
-        task, twin, here, there = plan.tasks[slot], plan.twins[slot], 0, 0
+        task, here, there = plan.tasks[slot], 0, 0
         if plan.groups[slot] > head or task >= plan.goal:
             break
-        if twin >= 0:
-            other = plan.wires[twin]
-            here, there = walk.places[wire], walk.places[other]
-            if device.distances[here * device.size + there] != 1 or (walk.states[wire] | walk.states[other]) & UNPLACED:
+        if plan.weights[task]:
+            a, b = plan.wires[plan.slots[plan.first[task]]], plan.wires[plan.slots[plan.first[task] + 1]]
+            here, there = walk.places[a], walk.places[b]
+            if device.distances[here * device.size + there] != 1 or (walk.states[a] | walk.states[b]) & UNPLACED:
                 continue
         if _is_ready(plan, walk, task):
             _finish(device, plan, style, walk, task)
             _note(walk, log, GATE, task, 0)
-            if twin >= 0:
+            if plan.weights[task]:
                 _pay(device, style, walk, here, there, plan.weights[task])
                 if plan.mirrors[task] < 3 and not (device.is_pinned[here] or device.is_pinned[there]):
                     change = _change(device, plan, style, walk, here, there)

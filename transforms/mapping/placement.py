@@ -99,9 +99,11 @@ class Placer:
             starts = anchors or random.sample(free, 1)
             if path_steps and not anchors:
                 loose, is_ring = chain_of({qubit: self.partners[qubit] for qubit in group}) or (loose, False)
-                lengths = range(len(loose) + 1, min(len(free), len(loose) + _MOST_GAPS_IN_A_RING) + 1) if is_ring else ()
+                lengths = (
+                    range(len(loose) + 1, min(len(free), len(loose) + _MOST_GAPS_IN_A_RING) + 1) if is_ring else ()
+                )
                 rings = (long_path(chip.neighbours, free, length, path_steps, True) for length in lengths)
-                starts = next(filter(None, rings), None) or long_path(chip.neighbours, free, len(loose), path_steps)
+                starts = next(filter(None, rings), []) or long_path(chip.neighbours, free, len(loose), path_steps)
             near = [at for at in reach(chip.neighbours, starts, chip.pinned) if at in part and at not in taken]
             places.update(zip(loose, near, strict=False))
             taken.update(near[: len(loose)])

@@ -45,16 +45,16 @@ class Temper(NamedTuple):
     """How its weight falls with each gate that it must wait for."""
     by_place: float
     """And with each gate before it, whether or not they commute."""
-    noise: int = 24
-    trust: int = 12
-    stride: int = 2
+    noise: int = 22
+    trust: int = 13
+    stride: int = 3
 
 
 TEMPERS = (
-    Temper(True, False, 40, 0.85, 0.9),
-    Temper(False, True, 40, 0.85, 0.9),
-    Temper(True, True, 40, 0.6, 1.0),
-    Temper(False, False, 40, 0.7, 0.9),
+    Temper(True, False, 30, 0.97, 0.65),
+    Temper(True, True, 27, 0.95, 0.67, stride=4),
+    Temper(True, False, 26, 0.82, 0.9, noise=32, stride=2),
+    Temper(False, True, 44, 0.86, 0.69),
 )
 
 
@@ -131,7 +131,9 @@ class Searcher:
         start = places, states, holders, range(size), [-1] * size, heads, [0] * wires, range(wires), [1] * wires
         walks = Walk(*(engine.rows(row, width + 1) for row in (*start, clocks, counters)))
         pulls = engine.row(_pulls(temper.weight, temper.by_rank, temper.by_place))
-        style = Style(pulls, temper.noise, temper.stride, temper.trust, self.is_timed, self.is_empty_zero)
+        style = Style(
+            pulls, min(temper.noise, 3 * width), temper.stride, temper.trust, self.is_timed, self.is_empty_zero
+        )
         sizes = width, width, (plan.goal // temper.stride + 1) * width, room
         scores, ranking, parents, log = map(engine.zeros, sizes)
         engine.search(self.device, plan, style, walks, scores, ranking, parents, log, seed)

@@ -50,25 +50,8 @@ def _matrix(name: str, params: tuple[float, ...], is_reversed: bool) -> Matrix:
 
 def _side_by_side(first: Matrix2, second: Matrix2) -> Matrix:
     (a, b, c, d), (e, f, g, h) = first, second
-    rows = (
-        a * e,
-        a * f,
-        b * e,
-        b * f,
-        a * g,
-        a * h,
-        b * g,
-        b * h,
-        c * e,
-        c * f,
-        d * e,
-        d * f,
-        c * g,
-        c * h,
-        d * g,
-        d * h,
-    )
-    return np.array(rows, dtype=np.complex128).reshape(4, 4)
+    rows = [(a * e, a * f, b * e, b * f), (a * g, a * h, b * g, b * h), (c * e, c * f, d * e, d * f)]
+    return np.array([*rows, (c * g, c * h, d * g, d * h)], dtype=np.complex128)
 
 
 def unitary_of(steps: Sequence[Step]) -> Matrix:
@@ -207,11 +190,35 @@ def _fused(steps: list[Step], before: Sequence[Matrix2], after: Sequence[Matrix2
     return [*found, *(Step("U", euler_angles(multiply2(after[q], waiting[q])), (q,)) for q in (0, 1))]
 
 
+@cache
+def _clifford_cores(count: int) -> tuple[list[list[Step]], Matrix]:
+    """Each Clifford gate is one of these circuits, and then gates on one qubit. With the inverses of their matrices."""
+    turns = [(), ("h",), ("sx",), ("s",), ("s", "h"), ("h", "s")] if count in (1, 2) else [()]
+    core = [on("cx", at % 2, 1 - at % 2) for at in range(count)]
+    circuits = [[*(on(name, 0) for name in a), *(on(name, 1) for name in b), *core] for a in turns for b in turns]
+    return circuits, np.array([unitary_of(circuit).conj().T for circuit in circuits])
+
+
+def _as_clifford(unitary: Matrix, count: int) -> list[Step] | None:
+    """The decomposition of such a gate is far from unique, and most choices would have parts that are not Clifford."""
+    sizes = np.abs(unitary) ** 2 * 4
+    if np.abs(sizes - np.round(sizes)).max() > 1e-12:
+        return None
+    for circuit, inverse in zip(*_clifford_cores(count), strict=True):
+        after = _factors(rest := unitary @ inverse)
+        overlap = np.vdot(product := _side_by_side(*after), rest) / 4
+        if np.abs(product * overlap - rest).max() < 1e-13:
+            return _fused(circuit, (_ONE, _ONE), after)
+    return None
+
+
 def with_count(unitary: Matrix, entangler: str, count: int) -> list[Step]:
     """The nearest circuit on qubits 0 and 1 with so many entangling gates."""
     if entangler == "iswap":
         steps = with_count(then_swap(unitary) if count % 2 else unitary, "cx", count)
         return _fused(_by_iswap(steps), (_ONE, _ONE), (_ONE, _ONE))
+    if entangler == "cx" and (clifford := _as_clifford(unitary, count)):
+        return clifford
     before, coordinates, after = canonical(unitary)
     return _fused(_by_cx(*coordinates, count) if entangler == "cx" else _by_rzz(coordinates, count), before, after)
 
