@@ -26,8 +26,8 @@ PASS_NAMES = (
     *("attach-target", "apply-directives", "mark-held-qubits", "isolate-stretches"),
     *("inline-subroutines", "lower-exits", "lower-switches", "share-variables", "outline-pulses"),
     *("promote-variables", "fold-constants", "unroll-loops", "resolve-modifiers", "resolve-qubits"),
-    *("simplify-gates", "decompose-gates", "merge-gates", "place-qubits", "route-qubits", "translate-basis"),
-    *("relax-toffolis", "merge-parities", "drop-phases", "resynthesize-blocks", "absorb-swaps"),
+    *("simplify-gates", "merge-gates", "absorb-swaps", "drop-phases", "relax-toffolis", "decompose-gates"),
+    *("merge-parities", "resynthesize-blocks", "place-qubits", "route-qubits", "translate-basis"),
     *("reorder-gates", "insert-stretches"),
     *("link-calibrations", "lower-loops", "lower-delays", "hoist-invariants", "resolve-durations"),
     *(
