@@ -22,18 +22,18 @@ c = measure q;
 
 // -----
 
-// Measurements write straight to their register.
+// Measurements write straight to their register. Shots start in |0⟩, so the first reset is gone.
 // CHECK-LABEL: OPENQASM 3.0;
 // CHECK-NEXT:  include "stdgates.inc";
 // CHECK-NEXT:  bit[2] c;
 // CHECK-NEXT:  #pragma vendor.option on
-// CHECK-NEXT:  reset $0;
 // CHECK-NEXT:  x $0;
 // CHECK-NEXT:  cz $0, $1;
 // CHECK-NEXT:  barrier $0, $1;
 // CHECK-NEXT:  delay[100ns] $1;
 // CHECK-NEXT:  c[0] = measure $0;
 // CHECK-NEXT:  c[1] = measure $1;
+// CHECK-NEXT:  reset $0;
 include "stdgates.inc";
 pragma vendor.option on
 qubit[2] q;
@@ -44,6 +44,7 @@ cz q[0], q[1];
 barrier q;
 delay[0.1us] q[1];
 c = measure q;
+reset q[0];
 
 // -----
 

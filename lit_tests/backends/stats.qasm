@@ -7,7 +7,8 @@
 // CHECK-NEXT:   "depth": 6,
 // CHECK-NEXT:   "two_qubit_gates": 2,
 // CHECK-NEXT:   "qubits": 4,
-// CHECK-NEXT:   "layout": {"qubits": ["q[0]", "q[1]", "q[2]", "q[3]"], "initial": [0, 1, 2, 3], "final": [0, 1, 2, 3]}
+// CHECK-NEXT:   "layout": {"qubits": ["q[0]", "q[1]", "q[2]", "q[3]"], "initial": [0, 1, 2, 3], "final": [0, 1, 2, 3]},
+// CHECK-NEXT:   "approximation": {"rewrites": 0, "infidelity": 0.0, "worst": 0.0}
 // CHECK-NEXT: }
 include "stdgates.inc";
 qubit[4] q;

@@ -21,8 +21,13 @@
 // CHECK-DAG: {{^}} resolve-modifiers {{[A-Z]}}
 // CHECK-DAG: {{^}} resolve-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} simplify-gates {{[A-Z]}}
-// CHECK-DAG: {{^}} decompose-gates {{[A-Z]}}
 // CHECK-DAG: {{^}} merge-gates {{[A-Z]}}
+// CHECK-DAG: {{^}} absorb-swaps {{[A-Z]}}
+// CHECK-DAG: {{^}} drop-phases {{[A-Z]}}
+// CHECK-DAG: {{^}} relax-toffolis {{[A-Z]}}
+// CHECK-DAG: {{^}} decompose-gates {{[A-Z]}}
+// CHECK-DAG: {{^}} merge-parities {{[A-Z]}}
+// CHECK-DAG: {{^}} resynthesize-blocks {{[A-Z]}}
 // CHECK-DAG: {{^}} place-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} route-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} translate-basis {{[A-Z]}}

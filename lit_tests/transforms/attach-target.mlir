@@ -5,7 +5,7 @@
 // RUN: qopt %t.mlir -p 'attach-target{target="%S/Inputs/recalibrated.json"}' | filecheck %s --check-prefix=REPLACED
 // RUN: not qopt %t.mlir -p 'attach-target{target="transmon-cr"}' 2>&1 | filecheck %s --check-prefix=OTHER
 // RUN: not qopt %s -p 'compile{until="schedule"},attach-target' 2>&1 | filecheck %s --check-prefix=LATE
-// RUN: not qopt %s -p 'attach-target{target="ring:4"}' 2>&1 | filecheck %s --check-prefix=UNKNOWN
+// RUN: not qopt %s -p 'attach-target{target="star:4"}' 2>&1 | filecheck %s --check-prefix=UNKNOWN
 // RUN: not qopt %s -p 'attach-target{target="%S/Inputs/bad_coupling.json"}' 2>&1 | filecheck %s --check-prefix=BAD
 
 // The default is all-to-all and as large as the program, and brings its calibrations. Its dt is 1 ns.
@@ -38,7 +38,7 @@
 
 // OTHER:   error: this module already has a target, and 'transmon-cr' has other gates or couplings
 // LATE:    error: this module already has a target and its pulses; compile it only as far as the gates
-// UNKNOWN: error: unknown target 'ring:4'; give one of {{.*}}line:N
+// UNKNOWN: error: unknown target 'star:4'; give one of {{.*}}line:N
 // BAD:     bad_coupling.json:5:25: error: a coupling joins two different qubits from 0 to 1
 
 %a = qasm.qubit "a"

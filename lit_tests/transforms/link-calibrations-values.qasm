@@ -61,6 +61,7 @@ train $0;
 // CHECK-LABEL: builtin.module
 // CHECK-NEXT:  pulse.sequence [[TWICE:@[\w.]+]] of "measure" on [0] lasting 240
 // CHECK:         [[EARLY:%\w+]] = pulse.capture
+// CHECK-NEXT:    timing.constant "100ns"
 // CHECK-NEXT:    [[HANDED:%\w+]] = classical.if [[EARLY]] -> (i1) {{.*}}<140 for 100>
 // CHECK:           [[LATE:%\w+]] = pulse.capture
 // CHECK-NEXT:      classical.yield ([[LATE]] : i1)

@@ -67,9 +67,9 @@ qasm.gate cx %b, %a
 
 // -----
 
-// Nothing crosses a barrier, a delay, a measurement, a box or a branch.
+// Nothing crosses a barrier, a delay, a measurement, a branch, or a box that it does not commute with.
 // CHECK-LABEL: builtin.module
-// CHECK-COUNT-8: qasm.gate z %q
+// CHECK-COUNT-9: qasm.gate z %q
 %q = qasm.qubit "q"
 %d = timing.constant "10ns"
 qasm.gate z %q
@@ -80,6 +80,8 @@ qasm.gate z %q
 %bit = qasm.measure %q
 qasm.gate z %q
 timing.box {
+  qasm.gate z %q
+  qasm.gate h %q
   qasm.gate z %q
 }
 qasm.gate z %q

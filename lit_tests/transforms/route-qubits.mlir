@@ -39,13 +39,14 @@ qasm.gate cx %a, %b
 
 // -----
 
-// A branch undoes its own swap, so that both paths meet in one layout.
+// One swap in front of a branch is cheaper than one inside, which would have to be undone.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  final = [0 : i64, 1 : i64, 2 : i64]
-// CHECK:       classical.if %bit {
-// CHECK-NEXT:    qasm.gate swap [[PAIR:.*]]
-// CHECK-NEXT:    qasm.gate cx {{%p0, %p1|%p1, %p2}}
-// CHECK-NEXT:    qasm.gate swap [[PAIR]]
+// CHECK-SAME:  final = [0 : i64, 2 : i64, 1 : i64]
+// CHECK:       qasm.gate swap %p2, %p1
+// CHECK-NEXT:  %bit = qasm.measure %p2
+// CHECK-NEXT:  classical.if %bit {
+// CHECK-NEXT:    qasm.gate cx %p0, %p1
+// CHECK-NEXT:  }
 // CHECK-NEXT:  }
 %a = qasm.qubit "a" on 0
 %b = qasm.qubit "b" on 1

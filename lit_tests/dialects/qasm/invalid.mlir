@@ -85,6 +85,21 @@ qasm.gate ctrl cx %a, %b
 
 // -----
 
+// CHECK: :[[# @LINE + 3]]:1: error: this gate takes 4 qubits
+%a = qasm.qubit "a"
+%b = qasm.qubit "b"
+qasm.gate ancilla(2) ctrl x %a, %b
+
+// -----
+
+// CHECK: :[[# @LINE + 4]]:1: error: ancillas come before the other modifiers
+%a = qasm.qubit "a"
+%b = qasm.qubit "b"
+%c = qasm.qubit "c"
+qasm.gate ctrl ancilla x %a, %b, %c
+
+// -----
+
 // CHECK: :[[# @LINE + 3]]:1: error: an exponent is an f64 or an i64
 %a = qasm.qubit "a"
 %k = arith.constant 2 : i8

@@ -30,12 +30,14 @@
 // CHECK-NEXT: qasm.gate rz(1.0e-20) %a
 // CHECK-NEXT: qasm.gate U(0.25, %theta, 3.141592653589793) %a
 // CHECK-NEXT: qasm.gate gphase(0.5)
+// CHECK-NEXT: qasm.gate iswap %a, %b
 qasm.gate h %chosen
 qasm.gate cx %a, %b {note = "kept"}
 qasm.gate rz(-0.5) %a
 qasm.gate rz(1.0e-20) %a
 qasm.gate U(0.25, %theta, 3.141592653589793) %a
 qasm.gate gphase(0.5)
+qasm.gate iswap %a, %b
 
 // Modifiers, the outermost first.
 // CHECK-NEXT: qasm.gate ctrl gphase(%theta) %a
@@ -46,6 +48,12 @@ qasm.gate ctrl gphase(%theta) %a
 qasm.gate ctrl(2) negctrl x %a, %b, %c, %d
 qasm.gate inv pow(2) pow(-0.5) s %a
 qasm.gate pow(%theta) ctrl pow(%k : i64) rz(%theta) %a, %b
+
+// Ancillas come before the controls, among the modifiers and among the qubits.
+// CHECK-NEXT: qasm.gate ancilla ctrl(2) x %d, %a, %b, %c
+// CHECK-NEXT: qasm.gate ancilla(2) negctrl rz(%theta) %c, %d, %a, %b
+qasm.gate ancilla(1) ctrl(2) x %d, %a, %b, %c
+qasm.gate ancilla(2) negctrl rz(%theta) %c, %d, %a, %b
 
 // CHECK-NEXT: qasm.define @turn(%angle : f64, %first : !qasm.qubit, %second : !qasm.qubit) {
 // CHECK-NEXT:   qasm.gate rx(%angle) %first
