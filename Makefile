@@ -4,6 +4,11 @@ BIN := $(abspath $(VENV))/bin
 FOLDERS := dialects target frontend transforms backends runtime
 VIEW := build/view
 READY := $(VENV)/.ready
+# Two versions of QX share a name, and OpenQL can abort its process, so each has an environment of its own.
+PEERS := $(foreach peer,qx1 qx3 openql,$(VENV)/peers/$(peer)/.installed)
+PEER_qx1 := qxelarator==0.6.5
+PEER_qx3 := qxelarator>=0.11
+PEER_openql := qutechopenql==0.12.2
 
 export PATH := $(BIN):$(PATH)
 
@@ -13,7 +18,7 @@ demo: $(VENV)/.installed
 	$(BIN)/qstrata compile examples/phase_estimation.qasm -o build/phase_estimation
 	$(BIN)/qstrata run build/phase_estimation --shots 10000 --seed 1
 
-test: $(READY)
+test: $(READY) $(PEERS)
 	$(BIN)/lit --succinct --verbose lit_tests
 	$(BIN)/pytest --quiet --numprocesses auto
 
@@ -26,7 +31,7 @@ lint: $(READY) view
 # The folders under the names by which they are imported, for tools that do not read `package-dir`.
 view:
 	rm -rf $(VIEW)/qstrata && mkdir -p $(VIEW)/qstrata
-	cd $(VIEW)/qstrata && ln -s ../../../qstrata/*.py ../../../qstrata/py.typed $(addprefix ../../../,$(FOLDERS)) .
+	cd $(VIEW)/qstrata && ln -s ../../../qstrata/*.py ../../../qstrata/py.typed ../../../qstrata/openql $(addprefix ../../../,$(FOLDERS)) .
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py
@@ -42,6 +47,11 @@ $(VENV)/.installed: pyproject.toml
 
 $(READY): $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(VENV)/peers/%/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet '$(PEER_$*)'
 	touch $@
 
 clean:

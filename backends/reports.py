@@ -7,9 +7,11 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation
 
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.fast_ir import blocks_of, ops_in
 from qstrata.dialects.locations import error_at, text_of, unescape
+from qstrata.dialects.openql_names import instruction_of
 from qstrata.dialects.timing import slot_of
+from qstrata.target.chosen import qubit_numbers
 from qstrata.target.embedding import APPROXIMATION, LAYOUT, from_attribute, target_of
 
 _NAMED: dict[type, str] = {
@@ -31,19 +33,13 @@ class _Names:
         self.gates = {op.sym_name.data: _shown(text_of(op.gate)) for op in sequences}
 
     def of(self, op: Operation) -> str | None:
+        if op.attributes and (instruction := instruction_of(op)) is not None:
+            return unescape(instruction) or None
         if type(op) is qasm.GateOp:
             return unescape(op.call.name) if op.call.defined else op.call.name
         if type(op) is pulse.InvokeOp:
             return _shown(text_of(op.gate))
         return self.gates[op.callee.symbol] if type(op) is pulse.CallOp else _NAMED.get(type(op))
-
-
-def _qubits(op: Operation) -> list[int]:
-    owners = [operand.owner for operand in operands_of(op) if type(operand.type) is qasm.QubitType]
-    numbers = [owner.index.data for owner in owners if type(owner) is qasm.PhysicalOp]
-    if len(numbers) < len(owners):
-        raise error_at(op, "this is not on physical qubits; run route-qubits first")
-    return numbers
 
 
 def statistics(module: ModuleOp) -> dict[str, Any]:
@@ -56,7 +52,7 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
         for op in ops_in(block):
             name = names.of(op)
             if name or type(op) is qasm.BarrierOp:
-                qubits = _qubits(op)
+                qubits = qubit_numbers(op)
                 depth = max([depths.get(qubit, 0) for qubit in qubits], default=0) + bool(name)
                 depths.update(dict.fromkeys(qubits, depth))
                 if name:
@@ -95,7 +91,7 @@ def schedule(module: ModuleOp) -> dict[str, Any]:
                 continue
             times = {"start": origin + slot.start, "duration": slot.duration}
             if name := names.of(op):
-                found.append({"name": name, "qubits": _qubits(op), **times})
+                found.append({"name": name, "qubits": list(qubit_numbers(op)), **times})
             elif isinstance(op, timing.Enclosure):
                 found += entries(op.body.block, origin + slot.start)
             elif op.regions:

@@ -3,10 +3,11 @@
 Registers are names, not SSA values: `v0`, `v1`, ... before allocation and `r0`, `r1`, ... after.
 """
 
+from collections.abc import Iterable
 from typing import ClassVar, Self
 
 from xdsl.dialects.builtin import ArrayAttr, LocationAttr, StringAttr, SymbolNameConstraint
-from xdsl.ir import Attribute, Data, Dialect
+from xdsl.ir import Attribute, Block, Data, Dialect, Region
 from xdsl.irdl import IRDLOperation, irdl_attr_definition, irdl_op_definition, prop_def, region_def, traits_def
 from xdsl.parser import AttrParser, Parser
 from xdsl.printer import Printer
@@ -244,6 +245,60 @@ class DeclareOp(IRDLOperation):
         require(all(map(SourceType.parse, checked)), "these are not types of the source language")
 
 
+@irdl_op_definition
+class LineOp(IRDLOperation):
+    """A line of a listing.
+
+    controller.line "qwait 2"
+    """
+
+    name = "controller.line"
+    text = prop_def(StringAttr)
+    assembly_format = "$text attr-dict"
+
+    def verify_(self) -> None:
+        require(isinstance(self.parent_op(), ListingOp), "a line stands in a listing")
+        require(self.text.data.isprintable(), "a line holds only printable characters")
+
+
+@irdl_op_definition
+class ListingOp(IRDLOperation):
+    """A program in another maker's instruction set, with its registers allocated and its bundles formed.
+
+    controller.listing "cc-light" "main" { controller.line "nop" }
+    """
+
+    name = "controller.listing"
+    instruction_set = prop_def(StringAttr)
+    label = prop_def(StringAttr)
+    body = region_def("single_block")
+    traits = traits_def(IsolatedFromAbove(), NoTerminator())
+    assembly_format = "$instruction_set $label $body attr-dict"
+
+    @property
+    def text(self) -> str:
+        return "".join(f"{line.text.data}\n" for line in self.body.ops if isinstance(line, LineOp))
+
+    def verify_(self) -> None:
+        require(all(isinstance(op, LineOp) for op in self.body.ops), "a listing holds only lines")
+
+
+def listing_op(
+    instruction_set: str, label: str, lines: Iterable[tuple[str, LocationAttr]], location: LocationAttr
+) -> ListingOp:
+    body = Region(Block([create(LineOp, at, properties={"text": StringAttr(text)}) for text, at in lines]))
+    return create(
+        ListingOp,
+        location,
+        (),
+        (),
+        {"instruction_set": StringAttr(instruction_set), "label": StringAttr(label)},
+        [body],
+    )
+
+
 Controller = Dialect(
-    "controller", [ProgramOp, LabelOp, ComputeOp, *_OPS.values(), WaveformOp, DeclareOp], [InstructionAttr]
+    "controller",
+    [ProgramOp, LabelOp, ComputeOp, *_OPS.values(), WaveformOp, DeclareOp, ListingOp, LineOp],
+    [InstructionAttr],
 )

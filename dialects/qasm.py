@@ -50,6 +50,8 @@ class RegisterType(syntax.SizedType):
 
 
 ANCILLA = "ancilla"
+LINKED = "qasm.linked"
+"""On a call of a pulse sequence, if it is asked for: the gate, or the name of the op, that it stands for."""
 
 
 class Modifier(NamedTuple):

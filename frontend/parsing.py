@@ -19,6 +19,11 @@ def parse(source: Source, reading: Reading, version: tuple[int, int] = DEFAULT_V
 
 def check_syntax(source: Source, reading: Reading) -> None:
     """It resolves no name and no include, and leaves the bodies of calibrations unread."""
+    if source.is_cqasm:
+        from qstrata.frontend.openql.cqasm import read_cqasm
+
+        read_cqasm(source, reading)
+        return
     with suppress(GiveUp):
         parse(source, reading)
     reading.raise_errors()

@@ -51,6 +51,10 @@ def read_program(source: Source, reading: Reading | None = None, origin: str = "
     reading = reading or Reading()
     if reading.u_phase not in (None, *U_PHASES):
         raise Error(f"the phase of U is that of the {' or the '.join(U_PHASES)}, not {reading.u_phase!r}")
+    if source.is_cqasm:
+        from qstrata.frontend.openql.cqasm import read_cqasm
+
+        return read_cqasm(source, reading)
     with suppress(GiveUp):
         context = _check(source, reading, origin)
     reading.raise_errors()

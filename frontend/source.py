@@ -12,6 +12,7 @@ from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import file_location, text_attr
 
 _MOST_ERRORS = 20
+_CQASM = re.compile(r"(?:\s|#.*+|/\*[\s\S]*?\*/)*+version[ \t]+[0-9]", re.IGNORECASE)
 
 
 class Source:
@@ -26,6 +27,10 @@ class Source:
         """The includes that led here, the nearest first."""
         self._name_attr = text_attr(name)
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
+
+    @property
+    def is_cqasm(self) -> bool:
+        return _CQASM.match(self.text) is not None
 
     def location(self, offset: int) -> FileLineColLoc:
         line = bisect_right(self._line_starts, offset)

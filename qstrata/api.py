@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from qstrata.backends.pictures.picture import Picture
     from qstrata.frontend.source import Reading, Source
+    from qstrata.pipeline import Compile
     from qstrata.runtime.loader import Image
     from qstrata.runtime.results import Result
     from qstrata.runtime.trace import Trace
@@ -143,9 +144,41 @@ def read_module(source: Location, reading: "Reading | None" = None) -> "ModuleOp
     return module
 
 
-def _compiled(source: Location, target: "Where", optimize: int, until: str, options: Options) -> "ModuleOp":
-    from xdsl.context import Context
+class PlatformExecutable(Executable):
+    """A program that is scheduled for an OpenQL platform. That has no pulses, so it runs with ideal gates."""
 
+    def __init__(self, module: "ModuleOp") -> None:
+        self._module = module
+
+    def run(
+        self,
+        shots: int = DEFAULT_SHOTS,
+        seed: int | None = None,
+        inputs: Mapping[str, Any] | None = None,
+        externs: Mapping[str, Callable[..., Any]] | None = None,
+        *,
+        limits: Mapping[str, int] | None = None,
+        simulator: str = "auto",
+    ) -> "Result":
+        from qstrata.dialects.directives import record_limits
+        from qstrata.dialects.limits import Limits
+
+        record_limits(self._module, Limits.of(limits))
+        return _interpreted(self._module, shots, seed, inputs, externs, {}, simulator)
+
+    def trace(self, *_: Any, **__: Any) -> "Trace":
+        """Each instruction once, with its time in the schedule and that at which it is sent."""
+        from qstrata.timed_trace import timed_trace
+
+        return timed_trace(self._module)
+
+    def save(self, folder: Location) -> None:
+        raise Error("a platform has no streams to save; emit eqasm or cqasm for it")
+
+
+def _prepared(
+    source: Location, target: "Where", optimize: int, until: str, options: Options
+) -> tuple["ModuleOp", "Compile"]:
     from qstrata.pipeline import pipeline_for
 
     if unknown := options.keys() - Options.__annotations__.keys():
@@ -153,7 +186,13 @@ def _compiled(source: Location, target: "Where", optimize: int, until: str, opti
     given: dict[str, Any] = dict(options)
     reading = reading_for(*(given.pop(name, None) for name in ("strict", "u_phase", "include_paths", "limits")))
     pipeline = pipeline_for(target, optimize, until=until, **given)
-    module = read_module(source, reading)
+    return read_module(source, reading), pipeline
+
+
+def _compiled(source: Location, target: "Where", optimize: int, until: str, options: Options) -> "ModuleOp":
+    from xdsl.context import Context
+
+    module, pipeline = _prepared(source, target, optimize, until, options)
     pipeline.apply(Context(), module)
     return module
 
@@ -162,8 +201,11 @@ def compile(source: Location, target: "Where" = None, optimize: int = 2, **optio
     """Compile the text of a program, or a file, to streams."""
     from qstrata.backends.streams import stream_files
     from qstrata.pipeline import compiling
+    from qstrata.targets import is_platform
 
     with compiling():
+        if is_platform(target):
+            return PlatformExecutable(_compiled(source, target, optimize, "schedule", options))
         return Executable(stream_files(_compiled(source, target, optimize, "streams", options)).__getitem__)
 
 
@@ -177,12 +219,33 @@ def emit(
     **options: Unpack[Options],
 ) -> str:
     """The text that `qstrata compile --emit` prints."""
+    from qstrata.emitting import recipe_for
     from qstrata.pipeline import compiling
-    from qstrata.products import product_at
 
-    stage, product = product_at(kind, level)
     with compiling():
-        return product.text(_compiled(source, target, optimize, stage, options))
+        module, pipeline = _prepared(source, target, optimize, "streams", options)
+        recipe = recipe_for(kind, level, pipeline, target is not None)
+        return recipe.product.text(recipe.apply(module))
+
+
+def _interpreted(
+    module: "ModuleOp",
+    shots: int,
+    seed: int | None,
+    inputs: Mapping[str, Any] | None,
+    externs: Mapping[str, Callable[..., Any]] | None,
+    lengths: Mapping[Any, Any],
+    simulator: str,
+) -> "Result":
+    from qstrata.pipeline import compiling
+    from qstrata.runtime.interpreter import Interpreter
+    from qstrata.runtime.results import sample
+    from qstrata.runtime.simulators import simulate
+
+    make = partial(Interpreter, module, inputs or {}, {} if externs is None else externs, lengths)
+    has_externs = any(op.name == "classical.extern" for op in module.ops)
+    with compiling():
+        return simulate(make, lambda machine: sample(machine, machine.outputs, shots, seed), simulator, has_externs)
 
 
 def interpret(
@@ -201,9 +264,6 @@ def interpret(
 ) -> "Result":
     """Run a program as it is written, with ideal gates. The target only says how long `dt` and each gate are."""
     from qstrata.pipeline import compiling, pipeline_for
-    from qstrata.runtime.interpreter import Interpreter
-    from qstrata.runtime.results import sample
-    from qstrata.runtime.simulators import simulate
     from qstrata.source_lengths import lengths_by_location
 
     with compiling():
@@ -211,9 +271,7 @@ def interpret(
         pipeline = pipeline_for(target)
         lengths = lengths_by_location(module, pipeline)
         pipeline.apply_before("mark-held-qubits", module)
-        make = partial(Interpreter, module, inputs or {}, {} if externs is None else externs, lengths)
-        has_externs = any(op.name == "classical.extern" for op in module.ops)
-        return simulate(make, lambda machine: sample(machine, machine.outputs, shots, seed), simulator, has_externs)
+    return _interpreted(module, shots, seed, inputs, externs, lengths, simulator)
 
 
 def draw(

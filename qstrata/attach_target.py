@@ -1,5 +1,6 @@
 """The attach-target pass. It alone reads files and calls the front end, so it stands above the others."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,13 +46,19 @@ def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
     target, sources = named_target(name, _qubits_needed(name, module)), []
     if target is None:
         from qstrata.target.json_document import JsonDocument
+        from qstrata.target.platforms.built_in import platform_data
         from qstrata.target.target_file import read_target
 
-        is_text = name.startswith("{")
-        path = Path("<target>" if is_text else name)
+        data = platform_data(name, _qubits_needed(name, module))
+        is_text = name.startswith("{") or data is not None
+        path = Path(name.replace(".", "_") if data else "<target>" if is_text else name)
         if not is_text and not path.suffix and len(path.parts) < 2 and not (name and path.is_file()):
             raise Error(f"unknown target '{name}'; give one of {SPELLINGS}, or a JSON file")
-        document = JsonDocument(str(path), name) if is_text else JsonDocument(name, read_text(path))
+        document = (
+            JsonDocument(str(path), json.dumps(data) if data else name)
+            if is_text
+            else JsonDocument(name, read_text(path))
+        )
         target, files = read_target(document)
         for index, file in enumerate(path.parent / file for file in files):
             try:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from qstrata.runtime.results import Result
 
 
-_LEVELS = ("source", "gates", "schedule", "streams")
+_LEVELS = ("source", "circuit", "gates", "schedule", "streams")
 _TUNING = ("optimize", "schedule", "tolerance", "decouple", "toffoli", "layout", "objective", "verify")
 
 
@@ -58,8 +58,8 @@ def _parser() -> argparse.ArgumentParser:
     compiler = commands.add_parser("compile", parents=[shared], help="compile a program")
     compiler.set_defaults(command=_compile)
     add = compiler.add_argument
-    add("file", metavar="FILE", help="OpenQASM 2 or 3, or IR in a .mlir file")
-    add("--emit", default="streams", metavar="KIND", help="streams (the default), ir, qasm3, qasm2, stats or schedule")
+    add("file", metavar="FILE", help="OpenQASM 2 or 3, cQASM 1, or IR in a .mlir file")
+    add("--emit", metavar="KIND", help="streams (the default), ir, qasm3, qasm2, cqasm, cqasm3, eqasm, stats, ...")
     add("-o", dest="output", type=Path, metavar="PATH", help="a folder for streams, a file for the other kinds")
     add("--level", choices=_LEVELS, help="how far ir, qasm3 or qasm2 is compiled (default: streams for ir, else gates)")
     add("--syntax-only", action="store_true", help="only parse the file")
@@ -91,15 +91,16 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _compile(options: argparse.Namespace) -> None:
-    from xdsl.context import Context
-
+    from qstrata.emitting import recipe_for
     from qstrata.pipeline import compiling, pipeline_for
-    from qstrata.products import product_at
+    from qstrata.targets import is_platform
 
-    stage, (_, text_of) = product_at(options.emit, options.level)
-    pipeline = pipeline_for(options.target, until=stage, **_tuning(options))
+    kind = options.emit or ("eqasm" if is_platform(options.target) else "streams")
+    recipe = recipe_for(
+        kind, options.level, pipeline_for(options.target, **_tuning(options)), options.target is not None
+    )
     if options.print_pipeline:
-        print(pipeline.spelt_out())
+        print(recipe.spelt_out())
         return
     file, output = Path(options.file), options.output
     if output is not None and output.exists() and file.exists() and output.samefile(file):
@@ -111,11 +112,10 @@ def _compile(options: argparse.Namespace) -> None:
 
             check_syntax(api.read_source(file), reading)
             return
-        module = api.read_module(file, reading)
-        pipeline.apply(Context(), module)
+        module, text_of = recipe.apply(api.read_module(file, reading)), recipe.product.text
         if output is None:
             sys.stdout.write(text_of(module))
-        elif options.emit == "streams":
+        elif kind == "streams":
             from qstrata.backends.streams import save_streams, stream_files
 
             save_streams(stream_files(module), output)

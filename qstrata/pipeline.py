@@ -19,21 +19,23 @@ from qstrata.dialects.limits import DEFAULT_TOLERANCE
 from qstrata.targets import Target
 
 DEFAULT_TARGET = "transmon-cz"
-STAGES = ("source", "gates", "schedule", "streams")
+STAGES = ("source", "circuit", "gates", "schedule", "streams")
 _DEEPEST_RECURSION = 50_000
 
 PASS_NAMES = (
-    *("attach-target", "apply-directives", "mark-held-qubits", "isolate-stretches"),
+    *("attach-target", "apply-directives", "apply-platform", "mark-held-qubits", "isolate-stretches"),
     *("inline-subroutines", "lower-exits", "lower-switches", "share-variables", "outline-pulses"),
     *("promote-variables", "fold-constants", "unroll-loops", "resolve-modifiers", "resolve-qubits"),
     *("simplify-gates", "merge-gates", "absorb-swaps", "drop-phases", "relax-toffolis", "decompose-gates"),
     *("merge-parities", "resynthesize-blocks", "place-qubits", "route-qubits", "translate-basis"),
-    *("reorder-gates", "insert-stretches"),
+    *("select-instructions", "reorder-gates", "insert-stretches"),
     *("link-calibrations", "lower-loops", "lower-delays", "hoist-invariants", "resolve-durations"),
     *(
         "resolve-stretches",
         "schedule",
         "decouple",
+        "space-signals",
+        "lower-to-eqasm",
         "lower-to-controllers",
         "compensate-latencies",
         "allocate-registers",
@@ -74,12 +76,21 @@ def _option_text(value: Any) -> str:
     return f"{value:.17e}" if isinstance(value, float) else str(value).lower()
 
 
+def spelt_out(passes: Iterable[PassSpec]) -> str:
+    """For `qopt -p`."""
+    return ",".join(
+        name + ("{" + " ".join(f"{k}={_option_text(v)}" for k, v in options.items()) + "}" if options else "")
+        for name, options in passes
+    )
+
+
 @dataclass(frozen=True)
 class Compile(ModulePass):
     """The whole pipeline, with the options of `qstrata compile`.
 
-    `until` stops it at the `source`, which runs no pass, at native `gates` on physical qubits, at the
-    `schedule`, or at the `streams`.
+    `until` stops it at the `source`, which runs no pass; at a `circuit` in the target's gates that is neither optimised
+    nor routed; at native `gates` on physical qubits; at the `schedule`; or at the `streams`. `trials` overrides the
+    effort that the level gives to routing, and `remember` is an option of link-calibrations.
     """
 
     name = "compile"
@@ -93,6 +104,8 @@ class Compile(ModulePass):
     verify: bool = False
     layout: str | None = None
     objective: str = "gates"
+    trials: int | None = None
+    remember: bool = False
 
     def _check(self) -> None:
         from qstrata.dialects.timing import require_policy
@@ -102,7 +115,7 @@ class Compile(ModulePass):
         require_policy(self.schedule)
         if not isinstance(self.tolerance, int | float) or not 0 <= self.tolerance < 1:
             raise Error(f"a tolerance is an infidelity from 0 up to 1, not {self.tolerance!r}")
-        if self.decouple is not None and self.until in ("source", "gates"):
+        if self.decouple is not None and self.until in ("source", "circuit", "gates"):
             raise Error("decoupling fills the idle time of a schedule, so it needs a compile that goes that far")
         if self.until not in STAGES:
             raise Error(f"a compile can stop at {', '.join(STAGES)}, and not at {self.until!r}")
@@ -113,7 +126,8 @@ class Compile(ModulePass):
         tolerance = {} if self.tolerance == DEFAULT_TOLERANCE else {"tolerance": float(self.tolerance)}
         merge = "merge-gates", tolerance | ({"past_delays": True} if level >= 3 else {})
         decompose = "decompose-gates", {} if self.toffoli is None else {"toffoli": self.toffoli}
-        search: dict[str, Any] = {} if level == 2 else {"trials": (0, 1, 2, 8)[level]}
+        trials = (0, 1, 2, 8)[level] if self.trials is None else self.trials
+        search: dict[str, Any] = {} if trials == 2 else {"trials": trials}
         search |= {"optimize": True} if level >= 2 else {}
         search |= {} if self.objective == "gates" else {"objective": self.objective}
         given = {} if self.layout is None else {"layout": self.layout}
@@ -134,7 +148,7 @@ class Compile(ModulePass):
                 "absorb-swaps",
             ]
         steps += [*mapping, blocks, fuse]
-        return [*steps, "drop-phases"] if level == 2 else [*steps, merge, blocks, fuse, "drop-phases", "reorder-gates"]
+        return [*steps, "drop-phases"] if level == 2 else [*steps, merge, blocks, fuse, "drop-phases"]
 
     def passes(self) -> list[PassSpec]:
         self._check()
@@ -146,6 +160,7 @@ class Compile(ModulePass):
             ("attach-target", {} if self.target == DEFAULT_TARGET else {"target": self.target}),
             *(
                 "apply-directives",
+                "apply-platform",
                 "mark-held-qubits",
                 "isolate-stretches",
                 "inline-subroutines",
@@ -153,31 +168,41 @@ class Compile(ModulePass):
                 "lower-switches",
             ),
             *("share-variables", "promote-variables", "fold-constants"),
-            "unroll-loops" if level >= 2 else ("unroll-loops", {"limit": 0}),
+            "unroll-loops" if level >= 2 and self.until != "circuit" else ("unroll-loops", {"limit": 0}),
             "outline-pulses",
-            ("resolve-modifiers", {"borrow": True} if level >= 2 else {}),
+            ("resolve-modifiers", {"borrow": True} if level >= 2 and self.until != "circuit" else {}),
             *("resolve-qubits", ("mark-held-qubits", {"calibrations": True}), "fold-constants"),
-            *self._on_gates(),
+            "apply-platform",
         ]
-        if self.until != "gates":
-            steps += [("link-calibrations", {"keep": True} if self.decouple else {}), "lower-loops", "lower-delays"]
+        if self.until == "circuit":
+            steps += ["translate-basis"]
+        else:
+            steps += [*self._on_gates(), "select-instructions", *["reorder-gates"] * (level >= 3)]
+        remember = {"remember": True} if self.remember else {}
+        if self.until in ("schedule", "streams"):
+            steps += [
+                ("link-calibrations", remember | ({"keep": True} if self.decouple else {})),
+                "lower-loops",
+                "lower-delays",
+            ]
             steps += [
                 "hoist-invariants",
                 ("resolve-durations", policy),
                 ("resolve-stretches", policy),
                 ("schedule", policy),
             ]
-            steps += [("decouple", {"sequence": self.decouple}) if self.decouple else None, "link-calibrations"]
+            steps += [
+                ("decouple", {"sequence": self.decouple}) if self.decouple else None,
+                ("link-calibrations", remember),
+            ]
+            steps += ["space-signals"] * (self.until == "schedule")
         if self.until == "streams":
             steps += ["lower-to-controllers", "compensate-latencies", "allocate-registers", "check-memory"]
         return [(step, {}) if isinstance(step, str) else step for step in steps if step]
 
     def spelt_out(self) -> str:
-        """The same pipeline as single passes, for `qopt -p`."""
-        return ",".join(
-            name + ("{" + " ".join(f"{k}={_option_text(v)}" for k, v in options.items()) + "}" if options else "")
-            for name, options in self.passes()
-        )
+        """The same pipeline as single passes."""
+        return spelt_out(self.passes())
 
     def parts(self, module: ModuleOp) -> list[ModulePass]:
         """IR that has a target keeps it, unless another is asked for."""

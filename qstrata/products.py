@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 from xdsl.dialects.builtin import ModuleOp
 
-from qstrata.diagnostics import Error
-
 
 def _json(data: dict[str, Any]) -> str:
     """A line for each key, and for each op of a schedule."""
@@ -56,10 +54,33 @@ def _schedule(module: ModuleOp) -> str:
     return _json(schedule(module))
 
 
+def _cqasm(module: ModuleOp) -> str:
+    from qstrata.backends.cqasm.version1 import cqasm_text
+
+    return cqasm_text(module)
+
+
+def _cqasm3(module: ModuleOp) -> str:
+    from qstrata.backends.cqasm.version3 import cqasm3_text
+
+    return cqasm3_text(module)
+
+
+def _eqasm(module: ModuleOp) -> str:
+    from qstrata.dialects.controller import ListingOp
+    from qstrata.dialects.locations import error_at
+
+    if not isinstance(listing := module.body.block.first_op, ListingOp):
+        raise error_at(module, "this module has no listing; run lower-to-eqasm first")
+    return listing.text
+
+
 class Product(NamedTuple):
     stages: tuple[str, ...]
     """Those at which it can be emitted, the usual one first."""
     text: Callable[[ModuleOp], str]
+    passes: tuple[tuple[str, dict[str, Any]], ...] = ()
+    """Those that follow the stage."""
 
 
 PRODUCTS = {
@@ -69,14 +90,11 @@ PRODUCTS = {
     "qasm2": Product(("gates", "source"), _qasm2),
     "stats": Product(("gates",), _statistics),
     "schedule": Product(("schedule",), _schedule),
+    "cqasm": Product(("schedule", "gates", "circuit"), _cqasm),
+    "cqasm3": Product(("gates", "circuit"), _cqasm3),
+    "eqasm": Product(("schedule",), _eqasm, (("lower-to-eqasm", {}),)),
+    **{
+        name: Product(("schedule",), _eqasm, (("lower-to-eqasm", {"instruction_set": name}),))
+        for name in ("cc-light", "qumis")
+    },
 }
-
-
-def product_at(kind: str, level: str | None) -> tuple[str, Product]:
-    """With the stage to compile to."""
-    if kind not in PRODUCTS:
-        raise Error(f"qstrata cannot emit '{kind}'; it emits {', '.join(PRODUCTS)}")
-    stages = PRODUCTS[kind].stages
-    if (stage := level or stages[0]) not in stages:
-        raise Error(f"'{kind}' is emitted at the level {' or '.join(stages)}, and not {stage}")
-    return stage, PRODUCTS[kind]

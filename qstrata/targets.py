@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qstrata.diagnostics import Error
-from qstrata.files import write_text
+from qstrata.files import read_text, write_text
 
 _DT_OF_UNTIMED = 1e-9
 _RENAMED = {"u": "U"}
@@ -79,3 +79,17 @@ class Target:
 
 def _theirs(name: str) -> str:
     return next((theirs for theirs, ours in _RENAMED.items() if ours == name), name)
+
+
+def is_platform(target: "str | os.PathLike[str] | Target | None") -> bool:
+    """Whether it is one of OpenQL's. What cannot be read is left for attach-target to report."""
+    name = (
+        target.to_json()
+        if isinstance(target, Target)
+        else os.fspath(target)
+        if isinstance(target, str | os.PathLike)
+        else ""
+    )
+    if name == "none" or (name.startswith("cc_light") and not os.path.isfile(name)):
+        return True
+    return '"hardware_settings"' in (read_text(Path(name)) if os.path.isfile(name) else name)

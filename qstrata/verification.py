@@ -29,7 +29,7 @@ _PULSE_ERROR = 1e-6
 """What the samples and the 32-bit phases of one gate may cost, in total variation."""
 _SPARE_QUBITS = 4
 """Gates that route or borrow can entangle qubits that the source does not."""
-_GIVE_MEANING = ("attach-target", "apply-directives")
+_GIVE_MEANING = ("attach-target", "apply-directives", "apply-platform")
 """A plug-in's directive is part of the source, and the target says how long `dt` is."""
 
 

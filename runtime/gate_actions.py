@@ -1,11 +1,11 @@
 """What a gate op does to the state, by matrices alone. It shares nothing with the compiler's synthesis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from xdsl.ir import Block, SSAValue
+from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.dialects import classical, matrices, qasm
 from qstrata.dialects.arithmetic import signed, wrap
@@ -16,7 +16,9 @@ from qstrata.dialects.gates import GATES
 from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import text_of, unescape
 from qstrata.dialects.matrices import Matrix
+from qstrata.dialects.openql_names import MATRIX
 from qstrata.dialects.semantics import Constant, arguments_of, constant_of, function_of_op, is_constant_op, primitive_of
+from qstrata.target.embedding import from_attribute
 
 _MOST_QUBITS_IN_A_MATRIX = 10
 _DEEPEST_DEFINITION = 2000
@@ -43,8 +45,18 @@ def _inverse(actions: list[Action]) -> list[Action]:
     return [action._replace(matrix=action.matrix.conj().T) for action in reversed(actions)]
 
 
+def _matrix_of(opaque: Operation) -> Matrix:
+    """A platform gives it to a few digits, with its first qubit as the lowest bit."""
+    entries = np.array(from_attribute(opaque.attributes[MATRIX]), np.float64).view(np.complex128)
+    left, _, right = np.linalg.svd(entries.reshape(math.isqrt(len(entries)), -1))
+    nearest: Matrix = left @ right
+    return nearest
+
+
 class GateActions:
-    def __init__(self, definitions: dict[str, qasm.DefineOp], limits: Limits) -> None:
+    def __init__(self, symbols: Mapping[str, Operation], limits: Limits) -> None:
+        definitions = {name: op for name, op in symbols.items() if isinstance(op, qasm.DefineOp)}
+        self.matrices = {name: _matrix_of(op) for name, op in symbols.items() if MATRIX in op.attributes}
         self.definitions, self.limits = definitions, limits
         self._least: dict[str, int] = {}
         """The gates that each definition has for certain, which refuses a vast one before it is built."""
@@ -94,6 +106,8 @@ class GateActions:
             gate = GATES[call.name]
             controls = tuple((qubit, 1) for qubit in qubits[: gate.controls])
             return [Action(matrices.matrix_of(gate.base or gate.name, params), qubits[gate.controls :], controls)]
+        if call.name in self.matrices:
+            return [Action(self.matrices[call.name], qubits[::-1])]
         if call.name not in self.definitions:
             raise Fault(f"gate '{unescape(call.name)}' has no definition, so it has no meaning at the level of gates")
         if self._least[call.name] > self.limits.expansion:

@@ -69,9 +69,7 @@ class Interpreter:
         self.untimed = values_from(module, (timing.StretchOp, timing.DurationOfOp, timing.BoxLengthOp))
         dt = target_of(module).dt if has_target(module) else math.nan
         self.symbols = {symbol_of(op): op for op in ops_in(module.body.block) if "sym_name" in op.properties}
-        self.actions = GateActions(
-            {n: op for n, op in self.symbols.items() if isinstance(op, qasm.DefineOp)}, self.limits
-        )
+        self.actions = GateActions(self.symbols, self.limits)
         virtual = (op for op in ops if isinstance(op, qasm.QubitOp))
         self.qubits = {op: -1 - number for number, op in enumerate(virtual)}
         given = [op for op in ops if isinstance(op, classical.InputOp)]

@@ -54,6 +54,8 @@ def from_attribute(attribute: Attribute) -> Any:
 
 
 def file_data(target: Target) -> dict[str, Any]:
+    if target.platform is not None:
+        return {"format": 1, "name": target.name, "platform": target.platform.text}
     data: dict[str, Any] = {"format": 1, "name": target.name, "qubits": target.qubits, "dt": target.dt}
     if target.device is None:
         data["gates"] = {

@@ -16,12 +16,25 @@ _SPACE = re.compile(r"[\s,:]*")
 _STRING_OR_ODD_SPACE = re.compile(r'("(?:[^"\\]|\\.)*")|[^\S \t\n]')
 
 
+_STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*")|//.*|/\*[\s\S]*?\*/')
+PLATFORM_KEY = "hardware_settings"
+"""It tells a platform file of OpenQL, which may hold comments and repeat a key."""
+
+
+def spelt(path: JsonPath) -> str:
+    return "$" + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+
+
 class JsonDocument:
     def __init__(self, name: str, text: str) -> None:
-        self.name = name
+        self.name, self.is_platform = name, f'"{PLATFORM_KEY}"' in text
+        if self.is_platform:
+            text = _STRING_OR_COMMENT.sub(lambda match: match[1] or re.sub(".", " ", match[0]), text)
         self.text = text if text.isascii() else _STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", text)
         try:
-            self.data: Any = json.loads(self.text, object_pairs_hook=self._without_repeats)
+            self.data: Any = json.loads(
+                self.text, object_pairs_hook=dict if self.is_platform else self._without_repeats
+            )
         except json.JSONDecodeError as fault:
             raise Error(f"this is not JSON: {fault.msg}", Place.at_offset(name, text, fault.pos)) from None
         except (RecursionError, ValueError):
@@ -49,7 +62,9 @@ class JsonDocument:
 
     def convert(self, schema: type[T], path: JsonPath = ()) -> T:
         data = self.data
-        for step in path:
+        for at, step in enumerate(path):
+            if isinstance(step, str) and not (isinstance(data, dict) and step in data):
+                raise self.error(f'this must be an object with "{step}"', path[:at])
             data = data[step]
         try:
             return msgspec.convert(data, schema, str_keys=True)
@@ -60,8 +75,7 @@ class JsonDocument:
             raise self.error(message[0].lower() + message[1:], steps + ([unknown[1]] if unknown else [])) from None
 
     def error(self, message: str, path: JsonPath) -> Error:
-        spelt = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
-        return Error(f"{message} (at ${spelt})", Place.at_offset(self.name, self.text, self._offset_of(path)))
+        return Error(f"{message} (at {spelt(path)})", Place.at_offset(self.name, self.text, self._offset_of(path)))
 
     def _skip(self, offset: int) -> int:
         match = _SPACE.match(self.text, offset)

@@ -5,12 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from qstrata.dialects.gates import GATES
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Family, Latencies, Memory
 from qstrata.target.resources import Resource
+
+if TYPE_CHECKING:
+    from qstrata.target.platforms.model import Platform
 
 GateKey = tuple[str, tuple[int, ...]]
 """A gate on particular qubits, or on any if there are none."""
@@ -85,6 +88,7 @@ class Target:
     errors: Mapping[GateKey, float] = field(default_factory=dict)
     """The chance that a gate or a measurement fails. Only placement and routing go by it."""
     dead: frozenset[int] = frozenset()
+    platform: "Platform | None" = None
 
     @property
     def starts_in_zero(self) -> bool:
@@ -195,6 +199,8 @@ class Target:
         """Whether each gate exists on all qubits, or all couplings in both directions."""
         if self.family is not None:
             return set(self.family.directed).isdisjoint(self.basis)
+        if self.platform is not None:
+            return all(instruction.operands is None for instruction in self.platform.instructions)
         return all((name, ()) in self.durations for name, _ in self.durations)
 
     def duration_of(self, name: str, qubits: tuple[int, ...]) -> int | None:

@@ -5,7 +5,8 @@ import re
 from qstrata.diagnostics import Error
 from qstrata.target import lattices
 from qstrata.target.devices import DEFAULT_FAMILY, FAMILIES
-from qstrata.target.model import Target
+from qstrata.target.devices.family import Latencies
+from qstrata.target.model import GateKey, Target
 
 MOST_QUBITS = 100_000
 SPELLINGS = ", ".join(
@@ -16,6 +17,11 @@ _EXAMPLES = dict.fromkeys(("line", "full", "ring"), "5, for example") | {
     "heavy-hex": "7, or another odd distance",
     "surface": "7 or surface:17",
 }
+CQASM_GATES = {
+    name: f"id x y z h s sdg t tdg sx sxdg rx ry rz cx cz cp swap measure reset {own}"
+    for name, own in (("cqasm", "ccx"), ("cqasm3", "U"))
+}
+"""Targets that have the gates of each version of cQASM, on any qubits."""
 
 
 def _on_family(family_name: str, name: str, qubits: int, couplings: list[tuple[int, int]] | None) -> Target:
@@ -26,6 +32,9 @@ def _on_family(family_name: str, name: str, qubits: int, couplings: list[tuple[i
 
 def named_target(name: str, program_qubits: int) -> Target | None:
     """The built-in target of this name. A family alone is all-to-all, and as large as the program."""
+    if name in CQASM_GATES:
+        durations: dict[GateKey, int] = {(gate, ()): 1 for gate in CQASM_GATES[name].split()}
+        return Target(name, _checked(name, max(1, program_qubits)), None, 1e-9, Latencies(), durations=durations)
     if name in FAMILIES:
         return _on_family(name, name, _checked(name, max(1, program_qubits)), None)
     family, _, layout = name.partition(":") if name.partition(":")[0] in FAMILIES else (DEFAULT_FAMILY, "", name)

@@ -1,6 +1,6 @@
 """The limits of the control electronics: what may not happen at the same time, or too soon after."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 SIGNALS = ("drive", "flux", "readout")
@@ -13,6 +13,8 @@ class Activity(NamedTuple):
     signal: str
     qubits: tuple[int, ...]
     shape: Hashable
+    instruction: str = ""
+    """Of a platform."""
 
 
 class Claim(NamedTuple):
@@ -28,13 +30,23 @@ class Resource(NamedTuple):
     name: str
     qubits: tuple[int, ...] = ()
     couplings: tuple[tuple[int, int], ...] = ()
+    uses: Mapping[tuple[str, tuple[int, ...]], Hashable] = {}
+    """Of an instrument of a platform: what each instruction uses it for, or None if it takes it whole."""
+    in_step: bool = False
 
     @property
     def users(self) -> set[int]:
-        return set(self.qubits).union(*self.couplings)
+        return set(self.qubits).union(*self.couplings, *(qubits for _, qubits in self.uses))
 
     def claim(self, number: int, activity: Activity) -> Claim | None:
-        signal, qubits, shape = activity
+        signal, qubits, shape, instruction = activity
+        if self.kind == "instrument":
+            if (use := self.uses.get((instruction, qubits), False)) is False:
+                return None
+            if use is None or not isinstance(shape, tuple):
+                return Claim(number, activity)
+            # The shape of a gate starts with its duration, and those in step must end together.
+            return Claim(number, (use, shape[0] * self.in_step), self.in_step)
         on_qubit = not set(qubits).isdisjoint(self.qubits)
         on_coupling = signal == "flux" and any(set(pair) <= set(qubits) for pair in self.couplings)
         if self.kind == "exclusion":

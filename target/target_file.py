@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
@@ -12,9 +13,12 @@ from qstrata.target.device_file import DEVICE_KEYS, Chance, with_device_keys
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Latencies
 from qstrata.target.electronics_file import Samples, with_electronics
-from qstrata.target.json_document import JsonDocument
+from qstrata.target.json_document import PLATFORM_KEY, JsonDocument
 from qstrata.target.model import GateKey, Target
 from qstrata.target.names import MOST_QUBITS
+
+_EMBEDDED = "platform"
+"""How a module holds a platform file: as its text."""
 
 
 class _GateEntry(Struct, forbid_unknown_fields=True):
@@ -54,6 +58,14 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
 
 def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
     """A target, and the files of calibrations that it adds to its family's."""
+    if isinstance(data := document.data, dict) and (PLATFORM_KEY in data or _EMBEDDED in data):
+        from qstrata.target.platforms.platform_file import read_platform
+
+        if PLATFORM_KEY in data:
+            return read_platform(document, Path(document.name).stem), []
+        document.require_format(1, "target file")
+        text, name = (document.convert(str, [key]) for key in (_EMBEDDED, "name"))
+        return read_platform(JsonDocument(document.name, text), name), []
     document.require_format(1, "target file")
     file = document.convert(_TargetFile)
     for index, pair in enumerate(file.couplings or ()):

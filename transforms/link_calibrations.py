@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import ModuleOp
+from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, pulse, qasm, timing
@@ -25,13 +25,15 @@ class LinkCalibrations(ModulePass):
     called many times: a phase stays an argument, rounded to the calibration's precision, and so does a run-time
     gain or frequency. Its calls are inlined and its loops unrolled, and the arithmetic that no pulse waits for
     moves to the caller. A stretchy gate is linked only once it has its time, by a second run of this pass. Leaves
-    no calibrations, unless such a gate waits or `keep` is set. On a target with no pulses it does nothing.
+    no calibrations, unless such a gate waits or `keep` is set. With `remember`, each call notes its gate. On a
+    target with no pulses it does nothing.
 
         qasm.gate rz(1.5707963267948966) %p0    ->    pulse.call @rz.0(0xc0000000) %p0
     """
 
     name = "link-calibrations"
     keep: bool = False
+    remember: bool = False
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         target, calibrations, block = target_of(op), Calibrations(op), op.body.block
@@ -47,6 +49,8 @@ class LinkCalibrations(ModulePass):
                 if timing.FILLS in gate.attributes and timing.slot_of(gate) is None:
                     keeps = True
                 else:
+                    if self.remember:
+                        gate.attributes[qasm.LINKED] = gate.properties.get("gate") or StringAttr(gate.name)
                     linker.link(gate)
         for definition in () if keeps else ops_in(block):
             if type(definition) in (pulse.CalibrationOp, qasm.DefineOp, qasm.OpaqueOp):

@@ -14,6 +14,7 @@ from qstrata.dialects import qasm
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.target.embedding import target_of
 from qstrata.target.model import Target
+from qstrata.transforms.mapping.fitting import allowed_places, places_to_avoid
 from qstrata.transforms.mapping.options import check_options
 from qstrata.transforms.mapping.program_qubits import ProgramQubits
 from qstrata.transforms.support.calibrations import Calibrations
@@ -69,7 +70,9 @@ class PlaceQubits(ModulePass):
     objective: str = "gates"
     optimize: bool = False
 
-    def _searched(self, op: ModuleOp, qubits: ProgramQubits, fixed: dict[int, int], gates: int) -> list[int]:
+    def _searched(
+        self, op: ModuleOp, qubits: ProgramQubits, fixed: dict[int, int], gates: int, allowed: dict[int, set[int]]
+    ) -> list[int]:
         from qstrata.transforms.mapping.chip import Chip
         from qstrata.transforms.mapping.placement import DoesNotFit, Placer
         from qstrata.transforms.mapping.searches import Searcher
@@ -78,11 +81,12 @@ class PlaceQubits(ModulePass):
         target, kept = target_of(op), Calibrations(op).own
         optimizes = self.optimize and not kept
         is_empty_zero, zeros = qubits.known_zeros(op, target) if optimizes else (False, range(0))
-        chip = Chip(target, list(fixed.values()), set(qubits.pinned.values()), qubits.count)
+        avoided = places_to_avoid(target, allowed, fixed.values(), qubits.count)
+        chip = Chip(target, list(fixed.values()), set(qubits.pinned.values()), qubits.count, avoided)
         tasks = Units(op.body.block, qubits, kept, optimizes).flattened()
         tasks = [task for task in tasks if not (task.weight and qubits.pinned.keys() >= set(task.pair))]
         placer = Placer(
-            chip, tasks, {qubit: chip.numbers[place] for qubit, place in fixed.items()}, _loads(qubits, target)
+            chip, tasks, {qubit: chip.numbers[place] for qubit, place in fixed.items()}, _loads(qubits, target), allowed
         )
         try:
             if (places := placer.perfect(self.trials)) is None and not self.trials:
@@ -109,7 +113,9 @@ class PlaceQubits(ModulePass):
         fixed = qubits.pinned | {n: q.home.data for n, q in enumerate(qubits.virtual) if q.home is not None}
         places = _in_order(qubits, fixed, target)
         pairs = [] if target.is_complete else list(filter(None, map(qubits.pair_of, qubits.ops)))
-        if target.errors or not all(target.is_usable(places[a], places[b]) for a, b in pairs):
-            places = self._searched(op, qubits, fixed, len(pairs))
+        allowed = allowed_places(op, qubits)
+        is_misplaced = any(places[qubit] not in allowed[qubit] for qubit in allowed)
+        if target.errors or is_misplaced or not all(target.is_usable(places[a], places[b]) for a, b in pairs):
+            places = self._searched(op, qubits, fixed, len(pairs), allowed)
         for qubit, home in zip(qubits.virtual, places, strict=False):
             qubit.home = IntAttr(home)

@@ -13,6 +13,7 @@ from qstrata.dialects import fast_ir, qasm
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
+from qstrata.target.chosen import chosen_instruction
 from qstrata.target.embedding import target_of
 from qstrata.target.resources import Claim
 from qstrata.transforms.scheduling.list_schedule import list_schedule
@@ -79,6 +80,8 @@ class ReorderGates(ModulePass):
         def length_of(gate: Operation) -> int:
             if type(gate) is not qasm.GateOp or not is_plain(gate):
                 return 0
+            if (chosen := chosen_instruction(gate, target)) is not None:
+                return chosen.duration
             qubits = physical_qubits(gate)
             typical = 0 if GATES[gate.call.name].axes == "z" else _TYPICAL_LENGTHS.get(len(qubits), 0)
             return typical if target.family else target.duration_of(gate.call.name, qubits) or 0

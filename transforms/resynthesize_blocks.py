@@ -1,5 +1,6 @@
 """The resynthesize-blocks pass."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ from qstrata.transforms.support.pair_blocks import PairBlock, pair_blocks
 from qstrata.transforms.support.relabelling import can_relabel_after
 from qstrata.transforms.support.tolerance import spend, tolerance_in
 from qstrata.transforms.support.wires import program_blocks
-from qstrata.transforms.synthesis.one_qubit import Basis
+from qstrata.transforms.synthesis.one_qubit import Basis, is_multiple
 from qstrata.transforms.synthesis.toffolis import on, on_qubits
 
 
@@ -32,7 +33,7 @@ class _Task(NamedTuple):
 def _entangler(target: Target) -> str | None:
     """The gate to count. None if the target lacks the rotations that resynthesis needs."""
     names = set(target.gate_names)
-    if not Basis(names).is_universal:
+    if not Basis(names).is_universal and target.platform is None:
         return None
     if "rzz" in names and (target.is_uniform or names.isdisjoint(LIKE_CX)):
         return "rzz"
@@ -107,6 +108,10 @@ class ResynthesizeBlocks(ModulePass):
                 for last in pair.members[-1:]
             ]
             better = _cheaper(list(dict.fromkeys(tasks)), entangler, tolerance)
+            if target.platform is not None and (
+                target.platform.instruction_set or not Basis(target.gate_names).is_universal
+            ):
+                better = {task: found for task, found in better.items() if _is_clifford(found[0])}
             for (pair, _), task in zip(pairs, tasks, strict=True):
                 if task in better:
                     last_item = items[pair.members[-1]]
@@ -119,3 +124,19 @@ class ResynthesizeBlocks(ModulePass):
 def _is_lone_cx(pair: PairBlock, items: list[Item]) -> bool:
     step = items[pair.members[0]].step
     return len(pair.members) == 1 and step is not None and (step.name in LIKE_CX or step.name == "swap")
+
+
+def _is_clifford(steps: list[Step]) -> bool:
+    """Only such a circuit is sure to be made of gates of fixed angles."""
+
+    def is_so(theta: float, phi: float, lam: float) -> bool:
+        angles = (
+            [phi + lam]
+            if is_multiple(theta, math.tau, 1e-13)
+            else [phi - lam]
+            if is_multiple(theta, math.pi, 1e-13)
+            else [phi, lam]
+        )
+        return all(is_multiple(angle, math.pi / 2, 1e-13) for angle in (theta, *angles))
+
+    return all(step.name == "U" and is_so(*step.params) for step in steps if step.params)

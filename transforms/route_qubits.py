@@ -9,6 +9,7 @@ from xdsl.passes import ModulePass
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.target.embedding import LAYOUT, PERMUTATION, from_attribute, target_of, to_attribute
 from qstrata.target.model import Target
+from qstrata.transforms.mapping.fitting import allowed_places, places_to_avoid
 from qstrata.transforms.mapping.options import check_options
 from qstrata.transforms.mapping.program_qubits import PhysicalQubits, ProgramQubits
 from qstrata.transforms.support.calibrations import Calibrations
@@ -64,10 +65,9 @@ class RouteQubits(ModulePass):
         target, qubits, kept = target_of(op), physical.qubits, Calibrations(op).own
         optimizes = self.optimize and not kept
         is_empty_zero, zeros = qubits.known_zeros(op, target) if optimizes else (False, range(0))
-        chip, units = (
-            Chip(target, places, set(qubits.pinned.values()), qubits.count),
-            Units(op.body.block, qubits, kept, optimizes),
-        )
+        avoided = places_to_avoid(target, allowed_places(op, qubits), places, qubits.count)
+        chip = Chip(target, places, set(qubits.pinned.values()), qubits.count, avoided)
+        units = Units(op.body.block, qubits, kept, optimizes)
         searcher = Searcher(
             chip, qubits.count, gates, self.trials, _CARE_FOR_ERRORS, self.objective == "duration", is_empty_zero
         )

@@ -15,6 +15,7 @@ from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import place_of
 from qstrata.dialects.semantics import Value, constant_of
 from qstrata.target.embedding import has_target, target_of
+from qstrata.target.names import CQASM_GATES
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.folding import folding_patterns
@@ -66,6 +67,8 @@ class Unroll(Pattern):
         self.limit = limit
         self.budget = limits_of(module).expansion // _SHARE_OF_EXPANSION
         self.dt = target_of(module).exact_dt if has_target(module) else None
+        target = target_of(module) if has_target(module) else None
+        self.has_no_counters = target is not None and (target.platform is not None or target.name in CQASM_GATES)
         self.shaping = Shaping(Calibrations(module))
         self.warned: set[Operation] = set()
 
@@ -92,6 +95,7 @@ class Unroll(Pattern):
             self.warned.add(off_grid)
             off_grid = None
         is_wanted = (is_small and ANNOTATIONS not in op.attributes) or off_grid is not None
+        is_wanted = is_wanted or (self.has_no_counters and block.args[0].first_use is not None)
         if size > self.budget or not (is_wanted or _changes_shape(op, ops, self.shaping)):
             return None
         self.budget -= size
@@ -106,7 +110,7 @@ class UnrollLoops(ModulePass):
     pulse statement, and grows to at most `limit` ops with the small loops in it. One of up to 1,000 rounds with a
     duration off the target's grid is unrolled too, which keeps its total exact. It folds as it goes, so the
     bounds of an inner loop can depend on an outer one. A sweep of a plain delay stays a loop, and so does one
-    that would grow past a quarter of the limit on expansion.
+    that would grow past a quarter of the limit on expansion. For a platform or for cQASM, no loop keeps a counter.
 
         classical.for %i = 0 to 1 { qasm.gate x %r[%i] }    ->    qasm.gate x %r0; qasm.gate x %r1
     """

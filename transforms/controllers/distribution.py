@@ -14,7 +14,9 @@ from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.classical.types import width_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, result_of
 from qstrata.dialects.locations import error_at, text_of, unescape
+from qstrata.dialects.openql_names import instruction_of
 from qstrata.dialects.semantics import can_fault, is_constant_op, is_pure, primitive_of
+from qstrata.target.chosen import chosen_instruction
 from qstrata.target.frames import Frames
 from qstrata.target.model import Target
 from qstrata.transforms.linking.dataflow import HUB, Dataflow, all_read, fits_locally, instructions_of, runs_locally
@@ -113,12 +115,18 @@ class Distribution:
                 known = self._footprints[symbol] = self._footprint_of_sequence(self.sequences[symbol])
             return known
         kind = op.call.name if type(op) is qasm.GateOp else type(op)
-        key = kind, timing.FILLS in op.attributes, operands_of(op)[type(op) is timing.DelayOp :]
+        key = kind, timing.FILLS in op.attributes, operands_of(op)[type(op) is timing.DelayOp :], instruction_of(op)
         return self._footprints.get(key) or self._footprints.setdefault(key, self._footprint_of_gate(op))
 
     def _footprint_of_gate(self, op: Operation) -> Footprint:
         qubits, duration = physical_qubits(op), 0
-        if not isinstance(op, _IDLE) and not (self.target.family and timing.FILLS in op.attributes):
+        if (instruction := chosen_instruction(op, self.target)) is not None:
+            qubits, duration = tuple(dict.fromkeys([*qubits, *instruction.holds])), instruction.duration
+        elif (
+            not isinstance(op, _IDLE)
+            and instruction_of(op) != ""
+            and not (self.target.family and timing.FILLS in op.attributes)
+        ):
             name = op.call.name if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
             if self.target.family is not None:
                 raise error_at(op, "this has no duration yet; run link-calibrations first")

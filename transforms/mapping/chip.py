@@ -1,7 +1,7 @@
 """The part of a target that a search works on, with its places numbered afresh."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import accumulate
 from statistics import median
@@ -9,33 +9,12 @@ from typing import Any
 
 from qstrata.target.model import Target
 from qstrata.transforms.mapping.engines import Engine
+from qstrata.transforms.mapping.graphs import parts_of, reach
 from qstrata.transforms.mapping.kernel import FAR, UNIT, Device
 from qstrata.transforms.mapping.tasks import Pair
 
 _LEAST_REGION = 300
 _DEAREST = 16 * UNIT
-
-
-def reach(neighbours: Sequence[Sequence[int]], starts: Iterable[int], walls: Collection[int] = ()) -> dict[int, int]:
-    """The places that can be reached, the nearest first, each with the one before it."""
-    found = {start: start for start in starts}
-    queue = list(found)
-    for here in queue:
-        for there in neighbours[here]:
-            if there not in found and there not in walls:
-                found[there] = here
-                queue.append(there)
-    return found
-
-
-def parts_of(neighbours: Sequence[Sequence[int]], places: Iterable[int], walls: Collection[int]) -> list[list[int]]:
-    """The connected parts that hold some places, each from one of those outward."""
-    parts, seen = list[list[int]](), set(walls)
-    for place in places:
-        if place not in seen:
-            parts.append(list(reach(neighbours, [place], walls)))
-            seen.update(parts[-1])
-    return parts
 
 
 def _region(target: Target, taken: Sequence[int], pinned: Collection[int], qubits: int) -> list[int]:
@@ -59,9 +38,14 @@ def _region(target: Target, taken: Sequence[int], pinned: Collection[int], qubit
 
 
 class Chip:
-    def __init__(self, target: Target, taken: Sequence[int], pinned: Collection[int], qubits: int) -> None:
+    def __init__(
+        self, target: Target, taken: Sequence[int], pinned: Collection[int], qubits: int, avoided: Collection[int] = ()
+    ) -> None:
         """`taken` are the physical qubits that hold some of the program's already, pinned or not."""
-        self.target, self.physical = target, _region(target, taken, pinned, qubits)
+        self.target, self.physical = (
+            target,
+            [place for place in _region(target, taken, pinned, qubits) if place not in avoided],
+        )
         self.numbers = {physical: place for place, physical in enumerate(self.physical)}
         self.neighbours = [
             [self.numbers[other] for other in target.usable_neighbours[physical] if other in self.numbers]

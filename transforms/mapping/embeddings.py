@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from random import Random
 
-from qstrata.transforms.mapping.chip import parts_of
+from qstrata.transforms.mapping.graphs import parts_of
 from qstrata.transforms.mapping.tasks import Pair
 
 Neighbours = Sequence[Sequence[int]]
@@ -83,13 +83,18 @@ def _is_bipartite(graph: Mapping[int, Sequence[int]]) -> bool:
 
 
 def embeddings(
-    pairs: Collection[Pair], neighbours: Neighbours, fixed: Mapping[int, int], steps: int, most: int
+    pairs: Collection[Pair],
+    neighbours: Neighbours,
+    fixed: Mapping[int, int],
+    steps: int,
+    most: int,
+    allowed: Mapping[int, Collection[int]] = {},
 ) -> Iterator[dict[int, int]]:
     """Places for the qubits of the pairs, by VF2++. Those of `fixed` keep theirs, which no other may take."""
     partners = partners_of(pairs)
     if not _could_fit(partners, neighbours):
         return
-    if not fixed and (chain := chain_of(partners)) is not None:
+    if not fixed and not allowed and (chain := chain_of(partners)) is not None:
         part = max(parts_of(neighbours, range(len(neighbours)), ()), key=len)
         path = long_path(neighbours, part, len(partners), steps // 50, chain[1]) if len(part) >= len(partners) else []
         if len(path) == len(partners):
@@ -104,10 +109,20 @@ def embeddings(
     program.add_edges_from_no_data([(qubits[a], qubits[b]) for a in partners for b in partners[a] if a < b])
 
     def fits(place: int, qubit: int) -> bool:
-        return fixed.get(qubit, place) == place and holders.get(place, qubit) == qubit
+        return (
+            fixed.get(qubit, place) == place
+            and holders.get(place, qubit) == qubit
+            and place in allowed.get(qubit, (place,))
+        )
 
     found = rustworkx.vf2_mapping(
-        device, program, fits if fixed else None, subgraph=True, induced=False, id_order=False, call_limit=steps
+        device,
+        program,
+        fits if fixed or allowed else None,
+        subgraph=True,
+        induced=False,
+        id_order=False,
+        call_limit=steps,
     )
     for mapping in islice(found, most):
         yield {program[node]: place for place, node in mapping.items()}

@@ -3,17 +3,19 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from random import Random
 
-from qstrata.target.model import Target
-from qstrata.transforms.mapping.chip import Chip, parts_of, reach
+from qstrata.transforms.mapping.chip import Chip
 from qstrata.transforms.mapping.embeddings import chain_of, embeddings, long_path, partners_of
+from qstrata.transforms.mapping.graphs import parts_of, reach
 from qstrata.transforms.mapping.kernel import UNIT
 from qstrata.transforms.mapping.searches import TEMPERS, Found, Problem, Searcher
 from qstrata.transforms.mapping.tasks import Pair, Task
 
 _EMBEDDING_STEPS = 100_000
 _EMBEDDINGS_COMPARED = 300
+_IMPOSSIBLE = 1e6
 _MOST_GAPS_IN_A_RING = 6
 _TASKS_A_TRIAL = 400
 """Later gates hardly depend on where the qubits start."""
@@ -28,9 +30,19 @@ class DoesNotFit(Exception):
 
 class Placer:
     def __init__(
-        self, chip: Chip, tasks: Sequence[Task], fixed: Mapping[int, int], loads: Sequence[Counter[str]]
+        self,
+        chip: Chip,
+        tasks: Sequence[Task],
+        fixed: Mapping[int, int],
+        loads: Sequence[Counter[str]],
+        allowed: Mapping[int, set[int]],
     ) -> None:
         """`loads` counts, for each qubit, its measurements and its gates on one qubit."""
+        self.allowed = {
+            qubit: {chip.numbers[p] for p in places if p in chip.numbers}
+            for qubit, places in allowed.items()
+            if qubit not in fixed
+        }
         self.chip, self.tasks, self.fixed, self.loads, self.qubits = chip, tasks, fixed, loads, len(loads)
         self.pairs = Counter[Pair]()
         for task in tasks:
@@ -39,14 +51,22 @@ class Placer:
         self.partners = partners_of(self.pairs)
 
     def _own_loss(self, qubit: int, place: int) -> float:
-        return own_loss(self.chip.target, self.loads[qubit], self.chip.physical[place])
+        """Minus the logarithm of the chance that a qubit's own gates and measurements all work there."""
+        if place not in self.allowed.get(qubit, (place,)):
+            return _IMPOSSIBLE
+        errors = (
+            (count, self.chip.target.qubit_error(kind, self.chip.physical[place]))
+            for kind, count in self.loads[qubit].items()
+        )
+        return -sum(count * math.log1p(-error) for count, error in errors)
 
     def _completed(self, places: Mapping[int, int]) -> list[int]:
         places = {**places, **self.fixed}
         free = sorted(set(range(self.chip.size)).difference(places.values()))
-        for qubit in (qubit for qubit in range(self.qubits) if qubit not in places):
-            at = min(free, key=lambda place: self._own_loss(qubit, place)) if self.chip.target.errors else free[0]
-            free.remove(at)
+        loose = (qubit for qubit in range(self.qubits) if qubit not in places)
+        for qubit in sorted(loose, key=lambda qubit: len(self.allowed.get(qubit, free))):
+            is_choosy = self.chip.target.errors or qubit in self.allowed
+            free.remove(at := min(free, key=partial(self._own_loss, qubit)) if is_choosy else free[0])
             places[qubit] = at
         return [places[qubit] for qubit in range(self.qubits)]
 
@@ -55,11 +75,11 @@ class Placer:
         return math.fsum([*on_pairs, *map(self._own_loss, range(self.qubits), layout)])
 
     def perfect(self, trials: int) -> list[int] | None:
-        plain, has_errors = self._completed({}), bool(self.chip.target.errors)
+        plain, has_errors = self._completed({}), bool(self.chip.target.errors or self.allowed)
         found = [plain] if all(self.chip.are_coupled(plain[a], plain[b]) for a, b in self.pairs) else []
         if self.pairs and (has_errors or not found):
             steps, most = _EMBEDDING_STEPS * max(1, trials), _EMBEDDINGS_COMPARED * max(1, trials) if has_errors else 1
-            for embedding in embeddings(self.pairs, self.chip.neighbours, self.fixed, steps, most):
+            for embedding in embeddings(self.pairs, self.chip.neighbours, self.fixed, steps, most, self.allowed):
                 found.append(self._completed(embedding))
                 if not has_errors:
                     break
@@ -154,11 +174,12 @@ class Placer:
 
     def _scorer(self) -> Callable[[Found], float]:
         losses = sorted(self.chip.losses.values())
-        if not (typical := losses[len(losses) // 2] or losses[-1]):
+        if not (typical := losses[len(losses) // 2] or losses[-1] or bool(self.allowed)):
             return lambda found: found.score
-        return lambda found: found.score + UNIT / typical * sum(map(self._own_loss, range(self.qubits), found.last))
-
-
-def own_loss(target: Target, load: Counter[str], physical: int) -> float:
-    """Minus the logarithm of the chance that a qubit's own gates and measurements all work there."""
-    return -sum(count * math.log1p(-target.qubit_error(name, physical)) for name, count in load.items())
+        ends = ("first", "last") if self.allowed else ("last",)
+        return lambda found: (
+            found.score
+            + UNIT
+            / typical
+            * sum(self._own_loss(qubit, place) for end in ends for qubit, place in enumerate(getattr(found, end)))
+        )

@@ -8,6 +8,7 @@ from qstrata.dialects import pulse, qasm, timing
 from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
 from qstrata.dialects.locations import unescape
 from qstrata.dialects.timing import slot_of
+from qstrata.target.chosen import chosen_instruction, qubit_numbers
 from qstrata.target.resources import Activity, Claim
 from qstrata.transforms.controllers.distribution import Distribution
 from qstrata.transforms.linking.envelopes import Envelopes
@@ -37,6 +38,17 @@ class Electronics:
 
     def _of_gate(self, op: Operation) -> list[Activity]:
         qubits, _, duration, *_ = self.distribution.footprint(op)
+        if (chosen := chosen_instruction(op, self.target)) is not None:
+            angles = (
+                op.call.params
+                if isinstance(op, qasm.GateOp) and (not chosen.meaning or chosen.meaning.takes_angle)
+                else ()
+            )
+            # Two measurements share a readout unit whatever their kinds.
+            played = duration, chosen.signal == "readout" or chosen.mnemonic or chosen.name, angles
+            return [Activity(chosen.signal, qubit_numbers(op), op if None in angles else played, chosen.name)] * bool(
+                duration
+            )
         if not isinstance(op, qasm.GateOp):
             return [Activity("readout", qubits, (duration, op.name))] if duration else []
         name, params = unescape(op.call.name), op.call.params

@@ -1,7 +1,6 @@
 """Rewriting the gates of a block in those of the target."""
 
-from collections.abc import Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import NamedTuple
 
 from xdsl.dialects.builtin import LocationAttr, ModuleOp
@@ -12,16 +11,18 @@ from qstrata.dialects import fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.gates import GATES, Matrix2, Step, matrix2, multiply2
+from qstrata.dialects.gates import GATES, Step
 from qstrata.dialects.locations import error_at, unescape
+from qstrata.dialects.openql_names import instruction_of
 from qstrata.target.embedding import target_of
+from qstrata.target.names import CQASM_GATES
 from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.expansion import NOT_STRETCHY
 from qstrata.transforms.support.wires import Wire, wire_of, wires_of
 from qstrata.transforms.synthesis.library import by_rzz, cx_by_ecr, expand, reversed_cx
 from qstrata.transforms.synthesis.linear import Linear
-from qstrata.transforms.synthesis.one_qubit import ROUNDING, Basis, Rotation, infidelity
+from qstrata.transforms.synthesis.one_qubit import ROUNDING, Basis, Rotation, infidelity, product_of
 from qstrata.transforms.synthesis.toffolis import on_qubits
 
 
@@ -62,21 +63,43 @@ class NativeGates:
         found = [spelling for spelling in names if self.target.has_gate(spelling, place)]
         return name if name in found else found[0] if found else None
 
+    def has(self, step: Step) -> bool:
+        """Whether a gate is native as it is written."""
+        if self.spelling(step.name, step.qubits) == step.name:
+            return True
+        if (platform := self.target.platform) is None or len(step.qubits) != 1:
+            return False
+        from qstrata.transforms.support.instructions import makes
+
+        return any(makes(instruction, step) for instruction in platform.on(numbers_of(step.qubits) or (-1,)).values())
+
     def basis(self, qubit: SSAValue) -> Basis:
-        place = None if self.target.family else self._place((qubit,))
+        return self.basis_on(None if self.target.family else self._place((qubit,)))
+
+    def basis_on(self, place: tuple[int, ...] | None) -> Basis:
         if place not in self._bases:
-            self._bases[place] = Basis([name for name in self.target.gate_names if self.target.has_gate(name, place)])
+            names, platform = (
+                [name for name in self.target.gate_names if self.target.has_gate(name, place)],
+                self.target.platform,
+            )
+            costs: dict[Rotation, int] = {}
+            angle_costs = []
+            for known in platform.on(place or (-1,)).values() if platform else ():
+                if platform and known.meaning and known.meaning.takes_angle:
+                    angle_costs.append(platform.cost_of(known))
+                elif platform and known.meaning and known.meaning.gate in GATES and known.meaning.gate != "id":
+                    key = known.meaning.gate, known.meaning.params
+                    costs[key] = min(platform.cost_of(known), costs.get(key, platform.cost_of(known)))
+            self._bases[place] = Basis(names, costs if platform else None, min(angle_costs, default=1))
         return self._bases[place]
 
     def refuse(self, op: Operation, name: str, qubits: tuple[SSAValue, ...]) -> Exception:
         numbers = numbers_of(qubits)
         where = "" if numbers is None else " on " + ", ".join(f"${number}" for number in numbers)
-        gates = ", ".join(gate for gate in self.target.gate_names if gate not in ("measure", "reset"))
+        platform = self.target.platform
+        names = self.target.gate_names if platform is None else platform.on(numbers or (-1,) * len(qubits))
+        gates = ", ".join(gate for gate in names if gate not in ("measure", "reset")) or "none"
         return error_at(op, f"cannot make '{unescape(name)}'{where} from the gates of '{self.target.name}': {gates}")
-
-
-def _product(rotations: Sequence[Rotation]) -> Matrix2:
-    return reduce(multiply2, [matrix2(*rotation) for rotation in reversed(rotations)] or [(1, 0, 0, 1)])
 
 
 class _Run(NamedTuple):
@@ -100,9 +123,12 @@ class Translator:
 
     def _synthesized(self, basis: Basis, written: tuple[Rotation, ...]) -> tuple[list[Rotation], float] | None:
         if (basis, written) not in self.shortest:
-            if (rotations := basis.for_matrix(wanted := _product(written), self.slack)) is None:
+            if (rotations := basis.for_run(written, self.slack)) is None:
                 return None
-            self.shortest[basis, written] = rotations, infidelity(wanted, _product(rotations)) * (self.slack > ROUNDING)
+            self.shortest[basis, written] = (
+                rotations,
+                infidelity(product_of(written), product_of(rotations)) * (self.slack > ROUNDING),
+            )
         return self.shortest[basis, written]
 
     def run(self) -> None:
@@ -124,6 +150,10 @@ class Translator:
         name, params, modifiers, defined = op.call
         if modifiers:
             raise error_at(op, "this gate has modifiers; run resolve-modifiers first")
+        if op.attributes and (written := instruction_of(op)) is not None and (defined or not written):
+            return True
+        if defined and self.native.target.name in CQASM_GATES:
+            return True
         if not defined and name not in self.native.calibrations.own:
             return False
         numbers = numbers_of(op.qubits)
@@ -140,7 +170,7 @@ class Translator:
         if timing.FILLS in op.attributes:
             raise error_at(op, NOT_STRETCHY)
         step = step_of(op)
-        if self.native.spelling(step.name, step.qubits) != step.name:
+        if not self.native.has(step):
             self._lower(step, op, Builder.in_front_of(op))
             fast_ir.erase(op)
         elif not self._wait(step, op, True):
@@ -152,9 +182,10 @@ class Translator:
             return False
         if (wire := wire_of(qubits[0])) is None or ANNOTATIONS in op.attributes:
             return False
-        if (run := self.runs.get(wire)) is None:
-            if not (basis := self.native.basis(qubits[0])).is_universal:
-                return False
+        basis = run.basis if (run := self.runs.get(wire)) else self.native.basis(qubits[0])
+        if not basis.is_universal and not (basis.prefers_fixed and self._synthesized(basis, ((name, params),))):
+            return False
+        if run is None:
             run = self.runs[wire] = _Run(qubits[0], basis, op.location, [], [])
         run.rotations.append((name, params))
         if is_in_place:
@@ -221,7 +252,7 @@ class Translator:
         """Emit a run. With `carry`, a last Z rotation waits on, since it commutes with what comes."""
         qubit, basis, location, written, in_place = self.runs.pop(wire)
         rotations, error = self._synthesized(basis, tuple(written)) or ([], 0.0)
-        if len(in_place) == len(written) <= len(rotations):
+        if len(in_place) == len(written) and basis.cost_of(written) <= basis.cost_of(rotations):
             return
         self.spent.append(error)
         for op in in_place:

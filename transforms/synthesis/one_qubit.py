@@ -2,8 +2,9 @@
 
 import cmath
 import math
-from collections.abc import Callable, Collection
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import lru_cache, reduce
+from heapq import heappop, heappush
 from math import pi
 
 from qstrata.dialects.gates import GATES, Angle, Matrix2, matrix2, multiply2
@@ -14,6 +15,8 @@ Rotation = tuple[str, tuple[Angle, ...]]
 ROUNDING = 1e-12
 """Angles that differ by less than this differ only by rounding."""
 _MOST_PRODUCTS = 4000
+_LONGEST_PART = 8
+_ONE: Matrix2 = (1, 0, 0, 1)
 
 
 def angle_tolerance(infidelity: float) -> float:
@@ -62,10 +65,36 @@ def _fingerprint(matrix: Matrix2) -> tuple[complex, ...]:
     return tuple(complex(round(entry.real, 10), round(entry.imag, 10)) for entry in entries)
 
 
+def product_of(rotations: Sequence[Rotation]) -> Matrix2:
+    return reduce(multiply2, [matrix2(*rotation) for rotation in reversed(rotations)] or [_ONE])
+
+
+@lru_cache(64)
+def _products(gates: tuple[tuple[Rotation, int], ...]) -> dict[tuple[complex, ...], list[Rotation]]:
+    """The cheapest word in some fixed gates for each of the first few thousand gates that they make."""
+    matrices = [matrix2(*rotation) for rotation, _ in gates]
+    queue: list[tuple[int, tuple[int, ...], Matrix2]] = [(0, (), _ONE)]
+    words: dict[tuple[complex, ...], list[Rotation]] = {}
+    for _ in range(_MOST_PRODUCTS * 3):
+        if not queue:
+            break
+        cost, word, matrix = heappop(queue)
+        if (key := _fingerprint(matrix)) not in words:
+            words[key] = [gates[at][0] for at in word]
+            for at, gate in enumerate(matrices):
+                heappush(queue, (cost + gates[at][1], (*word, at), multiply2(gate, matrix)))
+    return words
+
+
 class Basis:
     """The gates that one qubit has."""
 
-    def __init__(self, names: Collection[str]) -> None:
+    def __init__(
+        self, names: Collection[str], costs: Mapping[Rotation, int] | None = None, cost_of_an_angle: int = 1
+    ) -> None:
+        """A platform gives the costs of its gates of fixed angles, which then come before any of a free angle."""
+        self.cost_of_an_angle = cost_of_an_angle
+
         def first(*candidates: str) -> str | None:
             return next((name for name in candidates if name in names), None)
 
@@ -76,10 +105,26 @@ class Basis:
         """Whether it has rotations about X and Y, and none about Z."""
         self.is_universal = bool(self.general or (self.z and self.tilt) or self.is_sideways)
         self.has_x = "x" in names
-        fixed = (name for name in names if name in GATES and GATES[name].euler and not GATES[name].params)
-        self.fixed = [(name, matrix2(name, ())) for name in fixed]
+        fixed = (name for name in sorted(names) if name in GATES and GATES[name].euler and not GATES[name].params)
+        self.costs = dict.fromkeys(((name, ()) for name in fixed), 1) if costs is None else dict(costs)
+        self.prefers_fixed = costs is not None
+        self.fixed = [(rotation, matrix2(*rotation)) for rotation in self.costs]
+
+    def _word_for(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
+        """One fixed gate if that will do, which spares the table of products."""
+        same = [rotation for rotation, native in self.fixed if _distance(native, matrix) <= slack / 2]
+        if _distance(_ONE, matrix) <= slack / 2:
+            return []
+        return [min(same, key=self.costs.__getitem__)] if same else None
+
+    def _product_for(self, matrix: Matrix2) -> list[Rotation] | None:
+        return _products(tuple(self.costs.items())).get(_fingerprint(matrix))
 
     def for_matrix(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
+        if self.prefers_fixed and (word := self._word_for(matrix, slack)) is not None:
+            return word
+        if self.prefers_fixed and (word := self._product_for(matrix)) is not None:
+            return word
         if self.is_sideways:
             # Between H gates, X is Z, and Y is -Y.
             turned = euler_angles(multiply2(matrix2("h", ()), multiply2(matrix, matrix2("h", ()))))
@@ -87,23 +132,36 @@ class Basis:
             rotations: list[Rotation] | None = [("rx", p) if name == "rz" else ("ry", (-p[0],)) for name, p in steps]
         else:
             rotations = self.for_angles(*euler_angles(matrix), slack)
-        if rotations is None or len(rotations) > 1:
-            for name, native in self.fixed:
-                if _distance(native, matrix) <= slack / 2:
-                    return [(name, ())]
-        return self._products.get(_fingerprint(matrix)) if rotations is None else rotations
+        if (rotations is None or len(rotations) > 1) and (word := self._word_for(matrix, slack)):
+            return word
+        return self._product_for(matrix) if rotations is None else rotations
 
-    @cached_property
-    def _products(self) -> dict[tuple[complex, ...], list[Rotation]]:
-        """The shortest word in the fixed gates for each of the first few thousand gates that they make."""
-        queue: list[tuple[Matrix2, list[Rotation]]] = [((1, 0, 0, 1), [])]
-        words = {_fingerprint(queue[0][0]): queue[0][1]}
-        for matrix, word in queue:
-            for name, gate in sorted(self.fixed) if len(words) < _MOST_PRODUCTS else ():
-                if (key := _fingerprint(product := multiply2(gate, matrix))) not in words:
-                    words[key] = [*word, (name, ())]
-                    queue.append((product, words[key]))
-        return words
+    def cost_of(self, rotations: Sequence[Rotation]) -> float:
+        return (
+            sum(self.costs.get(rotation, self.cost_of_an_angle) for rotation in rotations)
+            if self.prefers_fixed
+            else len(rotations)
+        )
+
+    def for_run(self, run: Sequence[Rotation], slack: float) -> list[Rotation] | None:
+        """Where fixed gates come first, a run may be cheapest in parts."""
+        whole = self.for_matrix(product_of(run), slack)
+        if not self.prefers_fixed or len(run) < 2:
+            return whole
+        best: list[tuple[float, list[Rotation]]] = [(0, [])]
+        for end in range(1, len(run) + 1):
+            ways, matrix = [], _ONE
+            for start in reversed(range(max(0, end - _LONGEST_PART), end)):
+                matrix = multiply2(matrix, matrix2(*run[start]))
+                if (
+                    part := self.for_matrix(matrix, ROUNDING) if start == end - 1 else self._product_for(matrix)
+                ) is not None:
+                    ways.append((best[start][0] + self.cost_of(part), start, part))
+            if not ways:
+                return whole
+            cost, start, part = min(ways, key=lambda way: way[0])
+            best.append((cost, [*best[start][1], *part]))
+        return whole if whole is not None and self.cost_of(whole) <= best[-1][0] else best[-1][1]
 
     def for_angles(self, theta: Angle, phi: Angle, lam: Angle, slack: float) -> list[Rotation] | None:
         """U(θ, φ, λ), or None if these gates cannot make it."""

@@ -1,0 +1,148 @@
+"""A module as the straight line of statements that cQASM has."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation, SSAValue
+
+from qstrata.backends.cqasm.conditions import (
+    Computed,
+    Cube,
+    Reading,
+    Word,
+    bits_of,
+    computed,
+    cubes_of,
+    evaluate,
+    readings_of,
+)
+from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.arithmetic import wrap
+from qstrata.dialects.classical.control import counter_range
+from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.directives import limits_of
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
+from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.openql_names import instruction_of
+from qstrata.dialects.semantics import Constant, arguments_of, constant_of, is_constant_op, primitive_of
+
+_SILENT = (qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, qasm.RegisterOp, pulse.CalibrationOp, pulse.SequenceOp)
+_SILENT += (pulse.DeclareFrameOp, timing.SyncOp, timing.NopOp, classical.ExternOp)  # type: ignore[assignment]
+_ACTING = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, pulse.CallOp)
+
+
+class Statement(NamedTuple):
+    op: Operation
+    time: int
+    qubits: tuple[int, ...] = ()
+    numbers: tuple[Any, ...] = ()
+    """The values of its operands that are not qubits."""
+    cube: Cube | None = None
+    reading: Reading | None = None
+    rounds: int | None = None
+    """For a loop: the start of a part that is repeated so often, or with 1, its end."""
+
+
+class Flattening:
+    def __init__(self, module: ModuleOp, has_repeats: bool, has_conditions: bool) -> None:
+        self.top, self.has_repeats, self.has_conditions = module.body.block, has_repeats, has_conditions
+        self.limits, self.values, self.statements = limits_of(module), dict[SSAValue, Any](), list[Statement]()
+        self.outputs: dict[str, tuple[Operation, Any]] = {}
+        ops = ops_under(self.top)
+        self.values.update((op.result, op.index.data) for op in ops if isinstance(op, qasm.PhysicalOp))
+        taken = set(self.values.values())
+        free = (number for number in range(len(ops) + len(taken)) if number not in taken)
+        self.values.update((op.result, next(free)) for op in ops if isinstance(op, qasm.QubitOp))
+        self.qubits, self._work = max(self.values.values(), default=0) + 1, -len(ops)
+        self._run(self.top, 0, ())
+
+    def _get(self, value: Any) -> Any:
+        return value.value if isinstance(value, Constant) else self.values[value]
+
+    def _run(self, block: Block, origin: int, tests: tuple[tuple[Any, bool], ...]) -> list[Any]:
+        cubes: list[Cube | None] = [None]
+        for op in ops_in(block):
+            self._work += 1
+            if self._work > self.limits.expansion:
+                raise error_at(op, self.limits.too_large("the loops that cQASM cannot repeat"))
+            time = origin + (slot.start if (slot := timing.slot_of(op)) else 0)
+            if type(op) in _ACTING:
+                cubes = list(cubes_of(tests, block.parent_op() or op)) if tests and cubes == [None] else cubes
+                self._act(op, time, cubes)
+            elif isinstance(op, classical.YieldOp):
+                return list(map(self._get, operands_of(op)))
+            elif op.regions and not isinstance(op, _SILENT):
+                self.values.update(zip(op.results, self._construct(op, time, tests), strict=True))
+            else:
+                self._compute(op)
+        return []
+
+    def _compute(self, op: Operation) -> None:
+        if is_constant_op(op) and (known := constant_of(op.results[0])) is not None:
+            self.values[op.results[0]] = known.value
+        elif (primitive := primitive_of(op)) is not None:
+            self.values[op.results[0]] = computed(op, primitive, list(map(self._get, arguments_of(op))))
+        elif isinstance(op, classical.OutputOp):
+            self.outputs[text_of(op.label)] = op, self._get(op.value)
+        elif isinstance(op, classical.InputOp):
+            raise error_at(op, "cQASM has no inputs")
+        elif not isinstance(op, (*_SILENT, qasm.QubitOp, qasm.PhysicalOp)):
+            raise error_at(op, f"cQASM cannot express {op.name}")
+
+    def _act(self, op: Operation, time: int, cubes: Sequence[Cube | None]) -> None:
+        given = [(value.type == qasm.QUBIT, self._get(value)) for value in operands_of(op)]
+        qubits, numbers = (tuple(value for is_qubit, value in given if is_qubit == wanted) for wanted in (True, False))
+        if any(map(readings_of, numbers)) or (numbers and isinstance(op, pulse.CallOp)):
+            raise error_at(op, "an angle or a wait of cQASM must be known at compile time")
+        reading = Reading(qubits[0]) if op.results else None
+        self.values.update(dict.fromkeys(op.results, reading))
+        numbers = tuple(evaluate(number, {}, {}) for number in numbers)
+        for cube in cubes if instruction_of(op) != "" else ():
+            if cube and not self.has_conditions:
+                raise error_at(op, "cQASM 3 has no feedback, since QX has none")
+            self.statements.append(Statement(op, time, qubits, numbers, cube, reading))
+
+    def _construct(self, op: Operation, time: int, tests: tuple[tuple[Any, bool], ...]) -> list[Any]:
+        if isinstance(op, timing.Enclosure):
+            return self._run(op.body.block, time, tests)
+        if isinstance(op, classical.ForOp):
+            return self._loop(op, time, tests)
+        if not isinstance(op, classical.IfOp):
+            what = "a loop whose rounds are not known" if isinstance(op, classical.WhileOp) else op.name
+            raise error_at(op, f"cQASM cannot express {what}")
+        if not readings_of(condition := self._get(op.condition)):
+            return self._run(op.regions[not evaluate(condition, {}, {})].block, time, tests)
+        sides = [self._run(block, time, (*tests, (condition, not at))) for at, block in enumerate(blocks_of(op))]
+        return [
+            Computed(lambda test, yes, no: yes if test else no, [condition, *pair]) for pair in zip(*sides, strict=True)
+        ]
+
+    def _loop(self, op: classical.ForOp, time: int, tests: tuple[tuple[Any, bool], ...]) -> list[Any]:
+        given, body = list(map(self._get, operands_of(op))), op.body.block
+        rounds = None if any(map(readings_of, given[:3])) else counter_range(*given[:3])
+        if rounds is None or not isinstance(body.last_op, classical.YieldOp):
+            raise error_at(op, "cQASM cannot express a loop whose rounds are not known")
+        carried, slot = given[3:], timing.slot_of(body.last_op)
+        length, inside = slot.start if slot else 0, ops_under(body)
+        is_plain = not any(isinstance(inner, classical.IfOp) for inner in inside) and body.args[0].first_use is None
+        is_plain = is_plain and all(map(is_word, op.result_types))
+        if not (self.has_repeats and is_plain and op.parent is self.top and len(rounds) > 1):
+            for at, count in enumerate(rounds):
+                self.values.update(zip(body.args, [wrap(count, 64), *carried], strict=True))
+                carried = self._run(body, time + at * length, tests)
+            return carried
+        # One round stands for all. A bit that it leaves alone keeps its value, and one that it measures is the last.
+        widths = [width_of(type_) for type_ in op.result_types]
+        unknown = [Word(Reading() for _ in range(width)) for width in widths]
+        self.values.update(zip(body.args[1:], unknown, strict=True))
+        self.statements.append(Statement(op, time, rounds=len(rounds)))
+        results = self._run(body, time, tests)
+        self.statements.append(Statement(op, time + length, rounds=1))
+        return [
+            Word(
+                first if bit is same else bit if all(r.qubit is not None for r in readings_of(bit)) else Reading()
+                for first, same, bit in zip(bits_of(initial, width), stand_ins, bits_of(result, width), strict=True)
+            )
+            for initial, stand_ins, result, width in zip(carried, unknown, results, widths, strict=True)
+        ]

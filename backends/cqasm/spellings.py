@@ -1,0 +1,68 @@
+"""An op as a name of cQASM, with its angles."""
+
+import math
+from typing import NamedTuple
+
+from xdsl.dialects.builtin import StringAttr
+
+from qstrata.backends.cqasm.flattening import Statement
+from qstrata.dialects import pulse, qasm
+from qstrata.dialects.gates import GATES
+from qstrata.dialects.locations import error_at, unescape
+from qstrata.dialects.openql_names import instruction_of, meaning_of
+
+# In version 1.0, and in version 3.
+_NAMES: dict[str, tuple[str | None, str | None]] = {
+    **{name: (name, name.upper()) for name in "x y z h s t cz swap".split()},
+    **{name: (name, name.title()) for name in "rx ry rz".split()},
+    "id": ("i", "I"),
+    "sdg": ("sdag", "Sdag"),
+    "tdg": ("tdag", "Tdag"),
+    "sx": ("x90", "X90"),
+    "sxdg": ("mx90", "mX90"),
+    "p": ("rz", "Rz"),
+    "cx": ("cnot", "CNOT"),
+    "cp": ("cr", "CR"),
+    "ccx": ("toffoli", None),
+    "U": (None, "U"),
+}
+
+
+class Spelling(NamedTuple):
+    name: str
+    angles: list[str]
+    is_gate: bool = True
+
+
+def real_text(number: float) -> str:
+    """A real number needs its point, also before an exponent."""
+    mantissa, e, exponent = repr(float(number)).partition("e")
+    return mantissa + ".0" * ("." not in mantissa) + e + exponent
+
+
+def spelling_of(statement: Statement, version: int) -> Spelling:
+    op = statement.op
+    source = (
+        op.attributes.get(qasm.LINKED)
+        if isinstance(op, pulse.CallOp)
+        else op.properties.get("gate", StringAttr(op.name))
+    )
+    if isinstance(source, StringAttr) and source.data in (qasm.MeasureOp.name, qasm.ResetOp.name):
+        basis = meaning.basis if (meaning := meaning_of(instruction_of(op) or "")) else "z"
+        if source.data == qasm.ResetOp.name:
+            return Spelling(f"prep_{basis}", [], False)
+        return Spelling("measure" if basis == "z" else f"measure_{basis}", [], False)
+    if not isinstance(source, qasm.GateCallAttr):
+        raise error_at(op, "cQASM has no pulses")
+    (name, params, modifiers, defined), given = source.data, iter(statement.numbers)
+    angles = [next(given) if param is None else param for param in params]
+    if defined and not modifiers and version == 1:
+        written = unescape(instruction_of(op) or name)
+        spelt = written if written.isascii() and written.isidentifier() and not meaning_of(written.lower()) else None
+    else:
+        spelt = None if defined or modifiers else _NAMES.get(GATES[name].canonical, (None, None))[version > 1]
+    if spelt is None:
+        raise error_at(op, f"cQASM {version} has no gate '{unescape(name)}'")
+    if name in ("rx", "ry") and not defined and abs(angles[0]) == math.pi / 2:
+        return Spelling("m" * (angles[0] < 0) + (name[1] if version == 1 else name[1].upper()) + "90", [])
+    return Spelling(spelt, list(map(real_text, angles)))

@@ -1,0 +1,173 @@
+"""cQASM 1.0. A module with times is written as bundles, with `skip` between them."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from xdsl.dialects.builtin import ModuleOp
+
+from qstrata.backends.cqasm.conditions import Reading, bits_of, readings_of
+from qstrata.backends.cqasm.flattening import Flattening, Statement
+from qstrata.backends.cqasm.spellings import spelling_of
+from qstrata.diagnostics import printable, warn
+from qstrata.dialects import qasm, timing
+from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.directives import annotations_of, split_directive
+from qstrata.dialects.fast_ir import ops_under
+from qstrata.dialects.locations import error_at, place_of, text_of
+from qstrata.dialects.openql_names import BITS, DISPLAY, ERROR_MODEL, KEEP, SUBCIRCUIT
+from qstrata.target.embedding import has_target, target_of
+from qstrata.target.names import CQASM_GATES
+
+_INDENT = "    "
+_KEYWORDS = frozenset(
+    "version qubits map var cond if else for foreach while repeat until continue break set goto".split()
+)
+
+
+def _listed(register: str, numbers: Iterable[int]) -> str:
+    """With runs as ranges."""
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        runs += [] if runs and runs[-1][1] == number - 1 else [[number, number]]
+        runs[-1][1] = number
+    return f"{register}[{','.join(str(first) if first == last else f'{first}:{last}' for first, last in runs)}]"
+
+
+class _Writer:
+    def __init__(self, module: ModuleOp, flat: Flattening) -> None:
+        target = target_of(module) if has_target(module) else None
+        self.flat, self.is_timed, self.dt = (
+            flat,
+            timing.slot_of(module) is not None,
+            target.exact_dt if target else Fraction(1, 10**9),
+        )
+        self.is_bare = not self.is_timed and target is not None and target.name not in CQASM_GATES
+        """Native gates alone, which is what the oldest QX runs."""
+        self.lines: list[str] = []
+        self.held: dict[int, Reading | None] = {}
+        self.bundle: list[str] = []
+        self.busy: set[int] = set()
+        self.clock = self.opened = 0
+        self.section, self.sections = "", set[str]()
+        self.heading: str | None = None
+        """Of a sub-circuit that has no statement yet."""
+
+    def _say(self, line: str) -> None:
+        if self.heading is not None:
+            self.lines += "", f".{self.heading}"
+            self.heading = None
+        self.lines.append(_INDENT * bool(self.sections) + line)
+
+    def _close_bundle(self) -> None:
+        if self.bundle:
+            self._say(self.bundle[0] if len(self.bundle) == 1 else f"{{ {' | '.join(self.bundle)} }}")
+            self.bundle, self.busy, self.clock = [], set(), self.clock + 1
+
+    def reach(self, time: int) -> None:
+        """A bundle takes a cycle. Where gates that take none have run ahead, less is skipped."""
+        self._close_bundle()
+        if self.is_timed and time > self.clock:
+            self._say(f"skip {time - self.clock}")
+            self.clock = time
+
+    def _add(self, text: str, statement: Statement, wires: list[int]) -> None:
+        if not (self.is_timed and self.bundle and statement.time == self.opened and self.busy.isdisjoint(wires)):
+            self.reach(statement.time)
+        self.bundle.append(text)
+        self.busy, self.opened = self.busy.union(wires), statement.time
+
+    def _start_section(self, name: str, rounds: int = 1) -> None:
+        name = self.section = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", name)
+        while name.lower() in self.sections or name.lower() in _KEYWORDS:
+            name += "_"
+        self.sections.add(name.lower())
+        self.heading = name + f"({rounds})" * (rounds > 1)
+
+    def _repeat(self, statement: Statement, rounds: int) -> None:
+        self.reach(statement.time)
+        if self.heading is not None:
+            self.sections.discard(self.heading.partition("(")[0].lower())
+        self._start_section(self.section or "loop", rounds)
+        if rounds == 1 and (slot := timing.slot_of(statement.op)) is not None:
+            self.clock += slot.start + slot.duration - statement.time
+
+    def _barrier(self, statement: Statement) -> None:
+        directives = dict(map(split_directive, annotations_of(statement.op)))
+        if directives or not self.is_timed:
+            self.reach(statement.time)
+        if SUBCIRCUIT in directives and statement.op.parent is self.flat.top:
+            self._start_section(directives[SUBCIRCUIT])
+        elif shown := next((name for name in directives if name.startswith(DISPLAY)), None):
+            self._say("# " * self.is_bare + ("display" if shown == DISPLAY else "display_binary"))
+        elif not self.is_timed and not directives:
+            self._say(f"# barrier {_listed('q', statement.qubits)}")
+
+    def _wait(self, statement: Statement) -> None:
+        cycles = -(-statement.numbers[0].in_samples(self.dt) // 1)
+        some = f"{_listed('q', statement.qubits)}, " * (0 < len(statement.qubits) < self.flat.qubits)
+        self.reach(0)
+        self._say("# " * self.is_bare + f"wait {some}{cycles}")
+
+    def _gate(self, statement: Statement) -> None:
+        (name, angles, is_gate), cube, op = spelling_of(statement, 1), statement.cube or {}, statement.op
+        operands, bits = (
+            [*(f"q[{qubit}]" for qubit in statement.qubits), *angles],
+            {r.qubit or 0: s for r, s in cube.items()},
+        )
+        if cube and not is_gate:
+            raise error_at(op, "cQASM 1.0 cannot measure or prepare a qubit on a condition")
+        if any(self.held.get(reading.qubit or 0) is not reading for reading in cube):
+            raise error_at(op, "cQASM 1.0 has one bit a qubit, and one that this depends on has been written since")
+        flips = [f"not {_listed('b', zeros)}" for zeros in [[bit for bit, state in bits.items() if not state]] if zeros]
+        text = f"c-{name} {', '.join([_listed('b', bits), *operands])}" if cube else f"{name} {', '.join(operands)}"
+        for part in (*flips, text, *flips):
+            self._add(part, statement, [*statement.qubits, *bits])
+        self.held.update({} if is_gate else {statement.qubits[0]: statement.reading})
+
+    def write(self, statement: Statement) -> None:
+        if notes := [text for text in annotations_of(statement.op) if text != KEEP and not text.startswith("cqasm.")]:
+            self._say("# " + printable(" ".join(f"@{text}" for text in notes)))
+        if statement.rounds is not None:
+            self._repeat(statement, statement.rounds)
+        elif isinstance(statement.op, qasm.BarrierOp):
+            self._barrier(statement)
+        elif not isinstance(statement.op, timing.DelayOp):
+            self._gate(statement)
+        elif not self.is_timed:
+            self._wait(statement)
+
+    def results(self) -> list[str]:
+        """Comments that say where each result is, if that is not plain."""
+        lines = []
+        for name, (op, value) in self.flat.outputs.items():
+            bits = bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
+            places = {
+                at: bit.qubit
+                for at, bit in enumerate(bits)
+                if isinstance(bit, Reading) and self.held.get(bit.qubit or 0) is bit
+            }
+            if any(readings_of(bit) for at, bit in enumerate(bits) if at not in places):
+                warn(
+                    f"cQASM 1.0 keeps only each qubit's last measurement, so '{name}' is not all among its results",
+                    place_of(op),
+                )
+            if places and (name != BITS or any(at != qubit for at, qubit in places.items())):
+                lines.append(printable("# " + ", ".join(f"{name}[{at}] is b[{qubit}]" for at, qubit in places.items())))
+        return lines
+
+
+def cqasm_text(module: ModuleOp) -> str:
+    flat = Flattening(module, True, True)
+    writer, pragmas = _Writer(module, flat), list[str]()
+    for statement in sorted(flat.statements, key=lambda statement: statement.time):
+        writer.write(statement)
+    writer.reach(slot.duration if (slot := timing.slot_of(module)) else 0)
+    for op in ops_under(module.body.block):
+        if isinstance(op, qasm.PragmaOp):
+            name, rest = split_directive(text := text_of(op.text))
+            is_model = name == ERROR_MODEL and re.fullmatch(r"[\w ,.+-]+", rest, re.ASCII)
+            pragmas.append(
+                f"error_model {rest}" if is_model else printable(f"# pragma {rest if name == 'cqasm.pragma' else text}")
+            )
+    return "\n".join(["version 1.0", f"qubits {flat.qubits}", *pragmas, *writer.results(), *writer.lines]) + "\n"

@@ -1,0 +1,74 @@
+"""cQASM 3, as QX reads it: a straight line, with no feedback."""
+
+import re
+from fractions import Fraction
+
+from xdsl.dialects.builtin import ModuleOp
+
+from qstrata.backends.cqasm.conditions import Reading, bits_of, readings_of
+from qstrata.backends.cqasm.flattening import Flattening, Statement
+from qstrata.backends.cqasm.spellings import spelling_of
+from qstrata.diagnostics import printable, warn
+from qstrata.dialects import qasm, timing
+from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.directives import annotations_of
+from qstrata.dialects.fast_ir import ops_under
+from qstrata.dialects.locations import error_at, place_of, text_of
+from qstrata.dialects.openql_names import KEEP
+from qstrata.target.embedding import has_target, target_of
+
+_RESERVED = frozenset(
+    "q version qubit bit measure reset init barrier wait inv pow ctrl asm pi tau eu true false".split()
+)
+_SPARE = "unused"
+
+
+def _registers(flat: Flattening) -> tuple[list[str], dict[Reading, list[str]]]:
+    """A declaration for each result that holds measured bits, and the places of each of those."""
+    declarations, places, taken = list[str](), dict[Reading, list[str]](), {*_RESERVED, _SPARE}
+    for label, (op, value) in flat.outputs.items():
+        bits = bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
+        if any(readings_of(bit) and not isinstance(bit, Reading) for bit in bits):
+            warn(f"cQASM 3 has no arithmetic, so '{label}' is not all among its results", place_of(op))
+        name = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", label)
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        declarations += [f"bit[{len(bits)}] {name}"] * any(isinstance(bit, Reading) for bit in bits)
+        for at, bit in enumerate(bits):
+            if isinstance(bit, Reading):
+                places.setdefault(bit, []).append(f"{name}[{at}]")
+    return declarations, places
+
+
+def _lines(statement: Statement, places: dict[Reading, list[str]], dt: Fraction) -> list[str]:
+    op, qubits = statement.op, [f"q[{qubit}]" for qubit in statement.qubits]
+    together = f"q[{', '.join(map(str, statement.qubits))}]" if qubits else "q"
+    if isinstance(op, qasm.BarrierOp):
+        return [f"barrier {together}"]
+    if isinstance(op, timing.DelayOp):
+        return [f"wait({-(-statement.numbers[0].in_samples(dt) // 1)}) {together}"]
+    name, angles, is_gate = spelling_of(statement, 3)
+    if is_gate:
+        return [name + f"({', '.join(angles)})" * bool(angles) + f" {', '.join(qubits)}"]
+    if name not in ("measure", "prep_z"):
+        raise error_at(op, f"cQASM 3 has no '{name}'")
+    if statement.reading is None:
+        return [f"reset {together}"]
+    return [f"{place} = measure {together}" for place in places.setdefault(statement.reading, [_SPARE])]
+
+
+def cqasm3_text(module: ModuleOp) -> str:
+    flat, dt = (
+        Flattening(module, False, False),
+        target_of(module).exact_dt if has_target(module) else Fraction(1, 10**9),
+    )
+    (declarations, places), lines = _registers(flat), list[str]()
+    for statement in flat.statements:
+        lines += (printable(f"// @{text}") for text in annotations_of(statement.op) if text != KEEP)
+        lines += _lines(statement, places, dt)
+    pragmas = (
+        printable(f"// {text_of(op.text)}") for op in ops_under(module.body.block) if isinstance(op, qasm.PragmaOp)
+    )
+    declarations += [f"bit {_SPARE}"] * ([_SPARE] in places.values())
+    return "\n".join(["version 3.0", *pragmas, f"qubit[{flat.qubits}] q", *declarations, *lines]) + "\n"

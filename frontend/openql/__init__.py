@@ -1,0 +1,1 @@
+"""cQASM, and the circuits of the Python builder."""

@@ -1,0 +1,9 @@
+"""OpenQL's Python interface, on qstrata: `import qstrata.openql as ql`."""
+
+from qstrata.openql.kernel import Kernel
+from qstrata.openql.operands import CReg, Operation, Unitary
+from qstrata.openql.options import get_option, initialize, set_option
+from qstrata.openql.platform import Platform
+from qstrata.openql.program import Program
+
+__all__ = ["CReg", "Kernel", "Operation", "Platform", "Program", "Unitary", "get_option", "initialize", "set_option"]

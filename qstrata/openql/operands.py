@@ -1,0 +1,90 @@
+"""Classical registers, operations on them, and gates given by their matrices."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+from xdsl.dialects.builtin import i32
+
+from qstrata.dialects.arithmetic import wrap
+from qstrata.dialects.gates import Step
+from qstrata.dialects.semantics import Constant, Value
+from qstrata.frontend.openql.circuit import Circuit
+from qstrata.frontend.openql.cqasm_expressions import PRIMITIVES
+from qstrata.openql.callers import misuse, whole_number
+
+_SIGNS = ("+", "-", "&", "|", "^", "==", "!=", "<", "<=", ">", ">=")
+
+
+class CReg:
+    """An integer of 32 bits. In a result it is `r0`, `r1` and so on."""
+
+    def __init__(self, id: int) -> None:
+        self.id = whole_number(id, "the number of a register")
+
+
+class Operation:
+    """`Operation(left, "+", right)`, `Operation("~", register)`, `Operation(register)` or `Operation(number)`."""
+
+    def __init__(
+        self, first: CReg | int | str, second: CReg | str | None = None, third: CReg | int | None = None
+    ) -> None:
+        if first == "~" and third is None:
+            first, second, third = second or "", "^", -1
+        elif second is None and third is None:
+            second, third = "|", 0
+        if not (
+            isinstance(first, CReg | int)
+            and isinstance(third, CReg | int)
+            and isinstance(second, str)
+            and second in _SIGNS
+        ):
+            raise misuse(
+                f"an operation is a register, a number, '~' and a register, or two with one of {' '.join(_SIGNS)}"
+            )
+        self._sign, self._operands = second, (first, third)
+
+    def _value(self, circuit: Circuit) -> Value:
+        builder = circuit.builder
+        values = (
+            builder.load(circuit.register(o.id)) if isinstance(o, CReg) else Constant(wrap(o, 32), i32)
+            for o in self._operands
+        )
+        return builder.compute(PRIMITIVES[self._sign], *values)
+
+    def _truth(self, circuit: Circuit) -> Value:
+        value = self._value(circuit)
+        return circuit.builder.compute("ne", value, Constant(0, i32)) if value.type == i32 else value
+
+
+class Unitary:
+    """A matrix, flat or in rows. The gate's first qubit is the lowest bit of its indices."""
+
+    def __init__(self, name: str, matrix: Any) -> None:
+        import numpy as np
+
+        from qstrata.transforms.synthesis.shannon import as_unitary
+
+        self.name = name
+        try:
+            entries = np.asarray(matrix, dtype=object)
+            size = math.isqrt(entries.size)
+            # OpenQL takes a matrix to three digits.
+            self._matrix = as_unitary(entries.reshape(size, size) if size**2 == entries.size else entries, 1e-3)
+        except ValueError as fault:
+            raise misuse(f"the matrix of '{name}' {fault}") from None
+        self._qubits = size.bit_length() - 1
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        from qstrata.transforms.synthesis.shannon import with_global_phase
+
+        return with_global_phase(self._matrix, list(range(self._qubits))[::-1])
+
+    def decompose(self) -> None:
+        """It is also done when the gate is first compiled."""
+        self._steps  # noqa: B018
+
+    @staticmethod
+    def is_decompose_support_enabled() -> bool:
+        return True

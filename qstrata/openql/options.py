@@ -1,0 +1,50 @@
+"""OpenQL's global options. Only `Program.compile` reads them, and its own arguments come first."""
+
+from qstrata.openql.callers import misuse
+
+_YES_OR_NO = ("no", "yes")
+_CHOICES: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("optimize", "scheduler_uniform", "scheduler_commute"), _YES_OR_NO),
+    **dict.fromkeys(
+        ("clifford_prescheduler", "clifford_postscheduler", "clifford_premapper", "clifford_postmapper"), _YES_OR_NO
+    ),
+    "scheduler": ("ALAP", "ASAP"),
+    "mapper": ("no", "base", "baserc", "minextend", "minextendrc", "maxfidelity"),
+    "decompose_toffoli": ("no", "NC", "AM"),
+    "cz_mode": ("manual",),
+}
+"""The default comes first."""
+_WITHOUT_EFFECT = frozenset(
+    """log_level use_default_gates issue_skip_319 unique_output prescheduler write_qasm_files write_report_files
+    scheduler_heuristic scheduler_commute_rotations scheduler_post179 print_dot_graphs mapmaxalters mapinitone2one
+    mapassumezeroinitstate mapprepinitsstate maplookahead mappathselect mapselectswaps maprecNN2q mapselectmaxlevel
+    mapselectmaxwidth maptiebreak mapusemoves mapreverseswap mapdecompositionrulepattern initialplace
+    initialplace2qhorizon quantumsim generate_code""".split()
+)
+"""They tune or log passes that qstrata does not have."""
+_DEFAULTS = {name: choices[0] for name, choices in _CHOICES.items()} | {"output_dir": "test_output"}
+_values = dict(_DEFAULTS)
+
+
+def initialize() -> None:
+    """Put every option back to its default."""
+    _values.clear()
+    _values.update(_DEFAULTS)
+
+
+def _require_known(option: str) -> None:
+    if option not in _DEFAULTS and option not in _WITHOUT_EFFECT:
+        raise misuse(f"there is no option {option!r}; those with an effect are {', '.join(_DEFAULTS)}")
+
+
+def set_option(option: str, value: str) -> None:
+    _require_known(option)
+    spelt = [choice for choice in _CHOICES.get(option, ()) if choice.lower() == str(value).lower()]
+    if option in _CHOICES and not spelt:
+        raise misuse(f"the option {option} is {' or '.join(_CHOICES[option])}, not {value!r}")
+    _values[option] = spelt[0] if spelt else str(value)
+
+
+def get_option(option: str) -> str:
+    _require_known(option)
+    return _values.get(option, "")

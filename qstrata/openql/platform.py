@@ -1,0 +1,43 @@
+"""The platform of a program."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from qstrata.files import read_text
+from qstrata.openql.callers import misuse
+from qstrata.target.json_document import JsonDocument
+from qstrata.target.platforms.built_in import platform_data
+from qstrata.target.platforms.platform_file import read_platform
+
+
+class Platform:
+    """From a platform file, or by one of the names `none`, `cc_light`, `cc_light.s7` and `cc_light.s17`."""
+
+    def __init__(
+        self, name: str = "none", platform_config: str | os.PathLike[str] | None = None, compiler_config: str = ""
+    ) -> None:
+        if compiler_config:
+            raise misuse("a compiler configuration names OpenQL's own passes, which qstrata does not have")
+        self.name, self.config_file = name, name if platform_config is None else os.fspath(platform_config)
+        is_text, data = self.config_file.lstrip().startswith(("{", "/*", "// ")), platform_data(self.config_file)
+        text = self.config_file if is_text else json.dumps(data) if data else read_text(Path(self.config_file))
+        self._target = read_platform(JsonDocument(name if is_text else self.config_file, text), name)
+
+    @classmethod
+    def from_json_string(cls, name: str, platform_config_json: str, compiler_config: str = "") -> "Platform":
+        return cls(name, platform_config_json, compiler_config)
+
+    @classmethod
+    def from_json(cls, name: str, platform_config_json: dict[str, Any], compiler_config: str = "") -> "Platform":
+        return cls(name, json.dumps(platform_config_json), compiler_config)
+
+    @staticmethod
+    def get_platform_json(platform_config: str = "none") -> dict[str, Any]:
+        platform = Platform("platform", platform_config)._target.platform
+        data: dict[str, Any] = json.loads(platform.text if platform else "{}")
+        return data
+
+    def get_qubit_number(self) -> int:
+        return self._target.qubits

@@ -1,0 +1,208 @@
+"""A program: kernels in order, in loops and under conditions, and its compilation."""
+
+import json
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+
+from qstrata.api import Executable, PlatformExecutable
+from qstrata.diagnostics import Error, warn
+from qstrata.dialects.fast_ir import clone
+from qstrata.dialects.openql_names import SUBCIRCUIT
+from qstrata.emitting import Recipe, recipe_for
+from qstrata.files import write_text
+from qstrata.openql.building import Building, Call
+from qstrata.openql.callers import caller, misuse, whole_number
+from qstrata.openql.kernel import Kernel
+from qstrata.openql.operands import Operation
+from qstrata.openql.options import get_option
+from qstrata.openql.platform import Platform
+from qstrata.pipeline import Compile, compiling
+from qstrata.products import PRODUCTS
+from qstrata.target.embedding import file_data
+from qstrata.target.platforms.model import QUMIS
+
+_ASKING = ("optimize", "clifford_prescheduler", "clifford_postscheduler", "clifford_premapper", "clifford_postmapper")
+_TOFFOLIS = {"no": None, "NC": "fewest", "AM": "shallow"}
+
+
+class Program:
+    """The paper's order of arguments, `Program(name, qubit_count, platform)`, works too."""
+
+    def __init__(
+        self,
+        name: str,
+        platform: Platform | int,
+        qubit_count: int | Platform = 0,
+        creg_count: int = 0,
+        breg_count: int = 0,
+    ) -> None:
+        if isinstance(qubit_count, Platform):
+            platform, qubit_count = qubit_count, platform
+        if not isinstance(platform, Platform):
+            raise misuse("a program needs a Platform")
+        self.name, self.platform, self.creg_count, self.breg_count = (
+            name,
+            platform,
+            creg_count,
+            whole_number(breg_count, "a number of bits", 1 << 20),
+        )
+        self.qubit_count = (
+            whole_number(qubit_count, "the number of qubits", platform.get_qubit_number() + 1)
+            or platform.get_qubit_number()
+        )
+        self._start, self._calls, self._kernels = caller(), list[Call](), list[Kernel]()
+
+    def _part(self, part: "Kernel | Program") -> Callable[[Building], None]:
+        """As in OpenQL, a kernel may still grow after it has been added."""
+        if not isinstance(part, Kernel | Program) or part is self:
+            raise misuse("this must be a Kernel or another Program")
+        self._kernels += [part] if isinstance(part, Kernel) else part._kernels
+        calls = part._calls if isinstance(part, Kernel) else list(part._calls)
+        return lambda building: building.run(calls)
+
+    def _add(self, name: str, build: Callable[[Building], None]) -> None:
+        label = re.sub(r"\s", "_", str(name))
+        self._calls += (
+            Call(caller(), (), lambda building: building.circuit.barrier((), f"{SUBCIRCUIT} {label}")),
+            Call(caller(), (), build),
+        )
+
+    def add_kernel(self, k: Kernel) -> None:
+        build = self._part(k)
+        self._add(k.name, build)
+
+    def add_program(self, p: "Program") -> None:
+        self._calls.append(Call(caller(), (), self._part(p)))
+
+    def add_for(self, k: "Kernel | Program", iterations: int) -> None:
+        body, rounds = self._part(k), whole_number(iterations, "a number of iterations")
+
+        def build(building: Building) -> None:
+            with building.circuit.repeated(rounds):
+                body(building)
+
+        self._add(k.name, build)
+
+    def add_if(self, k: "Kernel | Program", operation: Operation) -> None:
+        self.add_if_else(k, Kernel("otherwise"), operation)
+
+    def add_if_else(self, k_if: "Kernel | Program", k_else: "Kernel | Program", operation: Operation) -> None:
+        sides, condition = (self._part(k_if), self._part(k_else)), _checked(operation)
+
+        def build(building: Building) -> None:
+            test, blocks = condition._truth(building.circuit), []
+            for side in sides:
+                with building.circuit.inside() as block:
+                    side(building)
+                blocks.append(block)
+            building.circuit.branch(test, *blocks)
+
+        self._add(k_if.name, build)
+
+    def add_do_while(self, k: "Kernel | Program", operation: Operation) -> None:
+        body, condition = self._part(k), _checked(operation)
+
+        def build(building: Building) -> None:
+            with building.circuit.inside() as block:
+                body(building)
+                goes_on = condition._truth(building.circuit)
+            building.circuit.loop(block, goes_on)
+
+        self._add(k.name, build)
+
+    def _module(self, is_physical: bool) -> ModuleOp:
+        calls = [call for kernel in self._kernels for call in kernel._calls]
+        bits = max(self.qubit_count, self.breg_count, *(call.highest_bit + 1 for call in calls))
+        # The mapper need not find room for the qubits after the last that is used.
+        used = max((qubit for call in calls for qubit in call.qubits), default=0) + 1
+        building = Building(
+            self.platform,
+            self._start,
+            self.qubit_count if is_physical else min(used, self.qubit_count),
+            bits,
+            is_physical,
+        )
+        building.run(self._calls)
+        return building.module()
+
+    def _pipeline(
+        self, optimize: bool | int | None, schedule: str | None, options: dict[str, Any]
+    ) -> tuple[Compile, bool]:
+        """With whether the qubits are physical ones."""
+        asked = any(get_option(name) == "yes" for name in _ASKING) if optimize is None else optimize
+        policy = schedule or ("uniform" if get_option("scheduler_uniform") == "yes" else get_option("scheduler"))
+        level, mapper = 2 * asked if isinstance(asked, bool) else asked, options.pop("mapper", get_option("mapper"))
+        settings: dict[str, Any] = {
+            "toffoli": _TOFFOLIS[get_option("decompose_toffoli")],
+            "trials": None if level > 1 else 2,
+        }
+        settings["objective"] = "duration" if mapper is True or "minextend" in str(mapper) else "gates"
+        target = json.dumps(file_data(self.platform._target))
+        return Compile(target, level, str(policy).lower(), until="schedule", **settings | options), mapper in (
+            "no",
+            False,
+        )
+
+    def emit(
+        self,
+        kind: str,
+        optimize: bool | int | None = None,
+        schedule: str | None = None,
+        *,
+        level: str | None = None,
+        **options: Any,
+    ) -> str:
+        """The text of any kind of `qstrata compile --emit`. The options are those of `compile`."""
+        pipeline, is_physical = self._pipeline(optimize, schedule, options)
+        recipe = recipe_for(kind, level, pipeline, True)
+        with compiling():
+            return recipe.product.text(recipe.apply(self._module(is_physical)))
+
+    def compile(self, optimize: bool | int | None = None, schedule: str | None = None, **options: Any) -> Executable:
+        """Write cQASM, and the platform's eQASM with its timed trace, to the option `output_dir`.
+
+        `optimize` is a level, or true for 2. `schedule` is ASAP, ALAP or uniform. Further options are `mapper`,
+        `tolerance`, `toffoli`, `objective` and `verify`. What it gives runs with ideal gates.
+        """
+        if Path(self.name).name != self.name or not self.name.strip("."):
+            raise misuse(f"the name of a program starts the names of its files, so it cannot be {self.name!r}")
+        (pipeline, is_physical), platform = self._pipeline(optimize, schedule, options), self.platform._target.platform
+        with compiling():
+            module = self._module(is_physical)
+            unscheduled = clone(module)
+            pipeline.apply(Context(), module)
+            executable, none_left = PlatformExecutable(module), Compile(until="source")
+            jobs = {".qasm": (recipe_for("cqasm", None, Compile(), False), unscheduled)}
+            jobs["_scheduled.qasm"] = Recipe(none_left, PRODUCTS["cqasm"]), module
+            files: dict[str, str | None] = {}
+            if platform is not None and platform.instruction_set is not None:
+                ending = "asm" if platform.instruction_set == QUMIS else "qisa"
+                jobs[f".{ending}"], files[f".t{ending}"] = (
+                    (Recipe(none_left, PRODUCTS["eqasm"]), clone(module)),
+                    f"{executable.trace()}\n",
+                )
+            files |= {ending: _attempt(f"{self.name}{ending}", *job) for ending, job in jobs.items()}
+        for ending, text in files.items():
+            path = Path(get_option("output_dir"), self.name + ending)
+            path.unlink(missing_ok=True) if text is None else write_text(path, text)
+        return executable
+
+
+def _checked(operation: Operation) -> Operation:
+    if not isinstance(operation, Operation):
+        raise misuse("a condition is an Operation")
+    return operation
+
+
+def _attempt(file: str, recipe: Recipe, module: ModuleOp) -> str | None:
+    """One format may lack what the others have, and today's OpenQL writes no eQASM that could refuse a script."""
+    try:
+        return recipe.product.text(recipe.apply(module))
+    except Error as error:
+        warn(f"{file} is not written: {error.message}", error.place)
+        return None

@@ -1,0 +1,47 @@
+"""The timed trace of a program that is scheduled for a platform."""
+
+from collections.abc import Iterator
+
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block
+
+from qstrata.diagnostics import Place
+from qstrata.dialects import classical
+from qstrata.dialects.fast_ir import blocks_of, ops_in
+from qstrata.dialects.locations import place_of
+from qstrata.dialects.timing import slot_of
+from qstrata.runtime.trace import Event, Trace
+from qstrata.target.chosen import chosen_instruction, qubit_numbers
+from qstrata.target.embedding import target_of
+from qstrata.target.model import Target
+from qstrata.target.platforms.model import QUMIS
+from qstrata.target.platforms.qumis import text_of
+
+
+def _events(block: Block, origin: int, target: Target) -> Iterator[Event]:
+    platform = target.platform
+    for op in ops_in(block):
+        if platform is None or (slot := slot_of(op)) is None:
+            continue
+        start, source, unit = origin + slot.start, place_of(op) or Place(""), platform.instruction_set or "platform"
+        if op.regions and op.dialect_name() == "classical":
+            yield Event(start, unit, op.name.removeprefix("classical."), source)
+        for at, inner in enumerate(blocks_of(op)):
+            yield from _events(inner, start + slot.duration * (at and isinstance(op, classical.WhileOp)), target)
+        if (chosen := chosen_instruction(op, target)) is not None:
+            qubits = qubit_numbers(op)
+            for signal in platform.signals_of(chosen, qubits, platform.instruction_set):
+                time, is_qumis = start + signal.offset, unit == QUMIS
+                text = (
+                    text_of([signal], signal.length)
+                    if is_qumis
+                    else f"{chosen.mnemonic or chosen.name} q{', q'.join(map(str, qubits))}"
+                )
+                length = signal.length if is_qumis else chosen.duration
+                yield Event(time, unit, text, source, signal.channel, time - chosen.lead, time, length)
+
+
+def timed_trace(module: ModuleOp) -> Trace:
+    """Each instruction once, with its time in the schedule and that at which it is sent."""
+    target = target_of(module)
+    return Trace(sorted(_events(module.body.block, 0, target), key=lambda event: event.tick), {}, target.dt)

@@ -1,0 +1,61 @@
+"""The platforms that OpenQL knows by name, as the data of their files."""
+
+from itertools import permutations
+from typing import Any
+
+from qstrata.target.lattices import SURFACES
+
+_LEVELS = {7: ([0, 1], [2, 3, 4], [5, 6]), 17: ([1, 2, 3, 13, 14, 15], [0, 4, 5, 6, 10, 11, 12, 16], [7, 8, 9])}
+"""The qubits at each frequency, the highest first. Each frequency has one generator."""
+_FEEDLINES = {7: ([0, 2, 3, 5, 6], [1, 4]), 17: ([13, 16], [1, 4, 5, 7, 8, 10, 11, 14, 15], [0, 2, 3, 6, 9, 12])}
+_CC_LIGHT_DURATIONS = {
+    "mw": {
+        20: "i x y x90 xm90 y90 ym90 x45 xm45 y45 ym45",
+        40: "z h",
+        60: "s sdag t tdag rx ry rz",
+        620: "prepz",
+        640: "prepx",
+    },
+    "flux": {40: "cz", 80: "cnot", 200: "swap"},
+    "readout": {300: "measure measz", 340: "measx"},
+}
+_PLAIN_DURATIONS = {
+    20: "y90 my90",
+    40: "prep_x prep_y prep_z i h x y z x90 mx90 rx ry rz s sdag t tdag",
+    80: "cnot cz swap toffoli cr",
+    300: "measure measure_x measure_y",
+}
+
+
+def _cc_light(qubits: int) -> dict[str, Any]:
+    """A flux pulse lowers the higher qubit of an edge to the other, so its other neighbours there must be parked."""
+    level = {qubit: height for height, listed in enumerate(_LEVELS[qubits]) for qubit in listed}
+    edges = [edge for pair in SURFACES[qubits].couplings or () for edge in permutations(pair)]
+    ordered = [sorted(edge, key=level.__getitem__) for edge in edges]
+    parked = [[b for a, b in edges if a == high and b != low and level[b] == level[low]] for high, low in ordered]
+    clashes = [[at for at, (_, low) in enumerate(ordered) if low in its] for its in parked]
+    maps = {"qwgs": _LEVELS[qubits], "meas_units": _FEEDLINES[qubits], "edges": clashes, "detuned_qubits": parked}
+    return {
+        "eqasm_compiler": "cc_light",
+        "hardware_settings": {"qubit_number": qubits, "cycle_time": 20},
+        "topology": {"edges": [{"id": at, "src": a, "dst": b} for at, (a, b) in enumerate(edges)]},
+        "resources": {kind: {"connection_map": dict(enumerate(lists))} for kind, lists in maps.items()},
+        "instructions": {
+            name: {"duration": duration, "type": kind, "cc_light_instr": "measz" if name == "measure" else name}
+            for kind, durations in _CC_LIGHT_DURATIONS.items()
+            for duration, names in durations.items()
+            for name in names.split()
+        },
+    }
+
+
+def platform_data(name: str, qubits: int = 10) -> dict[str, Any] | None:
+    """`none` has as many qubits as are asked for."""
+    if name in ("cc_light", "cc_light.s7", "cc_light.s17"):
+        return _cc_light(17 if name.endswith("17") else 7)
+    if name != "none":
+        return None
+    instructions = {
+        gate: {"duration": duration} for duration, names in _PLAIN_DURATIONS.items() for gate in names.split()
+    }
+    return {"hardware_settings": {"qubit_number": qubits, "cycle_time": 20}, "instructions": instructions}

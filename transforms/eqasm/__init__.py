@@ -1,0 +1,1 @@
+"""Lowering a schedule to the instruction sets of OpenQL's two micro-architectures."""

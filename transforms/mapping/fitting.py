@@ -1,0 +1,57 @@
+"""Where each qubit finds its own gates, on a target that has some only on some qubits."""
+
+from collections.abc import Collection
+
+from xdsl.dialects.builtin import ModuleOp
+
+from qstrata.dialects import qasm
+from qstrata.dialects.locations import unescape
+from qstrata.dialects.openql_names import instruction_of
+from qstrata.target.embedding import target_of
+from qstrata.target.model import Target
+from qstrata.transforms.mapping.graphs import parts_of
+from qstrata.transforms.mapping.program_qubits import ProgramQubits
+from qstrata.transforms.support.angles import step_of
+from qstrata.transforms.support.translation import NativeGates
+from qstrata.transforms.synthesis.one_qubit import ROUNDING
+
+
+def allowed_places(module: ModuleOp, qubits: ProgramQubits) -> dict[int, set[int]]:
+    """For the virtual qubits that cannot be just anywhere. What fits nowhere is left for translation to name."""
+    target = target_of(module)
+    if target.family is not None or target.is_uniform:
+        return {}
+    native, known, allowed = NativeGates(module), dict[object, set[int]](), dict[int, set[int]]()
+
+    def fits(op: qasm.GateOp | qasm.MeasureOp | qasm.ResetOp, place: int) -> bool:
+        if not isinstance(op, qasm.GateOp) or op.call.defined:
+            name = unescape(op.call.name) if isinstance(op, qasm.GateOp) else op.name.removeprefix("qasm.")
+            return target.has_gate(name, (place,))
+        basis = native.basis_on((place,))
+        if basis.is_universal or target.has_gate(op.call.name, (place,)):
+            return True
+        return (
+            None not in op.call.params and basis.for_run([step_of(op)[:2]], ROUNDING) is not None and bool(basis.fixed)
+        )
+
+    for op in qubits.ops:
+        if isinstance(op, qasm.GateOp | qasm.MeasureOp | qasm.ResetOp) and instruction_of(op) != "":
+            if len(numbers := qubits.of(op)) == 1 and numbers[0] not in qubits.pinned:
+                if (key := op.call if isinstance(op, qasm.GateOp) else op.name) not in known:
+                    known[key] = {place for place in range(target.qubits) if fits(op, place)}
+                if 0 < len(known[key]) < target.qubits:
+                    allowed[numbers[0]] = allowed.get(numbers[0], known[key]) & known[key] or known[key]
+    return allowed
+
+
+def places_to_avoid(target: Target, allowed: dict[int, set[int]], taken: Collection[int], qubits: int) -> set[int]:
+    """Those that lack a gate of the program, if the others are enough for it and hang together."""
+    lacking = {
+        place for places in allowed.values() for place in range(target.qubits) if place not in places
+    }.difference(taken)
+    left = [place for place in range(target.qubits) if place not in lacking and place not in target.unusable]
+    return (
+        lacking
+        if lacking and len(left) >= qubits and len(parts_of(target.usable_neighbours, left, lacking)) == 1
+        else set()
+    )

@@ -1,0 +1,36 @@
+"""The space-signals pass."""
+
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.passes import ModulePass
+
+from qstrata.dialects.locations import error_at
+from qstrata.dialects.timing import set_slot, slot_of
+from qstrata.target.embedding import target_of
+
+
+@dataclass(frozen=True)
+class SpaceSignals(ModulePass):
+    """Open a schedule where two instructions of a platform would run together on one channel.
+
+    Expects a schedule. Latencies can bring two instructions together, and a trigger can outlast its instruction.
+    All that starts later then moves by the same time, so every other constraint still holds. `instruction_set` is
+    `cc-light` or `qumis`, and by default the platform's. With none, it does nothing.
+
+        two `cz` of 8 cycles, whose trigger lasts 16    ->    the second starts at 17
+    """
+
+    name = "space-signals"
+    instruction_set: str | None = None
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        target = target_of(op)
+        if target.platform is None or (chosen := self.instruction_set or target.platform.instruction_set) is None:
+            return
+        from qstrata.transforms.eqasm.spacing import space
+
+        if (whole := slot_of(op)) is None:
+            raise error_at(op, "this module has no times; run schedule first")
+        set_slot(op, 0, whole.duration + space(op.body.block, target, chosen))
