@@ -5,6 +5,7 @@ one as well, so that none is lost when its statement is folded away.
 """
 
 from collections.abc import Sequence
+from zlib import crc32
 
 from xdsl.dialects.builtin import ArrayAttr, DictionaryAttr, IntAttr, ModuleOp, StringAttr
 from xdsl.ir import Operation
@@ -13,6 +14,9 @@ from qstrata.dialects.limits import LIMITS, Limits
 from qstrata.dialects.locations import text_attr, text_of
 
 ANNOTATIONS = "qasm.annotations"
+NO_SWAP = "openqasm.noswap"
+REGION = "qasm.noswap_region"
+"""Tells apart the copies of a statement under `@openqasm.noswap`, and joins the ops that one has become."""
 
 
 def annotations_of(op: Operation) -> list[str]:
@@ -40,6 +44,15 @@ def is_under(op: Operation | None, name: str) -> bool:
             return True
         bearer = bearer.parent_op()
     return False
+
+
+def region_of(op: Operation, *copy: object) -> IntAttr | None:
+    """If the op itself bears `@openqasm.noswap`. Anything that names a copy gives the region of that copy."""
+    if not any(split_directive(text)[0] == NO_SWAP for text in annotations_of(op)):
+        return None
+    known = op.attributes.get(REGION)
+    number = known.data if isinstance(known, IntAttr) else crc32(str(op.location).encode())
+    return IntAttr(crc32(" ".join(map(str, (number, *copy))).encode()) if copy else number)
 
 
 def split_directive(text: str) -> tuple[str, str]:

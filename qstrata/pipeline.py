@@ -131,7 +131,10 @@ class Compile(ModulePass):
         search |= {"optimize": True} if level >= 2 else {}
         search |= {} if self.objective == "gates" else {"objective": self.objective}
         given = {} if self.layout is None else {"layout": self.layout}
-        mapping: list[PassSpec | str] = [("place-qubits", search | given), ("route-qubits", search)]
+        mapping: list[PassSpec | str] = [
+            ("place-qubits", search | given),
+            ("route-qubits", search | ({"given_layout": True} if given else {})),
+        ]
         if level == 0:
             return [decompose, *mapping, "translate-basis"]
         fuse, blocks = ("translate-basis", {"fuse": True, **tolerance}), ("resynthesize-blocks", tolerance)

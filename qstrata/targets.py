@@ -1,11 +1,12 @@
 """A target as a Python object, made from another library's description of a device."""
 
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any
 
-from qstrata.diagnostics import Error
+from qstrata.diagnostics import Error, warn
 from qstrata.files import read_text, write_text
 
 _DT_OF_UNTIMED = 1e-9
@@ -25,6 +26,9 @@ def _entries(target: Any) -> dict[str, Any]:
         # A standard gate with a fixed angle, or another gate under its name, is not the gate of the table.
         if name in GATES and (operation.name != theirs or any(isinstance(p, int | float) for p in operation.params)):
             raise Error(f"'{theirs}' of this Qiskit target is not the standard gate with free parameters")
+        if hasattr(target, "gate_has_angle_bounds") and target.gate_has_angle_bounds(theirs):
+            warn(f"'{theirs}' of this Qiskit target takes only some angles, so it is left out", None)
+            continue
         for qubits, properties in target[theirs].items():
             entries[" ".join([name, *map(str, qubits or ())])] = properties
     return entries
@@ -67,7 +71,8 @@ class Target:
         else:
             data["device"] = device
         errors = {key: getattr(properties, "error", None) for key, properties in entries.items()}
-        return cls(data | {"errors": {key: float(error) for key, error in errors.items() if error is not None}})
+        known = {key: float(error) for key, error in errors.items() if error is not None and not math.isnan(error)}
+        return cls(data | {"errors": known})
 
     def to_json(self) -> str:
         """The text of its target file."""

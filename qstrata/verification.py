@@ -27,6 +27,8 @@ _MOST_ATTEMPTS = 12
 _ROUNDING = 1e-6
 _PULSE_ERROR = 1e-6
 """What the samples and the 32-bit phases of one gate may cost, in total variation."""
+_LOOSEST = 0.1
+"""A check that allows more than this tells little."""
 _SPARE_QUBITS = 4
 """Gates that route or borrow can entangle qubits that the source does not."""
 _GIVE_MEANING = ("attach-target", "apply-directives", "apply-platform")
@@ -126,6 +128,8 @@ def apply_verified(passes: Sequence[ModulePass], module: ModuleOp, context: Cont
                 if (how := reference.difference(source)) is not None:
                     raise error_at(module, f"the pass {current.name} changed the meaning of this program: {how}")
             raise error_at(module, "the passes changed the meaning of this program, and did not when run again")
+        if (allowed := 2 * (_spent(gates) - reference.spent)) > _LOOSEST:
+            raise _Unchecked(f"its tolerance lets the outcomes move by {min(1, allowed):.2g} in total variation")
         checked = "what follows this program's native gates"
         if linking < len(names) and reference.probe is None and names[-1] == "check-memory":
             if why_not_streams:

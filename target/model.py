@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 GateKey = tuple[str, tuple[int, ...]]
 """A gate on particular qubits, or on any if there are none."""
 
+_UNIVERSAL = ("cx", "cz", "ecr", "rzz", "iswap")
 _NUMBERED = re.compile(r"([a-z]+)((?:0|[1-9][0-9]{0,8})(?:_(?:0|[1-9][0-9]{0,8}))?)")
 
 
@@ -150,11 +151,16 @@ class Target:
     def coupling_error(self, a: int, b: int) -> float:
         return min(self._errors_of("coupling", a, b))
 
+    @cached_property
+    def _entanglers(self) -> list[str]:
+        """The gates that make a pair usable: those from which any other can be made, if the target has such."""
+        wide = [name for name in self.gate_names if name not in GATES or GATES[name].qubits == 2]
+        return [name for name in wide if name in GATES and GATES[name].canonical in _UNIVERSAL] or wide
+
     def _coupling_durations(self, a: int, b: int) -> list[int]:
-        names = (name for name in self.gate_names if name not in GATES or GATES[name].qubits == 2)
         lengths = (
             self.duration_of(name, pair) if name in GATES else self.durations.get((name, pair))
-            for name in names
+            for name in self._entanglers
             for pair in ((a, b), (b, a))
         )
         return [length for length in lengths if length is not None]
@@ -171,7 +177,8 @@ class Target:
 
     @cached_property
     def _has_gates_on_all_couplings(self) -> bool:
-        return self.is_uniform or self.device is not None or not any(len(qubits) == 2 for _, qubits in self.durations)
+        listed = (*self.durations, *self.errors)
+        return self.is_uniform or self.device is not None or not any(len(qubits) == 2 for _, qubits in listed)
 
     def is_usable(self, a: int, b: int) -> bool:
         """Whether two qubits are coupled, have a gate, and work."""
@@ -201,12 +208,14 @@ class Target:
             return set(self.family.directed).isdisjoint(self.basis)
         if self.platform is not None:
             return all(instruction.operands is None for instruction in self.platform.instructions)
-        return all((name, ()) in self.durations for name, _ in self.durations)
+        return all((name, ()) in self.durations for name, _ in self.durations) and 1 not in self.errors.values()
 
     def duration_of(self, name: str, qubits: tuple[int, ...]) -> int | None:
         keys = [(name, qubits), (name, ())]
         if name in GATES and GATES[name].symmetric:
             keys.insert(1, (name, qubits[::-1]))
+        if len(qubits) == 2 and next((self.errors[key] for key in keys if key in self.errors), 0) >= 1:
+            return None
         return next((self.durations[key] for key in keys if key in self.durations), None)
 
     def has_gate(self, name: str, qubits: tuple[int, ...] | None) -> bool:

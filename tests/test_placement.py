@@ -9,8 +9,10 @@ import rustworkx
 from harness import HEADER, assert_same, compiled, emit, error_of, of_module, of_source, of_streams, target_file
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import RZZGate
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, InstructionProperties
 from test_routing import cost, pairs_used, random_device, write_target
 
 import qstrata
@@ -181,3 +183,57 @@ def test_a_target_from_qiskit(gate, tmp_path):
         of_streams(HEADER + TRIANGLE, target=qstrata.Target.from_qiskit(theirs, "transmon-cz")),
         of_source(HEADER + TRIANGLE),
     )
+
+
+def gates_file(folder, qubits, couplings, names, **keys):
+    gates = {name: {"duration": 1} for name in names.split(",")}
+    return write_target(folder, qubits, couplings, device=None, dt=1e-9, gates=gates, **keys)
+
+
+def test_a_qubit_goes_where_its_gates_and_its_measurement_are(tmp_path):
+    target = gates_file(tmp_path, 4, None, "U 2,U 3,cx,measure 1,measure 3")
+    assert "measure $3" in emit(f"{HEADER}qubit q; h q; bit c = measure q;", "qasm3", target=target)
+    assert "no 'measure' on $2" in error_of(emit, f"{HEADER}bit c = measure $2;", "qasm3", target=target).message
+
+
+@pytest.mark.parametrize(
+    "names, errors, wanted",
+    [("U,cx", {"cx 0 1": 1, "cx 1 0": 0.01}, "cx $1, $0"), ("U,cx,cz", {"cx": 1, "cz": 0.1}, "cz $")],
+)
+def test_a_dead_gate_gives_way_to_one_that_works(names, errors, wanted, tmp_path):
+    target = gates_file(tmp_path, 2, [[0, 1]], names, errors=errors)
+    text = qstrata.emit(f"{HEADER}cx $0, $1;", "qasm3", target, verify=True)
+    assert wanted in text and "cx $0" not in text
+
+
+def test_a_pair_with_only_a_swap_is_not_where_gates_go(tmp_path):
+    target = gates_file(tmp_path, 3, [[0, 1], [1, 2], [0, 2]], "U,measure,cx 0 1,cx 1 2,swap 0 2")
+    assert_same(of_module(compiled(HEADER + TRIANGLE, "gates", target=target)), of_source(HEADER + TRIANGLE))
+
+
+@pytest.mark.parametrize("keys", [{"dead": [1]}, {"couplings": []}, {"errors": {"cz": 1}}])
+def test_a_device_with_no_coupling_that_works(keys, tmp_path):
+    target = target_file(tmp_path, **{"couplings": [[0, 1], [1, 2]]} | keys)
+    assert "must interact" in error_of(compiled, f"{HEADER}qubit[2] q; cx q[0], q[1];", target=target).message
+
+
+def test_groups_are_packed_into_parts_where_the_first_choice_fails(tmp_path):
+    target = write_target(tmp_path, 10, [[q, q + 1] for q in range(9) if q != 3])
+    groups = [(0, 1, 2), (3, 4, 5), (6, 7), (8, 9)]
+    source = HEADER + on_pairs(10, [pair for group in groups for pair in permutations(group, 2)])
+    qstrata.emit(source, "stats", target, verify=True)
+
+
+def test_a_gate_borrows_no_qubit_that_it_could_not_reach(tmp_path):
+    target = write_target(tmp_path, 12, [[q, q + 1] for q in range(11) if q != 5])
+    flips = "".join(f"qubit[6] {r}; ctrl(5) @ x {', '.join(f'{r}[{at}]' for at in range(6))};" for r in "ab")
+    assert all((a < 6) == (b < 6) for a, b in pairs_used(compiled(HEADER + flips, "gates", target=target)))
+
+
+def test_what_a_qiskit_target_bounds_or_does_not_know_is_left_out():
+    theirs = GenericBackendV2(2, ["rz", "sx", "x", "cz"], seed=1).target
+    theirs.add_instruction(RZZGate(Parameter("t")), {(0, 1): None}, angle_bounds=[(0, 1.5)])
+    theirs.update_instruction_properties("x", (0,), InstructionProperties(1e-8, float("nan")))
+    with pytest.warns(qstrata.SourceWarning, match="only some angles"):
+        target = qstrata.Target.from_qiskit(theirs)
+    assert "rzz" not in qstrata.emit(f"{HEADER}qubit[2] q; cp(2.5) q[0], q[1];", "qasm3", target)

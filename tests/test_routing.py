@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qstrata
+from qstrata.pipeline import pass_class
+from qstrata.target.embedding import LAYOUT, from_attribute
 from qstrata.target.names import named_target
 from qstrata.transforms.mapping.chip import Chip
 from qstrata.transforms.mapping.searches import TEMPERS, Searcher
@@ -199,3 +201,79 @@ def clifford_program(random, qubits):
 def test_a_hundred_qubits_with_feedback_on_heavy_hex(level):
     source, answer = clifford_program(Random(level), 94)
     assert qstrata.compile(source, "heavy-hex:7", level).run(6, seed=1).histogram("c") == {answer: 6}
+
+
+STAR = "cx r[0], r[1]; h r[0]; cx r[0], r[2];"
+
+
+@pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "def f(qubit[3] r) {{ {} }}\n@openqasm.noswap\nf(r);",
+        "@openqasm.noswap\ndef f(qubit[3] r) {{ {} }}\nf(r);",
+        "@openqasm.noswap\nif (true) {{ {} }}",
+        "@openqasm.noswap\nfor int i in [0:0] {{ h r[i]; {} }}",
+        "def f(qubit[3] r, bool b) {{\n@openqasm.noswap\nif (b) {{ {} }} }} f(r, true);",
+    ],
+)
+def test_noswap_holds_for_all_that_its_statement_becomes(statement, level):
+    options = {"target": "line:3", "layout": "0,1,2", "optimize": level}
+    module = compiled(f"{HEADER}qubit[3] r; x r;\n{statement.format(STAR)}", "gates", **options)
+    marked = ["qasm.annotations" in op.attributes for op in module.ops if pairs_used(op)]
+    assert marked == sorted(marked) and sum(marked) == 2
+    triangle = f"{HEADER}qubit[3] r;\n{statement.format(STAR + 'cx r[1], r[2];')}"
+    assert "noswap" in error_of(compiled, triangle, "gates", **options).message
+
+
+@pytest.mark.parametrize(
+    "copies",
+    [
+        "for int i in [1:3] {\n@openqasm.noswap\ncx q[0], q[i]; }",
+        "def f(qubit a, qubit b) {\n@openqasm.noswap\ncx a, b; } f(q[0], q[1]); f(q[0], q[2]); f(q[0], q[3]);",
+    ],
+)
+def test_swaps_may_stand_between_the_copies_of_a_statement_under_noswap(copies):
+    source = f"{HEADER}qubit[4] q; h q[0]; {copies} bit[4] c = measure q;"
+    assert_same(of_module(compiled(source, "gates", target="line:4")), of_source(source))
+
+
+@pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.parametrize("wall", ["barrier q;", ""])
+def test_an_experiment_runs_on_the_qubit_that_it_was_given(wall, level):
+    experiment = f"x q[1]; delay[500ns] q[1]; c[1] = measure q[1]; {wall}"
+    source = f"{HEADER}qubit[3] q; bit[3] c; {experiment} h q[0]; cx q[0], q[2]; c[0] = measure q[0];"
+    text = emit(source, "qasm3", target="line:3", layout="0,1,2", optimize=level)
+    assert all(part in text[: text.index("cz ")] for part in ("x $1;", "[500ns] $1;", "measure $1;"))
+
+
+@settings(max_examples=20)
+@given(st.randoms(use_true_random=False))
+def test_the_first_layout_says_where_each_qubit_first_acts(random):
+    gates = "".join("h q[{0}]; cx q[{0}], q[{1}];".format(*random.sample(range(4), 2)) for _ in range(6))
+    source = f"{HEADER}qubit[4] q; {gates} bit[4] c = measure q;"
+    module = compiled(source, "source")
+    passes = [("attach-target", {"target": "line:6"}), ("resolve-qubits", {}), ("place-qubits", {"layout": "0,5,2,3"})]
+    for name, options in [*passes, ("route-qubits", {"optimize": True})]:
+        pass_class(name)(**options).apply(None, module)
+    first = next(op for op in module.ops if op.name == "qasm.gate")
+    initial = from_attribute(module.attributes[LAYOUT])["initial"]
+    assert first.call.name == "h" and first.qubits[0].owner.index.data in initial
+
+
+@pytest.mark.parametrize(
+    "body", ["qubit[2] q; cx q[0], q[1];", "qubit[3] q; cz q[0], q[1]; cz q[1], q[2]; cz q[0], q[2];"]
+)
+def test_placement_for_duration_keeps_off_slow_couplings(body, tmp_path):
+    slow = {f"cz {pair}": {"duration": 900} for pair in ("0 1", "0 3")}
+    gates = {"U": {"duration": 1}, "cz": {"duration": 100}} | slow
+    target = write_target(tmp_path, 4, [[0, 1], [1, 2], [2, 3], [3, 0]], device=None, dt=1e-9, gates=gates)
+    assert emit(HEADER + body, "schedule", target=target, objective="duration")["duration"] < 900
+
+
+def test_routing_for_duration_takes_a_quick_detour(tmp_path):
+    slow = {f"cz {pair}": {"duration": 900} for pair in ("0 1", "1 2")}
+    gates = {"U": {"duration": 1}, "cz": {"duration": 100}} | slow
+    target = write_target(tmp_path, 5, [[q, (q + 1) % 5] for q in range(5)], device=None, dt=1e-9, gates=gates)
+    source = f"{HEADER}qubit[2] q; cx q[0], q[1];"
+    assert emit(source, "schedule", target=target, layout="0,2", objective="duration")["duration"] < 900

@@ -3,7 +3,7 @@
 import warnings
 
 import pytest
-from harness import HEADER, ROOT, command, error_of, target_file
+from harness import HEADER, ROOT, basis_file, command, error_of, target_file
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_programs import programs
@@ -84,3 +84,26 @@ def test_the_commands_verify(capsys, monkeypatch, tmp_path):
     status, output, errors = command(capsys, "compile", file, "--verify")
     assert (status, output, "error: the pass decompose-gates" in errors) == (1, "", True)
     assert opt.main([str(file), "--keep-meaning", "-p", "merge-gates,decompose-gates"]) == 1
+
+
+def test_a_tolerance_that_would_let_anything_pass_is_a_warning():
+    source = f"{HEADER}qubit q; " + "rx(0.06) q; barrier q;" * 5 + "bit c = measure q;"
+    with pytest.warns(qstrata.SourceWarning, match="not verified, since its tolerance"):
+        qstrata.compile(source, tolerance=0.01, verify=True)
+
+
+@pytest.mark.parametrize(
+    "body, tolerance",
+    [("input float w; qubit q; U(0.01, w, 0) q; h q;", 1e-3), ("qubit q; h q; rz(1e17) q; rz(0.5) q; h q;", None)],
+)
+def test_no_angle_is_lost_without_a_report(body, tolerance):
+    with warnings.catch_warnings(action="error"):
+        stats = qstrata.emit(f"{HEADER}{body} bit c = measure q;", "stats", tolerance=tolerance, verify=True)
+    assert '"rewrites": 0' in stats
+
+
+@pytest.mark.parametrize("gate", "xyz")
+def test_many_controls_are_exact_in_clifford_and_t_with_a_qubit_to_borrow(gate, tmp_path):
+    source = f"{HEADER}qubit[5] q; ctrl(3) @ {gate} q[0], q[1], q[2], q[3];"
+    with warnings.catch_warnings(action="error"):
+        assert " $4" in qstrata.emit(source, "qasm3", basis_file(tmp_path, "h s t tdg cx", qubits=5), verify=True)

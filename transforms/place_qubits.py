@@ -57,9 +57,9 @@ class PlaceQubits(ModulePass):
 
     Expects a target, resolved qubits, and gates on at most two of them. Physical qubits stay where they are named,
     as do virtual ones that are placed already or that `layout` lists, as `3,0,5` or `q[0]=3,q[2]=5`. It looks for a
-    perfect embedding, the one with the least error. Failing that, it refines many starts by routing forward and
-    backward, as route-qubits would with the same options: a long path, compact patches, and from 4 `trials` on, for
-    small cases, the solution of an integer program.
+    perfect embedding: the one with the least error, or the quickest for the `objective` of duration. Failing that, it
+    refines many starts by routing forward and backward, as route-qubits would with the same options: a long path,
+    compact patches, and from 4 `trials` on, for small cases, the solution of an integer program.
 
         %q = qasm.qubit "q"    ->    %q = qasm.qubit "q" on 2
     """
@@ -81,20 +81,20 @@ class PlaceQubits(ModulePass):
         target, kept = target_of(op), Calibrations(op).own
         optimizes = self.optimize and not kept
         is_empty_zero, zeros = qubits.known_zeros(op, target) if optimizes else (False, range(0))
-        avoided = places_to_avoid(target, allowed, fixed.values(), qubits.count)
+        avoided = places_to_avoid(target, allowed, fixed.values(), qubits.count, self.objective == "duration")
         chip = Chip(target, list(fixed.values()), set(qubits.pinned.values()), qubits.count, avoided)
         tasks = Units(op.body.block, qubits, kept, optimizes).flattened()
         tasks = [task for task in tasks if not (task.weight and qubits.pinned.keys() >= set(task.pair))]
-        placer = Placer(
-            chip, tasks, {qubit: chip.numbers[place] for qubit, place in fixed.items()}, _loads(qubits, target), allowed
+        numbered, is_timed = (
+            {qubit: chip.numbers[place] for qubit, place in fixed.items()},
+            self.objective == "duration",
         )
+        placer = Placer(chip, tasks, numbered, _loads(qubits, target), allowed, is_timed)
         try:
             if (places := placer.perfect(self.trials)) is None and not self.trials:
                 places = placer.rough(Random(0))
             elif places is None:
-                searcher = Searcher(
-                    chip, qubits.count, gates, self.trials, 1, self.objective == "duration", is_empty_zero
-                )
+                searcher = Searcher(chip, qubits.count, gates, self.trials, 1, is_timed, is_empty_zero)
                 places = placer.searched(searcher, zeros)
         except DoesNotFit as fault:
             message = f"{fault} qubits must interact, and no connected part of '{target.name}' has room for them"
@@ -112,10 +112,16 @@ class PlaceQubits(ModulePass):
             return
         fixed = qubits.pinned | {n: q.home.data for n, q in enumerate(qubits.virtual) if q.home is not None}
         places = _in_order(qubits, fixed, target)
-        pairs = [] if target.is_complete else list(filter(None, map(qubits.pair_of, qubits.ops)))
+        has_speeds = self.objective == "duration" and any(len(on) == 2 for _, on in target.durations)
+        pairs = [] if target.is_complete and not has_speeds else list(filter(None, map(qubits.pair_of, qubits.ops)))
         allowed = allowed_places(op, qubits)
         is_misplaced = any(places[qubit] not in allowed[qubit] for qubit in allowed)
-        if target.errors or is_misplaced or not all(target.is_usable(places[a], places[b]) for a, b in pairs):
+        if (
+            target.errors
+            or has_speeds
+            or is_misplaced
+            or not all(target.is_usable(places[a], places[b]) for a, b in pairs)
+        ):
             places = self._searched(op, qubits, fixed, len(pairs), allowed)
         for qubit, home in zip(qubits.virtual, places, strict=False):
             qubit.home = IntAttr(home)

@@ -46,7 +46,8 @@ class RouteQubits(ModulePass):
     construct where that is cheaper, and always under `@openqasm.noswap`. A physical qubit that the program names is
     never swapped. The work grows as the square of `trials`; the `objective` is `gates` or `duration`. With `optimize`
     it reorders gates that commute, writes bridges, and moves into |0⟩ with two CNOTs; it then counts on
-    resynthesize-blocks to merge a swap with the gate before it.
+    resynthesize-blocks to merge a swap with the gate before it. No swap overtakes a
+    barrier or a delay on its qubits; and with `given_layout`, nor what a qubit does before it first meets another.
 
         cx %a, %c  (on a line a, b, c)    ->    swap %p0, %p1; cx %p1, %p2
     """
@@ -55,8 +56,10 @@ class RouteQubits(ModulePass):
     trials: int = 2
     objective: str = "gates"
     optimize: bool = False
+    given_layout: bool = False
 
-    def _routed(self, op: ModuleOp, physical: PhysicalQubits, places: list[int], gates: int) -> list[int]:
+    def _routed(self, op: ModuleOp, physical: PhysicalQubits, places: list[int], gates: int) -> list[list[int]]:
+        """The first layout and the last."""
         from qstrata.transforms.mapping.chip import Chip
         from qstrata.transforms.mapping.router import Router
         from qstrata.transforms.mapping.searches import Searcher
@@ -65,15 +68,17 @@ class RouteQubits(ModulePass):
         target, qubits, kept = target_of(op), physical.qubits, Calibrations(op).own
         optimizes = self.optimize and not kept
         is_empty_zero, zeros = qubits.known_zeros(op, target) if optimizes else (False, range(0))
-        avoided = places_to_avoid(target, allowed_places(op, qubits), places, qubits.count)
+        avoided = places_to_avoid(
+            target, allowed_places(op, qubits), places, qubits.count, self.objective == "duration"
+        )
         chip = Chip(target, places, set(qubits.pinned.values()), qubits.count, avoided)
         units = Units(op.body.block, qubits, kept, optimizes)
         searcher = Searcher(
             chip, qubits.count, gates, self.trials, _CARE_FOR_ERRORS, self.objective == "duration", is_empty_zero
         )
-        router = Router(searcher, physical, [chip.numbers[place] for place in places], zeros)
+        router = Router(searcher, physical, [chip.numbers[place] for place in places], zeros, self.given_layout)
         router.route(units, op.body.block)
-        return [chip.physical[place] for place in router.layout.places]
+        return [[chip.physical[place] for place in layout.places] for layout in (router.first, router.layout)]
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         check_options(self.name, self.trials, self.objective)
@@ -85,7 +90,8 @@ class RouteQubits(ModulePass):
         homes = [qubit.home.data for qubit in qubits.virtual if qubit.home is not None]
         places, physical = [*homes, *qubits.pinned.values()], PhysicalQubits(op.body.block, qubits)
         if gates := _gates_if_routed(qubits, places, target):
-            places = self._routed(op, physical, places, gates)
+            first, places = self._routed(op, physical, places, gates)
+            homes = first[: len(homes)]
         else:
             physical.rename(qubits.ops, places)
         physical.finish()

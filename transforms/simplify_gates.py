@@ -1,5 +1,6 @@
 """The simplify-gates pass."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from xdsl.ir import Block, Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
+from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
@@ -19,9 +21,11 @@ from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
 
+_LARGE = 1e3
+
 
 class DropIdentity(Pattern):
-    """Drop a gate that changes nothing but the global phase."""
+    """Drop a gate that changes nothing but the global phase, and take whole turns off a large angle."""
 
     kinds = (qasm.GateOp,)
 
@@ -33,6 +37,15 @@ class DropIdentity(Pattern):
         name, params, modifiers, defined = op.call
         if modifiers or defined or name in self.kept or None in params or ANNOTATIONS in op.attributes:
             return None
+        if any(abs(param) > _LARGE for param in params if param):
+            # A sum with such an angle would lose the other.
+            reduced = (
+                2 * math.atan2(math.sin(p / 2), math.cos(p / 2)) if abs(p) > _LARGE else p
+                for p in params
+                if p is not None
+            )
+            Builder.in_front_of(op).plain_gate(op.call._replace(params=tuple(reduced)), op.qubits)
+            return []
         period = GATES[name].period
         return [] if name in ("id", "u0") or (period and is_multiple(params[0], period, ROUNDING)) else None
 

@@ -67,8 +67,11 @@ class Chip:
         return {edge: -math.log1p(-error) for edge, error in zip(self.edges, errors, strict=True)}
 
     @cached_property
-    def typical_length(self) -> float:
-        return median(self._on_edges(self.target.coupling_duration) or [1]) or 1
+    def lengths(self) -> dict[Pair, int]:
+        """How long a gate on each coupling takes, where a typical one takes `UNIT`."""
+        durations = self._on_edges(self.target.coupling_duration)
+        typical = median(durations or [1]) or 1
+        return {edge: round(UNIT * duration / typical) for edge, duration in zip(self.edges, durations, strict=True)}
 
     def device(self, engine: Engine, care: float, is_timed: bool) -> Device:
         """`care`, from 0 to 1, is how far the price of a gate follows its error."""
@@ -79,9 +82,8 @@ class Chip:
         ]
         lengths, claims = [UNIT] * len(losses), list[list[int]]([] for _ in losses)
         if is_timed:
-            lengths = [
-                round(UNIT * length / self.typical_length) for length in self._on_edges(self.target.coupling_duration)
-            ]
+            lengths = list(self.lengths.values())
+            prices = [min(_DEAREST, price * length // UNIT) for price, length in zip(prices, lengths, strict=True)]
             at = {(self.physical[here], self.physical[there]): edge for edge, (here, there) in enumerate(self.edges)}
             for number, resource in enumerate(self.target.resources, self.size):
                 for a, b in resource.couplings if resource.kind == "exclusion" else ():

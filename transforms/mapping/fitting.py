@@ -1,6 +1,7 @@
 """Where each qubit finds its own gates, on a target that has some only on some qubits."""
 
 from collections.abc import Collection
+from statistics import median_low
 
 from xdsl.dialects.builtin import ModuleOp
 
@@ -44,14 +45,25 @@ def allowed_places(module: ModuleOp, qubits: ProgramQubits) -> dict[int, set[int
     return allowed
 
 
-def places_to_avoid(target: Target, allowed: dict[int, set[int]], taken: Collection[int], qubits: int) -> set[int]:
-    """Those that lack a gate of the program, if the others are enough for it and hang together."""
-    lacking = {
-        place for places in allowed.values() for place in range(target.qubits) if place not in places
-    }.difference(taken)
-    left = [place for place in range(target.qubits) if place not in lacking and place not in target.unusable]
-    return (
-        lacking
-        if lacking and len(left) >= qubits and len(parts_of(target.usable_neighbours, left, lacking)) == 1
-        else set()
-    )
+def _slow_places(target: Target) -> set[int]:
+    """Even their best coupling takes longer than a swap does on a typical one."""
+    best = {
+        place: min(target.coupling_duration(place, other) for other in others)
+        for place, others in enumerate(target.usable_neighbours)
+        if others
+    }
+    typical = median_low(best.values() or [0])
+    return {place for place, duration in best.items() if duration > 3 * typical}
+
+
+def places_to_avoid(
+    target: Target, allowed: dict[int, set[int]], taken: Collection[int], qubits: int, is_timed: bool
+) -> set[int]:
+    """Those that lack a gate of the program or are slow, if the others are enough for it and hang together."""
+    lacking = {place for places in allowed.values() for place in range(target.qubits) if place not in places}
+    for avoided in ([lacking | _slow_places(target)] if is_timed else []) + [lacking]:
+        avoided = avoided.difference(taken)
+        left = [place for place in range(target.qubits) if place not in avoided and place not in target.unusable]
+        if avoided and len(left) >= qubits and len(parts_of(target.usable_neighbours, left, avoided)) == 1:
+            return avoided
+    return set()

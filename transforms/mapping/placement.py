@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from random import Random
 
 from qstrata.transforms.mapping.chip import Chip
@@ -16,6 +16,7 @@ from qstrata.transforms.mapping.tasks import Pair, Task
 _EMBEDDING_STEPS = 100_000
 _EMBEDDINGS_COMPARED = 300
 _IMPOSSIBLE = 1e6
+_PACKING_STEPS = 20_000
 _MOST_GAPS_IN_A_RING = 6
 _TASKS_A_TRIAL = 400
 """Later gates hardly depend on where the qubits start."""
@@ -36,6 +37,7 @@ class Placer:
         fixed: Mapping[int, int],
         loads: Sequence[Counter[str]],
         allowed: Mapping[int, set[int]],
+        is_timed: bool,
     ) -> None:
         """`loads` counts, for each qubit, its measurements and its gates on one qubit."""
         self.allowed = {
@@ -45,6 +47,7 @@ class Placer:
         }
         self.chip, self.tasks, self.fixed, self.loads, self.qubits = chip, tasks, fixed, loads, len(loads)
         self.pairs = Counter[Pair]()
+        self.is_timed = is_timed and len(set(chip.lengths.values())) > 1
         for task in tasks:
             if task.weight:
                 self.pairs[task.pair] += task.weight
@@ -71,17 +74,21 @@ class Placer:
         return [places[qubit] for qubit in range(self.qubits)]
 
     def _loss(self, layout: Sequence[int]) -> float:
-        on_pairs = (count * self.chip.losses[layout[a], layout[b]] for (a, b), count in self.pairs.items())
+        costs: Mapping[Pair, float] = self.chip.lengths if self.is_timed else self.chip.losses
+        on_pairs = (count * costs[layout[a], layout[b]] for (a, b), count in self.pairs.items())
         return math.fsum([*on_pairs, *map(self._own_loss, range(self.qubits), layout)])
 
     def perfect(self, trials: int) -> list[int] | None:
-        plain, has_errors = self._completed({}), bool(self.chip.target.errors or self.allowed)
+        plain, places_differ = self._completed({}), bool(self.chip.target.errors or self.allowed or self.is_timed)
         found = [plain] if all(self.chip.are_coupled(plain[a], plain[b]) for a, b in self.pairs) else []
-        if self.pairs and (has_errors or not found):
-            steps, most = _EMBEDDING_STEPS * max(1, trials), _EMBEDDINGS_COMPARED * max(1, trials) if has_errors else 1
+        if self.pairs and (places_differ or not found):
+            steps, most = (
+                _EMBEDDING_STEPS * max(1, trials),
+                _EMBEDDINGS_COMPARED * max(1, trials) if places_differ else 1,
+            )
             for embedding in embeddings(self.pairs, self.chip.neighbours, self.fixed, steps, most, self.allowed):
                 found.append(self._completed(embedding))
-                if not has_errors:
+                if not places_differ:
                     break
         return min(found, key=self._loss) if len(found) > 1 else next(iter(found), None)
 
@@ -98,24 +105,46 @@ class Placer:
         near = dict.fromkeys(other for qubit in group for other in (qubit, *self.partners[qubit]))
         return [self.fixed[qubit] for qubit in near if qubit in self.fixed]
 
+    def _parts_for(self, groups: list[list[int]]) -> list[set[int]]:
+        """A connected part for each group. The fullest with room is tried first, and others if the rest fail."""
+        chip = self.chip
+        parts = [set(part) for part in parts_of(chip.neighbours, range(chip.size), chip.pinned)]
+        room = [len(part.difference(self.fixed.values())) for part in parts]
+        sizes = [sum(qubit not in self.fixed for qubit in group) for group in groups]
+
+        def options(at: int) -> list[int]:
+            near = [chip.neighbours[place] if place in chip.pinned else [place] for place in self._anchors(groups[at])]
+            fitting = (
+                n for n, part in enumerate(parts) if room[n] >= sizes[at] and not any(map(part.isdisjoint, near))
+            )
+            return sorted(fitting, key=lambda n: (-room[n], -n))
+
+        chosen, untried, furthest = list[int](), list[list[int]](), 0
+        for _ in range(len(groups) + _PACKING_STEPS):
+            if len(chosen) == len(groups):
+                return [parts[n] for n in chosen]
+            furthest = max(furthest, at := len(chosen))
+            untried += [options(at)] if len(untried) == at else []
+            if untried[at]:
+                chosen.append(untried[at].pop())
+                room[chosen[-1]] -= sizes[at]
+            elif not chosen:
+                break
+            else:
+                untried.pop()
+                room[chosen.pop()] += sizes[at - 1]
+        raise DoesNotFit(len(groups[furthest]))
+
+    @cached_property
+    def _packing(self) -> list[tuple[list[int], set[int]]]:
+        return list(zip(groups := self._groups(), self._parts_for(groups), strict=True))
+
     def rough(self, random: Random, path_steps: int = 0) -> list[int]:
         """Each group in a part that has room: around one place, or along a long path."""
         chip, places, taken = self.chip, dict(self.fixed), set(self.fixed.values())
-        parts = [set(part) for part in parts_of(chip.neighbours, range(chip.size), chip.pinned)]
-        for group in self._groups():
+        for group, part in self._packing:
             anchors, loose = self._anchors(group), [qubit for qubit in group if qubit not in places]
-            usable = [
-                part
-                for part in parts
-                if len(part - taken) >= len(loose)
-                if all(
-                    at in part or not part.isdisjoint(chip.neighbours[at] if at in chip.pinned else ())
-                    for at in anchors
-                )
-            ]
-            if not usable:
-                raise DoesNotFit(len(group))
-            free = sorted((part := min(usable, key=lambda part: len(part - taken))) - taken)
+            free = sorted(part - taken)
             starts = anchors or random.sample(free, 1)
             if path_steps and not anchors:
                 loose, is_ring = chain_of({qubit: self.partners[qubit] for qubit in group}) or (loose, False)
@@ -173,7 +202,7 @@ class Placer:
         return results[0][0].first
 
     def _scorer(self) -> Callable[[Found], float]:
-        losses = sorted(self.chip.losses.values())
+        losses = sorted(self.chip.losses.values()) or [0]
         if not (typical := losses[len(losses) // 2] or losses[-1] or bool(self.allowed)):
             return lambda found: found.score
         ends = ("first", "last") if self.allowed else ("last",)

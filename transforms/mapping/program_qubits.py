@@ -35,13 +35,13 @@ class ProgramQubits:
                         f"there is no qubit ${op.index.data}: '{target.name}' has {plural(target.qubits, 'qubit')}"
                     )
                     raise error_at(user, message)
-                if op.index.data in target.dead:
+                if op.index.data in target.unusable:
                     user = next((user for user in self.ops if op.result in user.operands), op)
                     raise error_at(user, f"qubit ${op.index.data} of '{target.name}' is dead")
                 self.numbers[op.result] = by_place.setdefault(op.index.data, len(self.virtual) + len(by_place))
         self.pinned = {number: place for place, number in by_place.items()}
         self.count = len(self.virtual) + len(self.pinned)
-        if self.count > (room := target.qubits - len(target.unusable.difference(by_place))):
+        if self.count > (room := target.qubits - len(target.unusable)):
             message = f"the program needs {self.count} qubits, and '{target.name}' has {room}"
             message += " that work" * (room < target.qubits)
             raise error_at(self.virtual[room - len(self.pinned)], message)
@@ -52,7 +52,7 @@ class ProgramQubits:
             if qubit.home is not None:
                 if qubit.home.data in taken or qubit.home.data >= target.qubits:
                     raise error_at(qubit, f"qubit ${qubit.home.data} is taken, or is not on '{target.name}'")
-                if qubit.home.data in target.dead:
+                if qubit.home.data in target.unusable:
                     raise error_at(qubit, f"qubit ${qubit.home.data} of '{target.name}' is dead")
                 taken.add(qubit.home.data)
 

@@ -1,5 +1,6 @@
 """Writing a program again on physical qubits, with the swaps that the searches find."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
@@ -7,7 +8,7 @@ from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import is_under
+from qstrata.dialects.directives import NO_SWAP, is_under
 from qstrata.dialects.fast_ir import blocks_of
 from qstrata.dialects.locations import error_at
 from qstrata.transforms.mapping.kernel import BRIDGE, SWAP
@@ -15,7 +16,7 @@ from qstrata.transforms.mapping.layouts import Layout, shortened, swaps_in_front
 from qstrata.transforms.mapping.program_qubits import PhysicalQubits
 from qstrata.transforms.mapping.searches import Searcher
 from qstrata.transforms.mapping.tasks import Pair, Task
-from qstrata.transforms.mapping.units import NO_SWAP, Unit, Units
+from qstrata.transforms.mapping.units import Unit, Units
 from qstrata.transforms.support.loops import LOOPS, rounds_of
 
 _PAIRS_AHEAD = 30
@@ -38,13 +39,31 @@ def _pairs_from(units: Sequence[Unit], start: int) -> Iterable[Pair]:
         yield from [pair] if (pair := units[at].pair) else units[at].pairs_inside
 
 
+def _is_ready(unit: Unit) -> bool:
+    """Whether it waits for no pair."""
+    stack, seen = [unit], {unit}
+    while stack:
+        for earlier in stack.pop().after:
+            if not earlier.is_done and earlier not in seen:
+                if earlier.pair or earlier.pairs_inside:
+                    return False
+                seen.add(earlier)
+                stack.append(earlier)
+    return True
+
+
 class Router:
     def __init__(
-        self, searcher: Searcher, physical: PhysicalQubits, places: Sequence[int], zeros: Iterable[int]
+        self, searcher: Searcher, physical: PhysicalQubits, places: Sequence[int], zeros: Iterable[int], is_given: bool
     ) -> None:
-        """`zeros` are the qubits that are known to be in |0⟩ until they are used."""
+        """`zeros` are known to be in |0⟩ until they are used. A layout that `is_given` holds as long as it can."""
         self.searcher, self.chip, self.physical = searcher, searcher.chip, physical
-        self.layout, self.zeros = Layout(places), set(zeros)
+        self.layout, self.zeros = Layout(places), set(() if is_given else zeros)
+        self.first, self.is_given = Layout(places), is_given
+        """It follows the swaps that cost nothing because they come before all else."""
+        self._used: set[int] = set()
+        self._anchored: list[dict[int, deque[Unit]]] = []
+        """For each block that is being routed, the outermost first."""
 
     def _is_zero(self, place: int) -> bool:
         qubit = self.layout.holders.get(place)
@@ -52,6 +71,7 @@ class Router:
 
     def _gates(self, builder: Builder, cause: Operation, gates: Iterable[tuple[str, int, int]]) -> None:
         for name, *places in gates:
+            self._used.update(places)
             builder.plain_gate(qasm.GateCall(name), [self._value(place, cause) for place in places])
 
     def _value(self, place: int, cause: Operation) -> SSAValue:
@@ -65,7 +85,21 @@ class Router:
                 self._gates(builder, cause, [("swap", *swap)] * is_needed)
             elif not self._is_zero(full):
                 self._gates(builder, cause, [("cx", full, other), ("cx", other, full)])
+            elif len(self._anchored) == 1 and self._used.isdisjoint(swap):
+                self.first.swap(*swap)
             self.layout.swap(*swap)
+
+    def _swap_for(self, served: Unit, units: Units, block: Block, swaps: Iterable[Pair]) -> None:
+        """What is anchored to a qubit earlier in the program is written before it moves."""
+        cause = served.ops[-1]
+        for swap in swaps:
+            for qubit in (self.layout.holders[place] for place in swap if place in self.layout.holders):
+                queue = self._anchored[-1][qubit]
+                while queue and (queue[0].is_done or (queue[0].number < served.number and _is_ready(queue[0]))):
+                    if not (unit := queue.popleft()).is_done:
+                        self._prepare(unit, units, block)
+                        self._write(unit, units, block)
+            self._swap(Builder(block, cause.location, units.end), cause, [swap])
 
     def _prepare(self, unit: Unit, units: Units, block: Block) -> None:
         """Write all that a unit must come after."""
@@ -80,6 +114,7 @@ class Router:
     def _write(self, unit: Unit, units: Units, block: Block) -> None:
         unit.is_done, places = True, self.layout.places
         self.zeros.difference_update(unit.qubits)
+        self._used.update(places[qubit] for qubit in unit.qubits)
         assert unit.pair is None or self.chip.are_coupled(places[unit.pair[0]], places[unit.pair[1]])
         fast_ir.move(unit.ops, block, units.end)
         physical = {qubit: self.chip.physical[places[qubit]] for qubit in unit.qubits}
@@ -122,17 +157,16 @@ class Router:
             if kind == SWAP:
                 waiting.append((first, second))
             elif (unit := listed[first]).pair:
-                builder = Builder(block, unit.ops[-1].location, units.end)
-                self._swap(builder, unit.ops[-1], waiting)
+                self._swap_for(unit, units, block, waiting)
                 swaps += waiting
                 waiting.clear()
                 self._prepare(unit, units, block)
                 if kind == BRIDGE:
-                    self._bridge(unit, second, builder)
+                    self._bridge(unit, second, Builder(block, unit.ops[-1].location, units.end))
                 else:
                     self._write(unit, units, block)
         # Swaps after the last gate serve only what comes later, or undo a swap of the program's own.
-        self._swap(Builder(block, paired[-1][0].ops[-1].location, units.end), paired[-1][0].ops[-1], waiting)
+        self._swap_for(paired[-1][0], units, block, waiting)
         return swaps + waiting
 
     def _construct(self, unit: Unit, units: Units, block: Block) -> list[Pair]:
@@ -140,7 +174,7 @@ class Router:
         self._require_reach(unit.pairs_inside, op)
         if not isinstance(op, timing.DurationOfOp):
             swaps = swaps_in_front(self.searcher, self.layout, unit.pairs_inside, _weight_inside(op))
-            self._swap(Builder(block, op.location, units.end), op, swaps)
+            self._swap_for(unit, units, block, swaps)
         places = self.layout.places
         if is_under(op, NO_SWAP) and not all(self.chip.are_coupled(places[a], places[b]) for a, b in unit.pairs_inside):
             message = f"no layout on '{self.chip.target.name}' was found to couple these qubits"
@@ -158,7 +192,9 @@ class Router:
             made.append(self.route(units.inner(inner), inner))
         if isinstance(op, timing.Enclosure):
             return swaps + made[0]
+        self._anchored.append({})
         meeting = [] if isinstance(op, timing.DurationOfOp) else self._meet(op, entry, made)
+        self._anchored.pop()
         self.layout = entry.after(meeting)
         return swaps + meeting
 
@@ -175,6 +211,7 @@ class Router:
     def route(self, units: Units, block: Block) -> list[Pair]:
         """Give the swaps that lead from the layout at the start of a block to that at its end."""
         swaps, start = list[Pair](), 0
+        self._anchored.append(units.anchored(self.is_given and not self._anchored))
         for at, unit in enumerate(units.units):
             if unit.pairs_inside:
                 swaps += self._stretch(units, block, start, at)
@@ -184,4 +221,5 @@ class Router:
         for unit in units.units:
             if not unit.is_done:
                 self._write(unit, units, block)
+        self._anchored.pop()
         return swaps

@@ -1,5 +1,6 @@
 """A block as the router sees it: runs of gates on one pair, what each must wait for, and what commutes."""
 
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from xdsl.ir import Block, Operation
 from xdsl.traits import IsTerminator
 
 from qstrata.dialects import qasm, timing
-from qstrata.dialects.directives import is_under
+from qstrata.dialects.directives import ANNOTATIONS, region_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.gates import GATES, Step
 from qstrata.dialects.semantics import is_pure
@@ -21,14 +22,14 @@ from qstrata.transforms.support.wires import is_declaration
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.parities import Values
 
-NO_SWAP = "openqasm.noswap"
 _ONE_QUBIT_TIME = UNIT // 2
+_WALLS = (qasm.BarrierOp, timing.DelayOp, timing.WaitOp, timing.Enclosure)
 
 
 class Unit:
     """Ops that are written out together. With none, it stands for a group of units that commute."""
 
-    __slots__ = ("after", "groups", "is_done", "ops", "pair", "pairs_inside", "qubits", "steps")
+    __slots__ = ("after", "groups", "is_done", "number", "ops", "pair", "pairs_inside", "qubits", "steps")
 
     def __init__(self, ops: list[Operation], qubits: list[int], steps: list[Step]) -> None:
         self.ops, self.qubits, self.steps = ops, qubits, steps
@@ -37,7 +38,7 @@ class Unit:
         """Of a construct, or of the statement under `@openqasm.noswap` that this is part of."""
         self.after: list[Unit] = []
         self.groups: list[int] = []
-        self.is_done = False
+        self.is_done, self.number = False, -1
 
 
 class _Group(NamedTuple):
@@ -116,8 +117,8 @@ class Units:
             )
             unit.pair = self.qubits.pair_of(op) if len(qubits) > 1 else None
             unit.pairs_inside = list(filter(None, map(self.qubits.pair_of, inside)))
-            if unit.pair and op.attributes and is_under(op, NO_SWAP):
-                (pairs := rigid.setdefault(op.location, [])).append(unit.pair)
+            if (unit.pair or unit.pairs_inside) and op.attributes and (region := region_of(op)):
+                (pairs := rigid.setdefault(region, [])).extend([unit.pair] if unit.pair else unit.pairs_inside)
                 unit.pairs_inside = pairs
             yield unit
 
@@ -147,6 +148,7 @@ class Units:
     def _link_qubits(self) -> None:
         groups: dict[int, _Group] = {}
         for number, unit in enumerate(self.units):
+            unit.number = number
             for wire, axis in zip(self._wires(unit), _axes(unit) + self._on_values.get(unit, ""), strict=True):
                 if (group := groups.get(wire)) is None or axis == "-" or axis != group.axis:
                     group = groups[wire] = _Group(axis, number, Unit([], [], []), [group.members] if group else [])
@@ -156,6 +158,17 @@ class Units:
 
     def _wires(self, unit: Unit) -> list[int]:
         return [*unit.qubits, self.qubits.count] if unit in self._on_values else unit.qubits
+
+    def anchored(self, at_first: bool) -> dict[int, deque[Unit]]:
+        """For each qubit, what a later swap must not overtake: all from a wall, or the start, to its next pair."""
+        found, is_held = defaultdict[int, deque[Unit]](deque), defaultdict[int, bool](lambda: at_first)
+        for unit in self.units:
+            is_wall = isinstance(unit.ops[0], _WALLS) or ANNOTATIONS in unit.ops[0].attributes
+            for qubit in unit.qubits:
+                is_held[qubit] = not (unit.pair or unit.pairs_inside) and (is_wall or is_held[qubit])
+                if is_held[qubit]:
+                    found[qubit].append(unit)
+        return found
 
     def tasks(self, units: list[Unit]) -> list[tuple[Unit, Task]]:
         """For those of some units in a row that the kernel must know of."""

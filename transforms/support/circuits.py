@@ -11,6 +11,8 @@ from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import operands_of, ops_in
 from qstrata.dialects.gates import GATES, Step
+from qstrata.target.embedding import has_target, target_of
+from qstrata.transforms.mapping.graphs import parts_of
 from qstrata.transforms.support.angles import angles_of, emit_step
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.wires import Wire, program_ops, wire_of, wires_of
@@ -88,6 +90,7 @@ def losing_phase(items: list[Item], kept: frozenset[str]) -> list[tuple[bool, ..
 def spare_qubits(module: ModuleOp) -> list[SSAValue]:
     """Those that a gate may borrow: the virtual ones, unless the program cares when or how they are driven.
 
+    There are none if all would not fit in one connected part of the target.
     They are moved to the top of the module, where every gate can reach them.
     """
     ops = program_ops(module.body.block)
@@ -95,6 +98,10 @@ def spare_qubits(module: ModuleOp) -> list[SSAValue]:
     if Calibrations(module).own or any(type(op) in cares or op.name == "func.call" for op in ops):
         return []
     qubits = [op for op in ops if type(op) is qasm.QubitOp]
+    if has_target(module) and not (target := target_of(module)).is_complete:
+        parts = parts_of(target.usable_neighbours, range(target.qubits), target.unusable)
+        if max(map(len, parts), default=0) < len(qubits):
+            return []
     top = module.body.block
     for op in reversed(qubits):
         fast_ir.detach(op)

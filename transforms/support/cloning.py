@@ -1,11 +1,12 @@
 """Copying ops with some values known, which folds them on the way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from xdsl.ir import Block, Operation, Region, SSAValue
+from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
 
 from qstrata.dialects import classical, qasm
 from qstrata.dialects.builder import FALSE, Builder
+from qstrata.dialects.directives import ANNOTATIONS, REGION, region_of
 from qstrata.dialects.fast_ir import operands_of, ops_in, result_of
 from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of
 from qstrata.transforms.support.wires import wire_of
@@ -23,6 +24,8 @@ class Cloner:
 
     def __init__(self) -> None:
         self.values: dict[SSAValue, Value] = {}
+        self._copy: tuple[object, int] = None, 0
+        """Where the first copy of a body was made, and how many there are."""
 
     def get(self, value: Value) -> Value:
         return value if isinstance(value, Constant) else self.values.get(value, value)
@@ -32,13 +35,21 @@ class Cloner:
 
     def copy_body(self, block: Block, builder: Builder) -> list[Value]:
         """Copy a block but for its terminator, and give what that passes on."""
+        self._copy = self._copy[0] or builder.location, self._copy[1] + 1
+        return self._copy_ops(block, builder)
+
+    def _attributes(self, op: Operation) -> Mapping[str, Attribute]:
+        region = region_of(op, *self._copy) if op.attributes else None
+        return op.attributes if region is None else op.attributes | {REGION: region}
+
+    def _copy_ops(self, block: Block, builder: Builder) -> list[Value]:
         *ops, terminator = ops_in(block)
         for op in ops:
             self.copy(op, builder)
         return [self.get(operand) for operand in operands_of(terminator)]
 
     def copy(self, op: Operation, builder: Builder) -> None:
-        builder.location, builder.attributes = op.location, op.attributes
+        builder.location, builder.attributes = op.location, self._attributes(op)
         if isinstance(op, qasm.GateOp):
             self._copy_gate(op, builder)
         elif is_constant_op(op) and (known := constant_of(result_of(op))) is not None:
@@ -50,7 +61,7 @@ class Cloner:
             register, index = map(self.get, operands_of(op))
             self.values[op.result] = builder.select_qubit(builder.materialize(register), index)
         elif (taken := self._branch_taken(op)) is not None:
-            self.bind(op.results, self.copy_body(taken, builder))
+            self.bind(op.results, self._copy_ops(taken, builder))
         else:
             self._copy_whole(op, builder)
 
@@ -64,6 +75,8 @@ class Cloner:
     def _branch_taken(self, op: Operation) -> Block | None:
         if not isinstance(op, classical.IfOp) or (known := constant_of(self.get(op.condition))) is None:
             return None
+        if ANNOTATIONS in op.attributes:
+            return None  # Folding hands them down.
         block = op.regions[not known.value].block
         return block if isinstance(block.last_op, classical.YieldOp) else None
 
@@ -80,7 +93,7 @@ class Cloner:
             regions.append(Region(blocks))
         operands = [self.get(operand) for operand in operands_of(op)]
         copy = builder.create(type(op), operands, op.result_types, op.properties, regions)
-        copy.attributes.update(op.attributes)
+        copy.attributes.update(self._attributes(op))
         self._name_after(op.results, copy.results)
 
     def _name_after(self, originals: Sequence[SSAValue], copies: Sequence[SSAValue]) -> None:

@@ -9,18 +9,20 @@ from xdsl.ir import Block, Operation, SSAValue
 from qstrata.dialects import classical, qasm, timing
 from qstrata.dialects.arithmetic import signed
 from qstrata.dialects.builder import Builder, fold, index_constant
-from qstrata.dialects.directives import annotate, annotations_of, limits_of
+from qstrata.dialects.directives import NO_SWAP, annotate, annotations_of, is_under, limits_of
 from qstrata.dialects.fast_ir import operands_of, ops_in, result_of
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import GATES, Angle, Step
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of
+from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.angles import angle_of, angles_of, emit_step, value_of
 from qstrata.transforms.support.cloning import SAME_QUBIT_TWICE
 from qstrata.transforms.support.loops import counter_values
 from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
+from qstrata.transforms.synthesis.one_qubit import Basis
 
 _MOST_GATES_REPEATED = 1000
 """A longer integer power stays a loop."""
@@ -41,6 +43,9 @@ class Expander:
         self.spare, self._is_controlled = spare, False
         self.definitions = {op.sym_name.data: op for op in ops_in(module.body.block) if type(op) is qasm.DefineOp}
         self.kept = kept
+        self._has_few_angles = (
+            bool(spare) and has_target(module) and not Basis(target_of(module).gate_names).is_universal
+        )
         self._known: dict[tuple[str, tuple[Angle, ...], bool], Circuit] = {}
         self._open: list[str] = []
         self._spent = 0
@@ -55,7 +60,8 @@ class Expander:
         self._op, self._builder = op, Builder.in_front_of(op)
         call, count = op.call, op.call.run_time_operands
         operands = operands_of(op)
-        self._spare = self.spare if all(isinstance(q.owner, qasm.QubitOp) for q in operands[count:]) else ()
+        is_free = self.spare and all(isinstance(q.owner, qasm.QubitOp) for q in operands[count:])
+        self._spare = self.spare if is_free and not is_under(op, NO_SWAP) else ()
         if open_it:
             circuit = self._definition(call.name, angles_of(call.params, operands), True)
             self._emit(modifiers.relabel(circuit, operands[count:]), self._builder)
@@ -70,7 +76,7 @@ class Expander:
     def _emit(self, circuit: Circuit, builder: Builder) -> None:
         for item in circuit:
             if isinstance(item, Term):
-                for step in modifiers.steps_of(item, self._spare):
+                for step in modifiers.steps_of(item, self._spare, self._has_few_angles):
                     emit_step(builder, step)
             elif isinstance(item, Repeat):
                 self._emit_repeat(item, builder)

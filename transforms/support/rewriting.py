@@ -9,7 +9,7 @@ from xdsl.pattern_rewriter import PatternRewriter, RewritePattern
 
 from qstrata.dialects import classical, fast_ir
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import ANNOTATIONS, annotate, annotations_of
+from qstrata.dialects.directives import ANNOTATIONS, REGION, annotate, annotations_of, region_of
 from qstrata.dialects.fast_ir import blocks_of
 from qstrata.dialects.semantics import Value, is_pure
 
@@ -38,10 +38,12 @@ def handing_down(op: Operation) -> Iterator[None]:
     """Give an op's annotations to the statements that are built in front of it meanwhile."""
     previous = op.prev_op
     yield
-    heir, texts = op.prev_op, annotations_of(op)
+    heir, texts, region = op.prev_op, annotations_of(op), region_of(op)
     while texts and heir is not None and heir is not previous:
         if not is_pure(heir) and not isinstance(heir, classical.LoadOp):
             annotate(heir, texts)
+            if region is not None:
+                heir.attributes[REGION] = region
         heir = heir.prev_op
 
 

@@ -93,6 +93,15 @@ class NativeGates:
             self._bases[place] = Basis(names, costs if platform else None, min(angle_costs, default=1))
         return self._bases[place]
 
+    def require(self, op: Operation) -> None:
+        """A target that lists a measurement or a reset for some qubits has it on no others."""
+        name, target = op.name.removeprefix("qasm."), self.target
+        if target.is_uniform or target.platform or name not in target.gate_names or target.family:
+            return
+        numbers = numbers_of(fast_ir.operands_of(op))
+        if numbers and not target.has_gate(name, numbers) and not self.calibrations.program_serves(name, (), numbers):
+            raise error_at(op, f"'{target.name}' has no '{name}' on ${numbers[0]}")
+
     def refuse(self, op: Operation, name: str, qubits: tuple[SSAValue, ...]) -> Exception:
         numbers = numbers_of(qubits)
         where = "" if numbers is None else " on " + ", ".join(f"${number}" for number in numbers)
@@ -137,6 +146,8 @@ class Translator:
                 self._translate(op)
             elif self.runs:
                 self._flush_all(wires_of(op), op)
+            if type(op) in (qasm.MeasureOp, qasm.ResetOp):
+                self.native.require(op)
         last = self.block.last_op
         self._flush_all(None, last if last is not None and last.has_trait(IsTerminator) else None)
 
@@ -219,7 +230,7 @@ class Translator:
         basis, euler = self.native.basis(step.qubits[0]), GATES[step.name].euler
         assert euler is not None
         if any(isinstance(param, Linear) for param in step.params):
-            rotations = basis.for_angles(*euler(*step.params)[:3], self.slack)
+            rotations = basis.for_angles(*euler(*step.params)[:3], ROUNDING)
         else:
             rotations, error = self._synthesized(basis, ((step.name, step.params),)) or (None, 0.0)
             self.spent.append(error)

@@ -5,9 +5,9 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from qstrata.dialects.gates import GATES, Angle, Step
-from qstrata.transforms.synthesis.controlled import controlled_gate, controlled_phase, multiplexed_rotation
+from qstrata.transforms.synthesis.controlled import about_axis, controlled_gate, controlled_phase, multiplexed_rotation
 from qstrata.transforms.synthesis.linear import Linear
-from qstrata.transforms.synthesis.toffolis import Qubit, on, on_qubits, with_clean
+from qstrata.transforms.synthesis.toffolis import Qubit, on, on_qubits, with_clean, with_one_borrowed
 
 Controls = tuple[tuple[Qubit, int], ...]
 """Qubits, each with the state in which it lets a gate act."""
@@ -243,26 +243,36 @@ def qubits_in(terms: list[Term]) -> list[Qubit]:
     return list(dict.fromkeys(qubit for term in terms for qubit in _qubits_of(term)))
 
 
-def steps_of(term: Term, spare: Sequence[Qubit] = ()) -> list[Step]:
-    """A term as gates of the table, up to a global phase. It may borrow those spare qubits that it does not act on."""
+def steps_of(term: Term, spare: Sequence[Qubit] = (), by_toffolis: bool = False) -> list[Step]:
+    """A term as gates of the table, up to a global phase. It may borrow those spare qubits that it does not act on.
+
+    `by_toffolis` avoids the small angles of cheaper circuits for a Pauli gate, if there is a qubit to borrow.
+    """
     if not term.controls:
         return [] if term.step.name == "gphase" else [term.step]
     if any(not state for _, state in term.controls):
         flips = [Step("x", (), (qubit,)) for qubit, state in term.controls if not state]
-        return [*flips, *steps_of(term._replace(controls=tuple((q, 1) for q, _ in term.controls)), spare), *flips]
+        return [
+            *flips,
+            *steps_of(term._replace(controls=tuple((q, 1) for q, _ in term.controls)), spare, by_toffolis),
+            *flips,
+        ]
     term = uncontrol(term)
     (name, params, qubits), controls = term.step, tuple(qubit for qubit, _ in term.controls)
     gate = GATES[name]
     known = _CONTROLLED_NAMES.get((name, len(controls))) or _CONTROLLED_NAMES.get((gate.canonical, len(controls)))
+    idle = list(islice((qubit for qubit in spare if qubit not in controls and qubit not in qubits), len(controls)))
+    if by_toffolis and idle and len(controls) > 2 and name in ("x", "y", "z"):
+        flip = with_one_borrowed(controls, qubits[0], idle[0])
+        return flip if name == "x" else about_axis(name, qubits[0], about_axis("x", qubits[0], flip))
     if known and not (spare and len(controls) > 3):
         return [Step(known, params, controls + qubits)]
-    idle = list(islice((qubit for qubit in spare if qubit not in controls and qubit not in qubits), len(controls)))
     if name == "gphase":
         return controlled_phase(params[0], controls, idle)
     if name == "swap":
         outer = Step("cx", (), qubits[::-1])
-        return [outer, *steps_of(term._replace(step=Step("cx", (), qubits)), spare), outer]
+        return [outer, *steps_of(term._replace(step=Step("cx", (), qubits)), spare, by_toffolis), outer]
     if gate.body:
         parts = control(_body_of(term._replace(controls=(), is_frame=False)), term.controls)
-        return [step for part in parts if isinstance(part, Term) for step in steps_of(part, spare)]
+        return [step for part in parts if isinstance(part, Term) for step in steps_of(part, spare, by_toffolis)]
     return controlled_gate(name, params, controls, qubits[0], idle)
