@@ -8,12 +8,14 @@ _MESSAGES = ("send", "recv", "sync", "extern")
 
 
 def diagram_of(trace: Trace) -> Picture:
-    signals = []
+    signals: list[Signal] = []
     for event in trace.events:
         source = f"{event.source.line}: {(event.source.text or '')[event.source.column - 1 :].strip()}"
         if event.frame is not None:
-            signals.append(
-                Signal(event.frame, event.tick, event.leaves, event.duration, event.samples, event.instruction, source)
+            # An operation of CC-Light is on the channel of each of its qubits.
+            signals += (
+                Signal(channel, event.tick, event.leaves, event.duration, event.samples, event.instruction, source)
+                for channel in event.frame.split(" ")
             )
         elif event.instruction.partition(" ")[0] in _MESSAGES:
             signals.append(Signal(event.controller, event.tick, event.tick, 0, (), event.instruction, source))

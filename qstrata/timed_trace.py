@@ -29,16 +29,14 @@ def _events(block: Block, origin: int, target: Target) -> Iterator[Event]:
         for at, inner in enumerate(blocks_of(op)):
             yield from _events(inner, start + slot.duration * (at and isinstance(op, classical.WhileOp)), target)
         if (chosen := chosen_instruction(op, target)) is not None:
-            qubits = qubit_numbers(op)
-            for signal in platform.signals_of(chosen, qubits, platform.instruction_set):
-                time, is_qumis = start + signal.offset, unit == QUMIS
-                text = (
-                    text_of([signal], signal.length)
-                    if is_qumis
-                    else f"{chosen.mnemonic or chosen.name} q{', q'.join(map(str, qubits))}"
-                )
-                length = signal.length if is_qumis else chosen.duration
-                yield Event(time, unit, text, source, signal.channel, time - chosen.lead, time, length)
+            qubits = [f"q{qubit}" for qubit in qubit_numbers(op)]
+            if unit == QUMIS:
+                for signal in chosen.signals or ():
+                    time, text = start + signal.offset, text_of([signal], signal.length)
+                    yield Event(time, unit, text, source, signal.channel, time - chosen.lead, time, signal.length)
+            else:
+                text = f"{chosen.mnemonic or chosen.name} {', '.join(qubits)}"
+                yield Event(start, unit, text, source, " ".join(qubits), start - chosen.lead, start, chosen.duration)
 
 
 def timed_trace(module: ModuleOp) -> Trace:

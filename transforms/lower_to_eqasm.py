@@ -6,7 +6,6 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
-from qstrata.diagnostics import Error
 from qstrata.dialects import fast_ir
 from qstrata.dialects.controller import listing_op
 from qstrata.dialects.locations import error_at, first_location
@@ -32,8 +31,6 @@ class LowerToEqasm(ModulePass):
     instruction_set: str | None = None
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        if self.instruction_set not in (None, CC_LIGHT, QUMIS):
-            raise Error(f"the instruction set is {CC_LIGHT} or {QUMIS}, not {self.instruction_set!r}")
         if (platform := (target := target_of(op)).platform) is None:
             raise error_at(op, f"eQASM needs an OpenQL platform as its target, and '{target.name}' is not one")
         chosen = self.instruction_set or platform.instruction_set or CC_LIGHT

@@ -6,6 +6,7 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
+from qstrata.diagnostics import Error
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.timing import set_slot, slot_of
 from qstrata.target.embedding import target_of
@@ -15,9 +16,10 @@ from qstrata.target.embedding import target_of
 class SpaceSignals(ModulePass):
     """Open a schedule where two instructions of a platform would run together on one channel.
 
-    Expects a schedule. Latencies can bring two instructions together, and a trigger can outlast its instruction.
-    All that starts later then moves by the same time, so every other constraint still holds. `instruction_set` is
-    `cc-light` or `qumis`, and by default the platform's. With none, it does nothing.
+    Expects a schedule. Latencies can bring two instructions together, a trigger can outlast its instruction, and a
+    generator that qubits share needs its buffer. All that starts later then moves by the same time, so a delay may
+    grow; a box of fixed length may not. `instruction_set` is `cc-light` or `qumis`, and by default the platform's.
+    With none, it does nothing.
 
         two `cz` of 8 cycles, whose trigger lasts 16    ->    the second starts at 17
     """
@@ -26,6 +28,8 @@ class SpaceSignals(ModulePass):
     instruction_set: str | None = None
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        if self.instruction_set not in (None, "cc-light", "qumis"):
+            raise Error(f"the instruction set is cc-light or qumis, not {self.instruction_set!r}")
         target = target_of(op)
         if target.platform is None or (chosen := self.instruction_set or target.platform.instruction_set) is None:
             return

@@ -8,6 +8,7 @@
 // CHECK-DAG: {{^}} compile {{[A-Z]}}
 // CHECK-DAG: {{^}} attach-target {{[A-Z]}}
 // CHECK-DAG: {{^}} apply-directives {{[A-Z]}}
+// CHECK-DAG: {{^}} apply-platform {{[A-Z]}}
 // CHECK-DAG: {{^}} mark-held-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} isolate-stretches {{[A-Z]}}
 // CHECK-DAG: {{^}} inline-subroutines {{[A-Z]}}
@@ -31,6 +32,7 @@
 // CHECK-DAG: {{^}} place-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} route-qubits {{[A-Z]}}
 // CHECK-DAG: {{^}} translate-basis {{[A-Z]}}
+// CHECK-DAG: {{^}} select-instructions {{[A-Z]}}
 // CHECK-DAG: {{^}} reorder-gates {{[A-Z]}}
 // CHECK-DAG: {{^}} insert-stretches {{[A-Z]}}
 // CHECK-DAG: {{^}} link-calibrations {{[A-Z]}}
@@ -41,6 +43,8 @@
 // CHECK-DAG: {{^}} resolve-stretches {{[A-Z]}}
 // CHECK-DAG: {{^}} schedule {{[A-Z]}}
 // CHECK-DAG: {{^}} decouple {{[A-Z]}}
+// CHECK-DAG: {{^}} space-signals {{[A-Z]}}
+// CHECK-DAG: {{^}} lower-to-eqasm {{[A-Z]}}
 // CHECK-DAG: {{^}} lower-to-controllers {{[A-Z]}}
 // CHECK-DAG: {{^}} compensate-latencies {{[A-Z]}}
 // CHECK-DAG: {{^}} allocate-registers {{[A-Z]}}

@@ -6,7 +6,7 @@
 // RUN: diff %t.whole.mlir %t.single.mlir
 // RUN: filecheck %s --check-prefix=STREAMS < %t.whole.mlir
 
-// PIPELINE: attach-target{target="line:3"},apply-directives,mark-held-qubits,isolate-stretches,inline-subroutines,lower-exits,lower-switches,share-variables,promote-variables,fold-constants,unroll-loops,outline-pulses,{{([a-z-]+(\{[^,]*\})?,)+}}schedule,link-calibrations,lower-to-controllers,compensate-latencies,allocate-registers,check-memory
+// PIPELINE: attach-target{target="line:3"},apply-directives,apply-platform,mark-held-qubits,isolate-stretches,inline-subroutines,lower-exits,lower-switches,share-variables,promote-variables,fold-constants,unroll-loops,outline-pulses,{{([a-z-]+(\{[^,]*\})?,)+}}schedule,link-calibrations,lower-to-controllers,compensate-latencies,allocate-registers,check-memory
 
 // STREAMS:     name = "line:3"
 // STREAMS:     controller.program @global

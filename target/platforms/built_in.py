@@ -34,6 +34,10 @@ def _cc_light(qubits: int) -> dict[str, Any]:
     ordered = [sorted(edge, key=level.__getitem__) for edge in edges]
     parked = [[b for a, b in edges if a == high and b != low and level[b] == level[low]] for high, low in ordered]
     clashes = [[at for at, (_, low) in enumerate(ordered) if low in its] for its in parked]
+    if qubits == 17:
+        # OpenQL's file keeps these apart too, although they are far from each other.
+        for edge in ((4, 7), (7, 4)):
+            clashes[edges.index(edge)].append(edges.index((16, 14)))
     maps = {"qwgs": _LEVELS[qubits], "meas_units": _FEEDLINES[qubits], "edges": clashes, "detuned_qubits": parked}
     return {
         "eqasm_compiler": "cc_light",

@@ -55,6 +55,7 @@ class Rule(NamedTuple):
     operands: tuple[int, ...] | None
     arity: int | None
     body: tuple[tuple[str, tuple[Operand, ...]], ...]
+    """A gate with no operands takes those of the gate that it replaces."""
     path: str
     """Of its JSON."""
 

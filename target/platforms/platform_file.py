@@ -34,7 +34,7 @@ class _Settings(Struct):
 
 class _File(Struct):
     hardware_settings: _Settings
-    instructions: dict[str, dict[str, Any]]
+    instructions: dict[str, Any]
     eqasm_compiler: str | dict[str, Any] | None = None
     gate_decomposition: dict[str, Any] | None = None
     resources: dict[str, Any] | None = None
@@ -96,6 +96,8 @@ def _with_trusted_matrices(instructions: list[Instruction]) -> list[Instruction]
 class _Reader:
     def __init__(self, document: JsonDocument) -> None:
         self.document, self.file = document, document.convert(_File)
+        for key in self.file.instructions:
+            document.convert(dict[str, Any], ["instructions", key])
         self.qubits, self.cycle = self.file.hardware_settings.qubit_number, self.file.hardware_settings.cycle_time
         self.instruction_set, self.rules = _instruction_set(self.file), list[Rule]()
 

@@ -27,7 +27,7 @@ class _Topology(Struct):
 
 
 class _Map(Struct):
-    connection_map: dict[int, list[int]]
+    connection_map: dict[int, Any]
 
 
 class _Instruments(Struct, forbid_unknown_fields=True):
@@ -82,8 +82,9 @@ class ResourceReader:
     def _of_cc_light(self, kind: str, path: JsonPath) -> Iterator[Resource]:
         connections, parked = self.document.convert(_Map, path).connection_map, dict[int, list[Pair]]()
         conflicts: dict[tuple[Pair, ...], None] = {}
-        for key, listed in connections.items():
+        for key in connections:
             where = [*path, "connection_map", str(key)]
+            listed = self.document.convert(list[int], where)
             if kind == "edges":
                 for other in listed:
                     pairs = {(min(pair), max(pair)) for pair in (self._pair(key, where), self._pair(other, where))}

@@ -67,9 +67,9 @@ def own_rule(document: JsonDocument, key: str, qubits: int, arity: int | None) -
     entry, path = document.data["instructions"][key], ["instructions", key]
     if "alias" in entry:
         rule = _rule(document, key, [document.convert(str, [*path, "alias"])], [*path, "alias"], qubits, arity)
-        ((name, operands),) = rule.body or [("", ())]
-        same = tuple(map(Operand, range(rule.arity or 0)))
-        return rule._replace(body=((name, operands or same),))
+        if len(rule.body) != 1:
+            raise document.error("an alias names one gate", [*path, "alias"])
+        return rule
     given: Any = entry.get("decomposition") or []
     is_one = not isinstance(given, list) or all(isinstance(line, str) for line in given)
     for at, choice in [(None, given)] if given and is_one else enumerate(given):

@@ -6,7 +6,7 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.diagnostics import Error
-from qstrata.dialects import classical
+from qstrata.dialects import classical, timing
 from qstrata.dialects.fast_ir import blocks_of, operands_of
 from qstrata.dialects.locations import place_at
 from qstrata.dialects.semantics import primitive_of
@@ -70,7 +70,9 @@ class CcLight(Stream):
         for op in ops:
             if not self.needed.isdisjoint(op.results):
                 self.location = op.location
-                if op.regions:
+                if isinstance(op, timing.Enclosure):
+                    self._pass_on(operands_of(op.body.block.last_op or op), op)
+                elif op.regions:
                     self.construct(op)
                 elif (primitive := primitive_of(op)) is not None:
                     self.words.compute(op, primitive)
@@ -96,9 +98,6 @@ class CcLight(Stream):
     def _jump(self, flag: str, label: str) -> None:
         """The two instructions after a branch run either way."""
         self.say(f"br {flag}, {label}", "nop", "nop")
-
-    def enclose(self, op: Operation) -> None:
-        self._run(op.regions[0].block, op)
 
     def repeat(self, op: classical.ForOp, rounds: int) -> None:
         if op.body.block.args[0] in self.needed:

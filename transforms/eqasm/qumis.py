@@ -23,28 +23,25 @@ class Qumis(Stream):
     def send(self, row: list[Sent], length: int) -> None:
         """Markers are cut at every change, so that no two triggers overlap."""
         starting: dict[int, list[tuple[Signal, Sent]]] = defaultdict(list)
-        changes = {0}
+        changes: set[int] = set()
         for sent in row:
             if sent.instruction.signals is None or sent.has_angle:
                 raise self.refuse(sent.op, f"'{sent.instruction.name}', which has an angle or no usable qumis_instr")
             for signal in sent.instruction.signals:
                 start = sent.time + signal.offset
                 starting[start].append((signal._replace(offset=start), sent))
-                changes.update(
-                    [start]
-                    if signal.word
-                    else [*range(start, start + signal.length, _LONGEST_TRIGGER), start + signal.length]
-                )
+                if not signal.word:
+                    changes.update([*range(start, start + signal.length, _LONGEST_TRIGGER), start + signal.length])
                 length = max(length, start + signal.length + signal.gap)
         high: list[Signal] = []
-        now = 0
-        for time, until in pairwise([*sorted(changes), length]):
+        now, next_change = 0, dict(pairwise(sorted(changes)))
+        for time in sorted(changes.union(starting)):
             new = [signal for signal, _ in starting[time]]
             high = [signal for signal in (*high, *new) if not signal.word and signal.offset + signal.length > time]
-            for signals in filter(None, ([signal for signal in new if signal.word], high)):
+            for signals in filter(None, ([signal for signal in new if signal.word], high * (time in changes))):
                 self._wait(time - now)
                 now, self.location = time, starting[time][0][1].op.location if new else self.location
-                self.say(text_of(signals, until - time))
+                self.say(text_of(signals, next_change.get(time, time) - time))
         self._wait(length - now)
 
     def repeat(self, op: classical.ForOp, rounds: int) -> None:

@@ -6,13 +6,13 @@ from xdsl.dialects.builtin import LocationAttr, ModuleOp
 from xdsl.ir import Block, Operation
 
 from qstrata.dialects import classical, qasm, timing
-from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.locations import error_at, first_location
 from qstrata.dialects.timing import slot_of
 from qstrata.target.chosen import chosen_instruction, qubit_numbers
 from qstrata.target.embedding import target_of
 from qstrata.target.platforms.model import Instruction
-from qstrata.transforms.eqasm.spacing import timed_ops
+from qstrata.transforms.eqasm.spacing import by_start, flattened
 from qstrata.transforms.support.loops import is_counted, rounds_of
 
 
@@ -71,29 +71,25 @@ class Stream:
         """Write a branch, or a loop with a condition."""
         raise self.refuse(op, "feedback")
 
-    def enclose(self, op: Operation) -> None:
-        self.block(op.regions[0].block)
-
     def construct(self, op: Operation) -> None:
         self.location = op.location
-        if isinstance(op, timing.Enclosure):
-            self.enclose(op)
-        elif isinstance(op, classical.ForOp) and is_counted(op):
+        if isinstance(op, classical.ForOp) and is_counted(op):
             self.repeat(op, rounds_of(op) or 0)
         else:
             self.decide(op)
 
     def block(self, block: Block) -> None:
-        """A construct holds every qubit, so what comes before it in the program is over when it starts."""
+        """A branch or a loop holds every qubit, so what comes before it in the program is over when it starts."""
         owner = block.parent_op() if block is self.top else block.last_op
         whole = None if owner is None else slot_of(owner)
         end, origin, row = 0 if whole is None else whole.start + whole.duration, 0, list[Sent]()
-        ops, done = ops_in(block), 0
+        listed, done = list(flattened(block)), 0
+        ops = [op for op, _ in listed]
         positions = {op: at for at, op in enumerate(ops)}
-        for op, slot in timed_ops(block):
+        for op, slot in by_start(listed):
             if (known := chosen_instruction(op, self.target)) is not None:
                 row.append(Sent(slot.start - origin + self.longest_lead - known.lead, op, known, qubit_numbers(op)))
-            elif op.regions:
+            elif op.regions and not isinstance(op, timing.Enclosure):
                 self.send(sorted(row, key=lambda sent: sent.time), slot.start - origin)
                 self.compute(ops[done : positions[op]])
                 self.construct(op)

@@ -58,6 +58,7 @@ class Rules:
         variables = (op.result for op in top if type(op) is classical.VariableOp and text_of(op.label) == BITS)
         self.bits = next(variables, None)
         self._verdicts: dict[object, bool] = {}
+        self._warned: set[str] = set()
 
     def _number(self, qubit: SSAValue) -> int | None:
         """As in OpenQL, a virtual qubit goes by its position."""
@@ -72,7 +73,7 @@ class Rules:
     def _body(self, rule: Rule, call: _Call, op: Operation) -> Iterator[_Call]:
         own = dict(zip(map(self._number, call.qubits), call.qubits, strict=True))
         for name, operands in rule.body:
-            qubits, angles = list[SSAValue](), list[float]()
+            qubits, angles = ([], []) if operands else (list(call.qubits), list(call.angles))
             for place, number, scale in operands:
                 if number is not None:
                     qubits.append(own.get(number) or self._qubit(number, op, rule))
@@ -101,14 +102,16 @@ class Rules:
         parts = self._body(rule, call, op)
         body = [leaf for part in parts for leaf in ([part] if part == call else self._expanded(part, op, depth + 1))]
         if (key := (rule.path, call.angles, tuple(map(self._number, call.qubits)))) not in self._verdicts:
-            is_first = not any(
-                isinstance(known, tuple) and known[0] == rule.path and not verdict
-                for known, verdict in self._verdicts.items()
-            )
             self._verdicts[key] = _is_exact(call, body)
-            if is_first and not self._verdicts[key]:
-                warn(f"the platform's rule at {rule.path} does not make '{call.name}', so it is not used", place_of(op))
-        return body if self._verdicts[key] else [call]
+        if self._verdicts[key]:
+            return body
+        if rule.path not in self._warned:
+            self._warned.add(rule.path)
+            warn(f"the platform's rule at {rule.path} does not make '{call.name}', so it is not used", place_of(op))
+        if not depth and isinstance(op, qasm.GateOp) and not op.call.defined:
+            # Without its name, the gate does not meet the rule again in a later pass.
+            op.attributes.pop(INSTRUCTION, None)
+        return [call]
 
     def apply(self, op: Operation, name: str, beside: Sequence[Operation]) -> bool:
         """Tell whether a rule has replaced an op, with the changes of basis beside it."""
