@@ -11,7 +11,7 @@ from qstrata.dialects.builder import Builder, index_constant
 from qstrata.dialects.classical.types import width_of
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import escape
-from qstrata.dialects.openql_names import INSTRUCTION, meaning_of
+from qstrata.dialects.openql_names import INSTRUCTION, WRITTEN_NAME, meaning_of
 from qstrata.dialects.semantics import Value
 
 
@@ -34,7 +34,9 @@ class NamedGates:
         symbol, is_new = self.fresh_symbol(name, (angles, qubits), True)
         if is_new:
             properties = {"sym_name": StringAttr(symbol), "params": IntAttr(angles), "qubits": IntAttr(qubits)}
-            Builder(self.top, builder.location, self.top.first_op).create(qasm.OpaqueOp, properties=properties)
+            op = Builder(self.top, builder.location, self.top.first_op).create(qasm.OpaqueOp, properties=properties)
+            if symbol != escape(name):
+                op.attributes[WRITTEN_NAME] = StringAttr(escape(name))
         return symbol
 
     def apply(

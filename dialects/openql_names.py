@@ -18,6 +18,8 @@ are such.
 """
 MATRIX = "qasm.matrix"
 """On an opaque gate: the real and imaginary parts of its entries, which only the interpreter reads."""
+WRITTEN_NAME = "openql.name"
+"""On an opaque gate whose name was taken by one with other operands."""
 KEEP = "openql.keep"
 SUBCIRCUIT, DISPLAY, ERROR_MODEL = "cqasm.subcircuit", "cqasm.display", "cqasm.error_model"
 BITS = "b"

@@ -1,9 +1,11 @@
 """A module as the straight line of statements that cQASM has."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from xdsl.dialects.builtin import ModuleOp
+from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.backends.cqasm.conditions import (
@@ -17,6 +19,7 @@ from qstrata.backends.cqasm.conditions import (
     evaluate,
     readings_of,
 )
+from qstrata.diagnostics import Error
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.arithmetic import wrap
 from qstrata.dialects.classical.control import counter_range
@@ -24,12 +27,13 @@ from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.directives import limits_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at, text_of
-from qstrata.dialects.openql_names import instruction_of
+from qstrata.dialects.openql_names import WRITTEN_NAME, instruction_of
 from qstrata.dialects.semantics import Constant, arguments_of, constant_of, is_constant_op, primitive_of
 
 _SILENT = (qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, qasm.RegisterOp, pulse.CalibrationOp, pulse.SequenceOp)
 _SILENT += (pulse.DeclareFrameOp, timing.SyncOp, timing.NopOp, classical.ExternOp)  # type: ignore[assignment]
 _ACTING = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, pulse.CallOp)
+_MOST_OPS_UNROLLED_FOR_A_VALUE = 1000
 
 
 class Statement(NamedTuple):
@@ -44,13 +48,38 @@ class Statement(NamedTuple):
     """For a loop: the start of a part that is repeated so often, or with 1, its end."""
 
 
+def _loops_beside_others(top: Block) -> set[Operation]:
+    """Those during which other ops start. A repeated sub-circuit would repeat these too."""
+    starts = sorted(
+        (slot.start, at)
+        for at, op in enumerate(ops_in(top))
+        if (type(op) in _ACTING or op.regions) and (slot := timing.slot_of(op)) is not None
+    )
+    found, busy_until, ops = set[Operation](), 0, list(ops_in(top))
+    for (start, at), (following, _) in zip(starts, [*starts[1:], (math.inf, 0)], strict=False):
+        slot = timing.slot_of(op := ops[at])
+        end = start + (slot.duration if slot and op.regions else 0)
+        if isinstance(op, classical.ForOp) and (following < end or start < busy_until):
+            found.add(op)
+        busy_until = max(busy_until, end)
+    return found
+
+
 class Flattening:
     def __init__(self, module: ModuleOp, has_repeats: bool, has_conditions: bool) -> None:
         self.top, self.has_repeats, self.has_conditions = module.body.block, has_repeats, has_conditions
         self.limits, self.values, self.statements = limits_of(module), dict[SSAValue, Any](), list[Statement]()
+        self.keeps_bases = timing.slot_of(module) is not None
+        """Whether `measure_x` and the like stay whole. Only in a schedule, as QX leaves a wrong state after them."""
         self.outputs: dict[str, tuple[Operation, Any]] = {}
         ops = ops_under(self.top)
         self.values.update((op.result, op.index.data) for op in ops if isinstance(op, qasm.PhysicalOp))
+        self.written_names = {
+            op.sym_name.data: name.data
+            for op in ops
+            if isinstance(op, qasm.OpaqueOp) and isinstance(name := op.attributes.get(WRITTEN_NAME), StringAttr)
+        }
+        self._beside_others = _loops_beside_others(self.top)
         taken = set(self.values.values())
         free = (number for number in range(len(ops) + len(taken)) if number not in taken)
         self.values.update((op.result, next(free)) for op in ops if isinstance(op, qasm.QubitOp))
@@ -98,7 +127,7 @@ class Flattening:
         reading = Reading(qubits[0]) if op.results else None
         self.values.update(dict.fromkeys(op.results, reading))
         numbers = tuple(evaluate(number, {}, {}) for number in numbers)
-        for cube in cubes if instruction_of(op) != "" else ():
+        for cube in cubes if instruction_of(op) != "" or not self.keeps_bases else ():
             if cube and not self.has_conditions:
                 raise error_at(op, "cQASM 3 has no feedback, since QX has none")
             self.statements.append(Statement(op, time, qubits, numbers, cube, reading))
@@ -126,18 +155,28 @@ class Flattening:
         carried, slot = given[3:], timing.slot_of(body.last_op)
         length, inside = slot.start if slot else 0, ops_under(body)
         is_plain = not any(isinstance(inner, classical.IfOp) for inner in inside) and body.args[0].first_use is None
-        is_plain = is_plain and all(map(is_word, op.result_types))
-        if not (self.has_repeats and is_plain and op.parent is self.top and len(rounds) > 1):
-            for at, count in enumerate(rounds):
-                self.values.update(zip(body.args, [wrap(count, 64), *carried], strict=True))
-                carried = self._run(body, time + at * length, tests)
-            return carried
-        # One round stands for all. A bit that it leaves alone keeps its value, and one that it measures is the last.
+        is_plain = is_plain and all(map(is_word, op.result_types)) and op not in self._beside_others
+        if self.has_repeats and is_plain and op.parent is self.top and len(rounds) > 1:
+            before, is_short = len(self.statements), len(rounds) * len(inside) <= _MOST_OPS_UNROLLED_FOR_A_VALUE
+            # One round cannot stand for all if a gate needs a value of the round before. Other faults come again below.
+            with suppress(Error):
+                results = self._repeated(op, len(rounds), carried, time, length)
+                if not is_short or all(r.qubit is not None for result in results for r in readings_of(result)):
+                    return results
+            del self.statements[before:]
+        for at, count in enumerate(rounds):
+            self.values.update(zip(body.args, [wrap(count, 64), *carried], strict=True))
+            carried = self._run(body, time + at * length, tests)
+        return carried
+
+    def _repeated(self, op: classical.ForOp, rounds: int, carried: list[Any], time: int, length: int) -> list[Any]:
+        """One round stands for all. A bit that it leaves alone keeps its value, and one it measures is the last."""
+        body = op.body.block
         widths = [width_of(type_) for type_ in op.result_types]
         unknown = [Word(Reading() for _ in range(width)) for width in widths]
         self.values.update(zip(body.args[1:], unknown, strict=True))
-        self.statements.append(Statement(op, time, rounds=len(rounds)))
-        results = self._run(body, time, tests)
+        self.statements.append(Statement(op, time, rounds=rounds))
+        results = self._run(body, time, ())
         self.statements.append(Statement(op, time + length, rounds=1))
         return [
             Word(

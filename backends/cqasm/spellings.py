@@ -1,13 +1,15 @@
 """An op as a name of cQASM, with its angles."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from xdsl.dialects.builtin import StringAttr
+from xdsl.ir import Operation
 
-from qstrata.backends.cqasm.flattening import Statement
+from qstrata.backends.cqasm.flattening import Flattening, Statement
 from qstrata.dialects import pulse, qasm
-from qstrata.dialects.gates import GATES
+from qstrata.dialects.gates import GATES, matrix2
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.dialects.openql_names import instruction_of, meaning_of
 
@@ -40,7 +42,17 @@ def real_text(number: float) -> str:
     return mantissa + ".0" * ("." not in mantissa) + e + exponent
 
 
-def spelling_of(statement: Statement, version: int) -> Spelling:
+def _as_instruction(op: Operation, name: str, angles: Sequence[float]) -> tuple[str, Sequence[float]]:
+    """The platform's fixed gate that was chosen for a gate on one qubit, if it does the same."""
+    meaning = meaning_of(instruction_of(op) or "")
+    if not meaning or meaning.gate not in GATES or meaning.takes_angle or GATES[name].qubits * meaning.qubits != 1:
+        return name, angles
+    entries = zip(matrix2(name, tuple(angles)), matrix2(meaning.gate, meaning.params), strict=True)
+    is_same = abs(sum(own * other.conjugate() for own, other in entries)) > 2 - 1e-14
+    return (meaning.gate, meaning.params) if is_same else (name, angles)
+
+
+def spelling_of(statement: Statement, version: int, flat: Flattening) -> Spelling:
     op = statement.op
     source = (
         op.attributes.get(qasm.LINKED)
@@ -48,16 +60,18 @@ def spelling_of(statement: Statement, version: int) -> Spelling:
         else op.properties.get("gate", StringAttr(op.name))
     )
     if isinstance(source, StringAttr) and source.data in (qasm.MeasureOp.name, qasm.ResetOp.name):
-        basis = meaning.basis if (meaning := meaning_of(instruction_of(op) or "")) else "z"
+        basis = meaning.basis if flat.keeps_bases and (meaning := meaning_of(instruction_of(op) or "")) else "z"
         if source.data == qasm.ResetOp.name:
             return Spelling(f"prep_{basis}", [], False)
         return Spelling("measure" if basis == "z" else f"measure_{basis}", [], False)
     if not isinstance(source, qasm.GateCallAttr):
         raise error_at(op, "cQASM has no pulses")
     (name, params, modifiers, defined), given = source.data, iter(statement.numbers)
-    angles = [next(given) if param is None else param for param in params]
+    angles: Sequence[float] = [next(given) if param is None else param for param in params]
+    if not defined and not modifiers:
+        name, angles = _as_instruction(op, name, angles)
     if defined and not modifiers and version == 1:
-        written = unescape(instruction_of(op) or name)
+        written = unescape(instruction_of(op) or flat.written_names.get(name, name))
         spelt = written if written.isascii() and written.isidentifier() and not meaning_of(written.lower()) else None
     else:
         spelt = None if defined or modifiers else _NAMES.get(GATES[name].canonical, (None, None))[version > 1]

@@ -1,12 +1,14 @@
 """cQASM 1.0. A module with times is written as bundles, with `skip` between them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Operation
 
-from qstrata.backends.cqasm.conditions import Reading, bits_of, readings_of
+from qstrata.backends.cqasm.conditions import Reading, bits_of, evaluate, readings_of
 from qstrata.backends.cqasm.flattening import Flattening, Statement
 from qstrata.backends.cqasm.spellings import spelling_of
 from qstrata.diagnostics import printable, warn
@@ -34,6 +36,12 @@ def _listed(register: str, numbers: Iterable[int]) -> str:
     return f"{register}[{','.join(str(first) if first == last else f'{first}:{last}' for first, last in runs)}]"
 
 
+def _is_negation(bit: Any, held: Reading | None) -> bool:
+    if held is None:
+        return bool(bit == 1)
+    return readings_of(bit) == [held] and all(evaluate(bit, {held: state}, {}) != state for state in (0, 1))
+
+
 class _Writer:
     def __init__(self, module: ModuleOp, flat: Flattening) -> None:
         target = target_of(module) if has_target(module) else None
@@ -45,7 +53,10 @@ class _Writer:
         self.is_bare = not self.is_timed and target is not None and target.name not in CQASM_GATES
         """Native gates alone, which is what the oldest QX runs."""
         self.lines: list[str] = []
-        self.held: dict[int, Reading | None] = {}
+        self.held: dict[int, Any] = {}
+        """The value in each bit."""
+        self.flipped: set[int] = set()
+        """The bits that are negated for now, since a condition can only ask for ones."""
         self.bundle: list[str] = []
         self.busy: set[int] = set()
         self.clock = self.opened = 0
@@ -77,6 +88,12 @@ class _Writer:
         self.bundle.append(text)
         self.busy, self.opened = self.busy.union(wires), statement.time
 
+    def _restore_bits(self) -> None:
+        if self.flipped:
+            self._close_bundle()
+            self.bundle, self.flipped = [f"not {_listed('b', self.flipped)}"], set()
+            self._close_bundle()
+
     def _start_section(self, name: str, rounds: int = 1) -> None:
         name = self.section = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", name)
         while name.lower() in self.sections or name.lower() in _KEYWORDS:
@@ -85,6 +102,7 @@ class _Writer:
         self.heading = name + f"({rounds})" * (rounds > 1)
 
     def _repeat(self, statement: Statement, rounds: int) -> None:
+        self._restore_bits()
         self.reach(statement.time)
         if self.heading is not None:
             self.sections.discard(self.heading.partition("(")[0].lower())
@@ -99,6 +117,7 @@ class _Writer:
         if SUBCIRCUIT in directives and statement.op.parent is self.flat.top:
             self._start_section(directives[SUBCIRCUIT])
         elif shown := next((name for name in directives if name.startswith(DISPLAY)), None):
+            self._restore_bits()
             self._say("# " * self.is_bare + ("display" if shown == DISPLAY else "display_binary"))
         elif not self.is_timed and not directives:
             self._say(f"# barrier {_listed('q', statement.qubits)}")
@@ -110,7 +129,7 @@ class _Writer:
         self._say("# " * self.is_bare + f"wait {some}{cycles}")
 
     def _gate(self, statement: Statement) -> None:
-        (name, angles, is_gate), cube, op = spelling_of(statement, 1), statement.cube or {}, statement.op
+        (name, angles, is_gate), cube, op = spelling_of(statement, 1, self.flat), statement.cube or {}, statement.op
         operands, bits = (
             [*(f"q[{qubit}]" for qubit in statement.qubits), *angles],
             {r.qubit or 0: s for r, s in cube.items()},
@@ -118,12 +137,20 @@ class _Writer:
         if cube and not is_gate:
             raise error_at(op, "cQASM 1.0 cannot measure or prepare a qubit on a condition")
         if any(self.held.get(reading.qubit or 0) is not reading for reading in cube):
-            raise error_at(op, "cQASM 1.0 has one bit a qubit, and one that this depends on has been written since")
-        flips = [f"not {_listed('b', zeros)}" for zeros in [[bit for bit, state in bits.items() if not state]] if zeros]
+            advice = "; if only the schedule puts that first, add a barrier after this, or emit the level gates"
+            raise error_at(
+                op,
+                "cQASM 1.0 has one bit a qubit, and one that this depends on has been written since"
+                + advice * self.is_timed,
+            )
+        if flips := [bit for bit, state in bits.items() if (bit in self.flipped) == bool(state)]:
+            self._add(f"not {_listed('b', flips)}", statement, flips)
+            self.flipped.symmetric_difference_update(flips)
         text = f"c-{name} {', '.join([_listed('b', bits), *operands])}" if cube else f"{name} {', '.join(operands)}"
-        for part in (*flips, text, *flips):
-            self._add(part, statement, [*statement.qubits, *bits])
-        self.held.update({} if is_gate else {statement.qubits[0]: statement.reading})
+        self._add(text, statement, [*statement.qubits, *bits])
+        if not is_gate:
+            self.held[statement.qubits[0]] = statement.reading
+            self.flipped.discard(statement.qubits[0])
 
     def write(self, statement: Statement) -> None:
         if notes := [text for text in annotations_of(statement.op) if text != KEEP and not text.startswith("cqasm.")]:
@@ -137,17 +164,26 @@ class _Writer:
         elif not self.is_timed:
             self._wait(statement)
 
+    def _bits(self, op: Operation, value: Any) -> Sequence[Any]:
+        return bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
+
+    def finish(self, time: int) -> None:
+        """Leave the bits as the program has them, also those that it negates."""
+        own = self._bits(*self.flat.outputs[BITS])[: self.flat.qubits] if BITS in self.flat.outputs else ()
+        negated = {at: bit for at, bit in enumerate(own) if _is_negation(bit, self.held.get(at))}
+        self.held.update(negated)
+        self.flipped.symmetric_difference_update(negated)
+        self._restore_bits()
+        self.reach(time)
+
     def results(self) -> list[str]:
         """Comments that say where each result is, if that is not plain."""
-        lines = []
+        lines, holders = [], {bit: qubit for qubit, bit in self.held.items()}
         for name, (op, value) in self.flat.outputs.items():
-            bits = bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
-            places = {
-                at: bit.qubit
-                for at, bit in enumerate(bits)
-                if isinstance(bit, Reading) and self.held.get(bit.qubit or 0) is bit
-            }
-            if any(readings_of(bit) for at, bit in enumerate(bits) if at not in places):
+            bits = self._bits(op, value)
+            places = {at: holders[bit] for at, bit in enumerate(bits) if readings_of(bit) and bit in holders}
+            places |= {at: at for at, bit in enumerate(bits) if bit == 1 == self.held.get(at) and name == BITS}
+            if readings_of(value) and any(bit != 0 for at, bit in enumerate(bits) if at not in places):
                 warn(
                     f"cQASM 1.0 keeps only each qubit's last measurement, so '{name}' is not all among its results",
                     place_of(op),
@@ -162,7 +198,7 @@ def cqasm_text(module: ModuleOp) -> str:
     writer, pragmas = _Writer(module, flat), list[str]()
     for statement in sorted(flat.statements, key=lambda statement: statement.time):
         writer.write(statement)
-    writer.reach(slot.duration if (slot := timing.slot_of(module)) else 0)
+    writer.finish(slot.duration if (slot := timing.slot_of(module)) else 0)
     for op in ops_under(module.body.block):
         if isinstance(op, qasm.PragmaOp):
             name, rest = split_directive(text := text_of(op.text))

@@ -13,7 +13,7 @@ from qstrata.dialects import qasm, timing
 from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import ops_under
-from qstrata.dialects.locations import error_at, place_of, text_of
+from qstrata.dialects.locations import place_of, text_of
 from qstrata.dialects.openql_names import KEEP
 from qstrata.target.embedding import has_target, target_of
 
@@ -23,12 +23,12 @@ _RESERVED = frozenset(
 _SPARE = "unused"
 
 
-def _registers(flat: Flattening) -> tuple[list[str], dict[Reading, list[str]]]:
+def _registers(flat: Flattening) -> tuple[list[str], dict[Reading | None, list[str]]]:
     """A declaration for each result that holds measured bits, and the places of each of those."""
-    declarations, places, taken = list[str](), dict[Reading, list[str]](), {*_RESERVED, _SPARE}
+    declarations, places, taken = list[str](), dict[Reading | None, list[str]](), {*_RESERVED, _SPARE}
     for label, (op, value) in flat.outputs.items():
         bits = bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
-        if any(readings_of(bit) and not isinstance(bit, Reading) for bit in bits):
+        if readings_of(value) and any(not isinstance(bit, Reading) and bit != 0 for bit in bits):
             warn(f"cQASM 3 has no arithmetic, so '{label}' is not all among its results", place_of(op))
         name = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", label)
         while name in taken:
@@ -41,21 +41,25 @@ def _registers(flat: Flattening) -> tuple[list[str], dict[Reading, list[str]]]:
     return declarations, places
 
 
-def _lines(statement: Statement, places: dict[Reading, list[str]], dt: Fraction) -> list[str]:
+def _lines(
+    statement: Statement, flat: Flattening, places: dict[Reading | None, list[str]], dt: Fraction, unsettled: set[int]
+) -> list[str]:
+    """A qubit is unsettled from a gate until it is measured or reset."""
     op, qubits = statement.op, [f"q[{qubit}]" for qubit in statement.qubits]
     together = f"q[{', '.join(map(str, statement.qubits))}]" if qubits else "q"
     if isinstance(op, qasm.BarrierOp):
         return [f"barrier {together}"]
     if isinstance(op, timing.DelayOp):
         return [f"wait({-(-statement.numbers[0].in_samples(dt) // 1)}) {together}"]
-    name, angles, is_gate = spelling_of(statement, 3)
+    name, angles, is_gate = spelling_of(statement, 3, flat)
     if is_gate:
+        unsettled.update(statement.qubits)
         return [name + f"({', '.join(angles)})" * bool(angles) + f" {', '.join(qubits)}"]
-    if name not in ("measure", "prep_z"):
-        raise error_at(op, f"cQASM 3 has no '{name}'")
-    if statement.reading is None:
-        return [f"reset {together}"]
-    return [f"{place} = measure {together}" for place in places.setdefault(statement.reading, [_SPARE])]
+    # The reset of QX adds amplitudes, which is wrong for an entangled qubit unless that is measured first.
+    is_measured = statement.reading is not None or statement.qubits[0] in unsettled
+    unsettled.discard(statement.qubits[0])
+    targets = places.setdefault(statement.reading, [_SPARE]) if is_measured else []
+    return [f"{place} = measure {together}" for place in targets] + [f"reset {together}"] * (name != "measure")
 
 
 def cqasm3_text(module: ModuleOp) -> str:
@@ -63,10 +67,10 @@ def cqasm3_text(module: ModuleOp) -> str:
         Flattening(module, False, False),
         target_of(module).exact_dt if has_target(module) else Fraction(1, 10**9),
     )
-    (declarations, places), lines = _registers(flat), list[str]()
+    (declarations, places), lines, unsettled = _registers(flat), list[str](), set[int]()
     for statement in flat.statements:
         lines += (printable(f"// @{text}") for text in annotations_of(statement.op) if text != KEEP)
-        lines += _lines(statement, places, dt)
+        lines += _lines(statement, flat, places, dt, unsettled)
     pragmas = (
         printable(f"// {text_of(op.text)}") for op in ops_under(module.body.block) if isinstance(op, qasm.PragmaOp)
     )

@@ -158,6 +158,9 @@ class _Reader(Expressions):
             operands.append(self.expression())
         return operands
 
+    def _is_at_bit(self) -> bool:
+        return self.token == "b" or isinstance(self.names.get(self.token), Bits | Variable)
+
     def _conditional(self) -> None:
         if self.take("cond"):
             condition, name = self.condition(), None
@@ -166,18 +169,20 @@ class _Reader(Expressions):
             name, start = self.name().lower(), self.at
             condition = self.truth(self.expression(), start)
             # The paper lists each bit by itself.
-            while self.take(",") and self.token == "b":
+            while self.take(",") and name != "not" and self._is_at_bit():
                 condition = self.circuit.builder.compute("and", condition, self.truth(self.expression(), start))
         with self.circuit.inside() as body:
             self._set() if name is None and self.token == "set" else self._instruction(name)
         self.circuit.branch(condition, body)
 
     def _instruction(self, name: str | None = None) -> None:
-        if self.token in _UNSUPPORTED and name is None:
-            raise self.error(f"'{self.token}' is not supported")
+        if (name or self.token) in _UNSUPPORTED:
+            raise ValueError(f"'{name or self.token}' is not supported")
         name, circuit = name or self.name().lower(), self.circuit
         operands = self._operands()
-        if name == "measure_all" and not operands:
+        if name == "measure_all":
+            if operands:
+                raise ValueError("'measure_all' takes no operands")
             name, operands = (
                 "measure",
                 [Qubits(list(map(circuit.qubit, range(len(circuit.qubits)))), list(range(len(circuit.qubits))))],
@@ -196,6 +201,8 @@ class _Reader(Expressions):
         elif name in ("wait", "skip", "barrier", "not"):
             if places or name == "not" or (bool(numbers) if name == "barrier" else not is_count):
                 raise ValueError(f"these are not the operands of '{name}'")
+            if sum(numbers) < 0:
+                raise ValueError(f"'{name}' cannot take a negative number of cycles")
             if name != "skip":
                 circuit.wait(qubits, int(sum(numbers)))
         else:

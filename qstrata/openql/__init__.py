@@ -2,8 +2,19 @@
 
 from qstrata.openql.kernel import Kernel
 from qstrata.openql.operands import CReg, Operation, Unitary
-from qstrata.openql.options import get_option, initialize, set_option
+from qstrata.openql.options import get_option, initialize, print_options, set_option
 from qstrata.openql.platform import Platform
 from qstrata.openql.program import Program
 
-__all__ = ["CReg", "Kernel", "Operation", "Platform", "Program", "Unitary", "get_option", "initialize", "set_option"]
+__all__ = [
+    "CReg",
+    "Kernel",
+    "Operation",
+    "Platform",
+    "Program",
+    "Unitary",
+    "get_option",
+    "initialize",
+    "print_options",
+    "set_option",
+]

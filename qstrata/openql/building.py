@@ -21,6 +21,8 @@ from qstrata.openql.callers import Caller
 from qstrata.openql.operands import CReg
 from qstrata.openql.platform import Platform
 
+MOST_BITS = 1 << 20
+
 
 class Call(NamedTuple):
     caller: Caller

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from qstrata.diagnostics import plural
+from qstrata.diagnostics import plural, warn
 from qstrata.dialects import qasm
 from qstrata.dialects.builder import TRUE
 from qstrata.dialects.openql_names import DISPLAY, meaning_of
 from qstrata.dialects.semantics import Value
 from qstrata.frontend.openql.circuit import Circuit
-from qstrata.openql.building import Building, Call, unknown_gate
+from qstrata.openql.building import MOST_BITS, Building, Call, unknown_gate
 from qstrata.openql.callers import caller, misuse, whole_number
 from qstrata.openql.operands import CReg, Operation, Unitary
 from qstrata.openql.platform import Platform
@@ -110,7 +110,7 @@ class Kernel:
                 if primitive
                 else f"there is no condition {condstring!r}"
             )
-        return _Condition(primitive, tuple(whole_number(bit, "a bit") for bit in condregs), is_negated)
+        return _Condition(primitive, tuple(whole_number(bit, "a bit", MOST_BITS) for bit in condregs), is_negated)
 
     def _add(
         self,
@@ -159,16 +159,17 @@ class Kernel:
             raise misuse("a gate has a name or a Unitary, and its angle is a number")
         elif (word := name.lower().strip()) in ("wait", "barrier"):
             self.wait(listed, duration if word == "wait" and isinstance(duration, int | float) else 0)
+        elif self.platform is not None and (problem := unknown_gate(self.platform, word)):
+            raise misuse(problem)
         else:
-            bit = whole_number(bregs[0], "a bit") if bregs else None
+            if duration and not register:
+                warn(f"'{word}' takes as long as the platform says, and not {duration} ns", caller().place)
+            bit = whole_number(bregs[0], "a bit", MOST_BITS) if bregs else None
             is_unitary = (meaning := meaning_of(word)) is None or meaning.gate not in ("measure", "reset")
             self._add(
                 listed, lambda building: building.gate(word, listed, float(angle), bit, register), is_unitary, condition
             )
             self._calls[-1] = self._calls[-1]._replace(highest_bit=max(bit or 0, self._calls[-1].highest_bit))
-            if self.platform is not None and (problem := unknown_gate(self.platform, word)):
-                del self._calls[-1]
-                raise misuse(problem)
 
     def condgate(self, name: str, qubits: Iterable[int], condstring: str, condregs: Sequence[int]) -> None:
         self.gate(name, qubits, condstring=condstring, condregs=condregs)
@@ -200,6 +201,9 @@ class Kernel:
 
     def barrier(self, qubits: Iterable[int] = ()) -> None:
         self.wait(qubits, 0)
+
+    def state_prep(self, states: Iterable[complex], qubits: Iterable[int]) -> None:
+        raise misuse("state_prep is not supported; apply a Unitary whose first column is the state")
 
     def display(self) -> None:
         self._add((), lambda building: building.circuit.barrier((), DISPLAY), False)

@@ -8,6 +8,7 @@ _CHOICES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(
         ("clifford_prescheduler", "clifford_postscheduler", "clifford_premapper", "clifford_postmapper"), _YES_OR_NO
     ),
+    "use_default_gates": ("yes", "no"),
     "scheduler": ("ALAP", "ASAP"),
     "mapper": ("no", "base", "baserc", "minextend", "minextendrc", "maxfidelity"),
     "decompose_toffoli": ("no", "NC", "AM"),
@@ -15,7 +16,7 @@ _CHOICES: dict[str, tuple[str, ...]] = {
 }
 """The default comes first."""
 _WITHOUT_EFFECT = frozenset(
-    """log_level use_default_gates issue_skip_319 unique_output prescheduler write_qasm_files write_report_files
+    """log_level issue_skip_319 unique_output prescheduler write_qasm_files write_report_files
     scheduler_heuristic scheduler_commute_rotations scheduler_post179 print_dot_graphs mapmaxalters mapinitone2one
     mapassumezeroinitstate mapprepinitsstate maplookahead mappathselect mapselectswaps maprecNN2q mapselectmaxlevel
     mapselectmaxwidth maptiebreak mapusemoves mapreverseswap mapdecompositionrulepattern initialplace
@@ -43,6 +44,11 @@ def set_option(option: str, value: str) -> None:
     if option in _CHOICES and not spelt:
         raise misuse(f"the option {option} is {' or '.join(_CHOICES[option])}, not {value!r}")
     _values[option] = spelt[0] if spelt else str(value)
+
+
+def print_options() -> None:
+    """Those with an effect, and any other that has been set."""
+    print(*(f"{option}: {value}" for option, value in _values.items()), sep="\n")
 
 
 def get_option(option: str) -> str:

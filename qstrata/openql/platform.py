@@ -39,5 +39,14 @@ class Platform:
         data: dict[str, Any] = json.loads(platform.text if platform else "{}")
         return data
 
+    def _with_default_gates(self) -> "Platform | None":
+        """As OpenQL sees a platform that drives no hardware: it has the standard gates that it does not list."""
+        platform, plain = self._target.platform, platform_data("none")
+        if platform is None or plain is None or platform.instruction_set is not None:
+            return None
+        data = json.loads(platform.text)
+        data["instructions"] = plain["instructions"] | (data.get("instructions") or {})
+        return Platform.from_json(self.name, data)
+
     def get_qubit_number(self) -> int:
         return self._target.qubits

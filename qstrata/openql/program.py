@@ -3,10 +3,10 @@
 import json
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 
 from qstrata.api import Executable, PlatformExecutable
@@ -15,7 +15,7 @@ from qstrata.dialects.fast_ir import clone
 from qstrata.dialects.openql_names import SUBCIRCUIT
 from qstrata.emitting import Recipe, recipe_for
 from qstrata.files import write_text
-from qstrata.openql.building import Building, Call
+from qstrata.openql.building import MOST_BITS, Building, Call
 from qstrata.openql.callers import caller, misuse, whole_number
 from qstrata.openql.kernel import Kernel
 from qstrata.openql.operands import Operation
@@ -49,7 +49,7 @@ class Program:
             name,
             platform,
             creg_count,
-            whole_number(breg_count, "a number of bits", 1 << 20),
+            whole_number(breg_count, "a number of bits", MOST_BITS + 1),
         )
         self.qubit_count = (
             whole_number(qubit_count, "the number of qubits", platform.get_qubit_number() + 1)
@@ -148,6 +148,21 @@ class Program:
             False,
         )
 
+    def _lowered(self, recipe: Recipe, module: ModuleOp) -> ModuleOp:
+        """A copy of the module, on the platform's own gates if they suffice."""
+        try:
+            return recipe.apply(clone(module))
+        except Error as error:
+            if get_option("use_default_gates") == "no" or (wider := self.platform._with_default_gates()) is None:
+                raise
+            pipeline = replace(recipe.pipeline, target=json.dumps(file_data(wider._target)))
+            try:
+                lowered = recipe._replace(pipeline=pipeline).apply(clone(module))
+            except Error:
+                raise error from None
+            warn(f"{error.message}; OpenQL's default gates are added to the platform", error.place)
+            return lowered
+
     def emit(
         self,
         kind: str,
@@ -161,7 +176,7 @@ class Program:
         pipeline, is_physical = self._pipeline(optimize, schedule, options)
         recipe = recipe_for(kind, level, pipeline, True)
         with compiling():
-            return recipe.product.text(recipe.apply(self._module(is_physical)))
+            return recipe.product.text(self._lowered(recipe, self._module(is_physical)))
 
     def compile(self, optimize: bool | int | None = None, schedule: str | None = None, **options: Any) -> Executable:
         """Write cQASM, and the platform's eQASM with its timed trace, to the option `output_dir`.
@@ -173,9 +188,8 @@ class Program:
             raise misuse(f"the name of a program starts the names of its files, so it cannot be {self.name!r}")
         (pipeline, is_physical), platform = self._pipeline(optimize, schedule, options), self.platform._target.platform
         with compiling():
-            module = self._module(is_physical)
-            unscheduled = clone(module)
-            pipeline.apply(Context(), module)
+            unscheduled = self._module(is_physical)
+            module = self._lowered(Recipe(pipeline, PRODUCTS["schedule"]), unscheduled)
             executable, none_left = PlatformExecutable(module), Compile(until="source")
             jobs = {".qasm": (recipe_for("cqasm", None, Compile(), False), unscheduled)}
             jobs["_scheduled.qasm"] = Recipe(none_left, PRODUCTS["cqasm"]), module
