@@ -24,6 +24,9 @@ from qstrata.dialects.waveforms import Shape
 OVERLAPS = "controller.overlaps"
 """On a module: the qubits that are meant to get several pulses at once. On any other, that is a fault of timing."""
 
+DATA = "controller.data"
+"""On a listing, or on its module: JSON text with the memory or the settings that go with it."""
+
 Instruction = tuple[str, tuple[Argument, ...]]
 """A mnemonic and its arguments."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from qstrata.diagnostics import Error
 
+DEFAULT_SHOTS = 1000
 DEFAULT_TOLERANCE = 1e-12
 """The infidelity that one rewrite may cost."""
 LIMITS = "qstrata.limits"

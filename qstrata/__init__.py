@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from qstrata.matrix_gates import define_gate
     from qstrata.runtime.results import Result
     from qstrata.targets import Target
+    from qstrata.vendors import Backend
 
 __all__ = [
+    "Backend",
     "CalibrationBlock",
     "Error",
     "Executable",
@@ -27,6 +29,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Backend": "vendors",
     "CalibrationBlock": "frontend.pulses.grammars",
     "Error": "diagnostics",
     "SourceWarning": "diagnostics",

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from qstrata.diagnostics import Error, Place
+from qstrata.dialects.limits import DEFAULT_SHOTS as DEFAULT_SHOTS
 from qstrata.files import normalize, read_text
 
 if TYPE_CHECKING:
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     Where = str | os.PathLike[str] | Target | None
 
 Location = str | os.PathLike[str]
-DEFAULT_SHOTS = 1000
 
 
 class Options(TypedDict, total=False):
@@ -44,6 +44,9 @@ class Options(TypedDict, total=False):
 
 class Executable:
     """The streams of a compiled program. Get one from `compile` or `load`."""
+
+    _streams: "ModuleOp | None" = None
+    """Kept for a vendor's back end, if the target has one."""
 
     def __init__(self, read: Callable[[str], str], folder: Path = Path()) -> None:
         self._read, self._folder = read, folder
@@ -201,12 +204,16 @@ def compile(source: Location, target: "Where" = None, optimize: int = 2, **optio
     """Compile the text of a program, or a file, to streams."""
     from qstrata.backends.streams import stream_files
     from qstrata.pipeline import compiling
+    from qstrata.target.embedding import target_of
     from qstrata.targets import is_platform
 
     with compiling():
         if is_platform(target):
             return PlatformExecutable(_compiled(source, target, optimize, "schedule", options))
-        return Executable(stream_files(_compiled(source, target, optimize, "streams", options)).__getitem__)
+        module = _compiled(source, target, optimize, "streams", options)
+        executable = Executable(stream_files(module).__getitem__)
+        executable._streams = module if target_of(module).backends else None
+        return executable
 
 
 def emit(

@@ -2,7 +2,9 @@
 
 import json
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import IntAttr, ModuleOp
@@ -24,6 +26,10 @@ from qstrata.target.embedding import embed, has_target, target_of
 from qstrata.target.frames import OF_TARGET
 from qstrata.target.model import Target
 from qstrata.target.names import MOST_QUBITS, SPELLINGS, named_target
+from qstrata.vendors import backend_of
+
+if TYPE_CHECKING:
+    from qstrata.target.json_document import JsonDocument
 
 
 def _qubits_needed(name: str, module: ModuleOp) -> int:
@@ -41,6 +47,30 @@ def _qubits_needed(name: str, module: ModuleOp) -> int:
     return needed
 
 
+def _of_a_vendor(name: str) -> dict[str, Any] | None:
+    vendor, colon, rest = name.partition(":")
+    try:
+        return (
+            backend.named_target(rest) if colon and vendor.isidentifier() and (backend := backend_of(vendor)) else None
+        )
+    except ValueError as fault:
+        raise Error(f"'{name}' is not a target: {fault}") from None
+
+
+def _with_vendors(document: "JsonDocument") -> "JsonDocument":
+    from qstrata.target.json_document import JsonDocument
+
+    data = document.data
+    for vendor in document.keys_of("backends"):
+        if (backend := backend_of(vendor)) is None:
+            raise document.error(f"no back end '{vendor}' is installed", ["backends", vendor])
+        try:
+            data = backend.completed(data)
+        except ValueError as fault:
+            raise document.error(str(fault.args[0]), ["backends", vendor, *chain(*fault.args[1:])]) from None
+    return JsonDocument(document.name, json.dumps(data))
+
+
 def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
     """A target, and its files of calibrations, those that win a tie first."""
     target, sources = named_target(name, _qubits_needed(name, module)), []
@@ -49,17 +79,16 @@ def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
         from qstrata.target.platforms.built_in import platform_data
         from qstrata.target.target_file import read_target
 
-        data = platform_data(name, _qubits_needed(name, module))
+        data = platform_data(name, _qubits_needed(name, module)) or _of_a_vendor(name)
         is_text = name.startswith("{") or data is not None
         path = Path(name.replace(".", "_") if data else "<target>" if is_text else name)
         if not is_text and not path.suffix and len(path.parts) < 2 and not (name and path.is_file()):
             raise Error(f"unknown target '{name}'; give one of {SPELLINGS}, or a JSON file")
-        document = (
-            JsonDocument(str(path), json.dumps(data) if data else name)
-            if is_text
-            else JsonDocument(name, read_text(path))
-        )
+        text = json.dumps(data) if data else name if is_text else read_text(path)
+        document = JsonDocument(str(path) if is_text else name, text)
         target, files = read_target(document)
+        if target.backends:
+            target, _ = read_target(_with_vendors(document))
         for index, file in enumerate(path.parent / file for file in files):
             try:
                 sources.append(Source(str(file), read_text(file), file.parent))

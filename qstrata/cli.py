@@ -59,9 +59,16 @@ def _parser() -> argparse.ArgumentParser:
     compiler.set_defaults(command=_compile)
     add = compiler.add_argument
     add("file", metavar="FILE", help="OpenQASM 2 or 3, cQASM 1, or IR in a .mlir file")
-    add("--emit", metavar="KIND", help="streams (the default), ir, qasm3, qasm2, cqasm, cqasm3, eqasm, stats, ...")
-    add("-o", dest="output", type=Path, metavar="PATH", help="a folder for streams, a file for the other kinds")
+    add("--emit", metavar="KIND", help="streams (the default), ir, qasm3, qasm2, cqasm, eqasm, q1asm, stats, ...")
+    add(
+        "-o",
+        dest="output",
+        type=Path,
+        metavar="PATH",
+        help="a folder for streams and q1asm, a file for the other kinds",
+    )
     add("--level", choices=_LEVELS, help="how far ir, qasm3 or qasm2 is compiled (default: streams for ir, else gates)")
+    add("--shots", type=int, metavar="N", help=f"the rounds of an instrument's loop (default: {api.DEFAULT_SHOTS})")
     add("--syntax-only", action="store_true", help="only parse the file")
     add("--print-pipeline", action="store_true", help="print the passes as an argument for qopt -p, and stop")
 
@@ -96,9 +103,8 @@ def _compile(options: argparse.Namespace) -> None:
     from qstrata.targets import is_platform
 
     kind = options.emit or ("eqasm" if is_platform(options.target) else "streams")
-    recipe = recipe_for(
-        kind, options.level, pipeline_for(options.target, **_tuning(options)), options.target is not None
-    )
+    pipeline = pipeline_for(options.target, **_tuning(options))
+    recipe = recipe_for(kind, options.level, pipeline, options.target is not None, options.shots)
     if options.print_pipeline:
         print(recipe.spelt_out())
         return
@@ -115,10 +121,8 @@ def _compile(options: argparse.Namespace) -> None:
         module, text_of = recipe.apply(api.read_module(file, reading)), recipe.product.text
         if output is None:
             sys.stdout.write(text_of(module))
-        elif kind == "streams":
-            from qstrata.backends.streams import save_streams, stream_files
-
-            save_streams(stream_files(module), output)
+        elif recipe.product.save is not None:
+            recipe.product.save(module, output)
         else:
             write_text(output, text_of(module))
 

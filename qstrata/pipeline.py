@@ -30,17 +30,8 @@ PASS_NAMES = (
     *("merge-parities", "resynthesize-blocks", "place-qubits", "route-qubits", "translate-basis"),
     *("select-instructions", "reorder-gates", "insert-stretches"),
     *("link-calibrations", "lower-loops", "lower-delays", "hoist-invariants", "resolve-durations"),
-    *(
-        "resolve-stretches",
-        "schedule",
-        "decouple",
-        "space-signals",
-        "lower-to-eqasm",
-        "lower-to-controllers",
-        "compensate-latencies",
-        "allocate-registers",
-        "check-memory",
-    ),
+    *("resolve-stretches", "schedule", "decouple", "space-signals", "lower-to-eqasm"),
+    *("lower-to-controllers", "compensate-latencies", "allocate-registers", "check-memory", "lower-to-q1asm"),
 )
 
 PassSpec = tuple[str, dict[str, Any]]
@@ -51,7 +42,7 @@ def pass_class(name: str) -> type[ModulePass]:
         return Compile
     package = "qstrata" if name == "attach-target" else "qstrata.transforms"
     module = import_module(f"{package}.{name.replace('-', '_')}")
-    kind: type[ModulePass] = getattr(module, name.title().replace("-", ""))
+    kind: type[ModulePass] = getattr(module, "".join(map(str.capitalize, name.split("-"))))
     return kind
 
 

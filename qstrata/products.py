@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from xdsl.dialects.builtin import ModuleOp
@@ -22,6 +23,12 @@ def _streams(module: ModuleOp) -> str:
     from qstrata.backends.streams import listing, stream_files
 
     return listing(stream_files(module))
+
+
+def _save_streams(module: ModuleOp, folder: Path) -> None:
+    from qstrata.backends.streams import save_streams, stream_files
+
+    save_streams(stream_files(module), folder)
 
 
 def _ir(module: ModuleOp) -> str:
@@ -81,10 +88,12 @@ class Product(NamedTuple):
     text: Callable[[ModuleOp], str]
     passes: tuple[tuple[str, dict[str, Any]], ...] = ()
     """Those that follow the stage."""
+    save: Callable[[ModuleOp, Path], None] | None = None
+    """For a kind that is a folder."""
 
 
 PRODUCTS = {
-    "streams": Product(("streams",), _streams),
+    "streams": Product(("streams",), _streams, save=_save_streams),
     "ir": Product(("streams", "source", "gates", "schedule"), _ir),
     "qasm3": Product(("gates", "source", "schedule"), _qasm3),
     "qasm2": Product(("gates", "source"), _qasm2),

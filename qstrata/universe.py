@@ -64,6 +64,29 @@ def _text_target(kind: str) -> type[Target]:
     return TextTarget
 
 
+@cache
+def _q1asm_target() -> type[Target]:
+    @dataclass(frozen=True)
+    class Q1asmTarget(Target):
+        """The files one after another, or with `folder`, each by itself."""
+
+        name = "q1asm"
+
+        folder: str | None = None
+
+        def emit(self, ctx: Context, module: ModuleOp, output: IO[str]) -> None:
+            from qstrata.emitting import product_of
+            from qstrata.qblox import Qblox
+
+            product = product_of(Qblox())
+            if self.folder is None or product.save is None:
+                output.write(product.text(module))
+            else:
+                product.save(module, Path(self.folder))
+
+    return Q1asmTarget
+
+
 def _pass_factory(name: str) -> Callable[[], type[ModulePass]]:
     return lambda: pass_class(name)
 
@@ -75,6 +98,6 @@ def _target_factory(kind: str) -> Callable[[], type[Target]]:
 UNIVERSE = Universe(
     all_dialects=DIALECTS,
     all_passes={name: _pass_factory(name) for name in (Compile.name, *PASS_NAMES)},
-    all_targets={kind: _target_factory(kind) for kind in PRODUCTS},
+    all_targets={kind: _target_factory(kind) for kind in PRODUCTS} | {"q1asm": _q1asm_target},
     all_frontends={QasmFrontend.name: lambda: QasmFrontend},
 )

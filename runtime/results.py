@@ -60,13 +60,21 @@ def _tally(
     return [(dict(zip(names, map(_thawed, row), strict=True)), n) for row, n in ranked]
 
 
-def sample(machine: Machine, outputs: Sequence[Declared], shots: int, seed: int | None) -> Result:
+def require_shots(shots: int) -> None:
     if not hasattr(shots, "__index__") or not 1 <= shots <= MOST_SHOTS:
         raise Error(f"the number of shots must be a whole number from 1 to {MOST_SHOTS}, not {shots!r}")
+
+
+def result_of(outputs: Sequence[Declared], shots: int, rows: Iterable[tuple[tuple[Any, ...], Any]]) -> Result:
+    """From the outputs as a machine holds them, each row with its number of shots."""
+    return Result(int(shots), [Count(*row) for row in _tally(outputs, rows)])
+
+
+def sample(machine: Machine, outputs: Sequence[Declared], shots: int, seed: int | None) -> Result:
+    require_shots(shots)
     if seed is not None and (not hasattr(seed, "__index__") or seed < 0):
         raise Error(f"a seed must be a whole number that is not negative, not {seed!r}")
-    rows = _tally(outputs, explore(machine, int(shots), Sampler(seed)))
-    return Result(int(shots), [Count(*row) for row in rows])
+    return result_of(outputs, shots, explore(machine, int(shots), Sampler(seed)))
 
 
 def distribution(machine: Machine, outputs: Sequence[Declared]) -> list[tuple[dict[str, Any], float]]:

@@ -14,7 +14,7 @@ _Hertz = Annotated[float, Meta(gt=-1e9, lt=1e9)]
 
 
 class _ResourceEntry(Struct, forbid_unknown_fields=True):
-    kind: Literal["generator", "readout", "exclusion", "detuning"]
+    kind: Literal["generator", "readout", "exclusion", "detuning", "trigger"]
     name: str | None = None
     qubits: Annotated[list[int], Meta(min_length=1)] | None = None
     couplings: Annotated[list[tuple[int, int]], Meta(min_length=1)] | None = None
@@ -39,6 +39,9 @@ def _resource(document: JsonDocument, index: int, target: Target) -> Resource:
 def with_electronics(document: JsonDocument, target: Target) -> Target:
     buffers: dict[tuple[str, str], int] = {}
     for key in document.keys_of("buffers"):
+        if key == "branch":
+            target = replace(target, branch_buffer=document.convert(Samples, ["buffers", key]))
+            continue
         first, _, second = key.partition(" ")
         if first not in SIGNALS or second not in SIGNALS:
             raise document.error(

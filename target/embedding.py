@@ -70,10 +70,12 @@ def file_data(target: Target) -> dict[str, Any]:
         data["couplings"] = target.couplings
     electronics = {
         "resources": [{key: value for key, value in r._asdict().items() if value} for r in target.resources],
-        "buffers": {" ".join(signals): samples for signals, samples in target.buffers.items()},
+        "buffers": {" ".join(signals): samples for signals, samples in target.buffers.items()}
+        | ({"branch": target.branch_buffer} if target.branch_buffer else {}),
         "first_state": target.first_state,
         "errors": {" ".join([name, *map(str, qubits)]): error for (name, qubits), error in target.errors.items()},
         "dead": sorted(target.dead),
+        "backends": dict(target.backends),
         "channel_latencies": dict(target.channel_latencies),
         "detunings": {str(qubit): hertz for qubit, hertz in target.detunings.items()},
     }

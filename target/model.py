@@ -73,6 +73,8 @@ class Target:
     """Without a device: the kind of each gate that is not a drive on one qubit or a flux on several."""
     resources: tuple[Resource, ...] = ()
     buffers: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    branch_buffer: int = 0
+    """The pause on its qubits before and after whatever a measurement steers."""
     channel_latencies: Mapping[str, int] = field(default_factory=dict)
     """The samples that a signal takes to reach the qubits, by frame or by role."""
     detunings: Mapping[int, float] = field(default_factory=dict)
@@ -90,6 +92,8 @@ class Target:
     """The chance that a gate or a measurement fails. Only placement and routing go by it."""
     dead: frozenset[int] = frozenset()
     platform: "Platform | None" = None
+    backends: Mapping[str, str] = field(default_factory=dict)
+    """By vendor: the JSON text of the section that its back end reads."""
 
     @property
     def starts_in_zero(self) -> bool:

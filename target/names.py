@@ -10,7 +10,18 @@ from qstrata.target.model import GateKey, Target
 
 MOST_QUBITS = 100_000
 SPELLINGS = ", ".join(
-    ["line:N", "grid:RxC", "full:N", "ring:N", "heavy-hex:D", "surface:7", "surface:17", *FAMILIES, "FAMILY:line:N"]
+    [
+        "line:N",
+        "grid:RxC",
+        "full:N",
+        "ring:N",
+        "heavy-hex:D",
+        "surface:7",
+        "surface:17",
+        *FAMILIES,
+        "FAMILY:line:N",
+        "qblox:N",
+    ]
 )
 _EXAMPLES = dict.fromkeys(("line", "full", "ring"), "5, for example") | {
     "grid": "3x4, for example",

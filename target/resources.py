@@ -49,6 +49,8 @@ class Resource(NamedTuple):
             return Claim(number, (use, shape[0] * self.in_step), self.in_step)
         on_qubit = not set(qubits).isdisjoint(self.qubits)
         on_coupling = signal == "flux" and any(set(pair) <= set(qubits) for pair in self.couplings)
+        if self.kind == "trigger":
+            return Claim(number, frozenset(qubits)) if on_qubit and signal == "readout" else None
         if self.kind == "exclusion":
             return Claim(number, frozenset(qubits)) if on_coupling else None
         if self.kind == "detuning":
@@ -60,6 +62,7 @@ class Resource(NamedTuple):
 NEEDS = {
     "generator": {"qubits"},
     "readout": {"qubits"},
+    "trigger": {"qubits"},
     "exclusion": {"couplings"},
     "detuning": {"qubits", "couplings"},
 }

@@ -1,5 +1,6 @@
 """Target files: format 1."""
 
+import json
 from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
@@ -54,6 +55,7 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
     first_state: Literal["zero", "unknown"] | None = None
     errors: dict[str, object] | None = None
     dead: list[int] | None = None
+    backends: dict[str, dict[str, object] | str] | None = None
 
 
 def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
@@ -119,7 +121,10 @@ def _completed(document: JsonDocument, target: Target) -> Target:
     for index, qubit in enumerate(dead := document.data.get("dead") or ()):
         if not 0 <= qubit < target.qubits:
             raise document.error(f"the qubits of this target are 0 to {target.qubits - 1}", ["dead", index])
-    return with_electronics(document, with_device_keys(document, replace(target, errors=errors, dead=frozenset(dead))))
+    sections = (document.data.get("backends") or {}).items()
+    backends = {vendor: own if isinstance(own, str) else json.dumps(own) for vendor, own in sections}
+    target = replace(target, errors=errors, dead=frozenset(dead), backends=backends)
+    return with_electronics(document, with_device_keys(document, target))
 
 
 def _gate_key(document: JsonDocument, table: str, key: str, target: Target, known: Container[GateKey]) -> GateKey:

@@ -83,7 +83,7 @@ def compiled(source, until="streams", **options):
 
 
 def emit(source, kind, level=None, **options):
-    (stage, *_), text_of, _ = PRODUCTS[kind]
+    (stage, *_), text_of, *_ = PRODUCTS[kind]
     with compiling():
         text = text_of(compiled(source, level or stage, **options))
     return json.loads(text) if kind in ("stats", "schedule") else text

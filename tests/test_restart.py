@@ -6,12 +6,15 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import ROOT, stages
+from harness import HEADER, ROOT, stages
 from hypothesis import given, settings
 from random_programs import programs
 
+import qstrata
+from qstrata.api import read_module
 from qstrata.backends.ir_text import ir_text
 from qstrata.backends.streams import stream_files
+from qstrata.emitting import recipe_for
 from qstrata.frontend.ir_reader import read_ir
 from qstrata.frontend.source import Source
 from qstrata.pipeline import PASS_NAMES, Compile, compiling, pass_class
@@ -59,7 +62,13 @@ def test_a_new_process_goes_on_from_the_text_after_each_pass(tmp_path):
     options = {"target": str(home / "t.json"), "tolerance": 1e-9, "optimize": 3, "decouple": "xy4"}
     texts = [(name, ir_text(module), module) for name, module in stages(home / "main.qasm", **options)]
     wanted = stream_files(texts[-1][2])
-    assert {name for name, _, _ in texts} == set(PASS_NAMES) - {"insert-stretches"}  # It is in no pipeline.
+    others = {
+        "insert-stretches",
+        "space-signals",
+        "lower-to-eqasm",
+        "lower-to-q1asm",
+    }  # In no pipeline, or tried below.
+    assert {name for name, _, _ in texts} == set(PASS_NAMES) - others
     for file in home.iterdir():
         file.unlink()
 
@@ -93,3 +102,18 @@ def test_the_bytes_do_not_depend_on_the_process(tmp_path):
         subprocess.run([*command, "-o", tmp_path / seed], cwd=ROOT, env={"PYTHONHASHSEED": seed}, check=True)
     first, second = ({file.name: file.read_bytes() for file in (tmp_path / seed).iterdir()} for seed in "12")
     assert first == second
+
+
+@pytest.mark.parametrize(
+    "kind, target", [("q1asm", "qblox:3"), ("eqasm", ROOT / "examples/openql/superconducting.json")]
+)
+def test_the_way_to_an_instrument_goes_on_from_the_text_after_each_pass(kind, target):
+    source = f"{HEADER}qubit[2] q; h q[0]; cx q[0], q[1]; bit m = measure q[0]; if (m) x q[1]; bit c = measure q[1];"
+    recipe = recipe_for(kind, None, Compile(str(target)), True)
+    passes = [pass_class(name)(**options) for name, options in (*recipe.pipeline.passes(), *recipe.product.passes)]
+    with compiling():
+        module = read_module(source)
+        for current in (*passes, *recipe.vendor_passes):
+            current.apply(new_context(), module)
+            module = read_ir(new_context(), Source("step.mlir", ir_text(module)))
+        assert recipe.product.text(module) == qstrata.emit(source, kind, target)

@@ -51,7 +51,7 @@ class _Entry(Struct):
     type: str = "none"
     prototype: list[str] | None = None
     cqasm_name: str | None = None
-    cc_light_instr: Annotated[str, Meta(pattern=r"^[A-Za-z_][A-Za-z0-9_]*\Z")] | None = None
+    cc_light_instr: Annotated[str, Meta(pattern=r"^([A-Za-z_][A-Za-z0-9_]*)?\Z")] | None = None
     qumis_instr: str | None = None
 
 
@@ -144,7 +144,7 @@ class _Reader:
             self.cycles(entry.latency) * (-1 if self.instruction_set == CC_LIGHT else 1),
             self._held(entry, key) if operands else (),
             entry.disable_optimization or entry.barrier,
-            entry.cc_light_instr,
+            entry.cc_light_instr or None,
             None if signals is None else tuple(signal for signal in signals if signal.length),
             (entry.matrix and tuple(complex(*parts) for parts in entry.matrix)) or None,
             document.data["instructions"][key],

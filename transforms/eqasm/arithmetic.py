@@ -4,14 +4,13 @@ from collections.abc import Callable
 
 from xdsl.ir import Block, Operation, SSAValue
 
-from qstrata.dialects import classical
 from qstrata.dialects.arithmetic import signed, wrap
 from qstrata.dialects.classical.types import is_word, width_of
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under
-from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of, primitive_of
+from qstrata.dialects.fast_ir import ops_under
+from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of
 from qstrata.dialects.timing import slot_of
 from qstrata.transforms.controllers.distribution import construct_of, register_name
-from qstrata.transforms.support.loops import feeders
+from qstrata.transforms.support.slices import deciders, slice_behind
 
 _BITS, _BITS_OF_LDI, _BITS_UNDER_LDUI = 32, 20, 17
 _FLAGS = (
@@ -23,29 +22,8 @@ _FLAGS = (
 
 def needed_values(top: Block) -> set[SSAValue]:
     """Those that decide when gates run. Results are read from the instruments, and take no register."""
-    needed: set[SSAValue] = set()
-    pending: list[SSAValue] = []
-
-    def decide(construct: Operation) -> None:
-        test = construct.test.block.last_op if isinstance(construct, classical.WhileOp) else construct
-        pending.extend([test.condition] if isinstance(test, classical.IfOp | classical.ConditionOp) else [])
-
-    for op in ops_under(top):
-        if op.regions and slot_of(op) is not None:
-            decide(op)
-    while pending:
-        value = pending.pop()
-        if value in needed or constant_of(value) is not None:
-            continue
-        needed.add(value)
-        if not (source := construct_of(value)).regions:
-            pending += operands_of(source) if primitive_of(source) else ()
-        elif (name := register_name(value)) in source.results:
-            decide(source)
-            index = source.results.index(name) - len(source.results)
-            pending += [name, *(feeder.operands[index] for feeder in feeders(source))]
-            pending += (block.args[index] for block in blocks_of(source) if block.args)
-    return needed
+    timed = (op for op in ops_under(top) if op.regions and slot_of(op) is not None)
+    return set(slice_behind(condition for op in timed for condition in deciders(op)))
 
 
 class Arithmetic:

@@ -62,6 +62,7 @@ class Constraints:
         self._groups: dict[int, set[int]] = {}
         self._last_use: dict[int, int] = {}
         self._position = 0
+        self._steered: list[int] = []
         for argument in block.args:
             self._relay(argument)
         for position, op in enumerate(self.ops):
@@ -172,9 +173,21 @@ class Constraints:
             qubits = self._qubits_of(in_step) if extent.is_open else qubits
         drift = self._bring_together(op, in_step, arrivals) if self.drift_bits else 0
         pauses = self.buffers.keep(op, qubits) if self.buffers else ()
+        pause = self.distribution.target.branch_buffer
+        paused = qubits if pause and electronics and electronics.feedback.steers(op) else ()
+        for qubit in paused:
+            timeline.add(pause, [], None, (qubit,))
         node = timeline.add(extent.length, [arrival.node for arrival in arrivals], op, qubits)
+        for qubit in paused:
+            timeline.add(pause, [], None, (qubit,))
         if electronics and claims:
             timeline.claims[node] = claims
+        if electronics and electronics.triggers:
+            # A new trigger takes the place of those that earlier ops go by.
+            if any(claim.resource in electronics.triggers for claim in claims):
+                timeline.after[node] += self._steered
+                self._steered = []
+            self._steered += [node] * any(map(electronics.feedback.steers, op.walk()))
         if self.buffers:
             timeline.after[node] += pauses
             self.buffers.note(op, qubits, node)

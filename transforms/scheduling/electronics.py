@@ -1,6 +1,7 @@
 """What each op asks of the control electronics."""
 
 from collections.abc import Hashable
+from functools import cached_property
 
 from xdsl.ir import Operation
 
@@ -12,6 +13,7 @@ from qstrata.target.chosen import chosen_instruction, qubit_numbers
 from qstrata.target.resources import Activity, Claim
 from qstrata.transforms.controllers.distribution import Distribution
 from qstrata.transforms.linking.envelopes import Envelopes
+from qstrata.transforms.scheduling.feedback import Feedback
 
 
 class Electronics:
@@ -20,10 +22,15 @@ class Electronics:
         self._envelopes = Envelopes(self.target)
         self._on_qubit: dict[int, list[int]] = {}
         for number, resource in enumerate(self.target.resources):
-            for qubit in resource.users:
+            for qubit in resource.users & self.feedback.senders if resource.kind == "trigger" else resource.users:
                 self._on_qubit.setdefault(qubit, []).append(number)
+        self.triggers = {number for number, resource in enumerate(self.target.resources) if resource.kind == "trigger"}
         self._activities: dict[Hashable, list[Activity]] = {}
         self._claims: dict[Activity, list[Claim]] = {}
+
+    @cached_property
+    def feedback(self) -> Feedback:
+        return Feedback(self.distribution)
 
     def _of_sequence(self, sequence: pulse.SequenceOp) -> list[Activity]:
         plays: dict[tuple[str, tuple[int, ...]], list[object]] = {}
@@ -83,7 +90,8 @@ class Electronics:
 
     def sharing(self, claims: list[Claim]) -> set[int]:
         """The controllers whose ops may compete for the same resources."""
-        return {self.target.controller_of(q) for claim in claims for q in self.target.resources[claim.resource].users}
+        users = (qubit for claim in claims for qubit in self.target.resources[claim.resource].users)
+        return {self.target.controller_of(qubit) for qubit in users if qubit in self._on_qubit}
 
     def signals(self, op: Operation, qubit: int) -> set[str]:
         return {activity.signal for activity in self.activities(op) if qubit in activity.qubits}

@@ -62,7 +62,8 @@ class Scheduler:
         timing.require_policy(policy)
         self.module, self.policy, self.target = module, policy, target_of(module)
         self.distribution = Distribution(module, self.target)
-        self.electronics = Electronics(self.distribution) if self.target.resources or self.target.buffers else None
+        has_limits = self.target.resources or self.target.buffers or self.target.branch_buffer
+        self.electronics = Electronics(self.distribution) if has_limits else None
         self.lengths = Lengths(self.target.exact_dt, self._measure)
         self.stretches = Stretches(module, policy)
         self.solved: dict[str, float] = {}

@@ -1,0 +1,27 @@
+"""Listings in Q1ASM as the files that `qblox_instruments` uploads, and their settings."""
+
+import json
+
+from xdsl.dialects.builtin import ModuleOp, StringAttr
+from xdsl.ir import Operation
+
+from qstrata.dialects.controller import DATA, ListingOp
+from qstrata.dialects.locations import error_at, text_of
+
+SETTINGS, SEQUENCE = "settings.json", ".sequence.json"
+
+
+def _data(op: Operation) -> dict[str, object]:
+    if not isinstance(text := op.attributes.get(DATA), StringAttr):
+        raise error_at(op, "this module has no sequences; run lower-to-q1asm first")
+    data: dict[str, object] = json.loads(text_of(text))
+    return data
+
+
+def q1asm_files(module: ModuleOp) -> dict[str, str]:
+    files = {SETTINGS: json.dumps(_data(module), indent=2) + "\n"}
+    for listing in module.ops:
+        if isinstance(listing, ListingOp):
+            sequence = _data(listing) | {"program": listing.text.removesuffix("\n")}
+            files[listing.label.data + SEQUENCE] = json.dumps(sequence) + "\n"
+    return files

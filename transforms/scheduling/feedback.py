@@ -1,0 +1,29 @@
+"""Which measurements steer a pulse, and which ops they steer."""
+
+from xdsl.ir import Operation
+
+from qstrata.dialects import classical, pulse
+from qstrata.dialects.fast_ir import operands_of
+from qstrata.transforms.controllers.distribution import TIMED, Distribution
+from qstrata.transforms.linking.dataflow import HUB, all_read, instructions_of
+from qstrata.transforms.support.slices import slice_behind
+
+
+class Feedback:
+    def __init__(self, distribution: Distribution) -> None:
+        feeds = slice_behind(value for value, holders in distribution.holders.items() if set(holders) - {HUB})
+        measured = [value for value in feeds if isinstance(value.owner, TIMED)]
+        owners = (value.owner for value in measured if isinstance(value.owner, Operation))
+        self.senders = {qubit for op in owners for qubit in distribution.footprint(op).qubits}
+        """The qubits."""
+        for sequence in distribution.sequences.values():
+            acting = (op for op in instructions_of(sequence.body.block) if isinstance(op, pulse.ON_A_FRAME))
+            if any(distribution.flow.home_of(value) is not None for op in acting for value in all_read(op)):
+                self.senders.update(qubit.data for qubit in sequence.qubits)
+        self._measured = set(measured)
+        for value in measured:
+            measured += (fed for fed in feeds[value] if fed not in self._measured)
+            self._measured.update(feeds[value])
+
+    def steers(self, op: Operation) -> bool:
+        return isinstance(op, classical.IfOp | pulse.CallOp) and not self._measured.isdisjoint(operands_of(op))
