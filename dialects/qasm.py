@@ -4,10 +4,10 @@ A qubit is a reference, not a state: ops act on it in the order in which they st
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Self
 
-from xdsl.dialects.builtin import IntAttr, StringAttr, SymbolNameConstraint, f64, i1, i64
+from xdsl.dialects.builtin import IntAttr, LocationAttr, StringAttr, SymbolNameConstraint, UnknownLoc, f64, i1, i64
 from xdsl.ir import Attribute, Data, Dialect, ParametrizedAttribute, SSAValue, TypeAttribute
 from xdsl.irdl import (
     IRDLOperation,
@@ -27,7 +27,7 @@ from xdsl.traits import IsolatedFromAbove, NoTerminator, Pure, SymbolOpInterface
 
 from qstrata.diagnostics import plural
 from qstrata.dialects import syntax
-from qstrata.dialects.fast_ir import operands_of
+from qstrata.dialects.fast_ir import create, operands_of
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.syntax import require
 
@@ -399,6 +399,19 @@ class OpaqueOp(IRDLOperation):
 
     def verify_(self) -> None:
         require(self.qubits.data > 0, "a gate acts on at least one qubit")
+
+
+def gate(
+    name: str,
+    qubits: Sequence[SSAValue],
+    params: Sequence[float | SSAValue] = (),
+    *,
+    location: LocationAttr | None = None,
+) -> GateOp:
+    """A standard gate, for a host's pass. A parameter is a number, or a value of type f64."""
+    call = GateCall(name, tuple(None if isinstance(param, SSAValue) else float(param) for param in params))
+    operands = [*(param for param in params if isinstance(param, SSAValue)), *qubits]
+    return create(GateOp, location or UnknownLoc(), operands, (), {"gate": GateCallAttr(call)})
 
 
 @irdl_op_definition

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from qstrata.api import Executable, compile, draw, emit, interpret, load
+    from qstrata.batches import compile_many
     from qstrata.diagnostics import Error, SourceWarning
     from qstrata.frontend.pulses.grammars import CalibrationBlock
     from qstrata.matrix_gates import define_gate
@@ -21,6 +22,7 @@ __all__ = [
     "SourceWarning",
     "Target",
     "compile",
+    "compile_many",
     "define_gate",
     "draw",
     "emit",
@@ -29,6 +31,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "compile_many": "batches",
     "Backend": "vendors",
     "CalibrationBlock": "frontend.pulses.grammars",
     "Error": "diagnostics",

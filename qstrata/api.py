@@ -4,11 +4,12 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict, Unpack
 
 from qstrata.diagnostics import Error, Place
 from qstrata.dialects.limits import DEFAULT_SHOTS as DEFAULT_SHOTS
 from qstrata.files import normalize, read_text
+from qstrata.progress import begin
 
 if TYPE_CHECKING:
     from xdsl.dialects.builtin import ModuleOp
@@ -24,6 +25,15 @@ if TYPE_CHECKING:
     Where = str | os.PathLike[str] | Target | None
 
 Location = str | os.PathLike[str]
+
+
+class _Circuit(Protocol):
+    @property
+    def num_qubits(self) -> int: ...
+
+
+Program = Location | _Circuit
+"""Its text, its file, or a `QuantumCircuit` of Qiskit."""
 
 
 class Options(TypedDict, total=False):
@@ -50,6 +60,22 @@ class Executable:
 
     def __init__(self, read: Callable[[str], str], folder: Path = Path()) -> None:
         self._read, self._folder = read, folder
+
+    def __getstate__(self) -> dict[str, Any]:
+        """IR is too deep to pickle, so it goes to another process as text."""
+        from xdsl.dialects.builtin import ModuleOp
+
+        from qstrata.backends.ir_text import ir_text
+
+        state = {key: value for key, value in vars(self).items() if key != "_image"}
+        modules = {key: ir_text(value) for key, value in state.items() if isinstance(value, ModuleOp)}
+        return {"plain": {key: value for key, value in state.items() if key not in modules}, "modules": modules}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from qstrata.frontend.source import Source
+
+        vars(self).update(state["plain"])
+        vars(self).update((key, _parsed(Source("<sent>", text))) for key, text in state["modules"].items())
 
     @cached_property
     def _image(self) -> "Image":
@@ -109,14 +135,18 @@ def _folder(folder: Location) -> Path:
     return Path(folder)
 
 
-def read_source(source: Location) -> "Source":
+def read_source(source: Program) -> "Source":
     """A string is the text of a program if it has a semicolon or a line break, and a path otherwise."""
     from qstrata.frontend.source import Source
 
     if isinstance(source, str) and (not source or any(mark in source for mark in ";\n\r")):
         return Source("<string>", normalize(source))
+    if any(kind.__name__ == "QuantumCircuit" for kind in type(source).__mro__):
+        from qstrata.qiskit_circuits import text_of_circuit
+
+        return Source("<circuit>", text_of_circuit(source))
     if not isinstance(source, str | os.PathLike):
-        raise Error(f"a program is a string or a path, not {type(source).__name__}")
+        raise Error(f"a program is a string, a path or a Qiskit circuit, not {type(source).__name__}")
     return Source(os.fspath(source), read_text(Path(source)), Path(source).parent)
 
 
@@ -130,18 +160,26 @@ def reading_for(
     return Reading(bool(strict), u_phase, tuple(map(Path, folders)), Limits.of(limits))
 
 
-def read_module(source: Location, reading: "Reading | None" = None) -> "ModuleOp":
+def _parsed(text: "Source") -> "ModuleOp":
+    from qstrata.frontend.ir_reader import read_ir
+    from qstrata.pipeline import compiling
+    from qstrata.registry import new_context
+
+    with compiling():
+        return read_ir(new_context(), text)
+
+
+def read_module(source: Program, reading: "Reading | None" = None) -> "ModuleOp":
     """OpenQASM, or IR text from a file whose name ends in `.mlir`."""
     from qstrata.frontend.program import read_program
 
+    begin("read")
     text = read_source(source)
     if not text.name.endswith(".mlir"):
         return read_program(text, reading)
     from qstrata.dialects.directives import record_limits
-    from qstrata.frontend.ir_reader import read_ir
-    from qstrata.registry import new_context
 
-    module = read_ir(new_context(), text)
+    module = _parsed(text)
     if reading is not None:
         record_limits(module, reading.limits)
     return module
@@ -180,7 +218,7 @@ class PlatformExecutable(Executable):
 
 
 def _prepared(
-    source: Location, target: "Where", optimize: int, until: str, options: Options
+    source: Program, target: "Where", optimize: int, until: str, options: Options
 ) -> tuple["ModuleOp", "Compile"]:
     from qstrata.pipeline import pipeline_for
 
@@ -192,7 +230,7 @@ def _prepared(
     return read_module(source, reading), pipeline
 
 
-def _compiled(source: Location, target: "Where", optimize: int, until: str, options: Options) -> "ModuleOp":
+def _compiled(source: Program, target: "Where", optimize: int, until: str, options: Options) -> "ModuleOp":
     from xdsl.context import Context
 
     module, pipeline = _prepared(source, target, optimize, until, options)
@@ -200,7 +238,7 @@ def _compiled(source: Location, target: "Where", optimize: int, until: str, opti
     return module
 
 
-def compile(source: Location, target: "Where" = None, optimize: int = 2, **options: Unpack[Options]) -> Executable:
+def compile(source: Program, target: "Where" = None, optimize: int = 2, **options: Unpack[Options]) -> Executable:
     """Compile the text of a program, or a file, to streams."""
     from qstrata.backends.streams import stream_files
     from qstrata.pipeline import compiling
@@ -211,13 +249,14 @@ def compile(source: Location, target: "Where" = None, optimize: int = 2, **optio
         if is_platform(target):
             return PlatformExecutable(_compiled(source, target, optimize, "schedule", options))
         module = _compiled(source, target, optimize, "streams", options)
+        begin("write", 1)
         executable = Executable(stream_files(module).__getitem__)
         executable._streams = module if target_of(module).backends else None
         return executable
 
 
 def emit(
-    source: Location,
+    source: Program,
     kind: str,
     target: "Where" = None,
     optimize: int = 2,
@@ -256,7 +295,7 @@ def _interpreted(
 
 
 def interpret(
-    source: Location,
+    source: Program,
     shots: int = DEFAULT_SHOTS,
     seed: int | None = None,
     inputs: Mapping[str, Any] | None = None,
@@ -282,7 +321,7 @@ def interpret(
 
 
 def draw(
-    subject: "Location | Trace", target: "Where" = None, optimize: int = 2, **options: Unpack[Options]
+    subject: "Program | Trace", target: "Where" = None, optimize: int = 2, **options: Unpack[Options]
 ) -> "Picture":
     """A program, compiled with these options, as a timeline by qubit; or a trace as a diagram by channel."""
     from qstrata.backends import reports
@@ -311,4 +350,5 @@ def load(folder: Location) -> Executable:
 
     executable = Executable(read, path)
     executable._image.source_map  # noqa: B018 -- every file is read and checked now, not at some later run
+    executable._read = texts.__getitem__
     return executable

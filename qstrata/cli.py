@@ -11,6 +11,7 @@ from qstrata import api
 from qstrata.console import run_command, run_process
 from qstrata.diagnostics import Error, Place
 from qstrata.files import write_text
+from qstrata.progress import watched
 
 if TYPE_CHECKING:
     from qstrata.runtime.results import Result
@@ -46,6 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--layout", metavar="3,0,5|q[0]=3,...", help="the physical qubits on which some of the program's start")
     add("--objective", choices=("gates", "duration"), default="gates", help="what routing keeps low (default: gates)")
     add("--verify", action="store_true", help="check the result against the source, and name a pass that is wrong")
+    add("--timing", action="store_true", help="print the time of each pass to standard error")
     add("--strict", action="store_true", help="refuse the spellings of the OpenQASM 3 drafts")
     add("--u-phase", choices=("paper", "spec"), help="global phase of U (default: spec from OpenQASM 3.1 on)")
     add("-I", "--include", action="append", default=[], type=Path, metavar="FOLDER", help="where includes are found")
@@ -97,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _compile(options: argparse.Namespace) -> None:
+def _compile(options: argparse.Namespace) -> str:
     from qstrata.emitting import recipe_for
     from qstrata.pipeline import compiling, pipeline_for
     from qstrata.targets import is_platform
@@ -106,8 +108,7 @@ def _compile(options: argparse.Namespace) -> None:
     pipeline = pipeline_for(options.target, **_tuning(options))
     recipe = recipe_for(kind, options.level, pipeline, options.target is not None, options.shots)
     if options.print_pipeline:
-        print(recipe.spelt_out())
-        return
+        return recipe.spelt_out() + "\n"
     file, output = Path(options.file), options.output
     if output is not None and output.exists() and file.exists() and output.samefile(file):
         raise Error("the output would overwrite the program", Place(options.file))
@@ -117,14 +118,15 @@ def _compile(options: argparse.Namespace) -> None:
             from qstrata.frontend.parsing import check_syntax
 
             check_syntax(api.read_source(file), reading)
-            return
+            return ""
         module, text_of = recipe.apply(api.read_module(file, reading)), recipe.product.text
         if output is None:
-            sys.stdout.write(text_of(module))
-        elif recipe.product.save is not None:
+            return text_of(module)
+        if recipe.product.save is not None:
             recipe.product.save(module, output)
         else:
             write_text(output, text_of(module))
+    return ""
 
 
 def _assignments(what: str, texts: Sequence[str]) -> dict[str, str]:
@@ -185,7 +187,7 @@ def _require_program(options: argparse.Namespace, what: str) -> Path:
     return Path(options.file)
 
 
-def _run(options: argparse.Namespace) -> None:
+def _run(options: argparse.Namespace) -> str:
     shot, limits = _shot(options), _limits(options.limit)
     if options.level == "source":
         if options.trace or _tuning(options)["decouple"]:
@@ -200,28 +202,33 @@ def _run(options: argparse.Namespace) -> None:
             simulator=options.simulator,
         )
     elif options.trace:
-        print(_executable(options).trace(*shot, limits=limits))
-        return
+        return f"{_executable(options).trace(*shot, limits=limits)}\n"
     else:
         result = _executable(options).run(options.shots, *shot, limits=limits, simulator=options.simulator)
-    print(json.dumps(result.to_json()) if options.json else _table(result))
+    return (json.dumps(result.to_json()) if options.json else _table(result)) + "\n"
 
 
-def _draw(options: argparse.Namespace) -> None:
+def _draw(options: argparse.Namespace) -> str:
     if options.by == "channel" or (options.by is None and Path(options.file).is_dir()):
         seed, *given = _shot(options)
         picture = api.draw(_executable(options).trace(seed or 0, *given, limits=_limits(options.limit)))
     else:
         picture = api.draw(_require_program(options, "gates to draw by qubit"), **_reading(options), **_tuning(options))
     if options.output is None:
-        sys.stdout.write(picture._repr_svg_())
-    else:
-        picture.save(options.output)
+        return picture._repr_svg_()
+    picture.save(options.output)
+    return ""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
-    return run_command(lambda: options.command(options))
+
+    def command() -> None:
+        with watched(options.timing):
+            text = options.command(options)
+        sys.stdout.write(text)
+
+    return run_command(command)
 
 
 def entry() -> int:

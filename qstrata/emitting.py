@@ -13,6 +13,7 @@ from qstrata.dialects.limits import DEFAULT_SHOTS
 from qstrata.files import write_folder
 from qstrata.pipeline import DEFAULT_TARGET, Compile, pass_class, spelt_out
 from qstrata.products import PRODUCTS, Product
+from qstrata.progress import begin
 from qstrata.vendors import Backend, installed
 
 
@@ -27,8 +28,11 @@ class Recipe(NamedTuple):
 
     def apply(self, module: ModuleOp) -> ModuleOp:
         own = (pass_class(name)(**options) for name, options in self.product.passes)
-        for current in (self.pipeline, *own, *self.vendor_passes):
+        self.pipeline.apply(Context(), module)
+        for current in (*own, *self.vendor_passes):
+            begin(current.name)
             current.apply(Context(), module)
+        begin("write", 1)
         return module
 
 

@@ -3,11 +3,12 @@
 import gc
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import takewhile
+from threading import Lock
 from typing import Any
 
 from xdsl.context import Context
@@ -16,6 +17,7 @@ from xdsl.passes import ModulePass
 
 from qstrata.diagnostics import Error
 from qstrata.dialects.limits import DEFAULT_TOLERANCE
+from qstrata.progress import begin
 from qstrata.targets import Target
 
 DEFAULT_TARGET = "transmon-cz"
@@ -46,18 +48,35 @@ def pass_class(name: str) -> type[ModulePass]:
     return kind
 
 
-@contextmanager
-def compiling() -> Iterator[None]:
+class _Compiling:
+    """Threads share the collector and the limit, so the last to finish restores them."""
+
+    def __init__(self) -> None:
+        self._lock, self._count, self._before = Lock(), 0, (True, 0)
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._count:
+                self._before = gc.isenabled(), sys.getrecursionlimit()
+                gc.disable()
+                sys.setrecursionlimit(max(self._before[1], _DEEPEST_RECURSION))
+            self._count += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._count -= 1
+            if not self._count:
+                sys.setrecursionlimit(self._before[1])
+                if self._before[0]:
+                    gc.enable()
+
+
+_COMPILING = _Compiling()
+
+
+def compiling() -> AbstractContextManager[None]:
     """Pause the collector, which would otherwise take half of the time, and make room for nested blocks."""
-    was_enabled, limit = gc.isenabled(), sys.getrecursionlimit()
-    gc.disable()
-    sys.setrecursionlimit(max(limit, _DEEPEST_RECURSION))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
-        if was_enabled:
-            gc.enable()
+    return _COMPILING
 
 
 def _option_text(value: Any) -> str:
@@ -198,18 +217,22 @@ class Compile(ModulePass):
         """The same pipeline as single passes."""
         return spelt_out(self.passes())
 
-    def parts(self, module: ModuleOp) -> list[ModulePass]:
+    def _specs_for(self, module: ModuleOp) -> list[PassSpec]:
         """IR that has a target keeps it, unless another is asked for."""
         from qstrata.target.embedding import has_target
 
-        is_attached = self.target == DEFAULT_TARGET and has_target(module)
-        return [pass_class(name)(**options) for name, options in self.passes()[is_attached:]]
+        return self.passes()[self.target == DEFAULT_TARGET and has_target(module) :]
+
+    def parts(self, module: ModuleOp) -> list[ModulePass]:
+        return [pass_class(name)(**options) for name, options in self._specs_for(module)]
 
     def apply_before(self, stop: str | None, module: ModuleOp) -> None:
         """Run the passes that come before one."""
+        specs = list(takewhile(lambda spec: spec[0] != stop, self._specs_for(module)))
         with compiling():
-            for current in takewhile(lambda part: part.name != stop, self.parts(module)):
-                current.apply(Context(), module)
+            for done, (name, options) in enumerate(specs):
+                begin(name, done / len(specs))
+                pass_class(name)(**options).apply(Context(), module)
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         if not self.verify:
@@ -217,6 +240,7 @@ class Compile(ModulePass):
             return
         from qstrata.verification import apply_verified
 
+        begin("compile and verify")
         with compiling():
             apply_verified(self.parts(op), op, ctx)
 

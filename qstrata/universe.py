@@ -37,6 +37,13 @@ class QasmFrontend(Frontend):
 
 
 @dataclass(frozen=True)
+class CqasmFrontend(QasmFrontend):
+    """cQASM 1."""
+
+    name = "cq"
+
+
+@dataclass(frozen=True)
 class StreamsTarget(Target):
     """A listing of the streams, or with `folder`, the whole executable."""
 
@@ -99,5 +106,5 @@ UNIVERSE = Universe(
     all_dialects=DIALECTS,
     all_passes={name: _pass_factory(name) for name in (Compile.name, *PASS_NAMES)},
     all_targets={kind: _target_factory(kind) for kind in PRODUCTS} | {"q1asm": _q1asm_target},
-    all_frontends={QasmFrontend.name: lambda: QasmFrontend},
+    all_frontends={QasmFrontend.name: lambda: QasmFrontend, CqasmFrontend.name: lambda: CqasmFrontend},
 )

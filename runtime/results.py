@@ -1,10 +1,11 @@
 """What a run gives back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from qstrata.diagnostics import Error
+from qstrata.progress import advance_to, begin
 from qstrata.runtime.boundary import Declared, result_format
 from qstrata.runtime.shots import Enumerator, Machine, Sampler, explore
 
@@ -70,11 +71,19 @@ def result_of(outputs: Sequence[Declared], shots: int, rows: Iterable[tuple[tupl
     return Result(int(shots), [Count(*row) for row in _tally(outputs, rows)])
 
 
+def _counted(rows: Iterable[tuple[tuple[Any, ...], int]], shots: int) -> Iterator[tuple[tuple[Any, ...], int]]:
+    done = 0
+    for row in rows:
+        advance_to((done := done + row[1]) / shots)
+        yield row
+
+
 def sample(machine: Machine, outputs: Sequence[Declared], shots: int, seed: int | None) -> Result:
     require_shots(shots)
     if seed is not None and (not hasattr(seed, "__index__") or seed < 0):
         raise Error(f"a seed must be a whole number that is not negative, not {seed!r}")
-    return result_of(outputs, shots, explore(machine, int(shots), Sampler(seed)))
+    begin("run", 0)
+    return result_of(outputs, shots, _counted(explore(machine, int(shots), Sampler(seed)), shots))
 
 
 def distribution(machine: Machine, outputs: Sequence[Declared]) -> list[tuple[dict[str, Any], float]]:

@@ -5,12 +5,14 @@ import json
 import shutil
 import subprocess
 import sys
+import time
 
 import pytest
 from harness import HEADER, ROOT, chance_of, command, error_of, of_streams
 
 import qstrata
-from qstrata import files, opt
+from qstrata import files, opt, progress
+from qstrata.pipeline import Compile
 
 BELL = f"{HEADER}qubit[2] q;\nh q[0];\ncx q[0], q[1];\nbit[2] c = measure q;\n"
 
@@ -198,3 +200,25 @@ def test_compiling_restores_the_interpreter_even_after_an_error():
 def test_imports_are_lazy(code, absent, tmp_path):
     check = f"{code}\nimport sys; print([name for name in {absent.split()} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", check], cwd=tmp_path, text=True).strip() == "[]"
+
+
+def test_timing_lists_each_pass_beside_the_output(capsys):
+    status, output, errors = command(capsys, "compile", ROOT / "examples/echo.qasm", "--emit", "stats", "--timing")
+    rows = [line.split(maxsplit=3) for line in errors.splitlines()]
+    assert status == 0 and json.loads(output)["counts"]
+    assert [row[3] for row in rows[2:-2]] == [name for name, _ in Compile(until="gates").passes()]
+    assert sum(float(row[0]) for row in rows[:-1]) == pytest.approx(float(rows[-1][0]), abs=0.01)
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_long_work_shows_a_bar_only_at_a_terminal(is_terminal, capsys, monkeypatch):
+    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    seen = ""
+    with progress.watched(False):
+        progress.begin("route-qubits", 0.4)
+        for _ in range(200 if is_terminal else 5):
+            time.sleep(0.05)
+            if "40%" in (seen := seen + capsys.readouterr().err):
+                break
+    assert ("route-qubits" in seen and "40%" in seen) if is_terminal else not seen

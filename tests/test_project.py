@@ -20,7 +20,7 @@ OPS = [op.name for load in DIALECTS.values() for op in load().operations]
 
 
 def text_under(folder):
-    files = (file for file in (ROOT / folder).rglob("*") if file.suffix in (".md", ".mlir", ".qasm"))
+    files = (file for file in (ROOT / folder).rglob("*") if file.suffix in (".md", ".mlir", ".qasm", ".cq"))
     return "\n".join(file.read_text(encoding="utf-8") for file in files)
 
 

@@ -46,6 +46,12 @@ def test_the_pulse_of_an_active_reset_is_absent_for_0_and_present_for_1(body):
     assert not absent.any() and np.count_nonzero(present) == 24
 
 
+@pytest.mark.parametrize("bits", [[0], [1], [1, 0, 0]])
+def test_a_second_round_of_reset_only_after_a_one(bits):
+    source = f"{HEADER}bit m = measure $0; if (m) {{ x $0; m = measure $0; if (m) x $0; }}"
+    Comparison(source, bits={0: bits}, shots=3).check()
+
+
 def test_the_corrections_of_teleportation():
     Comparison(TELEPORTATION, bits={0: [0, 1], 1: [0, 0, 1, 1], 2: [1, 0, 0]}, shots=4).check()
 
@@ -62,6 +68,8 @@ def test_the_corrections_of_teleportation():
         "rz(0.3 * int(c)) $2;",
         "angle[2] a = angle[2](c); rz(a) $2;",
         "if (c[0]) { for int i in [0:30] { sx $2; rz(0.1 * i) $2; } }",
+        'defcalgrammar "openpulse"; if (c[0]) x $2; else cal { play(drive_ch($2), constant(0.0, 24ns)); }',
+        "if (c[0]) { if (!c[0]) measure $2; }",
         "reset $2; reset $1; reset $0;",
         "for int i in [0:19] { reset $0; h $0; }",
         "bit[20] w; for int i in [0:19] { h $0; w[i] = measure $0; if (w[i]) x $2; }",

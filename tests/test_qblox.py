@@ -59,7 +59,7 @@ def wired(folder, size=3, change=lambda section: None, **keys):
                 f"frame f{n} = newframe(drive_ch($0), 5e9, 0); play(f{n}, constant(0.1, 50ns));" for n in range(6)
             )
             + "}",
-            "cal { frame g = newframe(drive_ch($0), 5e9, 0); delay[9ns] g; play(g, [0.1]); }",
+            "barrier $0; cal { frame g = newframe(drive_ch($0), 5e9, 0); play(g, [0.1]); }",
             "none left",
         ),
         ("", "for int i in [0:99] cal { play(drive0, constant(i * 0.02, 100ns)); }", "full scale"),
@@ -68,6 +68,25 @@ def wired(folder, size=3, change=lambda section: None, **keys):
 def test_what_a_cluster_cannot_do_is_an_error_on_its_line(before, fault, words):
     error = error_of(qstrata.emit, f"{PULSES}{before}\n{fault}", "q1asm", "qblox:3", 1)
     assert words in error.message and error.place.line == 5
+
+
+@pytest.mark.parametrize(
+    "body, words",
+    [
+        (
+            "defcal g $0 -> bit { return threshold(capture(acquire0, constant(1, 320ns)), 50.0); } bit a = g $0; bit b = measure $0;",
+            "one threshold",
+        ),
+        ("cal { shift_phase(acquire0, 3); } bit a = measure $0;", "that tone's carrier"),
+        (
+            "defcal measure $0 -> bit { play(readout0, constant(0.1, 200ns)); shift_phase(readout0, 1); play(readout0, constant(0.1, 200ns)); return capture(acquire0, 400ns); } bit a = measure $0;",
+            "would turn",
+        ),
+    ],
+)
+def test_a_shared_sequencer_has_one_carrier_and_one_threshold(body, words, tmp_path):
+    target = wired(tmp_path, change=lambda section: section["ports"]["a0"].update(sequencer=0, threshold=0))
+    assert words in error_of(qstrata.emit, PULSES + body, "q1asm", target).message
 
 
 def test_a_trigger_that_would_come_late_is_refused_and_would_lose_its_pulse(tmp_path, monkeypatch):

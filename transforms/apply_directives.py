@@ -8,8 +8,8 @@ from xdsl.passes import ModulePass
 
 from qstrata.diagnostics import Error
 from qstrata.dialects import qasm
-from qstrata.dialects.directives import annotations_of, split_directive
-from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.directives import ANNOTATIONS, annotations_of, split_directive
+from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.locations import error_at, text_of
 
 ENTRY_POINTS = "qstrata.directives"
@@ -30,7 +30,7 @@ class ApplyDirectives(ModulePass):
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         block = op.body.block
-        if not annotations_of(op) and not any(type(pragma) is qasm.PragmaOp for pragma in ops_in(block)):
+        if not any(type(bearer) is qasm.PragmaOp or ANNOTATIONS in bearer.attributes for bearer in ops_under(block)):
             return
         from importlib.metadata import entry_points
 

@@ -9,7 +9,6 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
-from qstrata.diagnostics import Error
 from qstrata.dialects import controller, fast_ir
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.limits import DEFAULT_SHOTS
@@ -74,7 +73,8 @@ class LowerToQ1asm(ModulePass):
         if not any(isinstance(program, controller.ProgramOp) for program in ops):
             raise error_at(op, "this module has no streams; run lower-to-controllers first")
         shot = Shot(op, wiring)
-        known = Actions({wave.sym_name.data: wave.shape for wave in ops if isinstance(wave, controller.WaveformOp)})
+        shapes = {wave.sym_name.data: wave.shape for wave in ops if isinstance(wave, controller.WaveformOp)}
+        known = Actions(shapes, shot.captures)
         planned = [
             (one, actions) for one in sequencers_for(shot.logs.values(), wiring) if (actions := one.actions(known))
         ]
@@ -90,7 +90,8 @@ class LowerToQ1asm(ModulePass):
             for at, capture in enumerate(action.capture for action in one.actions if action.capture):
                 bins[capture.number] = one.sequencer.name, at, one.readout.scales[at] if one.readout else 1
         if not 1 <= self.shots <= (most := _most_shots(lowered)):
-            raise Error(f"the bins of a module hold from 1 to {most} shots of this program, and not {self.shots}")
+            message = f"the bins of a module hold from 1 to {most} shots of this program, and not {self.shots}"
+            raise error_at(op, f"{message}; set --shots")
         settings = {"format": 1, "instruction_set": limits.INSTRUCTION_SET, "shots": self.shots, "most_shots": most}
         settings |= {"first_tick": LEAD, "period": LEAD + end, "modules": _modules(lowered, wiring)}
         settings |= {"sequencers": {one.sequencer.name: one.settings() for one in lowered}}

@@ -5,7 +5,8 @@ from functools import cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
-from qstrata.transforms.mapping import kernel
+from qstrata.transforms.mapping import kernel, machine_code
+from qstrata.transforms.mapping.kernel import Device, Plan, Style, Walk
 
 _ENTRIES = ("search", "find_distances")
 
@@ -23,7 +24,7 @@ class Engine(NamedTuple):
     is_compiled: bool
 
 
-def _with_names(replacements: dict[str, Any], wrap: Callable[[FunctionType], Any]) -> dict[str, Any]:
+def with_names(replacements: dict[str, Any], wrap: Callable[[FunctionType], Any]) -> dict[str, Any]:
     """A second copy of the kernel, whose functions call each other."""
     names = dict(vars(kernel))
     for name, function in vars(kernel).items():
@@ -38,7 +39,7 @@ def _copy_list(source: list[int], copy: list[int]) -> None:
 
 @cache
 def interpreted() -> Engine:
-    names = _with_names({"_copy_row": _copy_list}, lambda function: function)
+    names = with_names({"_copy_row": _copy_list}, lambda function: function)
     search, find_distances = (names[name] for name in _ENTRIES)
     return Engine(
         search,
@@ -53,27 +54,23 @@ def interpreted() -> Engine:
 
 
 @cache
-def compiled() -> Engine:
-    import numba
+def _of_code(code: bytes) -> Engine:
     import numpy as np
 
-    def jit(function: FunctionType) -> Any:
-        # The kernel allocates nothing, and counting references to its arrays would take most of its time.
-        settings: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
-        if function.__name__ not in _ENTRIES:
-            settings |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-            return numba.njit(**settings)(function)
-        try:
-            return numba.njit(cache=True, **settings)(function)
-        except RuntimeError:
-            # No folder can be written, neither the package's nor the user's.
-            return numba.njit(**settings)(function)
+    function = machine_code.loaded(code)
 
-    names = _with_names({}, jit)
-    search, find_distances = (names[name] for name in _ENTRIES)
+    def call(device: Device, arrays: Sequence[Any], numbers: Sequence[int]) -> None:
+        arrays = [*device[2:], *arrays]
+        sizes = [*(array.size for array in arrays), *[0] * (kernel.ARRAYS - len(arrays)), device.size, *numbers]
+        rows, words = np.array([array.ctypes.data for array in arrays], np.uintp), np.array(sizes, np.int64)
+        function(rows.ctypes.data, words.ctypes.data, device.distances.ctypes.data)
+
+    def search(device: Device, plan: Plan, style: Style, walks: Walk, *others: Any) -> None:
+        call(device, [*plan[1:], style.pulls, *walks, *others[:-1]], [plan.goal, *style[1:], others[-1]])
+
     return Engine(
         search,
-        find_distances,
+        lambda device, queue: call(device, [queue], [-1]),
         lambda row: np.array(row, np.int64),
         lambda row, n: np.tile(np.array(row, np.int64), (n, 1)),
         lambda value, n: np.full(n, value, np.int16),
@@ -81,3 +78,14 @@ def compiled() -> Engine:
         np.ndarray.tolist,
         True,
     )
+
+
+@cache
+def compiled() -> Engine:
+    return _of_code(machine_code.stored() or machine_code.made())
+
+
+@cache
+def at_hand() -> Engine:
+    """Compiled, if that has been done. Both take the same steps."""
+    return interpreted() if (code := machine_code.stored()) is None else _of_code(code)

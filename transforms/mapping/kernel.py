@@ -17,6 +17,8 @@ UNPLACED, ZERO = 1, 2
 GATE, SWAP, BRIDGE = 0, 1, 2
 COST, PULL, DONE, CURSOR, DICE, STALL, DEPTH, LOGGED, SPAN, BUSY, COUNTERS = range(11)
 
+ARRAYS = 35
+"""That `search` takes, besides the distances."""
 _SCAN = 48
 _MOST_GATES_WEIGHED = 4
 _PATIENCE = 12

@@ -18,6 +18,7 @@ from qstrata.transforms.mapping.searches import Searcher
 from qstrata.transforms.mapping.tasks import Pair, Task
 from qstrata.transforms.mapping.units import Unit, Units
 from qstrata.transforms.support.loops import LOOPS, rounds_of
+from qstrata.transforms.support.wires import is_foreign
 
 _PAIRS_AHEAD = 30
 _TYPICAL_ROUNDS = 10
@@ -200,7 +201,7 @@ class Router:
 
     def _meet(self, op: Operation, entry: Layout, made: list[list[Pair]]) -> list[Pair]:
         """End all blocks in one layout: that of the start, or for branches that of one of them. Give the way there."""
-        options = [[], *([] if isinstance(op, LOOPS) else filter(None, made))][:4]
+        options = [[], *([] if isinstance(op, LOOPS) or is_foreign(op) else filter(None, made))][:4]
         ways = [[shortened(self.chip, entry.after(own), own[::-1] + goal) for own in made] for goal in options]
         goal, endings = min(zip(options, ways, strict=True), key=lambda way: sum(map(len, way[1])))
         for block, own, ending in zip(blocks_of(op), made, endings, strict=True):

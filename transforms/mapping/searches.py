@@ -27,7 +27,8 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 _LEAST_WORK_TO_COMPILE = 1200
-"""Gates times trials squared. Below it, loading numba would take longer than the search."""
+"""Gates times trials squared. Below it, a search is kept short enough to run uncompiled."""
+_LEAST_WORK_TO_LOAD = 60
 _MOST_PLACES_UNCOMPILED = 600
 _THREADS = 2
 _WIDEST = 96
@@ -84,8 +85,10 @@ class Searcher:
         self, chip: Chip, qubits: int, gates: int, trials: int, care: float, is_timed: bool, is_empty_zero: bool
     ) -> None:
         """`gates` are those of the whole program, which share the work that `trials` allows."""
-        is_large = gates * trials**2 > _LEAST_WORK_TO_COMPILE or chip.size > _MOST_PLACES_UNCOMPILED
-        self.engine = engines.compiled() if is_large else engines.interpreted()
+        work = gates * trials**2
+        self._is_large = work > _LEAST_WORK_TO_COMPILE or chip.size > _MOST_PLACES_UNCOMPILED
+        is_tiny = work < _LEAST_WORK_TO_LOAD
+        self.engine = (engines.compiled if self._is_large else engines.interpreted if is_tiny else engines.at_hand)()
         self.chip, self.qubits, self.is_timed, self.is_empty_zero = chip, qubits, is_timed, is_empty_zero
         self.device = chip.device(self.engine, care, is_timed)
         self.trials, self.gates = trials, max(1, gates)
@@ -94,7 +97,7 @@ class Searcher:
         """How many times over some gates may be walked, if they were all there is."""
         if self.trials < 2:
             return 1
-        steps = 1000 * self.trials if not self.engine.is_compiled else 20_000 * self.trials**2
+        steps = 1000 * self.trials if not self._is_large else 20_000 * self.trials**2
         return max(1, min(steps // max(1, gates), 2 * self.trials**2 * (1 + gates // 4)))
 
     def distance(self, here: int, there: int) -> int:

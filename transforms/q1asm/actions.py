@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -106,9 +107,23 @@ def _shifts(table: Table) -> list[tuple[int, Table]]:
 
 
 class Actions:
-    def __init__(self, shapes: Mapping[str, Shape]) -> None:
-        self.tables = Tables()
+    def __init__(self, shapes: Mapping[str, Shape], captures: Sequence[Capture]) -> None:
+        self.tables, self.captures = Tables(), captures
         self.wave_named = cache(lambda name: normalized(shapes[name].samples()))
+
+    def _happens(self, event: Event) -> bool:
+        return any(self.tables.of(event.moment.guard).values)
+
+    def _simplified(self, condition: Table) -> Table:
+        """A capture that is skipped reads 0, so a 1 from it already says that its own condition held."""
+        for capture in reversed(condition.captures):
+            if (guard := self.tables.of(self.captures[capture].guard)).captures:
+                bit = Table((capture,), (False, True))
+                possible = combined(lambda holds, is_set: holds or not is_set, guard, bit)
+                for other in (bit, combined(operator.not_, bit)):
+                    if combined(lambda can, a, b: can and a != b, possible, condition, other) == NEVER:
+                        return other
+        return condition
 
     def _guarded(self, event: Event, function: Any, *values: Any) -> Table:
         """It is 0 where the event does not happen."""
@@ -119,8 +134,10 @@ class Actions:
 
     def _plays(self, event: Event, name: str, parts: tuple[Any, ...]) -> Iterator[list[Action]]:
         (wave, peak), gains = self.wave_named(name), self._guarded(event, _gain, *parts)
-        # A gain of zero is played too, so that the rounds of a sweep are alike.
-        for gain, condition in _cases(gains) if gains.captures else [(gains.values[0], ALWAYS)]:
+        # A gain of zero is played too if it is certain, so that the rounds of a sweep are alike.
+        is_certain = not gains.captures and not self.tables.of(event.moment.guard).captures
+        for gain, condition in [(gains.values[0], ALWAYS)] if is_certain and self._happens(event) else _cases(gains):
+            condition = self._simplified(condition)
             if abs(gain) * peak > _OVER_FULL_SCALE:
                 raise Fault(f"this pulse reaches {abs(gain) * peak:.6g}, and full scale is 1")
             size, turns = (abs(gain), cmath.phase(gain) / math.tau) if gain.imag else (gain.real, 0)
@@ -152,8 +169,9 @@ class Actions:
             _, _, rounds, op = event.moment
             try:
                 if isinstance(what := event.what, Capture):
-                    if (condition := combined(bool, self.tables.of(event.moment.guard))) == NEVER:
-                        condition = ALWAYS  # It keeps its bin, which nothing reads.
+                    if not self._happens(event):
+                        continue
+                    condition = self._simplified(combined(bool, self.tables.of(event.moment.guard)))
                     action = Action(ACQUIRE, event.time, op, rounds, condition, event.time + what.length, capture=what)
                     action.steps, action.phase = event.steps, event.phase
                     settle(action)
@@ -164,6 +182,7 @@ class Actions:
                         actions += group
                 else:
                     for word, condition in _shifts(self._guarded(event, int, what)):
+                        condition = self._simplified(condition)
                         word += pending[condition].shift if condition in pending else 0
                         pending[condition] = Action(UPDATE, event.time, op, rounds, condition, shift=word)
             except Fault as fault:

@@ -38,6 +38,7 @@ class Moment(NamedTuple):
 class Capture:
     number: int
     length: int
+    guard: Any
     kernel: str | None = None
     level: float | None = None
 

@@ -69,7 +69,7 @@ class Readout:
         self.scales.append(scale)
         if is_compared:
             level = self.port.threshold * capture.length if capture.level is None else capture.level / scale
-            is_same = self.threshold in (None, level) or (capture.level is None and not self.port.threshold)
+            is_same = self.threshold in (None, level)
             self._require(is_same, action, "a sequencer has one threshold, and this acquisition needs a second")
             self._require(abs(level) <= limits.LONGEST_INTEGRATION, action, "this threshold is too large for a cluster")
             self.threshold = level

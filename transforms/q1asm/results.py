@@ -30,6 +30,8 @@ def results_of(shot: Shot, bins: Mapping[int, tuple[str, int, float]]) -> dict[s
         return f"v{numbers[value]}" if type(value) is Unknown else hex(value) if type(value) is int else str(value)
 
     def step(unknown: Unknown) -> str:
+        if unknown.mnemonic in (BIT, IQ) and unknown.arguments[0] not in bins:
+            return "move 0"
         if unknown.mnemonic in (BIT, IQ):
             return " ".join([unknown.mnemonic, *map(str, bins[unknown.arguments[0]][: 2 + (unknown.mnemonic == IQ)])])
         return " ".join([unknown.mnemonic, *map(word, unknown.arguments)])

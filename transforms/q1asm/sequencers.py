@@ -1,6 +1,6 @@
 """Which sequencer each frame gets, and that sequencer's program and settings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from qstrata.target.qblox import limits
 from qstrata.target.qblox.wiring import LEAD, Connection, Wiring
 from qstrata.transforms.q1asm.actions import ACQUIRE, Action, Actions
 from qstrata.transforms.q1asm.assembly import Assembly, Line
-from qstrata.transforms.q1asm.frames import FrameLog
+from qstrata.transforms.q1asm.frames import TURN, FrameLog, advance
 from qstrata.transforms.q1asm.parameters import Parameters, Readout
 from qstrata.transforms.q1asm.queue import check_queue
 from qstrata.transforms.q1asm.rolling import rolled
@@ -33,22 +33,26 @@ class Sequencer:
         return self.logs[0].frame.name
 
     def actions(self, actions: Actions) -> list[Action]:
-        """An acquisition that shares the sequencer of a tone is demodulated by that tone's carrier."""
         found = actions.of(self.logs[0])
         if len(self.logs) > 1:
-            heard, steps = (
-                [action for action in actions.of(self.logs[1]) if action.kind == ACQUIRE],
-                self.logs[0].first_steps,
-            )
-            found = sorted([*found, *heard], key=lambda action: (action.time, action.kind == ACQUIRE))
-            for at, action in enumerate(found):
-                if action.kind != ACQUIRE:
-                    steps = steps if action.steps is None else action.steps
-                elif action.steps != steps:
-                    raise error_at(action.op, "this capture shares its sequencer with a tone of another frequency")
-                else:
-                    found[at] = replace(action, steps=None, phase=None)
+            found = list(_sharing(found, actions.of(self.logs[1]), self.logs[0].first_steps, self.logs[1].delay))
         return spaced(list(with_frequency_updates(found, self.logs[0].first_steps)))
+
+
+def _sharing(tones: list[Action], captures: list[Action], steps: int, delay: int) -> Iterator[Action]:
+    """An acquisition is then demodulated by the carrier of the tones, and has none of its own."""
+    carrier, open_until = (steps, 0), -LEAD
+    for action in sorted([*tones, *captures], key=lambda action: (action.time, action.kind == ACQUIRE)):
+        if action.kind == ACQUIRE:
+            is_turned = action.shift or action.phase != advance(carrier[0], action.time - delay) % TURN
+            if action.steps != carrier[0] or (is_turned and action.steps == steps):
+                raise error_at(action.op, "this capture shares the sequencer of its tone, and so that tone's carrier")
+            action, open_until = replace(action, steps=None, phase=None), action.end
+        elif action.steps is not None and action.phase is not None:
+            before, carrier = carrier, (action.steps, (action.phase - advance(action.steps, action.time)) % TURN)
+            if action.time < open_until and (action.shift or carrier != before):
+                raise error_at(action.op, "this would turn the carrier of an acquisition that is on the same sequencer")
+        yield action
 
 
 def sequencers_for(logs: Iterable[FrameLog], wiring: Wiring) -> list[Sequencer]:

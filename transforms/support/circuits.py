@@ -95,7 +95,7 @@ def spare_qubits(module: ModuleOp) -> list[SSAValue]:
     """
     ops = program_ops(module.body.block)
     cares = (timing.DelayOp, timing.WaitOp, timing.BoxOp, timing.DurationOfOp, pulse.InvokeOp, classical.EndOp)
-    if Calibrations(module).own or any(type(op) in cares or op.name == "func.call" for op in ops):
+    if Calibrations(module).own or any(type(op) in cares or op.name in ("func.call", "func.func") for op in ops):
         return []
     qubits = [op for op in ops if type(op) is qasm.QubitOp]
     if has_target(module) and not (target := target_of(module)).is_complete:

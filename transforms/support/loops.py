@@ -7,6 +7,7 @@ from qstrata.dialects.classical.control import LoopExit, counter_range, enclosin
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under
 from qstrata.dialects.instructions import WORD_BITS
 from qstrata.dialects.semantics import Value, constant_of
+from qstrata.transforms.support.wires import is_foreign
 
 LOOPS = (classical.ForOp, classical.WhileOp)
 
@@ -47,8 +48,11 @@ def is_counted(op: Operation) -> bool:
 
 
 def in_loop(block: Block) -> bool:
+    """A host's region or function may run any number of times."""
     owner = block.parent_op()
-    return owner is not None and (isinstance(owner, LOOPS) or enclosing_loop(owner) is not None)
+    if owner is None or isinstance(owner, LOOPS) or is_foreign(owner) or owner.name == "func.func":
+        return owner is not None
+    return owner.parent is not None and in_loop(owner.parent)
 
 
 def carried_names(construct: Operation, index: int) -> list[SSAValue]:

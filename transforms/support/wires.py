@@ -1,6 +1,6 @@
 """The one view of qubit wires: which qubits an op acts on."""
 
-from xdsl.ir import Block, Operation, OpResult, SSAValue
+from xdsl.ir import Block, BuiltinAttribute, Operation, OpResult, SSAValue
 
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.classical.control import LoopExit
@@ -12,6 +12,7 @@ Wire = int | SSAValue
 
 EXITS = (LoopExit, classical.ReturnOp, classical.EndOp)
 DEFINITIONS = (qasm.DefineOp, pulse.CalibrationOp, pulse.SequenceOp)
+_KNOWN_DIALECTS = frozenset("qasm classical timing pulse controller arith math func builtin".split())
 _DECLARATIONS = (
     qasm.QubitOp,
     qasm.PhysicalOp,
@@ -62,6 +63,24 @@ def is_declaration(op: Operation) -> bool:
     return is_definition(op) or type(op) in _DECLARATIONS
 
 
+def is_foreign(op: Operation) -> bool:
+    """Whether it is of a host's dialect. Nothing is known of such an op but its operands and what it holds."""
+    return op.name.partition(".")[0] not in _KNOWN_DIALECTS
+
+
+def _may_hold_a_qubit(value: SSAValue) -> bool:
+    """A host may wrap one in a value of its own."""
+    pending, seen = [value], {value}
+    for value in pending:
+        owner = value.owner.parent_op() if isinstance(value.owner, Block) else value.owner
+        if type(value.type) is not qasm.QubitType and owner is not None and is_foreign(owner):
+            if qubit_operands(owner) or not isinstance(value.type, BuiltinAttribute):
+                return True
+            pending += (operand for operand in operands_of(owner) if operand not in seen)
+            seen.update(operands_of(owner))
+    return False
+
+
 def wires_of(op: Operation) -> list[Wire] | None:
     """The wires that an op and all inside it act on, or None if it could act on any, or leave the block."""
     if type(op) in _ON_QUBITS:
@@ -78,6 +97,8 @@ def wires_of(op: Operation) -> list[Wire] | None:
     if isinstance(op, EXITS) or op.name == "func.call" or type(op) in pulse.STATEMENTS:
         return None
     if any(isinstance(operand.type, qasm.RegisterType) for operand in operands_of(op)):
+        return None
+    if is_foreign(op) and any(map(_may_hold_a_qubit, operands_of(op))):
         return None
     found = dict.fromkeys(wire_of(qubit) for qubit in qubit_operands(op))
     for block in blocks_of(op):
