@@ -38,7 +38,8 @@ docs: $(VENV)/.installed
 
 bench: $(READY)
 	$(BIN)/python -m compileall -q qstrata $(FOLDERS)
-	$(BIN)/python benchmarks/against_qiskit.py $(CIRCUITS) --target $(TARGET)
+	$(BIN)/python benchmarks/against_qiskit.py $(CIRCUITS) --target $(TARGET) --only compilers
+	$(BIN)/python benchmarks/speed.py $(CIRCUITS) $(TARGET)
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

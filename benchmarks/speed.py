@@ -11,7 +11,6 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from processes import Measurement, measure
-from shots import SOURCE as STATIC
 from tables import print_heading, print_row
 
 import qstrata
@@ -19,6 +18,13 @@ import qstrata
 HERE, COMMAND = Path(__file__).parent, str(Path(sys.executable).with_name("qstrata"))
 HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 BELL = HEADER + "qubit[2] q; h q[0]; cx q[0], q[1]; bit[2] c = measure q;"
+STATIC = (
+    f"{HEADER}qubit[16] q; bit[16] c;"
+    + "".join(
+        f"ry({0.7 * layer}) q;" + "".join(f"cx q[{at}], q[{at + 1}];" for at in range(15)) for layer in range(1, 7)
+    )
+    + "c = measure q;"
+)
 DYNAMIC = f"{HEADER}qubit[6] q; bit[6] c;" + "".join(
     f"ry({0.3 + 0.1 * at}) q[{at % 6}]; cx q[{at % 6}], q[{(at + 1) % 6}]; c[{at % 6}] = measure q[{at % 6}];"
     f"if (c[{at % 6}]) {{ x q[{(at + 2) % 6}]; }}"
@@ -103,7 +109,7 @@ def warm(circuits: list[Path], target: str) -> None:
     ours, theirs = map(geometric_mean, zip(*map(times, circuits), strict=True))
     print_ratio("the twelve circuits in a warm process, over Qiskit", ours, theirs)
     for name, source in (("static", STATIC), ("dynamic", DYNAMIC)):
-        executable, peer = qstrata.compile(source), qasm3.loads(qstrata.emit(source, "qasm3"))
+        executable, peer = qstrata.compile(source), qasm3.loads(source)
         ours = fastest(partial(executable.run, 10_000, 1), 2)
         theirs = fastest(lambda peer=peer: AerSimulator().run(peer, shots=10_000).result(), 2)
         print_ratio(f"10,000 shots of a {name} circuit: our pulses over Aer's gates", ours, theirs)

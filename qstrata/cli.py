@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -232,4 +233,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def entry() -> int:
+    if sys.argv[1:2] == ["compile"]:
+        # Its matrices are small, and starting threads for them takes longer than all their products.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     return run_process(main)

@@ -7,9 +7,8 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
-from qstrata.dialects.fast_ir import ops_in
 from qstrata.transforms.support.calibrations import Calibrations
-from qstrata.transforms.support.circuits import DIAGONAL, items_of, losing_phase
+from qstrata.transforms.support.circuits import DIAGONAL, losing_phase
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.wires import program_blocks
 
@@ -29,9 +28,7 @@ class DropPhases(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
         for block in program_blocks(op.body.block):
-            if any(type(inner) in (qasm.MeasureOp, qasm.ResetOp) for inner in ops_in(block)):
-                items = items_of(block, kept)
-                for item, lost in zip(items, losing_phase(items, kept), strict=True):
-                    if item.step is not None and item.step.name in DIAGONAL and all(lost):
-                        fast_ir.erase(item.op)
+            for gate, lost in losing_phase(block, kept).items():
+                if type(gate) is qasm.GateOp and gate.call.name in DIAGONAL and all(lost):
+                    fast_ir.erase(gate)
         remove_dead_code(op.body.block)

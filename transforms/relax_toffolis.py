@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
@@ -23,7 +24,8 @@ def _replace(item: Item, steps: list[Step]) -> None:
     fast_ir.erase(item.op)
 
 
-def _relax(items: list[Item], kept: frozenset[str]) -> None:
+def _relax(block: Block, kept: frozenset[str]) -> None:
+    items, lost = items_of(block, kept), losing_phase(block, kept)
     values, computed = Values(), dict[tuple[int, int, int], list[int]]()
     left: dict[int, tuple[tuple[int, int], list[Wire]]] = {}
     """The Toffolis with no partner yet: the values of their controls, and their wires in that order."""
@@ -47,11 +49,11 @@ def _relax(items: list[Item], kept: frozenset[str]) -> None:
         else:
             computed.setdefault((first, second, values[ordered[2]]), []).append(at)
             left[at] = (first, second), ordered
-    lost, sharing = losing_phase(items, kept), dict[tuple[int, int], int]()
+    sharing: dict[tuple[int, int], int] = {}
     for at, (controls, _) in left.items():
         wires = items[at].wires or ()
-        if all(lost[at][:2]):
-            _replace(items[at], [on("rccx", *wires)] if lost[at][2] else flip_with_phase(wires[:2], wires[2]))
+        if all((own := lost.get(items[at].op, (False,)))[:2]):
+            _replace(items[at], [on("rccx", *wires)] if own[2] else flip_with_phase(wires[:2], wires[2]))
         elif (earlier := sharing.pop(controls, -1)) < 0:
             sharing[controls] = at
         else:
@@ -80,4 +82,4 @@ class RelaxToffolis(ModulePass):
                 if item.step is not None and item.step.name == "cswap":
                     _replace(item, expand(item.step))
             if not names.isdisjoint(("ccx", "cswap")):
-                _relax(items_of(block, kept), kept)
+                _relax(block, kept)

@@ -101,9 +101,14 @@ class ResynthesizeBlocks(ModulePass):
             if not pairs:
                 continue
             may_swap = self.relabel and block is op.body.block and target.couplings is None
-            free, lost = can_relabel_after(op, items) if may_swap else None, losing_phase(items, kept)
+            free, lost = can_relabel_after(op, items) if may_swap else None, losing_phase(block, kept)
             tasks = [
-                _Task(steps, sum([costs.get(s.name, 0) for s in steps]), bool(free and free[last]), all(lost[last]))
+                _Task(
+                    steps,
+                    sum([costs.get(s.name, 0) for s in steps]),
+                    bool(free and free[last]),
+                    all(lost.get(items[last].op, [0])),
+                )
                 for pair, steps in pairs
                 for last in pair.members[-1:]
             ]

@@ -33,11 +33,11 @@ class DropIdentity(Pattern):
         self.kept = kept
 
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
-        assert isinstance(op, qasm.GateOp)
+        assert type(op) is qasm.GateOp
         name, params, modifiers, defined = op.call
         if modifiers or defined or name in self.kept or None in params or ANNOTATIONS in op.attributes:
             return None
-        if any(abs(param) > _LARGE for param in params if param):
+        if params and max(map(abs, params)) > _LARGE:  # type: ignore[arg-type]
             # A sum with such an angle would lose the other.
             reduced = (
                 2 * math.atan2(math.sin(p / 2), math.cos(p / 2)) if abs(p) > _LARGE else p

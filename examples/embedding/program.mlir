@@ -8,5 +8,5 @@ qasm.gate ry(0.5) %b
 qasm.gate ry(0.5) %b {qasm.annotations = ["pauli.twirl X"]}
 %first = qasm.measure %a
 %second = qasm.measure %b
-classical.output "first" as "bit" %first : i1
-classical.output "second" as "bit" %second : i1
+classical.output "first" as "bit" = %first : i1
+classical.output "second" as "bit" = %second : i1

@@ -1,14 +1,15 @@
 """Turning one gate, measurement, reset or invocation into a call to its sequence."""
 
-from xdsl.dialects.builtin import LocationAttr, ModuleOp, StringAttr
-from xdsl.ir import Operation
+from xdsl.dialects.builtin import LocationAttr, ModuleOp, StringAttr, f64
+from xdsl.ir import Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
+from qstrata.dialects.arithmetic import Function
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.locations import error_at, unescape
-from qstrata.dialects.semantics import Constant, Value, constant_of
+from qstrata.dialects.semantics import Constant, Value, constant_of, function_for
 from qstrata.transforms.linking.bodies import results_for
 from qstrata.transforms.linking.specialization import Specialized, Specializer
 from qstrata.transforms.support.calibrations import gate_of
@@ -25,6 +26,8 @@ class Linker:
         self.specializer = Specializer(module)
         self._inputs = {op.label.data: op.result for op in ops_in(module.body.block) if type(op) is classical.InputOp}
         self._linked: dict[object, pulse.CalleeAttr] = {}
+        self._by_angles: dict[object, tuple[Specialized, list[Function]]] = {}
+        """For a gate on some qubits: a sequence that serves all its constant angles, and how it takes each."""
         self._side_by_side: dict[tuple[LocationAttr, str], tuple[int, ...]] = {}
 
     def _specialized(self, op: Operation) -> tuple[Specialized, list[Value]]:
@@ -40,6 +43,8 @@ class Linker:
         shared = op.shared_values if type(op) is pulse.InvokeOp else {}
         known = tuple([(label, constant) for label, value in shared.items() if (constant := constant_of(value))])
         made = specializer.sequence_for(calibration, physical_qubits(op), fixed, known)
+        if type(op) is qasm.GateOp and not (takes_values or made.shared) and None not in op.call.params:
+            self._remember(op, calibration, made)
         passed = [value for value, constant in zip(arguments, fixed, strict=True) if constant is None]
         for label, is_input in made.shared:
             if (value := (self._inputs if is_input else shared).get(label)) is None:
@@ -47,6 +52,29 @@ class Linker:
                 raise error_at(op, f"{reader}, so only a plain call of it in the program can reach it")
             passed.append(value)
         return made, passed
+
+    def _remember(self, gate: qasm.GateOp, calibration: pulse.CalibrationOp, made: Specialized) -> None:
+        types, rivals = calibration.body.block.arg_types, self.specializer.bodies.calibrations.of_gate(gate.call.name)
+        is_free = all(fixed is None for rival in rivals for fixed in rival.pattern.data.params)
+        angles = [type_ for type_ in types[: len(gate.call.params)] if isinstance(type_, classical.AngleType)]
+        is_plain = made.epilogue.is_idle and not made.epilogue.types and not calibration.is_stretchy
+        if is_free and is_plain and 0 < len(angles) == len(gate.call.params):
+            takers = [function_for("to_angle", f64, type_) for type_ in angles]
+            self._by_angles[gate.call.name, operands_of(gate)] = made, takers
+
+    def _with_other_angles(self, gate: Operation, operands: tuple[SSAValue, ...]) -> pulse.CalleeAttr | None:
+        """A circuit has thousands of different angles, and they need only the arithmetic of a known sequence."""
+        if type(gate) is not qasm.GateOp or (known := self._by_angles.get((gate.call.name, operands))) is None:
+            return None
+        (made, takers), call = known, gate.call
+        if call.modifiers or len(call.params) != len(takers):
+            return None
+        try:
+            words = made.prologue.evaluate([take(param) for take, param in zip(takers, call.params, strict=True)])
+        except Fault:
+            return None
+        is_whole = all(type(word) is int for word in words)
+        return fast_ir.wrap_data(pulse.CalleeAttr, pulse.Callee(made.symbol, words)) if is_whole else None
 
     def _words(self, op: Operation, made: Specialized, passed: list[Value]) -> tuple[pulse.CalleeAttr, list[Value]]:
         known = [value.value for value in passed if isinstance(value, Constant)]
@@ -87,7 +115,10 @@ class Linker:
         is_at_once = pulse.AT_ONCE in gate.attributes and gate.attributes.pop(pulse.AT_ONCE) == StringAttr(
             gate_of(gate)
         )
-        if is_at_once or (callee := self._linked.get(key)) is None:
+        callee = (
+            None if is_at_once else self._linked.get(key) or (None if slot else self._with_other_angles(gate, operands))
+        )
+        if callee is None:
             made, passed = self._specialized(gate)
             (callee, words), sequence = self._words(gate, made, passed), self.specializer.sequences[made.symbol]
             is_whole = made.epilogue.is_idle and made.epilogue.types == list(gate.result_types)

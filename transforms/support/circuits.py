@@ -1,6 +1,6 @@
 """A block as a circuit: the gates that may be rewritten, and the walls between them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from xdsl.dialects.builtin import ModuleOp
@@ -38,22 +38,27 @@ def is_plain(op: qasm.GateOp, kept: frozenset[str]) -> bool:
 
 def items_of(block: Block, kept: frozenset[str]) -> list[Item]:
     """Without the ops that act on no qubit. `kept` are the gates that the program calibrates."""
-    items: list[Item] = []
-    known: dict[tuple[SSAValue, ...], tuple[Wire, ...] | None] = {}
-    for op in ops_in(block):
-        if type(op) is qasm.GateOp and is_plain(op, kept):
-            name, params, _, _ = op.call
-            qubits = operands_of(op)
-            if None in params:
-                params, qubits = angles_of(params, qubits), qubits[params.count(None) :]
-            if qubits not in known:
-                found = tuple([wire for wire in map(wire_of, qubits) if wire is not None])
-                known[qubits] = found if len(found) == len(qubits) else None
-            if (wires := known[qubits]) != ():
-                items.append(Item(op, wires, None if wires is None else Step(name, params, wires)))
-        elif (held := wires_of(op)) != []:
-            items.append(Item(op, None if held is None else tuple(held)))
-    return items
+    return list(items_from(ops_in(block), kept))
+
+
+def items_from(ops: Iterable[Operation], kept: frozenset[str]) -> Iterator[Item]:
+    known: dict[object, tuple[Wire, ...] | None] = {}
+    new = tuple.__new__  # A named tuple's own constructor is twice as slow, and this is the hottest loop.
+    for op in ops:
+        if type(op) is qasm.GateOp:
+            name, params, modifiers, defined = op.call
+            if not (modifiers or defined or name in kept or ANNOTATIONS in op.attributes):
+                qubits = operands_of(op)
+                if None in params:
+                    params, qubits = angles_of(params, qubits), qubits[params.count(None) :]
+                if (wires := known.get(key := tuple(map(id, qubits)))) is None:
+                    found = tuple([wire for wire in map(wire_of, qubits) if wire is not None])
+                    wires = known[key] = found if len(found) == len(qubits) else None
+                if wires != ():
+                    yield new(Item, (op, wires, wires and new(Step, (name, params, wires))))
+                continue
+        if (held := wires_of(op)) != []:
+            yield Item(op, None if held is None else tuple(held))
 
 
 def qubits_by_wire(item: Item) -> dict[Wire, SSAValue]:
@@ -67,24 +72,30 @@ def emit(steps: Iterable[Step], qubits: Mapping[Wire, SSAValue], before: Operati
         emit_step(builder, Step(name, params, tuple([qubits[wire] for wire in wires])))
 
 
-def losing_phase(items: list[Item], kept: frozenset[str]) -> list[tuple[bool, ...]]:
-    """For each wire of each item: whether only measurements lie ahead, as far as its phase goes.
+def losing_phase(block: Block, kept: frozenset[str]) -> dict[Operation, tuple[bool, ...]]:
+    """For each wire of a gate: whether only measurements lie ahead, as far as its phase goes. Some have none such.
 
-    A diagonal gate just after an item, on such wires alone, would change no result.
+    A diagonal gate just after one, on such wires alone, would change no result.
     """
-    lost: set[Wire] = set()
-    found: list[tuple[bool, ...]] = []
-    for op, wires, step in reversed(items):
-        found.append(tuple([wire in lost for wire in wires or ()]))
+    ops, lost, found = ops_in(block), set[Wire](), dict[Operation, tuple[bool, ...]]()
+    left = sum([type(op) is qasm.MeasureOp or type(op) is qasm.ResetOp for op in ops])
+    for op, wires, step in items_from(reversed(ops), kept):
+        if not (left or lost):
+            break
+        left -= type(op) is qasm.MeasureOp or type(op) is qasm.ResetOp
+        if step is not None:
+            if lost.isdisjoint(step.qubits):
+                continue
+            found[op] = tuple([wire in lost for wire in step.qubits])
         if wires is None:
             lost.clear()
         elif type(op) in (qasm.MeasureOp, qasm.ResetOp) and op.name.removeprefix("qasm.") not in kept:
             lost.add(wires[0])
         elif step is None:
             lost.difference_update(wires)
-        elif lost and not (all(found[-1]) and (step.name in FLIPS or step.name in ("swap", "cswap", "iswap"))):
+        elif not (all(found[op]) and (step.name in FLIPS or step.name in ("swap", "cswap", "iswap"))):
             lost.difference_update(wire for wire, axis in zip(wires, GATES[step.name].axes, strict=True) if axis != "z")
-    return found[::-1]
+    return found
 
 
 def spare_qubits(module: ModuleOp) -> list[SSAValue]:

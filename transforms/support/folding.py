@@ -72,8 +72,10 @@ class FoldGate(Pattern):
     kinds = (qasm.GateOp,)
 
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
-        assert isinstance(op, qasm.GateOp)
-        operands, count = operands_of(op), op.call.run_time_operands
+        assert type(op) is qasm.GateOp
+        if len(operands := operands_of(op)) == 1 and type(operands[0].type) is qasm.QubitType:
+            return None
+        count = op.call.run_time_operands
         if len(operands) > count + 1 and repeats_a_qubit(operands[count:]):
             Builder.in_front_of(op).require(FALSE, SAME_QUBIT_TWICE)
             return []

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xdsl.ir import Block, Operation, SSAValue
 
-from qstrata.dialects import classical, fast_ir, pulse, timing
+from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder, suggest_name
 from qstrata.dialects.classical.control import LoopExit, Terminator
 from qstrata.dialects.directives import inherit_annotations
@@ -40,7 +40,7 @@ class Promotion:
         hidden_end = any(
             isinstance(inner, classical.EndOp) for op in ops if op.name == "func.func" for inner in op.walk()
         )
-        variables = (op for op in ops if isinstance(op, classical.VariableOp))
+        variables = (op for op in ops if type(op) is classical.VariableOp)
         self.variables: dict[SSAValue, classical.VariableOp] = {
             op.result: op for op in variables if _can_promote(op) and not (hidden_end and op.output is not None)
         }
@@ -70,6 +70,8 @@ class Promotion:
     def _walk(self, block: Block, state: State, yielded: Sequence[SSAValue], carried: Sequence[SSAValue]) -> None:
         """`yielded` leave through this block's terminator, and `carried` through an exit of its loop."""
         for op in ops_in(block):
+            if type(op) is qasm.GateOp:
+                continue
             if isinstance(op, classical.VariableOp):
                 if op.result in self.variables:
                     state[op.result] = zero_of(op.result.type.element)

@@ -60,7 +60,7 @@ class NativeGates:
         if names is None:
             return None
         place = self._place(qubits)
-        found = [spelling for spelling in names if self.target.has_gate(spelling, place)]
+        found = names if place is None else [spelling for spelling in names if self.target.has_gate(spelling, place)]
         return name if name in found else found[0] if found else None
 
     def has(self, step: Step) -> bool:

@@ -43,11 +43,14 @@ def euler_angles(matrix: Matrix2) -> tuple[float, float, float]:
     return 2 * math.atan2(abs(c), abs(a)), half_sum + half_difference, half_sum - half_difference
 
 
-def _distance(first: Matrix2, second: Matrix2) -> float:
-    overlap = sum(x.conjugate() * y for x, y in zip(first, second, strict=True))
-    if abs(overlap) < 1:
-        return math.inf
-    return max(abs(x * overlap / abs(overlap) - y) for x, y in zip(first, second, strict=True))
+def _is_near(first: Matrix2, second: Matrix2, slack: float) -> bool:
+    """In each entry, up to a phase."""
+    (a, b, c, d), (e, f, g, h) = first, second
+    overlap = a.conjugate() * e + b.conjugate() * f + c.conjugate() * g + d.conjugate() * h
+    if abs(overlap) < max(1, 2 - 4 * slack - 1e-9):
+        return False
+    turn = overlap / abs(overlap)
+    return max(abs(a * turn - e), abs(b * turn - f), abs(c * turn - g), abs(d * turn - h)) <= slack
 
 
 def infidelity(first: Matrix2, second: Matrix2) -> float:
@@ -65,8 +68,11 @@ def _fingerprint(matrix: Matrix2) -> tuple[complex, ...]:
     return tuple(complex(round(entry.real, 10), round(entry.imag, 10)) for entry in entries)
 
 
+_matrix_of = lru_cache(4096)(matrix2)
+
+
 def product_of(rotations: Sequence[Rotation]) -> Matrix2:
-    return reduce(multiply2, [matrix2(*rotation) for rotation in reversed(rotations)] or [_ONE])
+    return reduce(multiply2, [_matrix_of(*rotation) for rotation in reversed(rotations)] or [_ONE])
 
 
 @lru_cache(64)
@@ -112,8 +118,8 @@ class Basis:
 
     def _word_for(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
         """One fixed gate if that will do, which spares the table of products."""
-        same = [rotation for rotation, native in self.fixed if _distance(native, matrix) <= slack / 2]
-        if _distance(_ONE, matrix) <= slack / 2:
+        same = [rotation for rotation, native in self.fixed if _is_near(native, matrix, slack / 2)]
+        if _is_near(_ONE, matrix, slack / 2):
             return []
         return [min(same, key=self.costs.__getitem__)] if same else None
 
