@@ -7,7 +7,7 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation
 
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.fast_ir import blocks_of, ops_in
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.locations import error_at, text_of, unescape
 from qstrata.dialects.openql_names import instruction_of
 from qstrata.dialects.timing import slot_of
@@ -45,16 +45,18 @@ class _Names:
 def statistics(module: ModuleOp) -> dict[str, Any]:
     """Each op counts once, however often it runs. Depth follows the deeper side of a branch."""
     names, counts = _Names(module), Counter[str]()
-    two_qubit_gates = 0
+    two_qubit_gates, numbers = 0, dict[object, tuple[int, ...]]()
 
     def deepen(block: Block, depths: dict[int, int]) -> dict[int, int]:
         nonlocal two_qubit_gates
         for op in ops_in(block):
             name = names.of(op)
             if name or type(op) is qasm.BarrierOp:
-                qubits = qubit_numbers(op)
-                depth = max([depths.get(qubit, 0) for qubit in qubits], default=0) + bool(name)
-                depths.update(dict.fromkeys(qubits, depth))
+                if (qubits := numbers.get(key := tuple(map(id, operands_of(op))))) is None:
+                    qubits = numbers[key] = qubit_numbers(op)
+                depth = max([0, *[depths.get(qubit, 0) for qubit in qubits]]) + bool(name)
+                for qubit in qubits:
+                    depths[qubit] = depth
                 if name:
                     counts[name] += 1
                     two_qubit_gates += len(qubits) == 2 and name != "delay"

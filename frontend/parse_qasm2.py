@@ -1,5 +1,9 @@
 """The grammar of OpenQASM 2. Every number in an expression is real, and `^` is a power."""
 
+import math
+import operator
+from typing import TypeGuard
+
 from qstrata.frontend import nodes
 from qstrata.frontend.cursor import Cursor
 from qstrata.frontend.nodes import Expression, Statement
@@ -13,6 +17,20 @@ _FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "sqrt")} | {
 }
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}
 _NEGATION = 3
+
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+
+
+def _is_real(node: Expression) -> TypeGuard[nodes.Literal]:
+    return type(node) is nodes.Literal and type(node.value) is float
+
+
+def _worked_out(sign: str, left: Expression, right: Expression) -> Expression | None:
+    """Nearly every angle is such as `pi/4`, and needs no types. What could fault is left for the checker."""
+    if sign in _ARITHMETIC and _is_real(left) and _is_real(right) and right.value:
+        if math.isfinite(value := _ARITHMETIC[sign](left.value, right.value)):
+            return nodes.Literal(left.at, value)
+    return None
 
 
 class Qasm2Parser(Cursor):
@@ -114,9 +132,9 @@ class Qasm2Parser(Cursor):
         self.descend()
         left = self.atom()
         while (precedence := _PRECEDENCE.get(self.token, 0)) >= least:
-            at, operator = self.at, self.take()
-            right = self.expression(_NEGATION if operator == "^" else precedence + 1)
-            left = nodes.Binary(at, "**" if operator == "^" else operator, left, right)
+            at, sign = self.at, self.take()
+            right = self.expression(_NEGATION if sign == "^" else precedence + 1)
+            left = _worked_out(sign, left, right) or nodes.Binary(at, "**" if sign == "^" else sign, left, right)
         self.depth -= 1
         return left
 
@@ -125,7 +143,8 @@ class Qasm2Parser(Cursor):
         if token.isascii() and token.lstrip(".")[:1].isdigit():
             return nodes.Literal(at, float(self.take()))
         if self.accept("-"):
-            return nodes.Unary(at, "-", self.expression(_NEGATION))
+            operand = self.expression(_NEGATION)
+            return nodes.Literal(at, -operand.value) if _is_real(operand) else nodes.Unary(at, "-", operand)
         if self.accept("+"):
             return self.expression(_NEGATION)
         if token in _FUNCTIONS and self.peek() == "(":
@@ -135,6 +154,8 @@ class Qasm2Parser(Cursor):
             inner = self.expression()
             self.expect(")")
             return inner
-        if token == "pi" or self.is_name(token):
+        if self.accept("pi"):
+            return nodes.Literal(at, math.pi)
+        if self.is_name(token):
             return nodes.Name(at, self.take())
         raise self.expected("an expression")

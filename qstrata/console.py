@@ -9,13 +9,15 @@ from collections.abc import Callable
 from typing import Any
 
 from qstrata.diagnostics import Error, SourceWarning
+from qstrata.startup import caching_dataclasses
 
 
 def run_process(main: Callable[[], int]) -> int:
     """Run a command as the whole of a process, whose garbage is not worth collecting."""
     gc.disable()
     try:
-        return main()
+        with caching_dataclasses():
+            return main()
     finally:
         gc.freeze()
 

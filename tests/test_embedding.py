@@ -21,6 +21,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Statevector
 
 import qstrata
+from qstrata import caches
 from qstrata.transforms.mapping import engines, machine_code
 
 
@@ -123,10 +124,11 @@ def test_the_kernel_is_kept_in_the_first_folder_that_can_be_written(tmp_path, mo
     engines.compiled()
     code = machine_code.stored()
     (tmp_path / "file").touch()
-    files = [tmp_path / "file/kernel.bin", tmp_path / "cache/kernel.bin"]
+    folders = [tmp_path / "file", tmp_path / "cache"]
     monkeypatch.setattr("qstrata.transforms.mapping.compilation.object_code", lambda name: code)
     for count, wanted in ((1, None), (2, code)):
-        monkeypatch.setattr(machine_code, "_files", lambda count=count: files[:count])
-        assert (machine_code.made(), machine_code.stored()) == (code, wanted)
-    files[1].write_bytes(files[1].read_bytes()[:-1])
+        monkeypatch.setattr(caches, "_folders", lambda count=count: folders[:count])
+        assert code and (machine_code.made(), machine_code.stored()) == (code, wanted)
+    (file,) = folders[1].iterdir()
+    file.write_bytes(file.read_bytes()[:-1])
     assert machine_code.stored() is None

@@ -4,55 +4,36 @@ import ctypes
 import os
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-from qstrata.diagnostics import Error
-from qstrata.files import write_bytes
+from qstrata.caches import read_cached, write_cached
+from qstrata.progress import begin
 
 ENTRY = "qstrata_kernel"
 _SOURCES = ("kernel.py", "compilation.py")
-_DIGEST = 32
 _engines: list[object] = []
 """They own the code."""
 
 
 @cache
-def _files() -> list[Path]:
-    """Beside the package, or else in the user's cache."""
-    here = Path(__file__).parent
+def _file() -> str:
     host = sys.platform + (os.uname().machine if hasattr(os, "uname") else os.environ.get("PROCESSOR_ARCHITECTURE", ""))
-    name = (
-        f"kernel-{sha256(b''.join([host.encode(), *((here / s).read_bytes() for s in _SOURCES)])).hexdigest()[:20]}.bin"
-    )
-    folders = [here / "__pycache__"]
-    with suppress(RuntimeError):
-        folders.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "qstrata"))
-    return [folder / name for folder in folders]
+    sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in _SOURCES)
+    return f"kernel-{sha256(host.encode() + sources).hexdigest()[:20]}.bin"
 
 
 def stored() -> bytes | None:
-    for file in _files():
-        with suppress(OSError):
-            data = file.read_bytes()
-            if sha256(data[_DIGEST:]).digest() == data[:_DIGEST]:
-                return data[_DIGEST:]
-    return None
+    return read_cached(_file())
 
 
 def made() -> bytes:
     """Where no folder can be written, each process makes it again."""
-    from qstrata.progress import begin
     from qstrata.transforms.mapping.compilation import object_code
 
     begin("compile the router, once")
-    code = object_code(ENTRY)
-    for file in _files():
-        with suppress(Error):
-            write_bytes(file, sha256(code).digest() + code)
-            break
+    write_cached(_file(), code := object_code(ENTRY))
     return code
 
 
