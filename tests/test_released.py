@@ -1,4 +1,4 @@
-"""What the first release wrote still opens, and gives what it gave then."""
+"""What each release wrote still opens, and gives what it gave then."""
 
 import json
 import subprocess
@@ -6,9 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from clusters import cluster_for, sequencer_of
 from harness import chance_of, finished, of_executable
 
 import qstrata
+from qstrata import qblox
 
 RELEASED = Path(__file__).with_name("released")
 
@@ -40,3 +42,35 @@ def test_a_pipeline_of_passes_on_ir_and_a_target_file(tmp_path):
     ]
     subprocess.run(command, cwd=RELEASED, check=True)
     assert_as_released(qstrata.load(tmp_path / "out"))
+
+
+INSTRUMENTS = RELEASED / "instruments"
+
+
+def test_what_was_written_for_a_cluster():
+    executables = [
+        qstrata.load(INSTRUMENTS / "executable"),
+        *(finished(INSTRUMENTS / f"{n}.mlir") for n in ("gates", "streams")),
+    ]
+    for executable in (*executables, qstrata.compile(INSTRUMENTS / "program.qasm", INSTRUMENTS / "target.json")):
+        assert chance_of(of_executable(executable), first=1, c="11") == pytest.approx(1, abs=1e-6)
+    settings = json.loads((INSTRUMENTS / "q1asm/settings.json").read_text())
+    cluster = cluster_for(settings)
+    for name in ("acquire0", "acquire1", "acquire2"):
+        sequencer_of(cluster, settings["sequencers"][name]).set_acquisition_mock_data([[1, 1]])
+    assert qblox.run(cluster, INSTRUMENTS / "q1asm", 2).counts == [({"first": 1, "c": "11"}, 2)]
+
+
+def test_ir_text_for_a_platform():
+    command = [
+        Path(sys.executable).with_name("qopt"),
+        INSTRUMENTS / "platform.mlir",
+        "-p",
+        "lower-to-eqasm",
+        "-t",
+        "eqasm",
+    ]
+    assert (
+        subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        == (INSTRUMENTS / "kernel.qisa").read_text()
+    )
