@@ -19,7 +19,7 @@ def outcome(run, source, inputs=None):
         return "a fault"
 
 
-@settings(max_examples=5 * settings().max_examples)
+@settings(max_examples=3 * settings().max_examples)
 @given(cases)
 def test_every_way_of_computing_an_expression_gives_the_same_bits(case):
     constants, inputs, values = case

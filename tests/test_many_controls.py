@@ -19,6 +19,8 @@ from qiskit.quantum_info import Operator, Statevector, random_statevector
 
 from qstrata.transforms.synthesis.toffolis import SCHEMES
 
+pytestmark = pytest.mark.filterwarnings("ignore:(?s).*global phase of U")
+
 TARGETS = [("x", ()), ("y", ()), ("z", ()), ("h", ()), ("sx", ()), ("p", (0.7,)), ("rz", (0.3,)), ("ry", (7.0,))]
 TARGETS += [("U", (0.3, 0.5, 0.7)), ("U", (0.3, 0.5, -0.5)), ("U", (np.pi, 0.0, np.pi)), ("swap", ()), ("rzz", (0.4,))]
 
@@ -87,7 +89,7 @@ def test_an_ancilla_that_is_not_clean_is_reported():
     assert (error.place.line, "ancilla" in error.message) == (4, True)
 
 
-@pytest.mark.parametrize("scheme, count", zip(SCHEMES, (6, 7, 8), strict=True))
+@pytest.mark.parametrize("scheme, count", list(zip(SCHEMES, (6, 7, 8), strict=True)))
 def test_each_scheme_is_a_toffoli(scheme, count):
     native = to_qiskit(compiled(f"{HEADER}qubit[3] q; ccx q[0], q[1], q[2];", "gates", toffoli=scheme, optimize=1))
     assert_equal_up_to_phase(Operator(native).data, Operator(qiskit_gate("ccx", ())).data)

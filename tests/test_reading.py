@@ -59,7 +59,7 @@ def test_the_parser_goes_on_after_an_error():
         ("expansion", "gate g a { h a; t a; h a; } qubit q; g q; g q;"),
         ("expansion", "def f(qubit a) { h a; t a; h a; } qubit q; f(q); f(q);"),
         ("recursion", "def f(int n) { if (n > 0) f(n - 1); } f(6);"),
-        ("qubits", "qubit[6] q; h q[0]; for int i in [1:5] cx q[0], q[i];"),
+        ("qubits", "qubit[6] q; h q[0]; t q[0]; h q[0]; for int i in [1:5] cx q[0], q[i];"),
         ("instructions", "input int n; int s; for int i in [0:n] s += i;"),
     ],
 )
@@ -82,7 +82,7 @@ def test_a_limit_refuses_by_name_and_can_be_raised(name, body):
         + "".join(f"def f{n + 1}(qubit a) {{ f{n}(a); f{n}(a); }}" for n in range(60))
         + "f60($0);",
         "def f(qubit a) { x a; f(a); f(a); } f($0);",
-        "qubit[200] q; h q[0]; for int i in [1:199] cx q[i - 1], q[i];",
+        "qubit[200] q; h q[0]; t q[0]; h q[0]; for int i in [1:199] cx q[i - 1], q[i];",
     ],
     ids=lambda body: body[:20],
 )

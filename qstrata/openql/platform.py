@@ -8,7 +8,7 @@ from typing import Any
 from qstrata.files import read_text
 from qstrata.openql.callers import misuse
 from qstrata.target.json_document import JsonDocument
-from qstrata.target.platforms.built_in import platform_data
+from qstrata.target.platforms.built_in import default_instructions, platform_data
 from qstrata.target.platforms.platform_file import read_platform
 
 
@@ -41,11 +41,11 @@ class Platform:
 
     def _with_default_gates(self) -> "Platform | None":
         """As OpenQL sees a platform that drives no hardware: it has the standard gates that it does not list."""
-        platform, plain = self._target.platform, platform_data("none")
-        if platform is None or plain is None or platform.instruction_set is not None:
+        platform = self._target.platform
+        if platform is None or platform.instruction_set is not None:
             return None
         data = json.loads(platform.text)
-        data["instructions"] = plain["instructions"] | (data.get("instructions") or {})
+        data["instructions"] = default_instructions(self._target.couplings) | (data.get("instructions") or {})
         return Platform.from_json(self.name, data)
 
     def get_qubit_number(self) -> int:

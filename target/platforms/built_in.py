@@ -1,5 +1,6 @@
 """The platforms that OpenQL knows by name, as the data of their files."""
 
+from collections.abc import Sequence
 from itertools import permutations
 from typing import Any
 
@@ -25,6 +26,7 @@ _PLAIN_DURATIONS = {
     80: "cnot cz swap toffoli cr",
     300: "measure measure_x measure_y",
 }
+_PLAIN_ON_PAIRS = ("cnot", "cz", "swap", "cr")
 
 
 def _cc_light(qubits: int) -> dict[str, Any]:
@@ -53,13 +55,21 @@ def _cc_light(qubits: int) -> dict[str, Any]:
     }
 
 
+def default_instructions(couplings: Sequence[tuple[int, int]] | None = None) -> dict[str, Any]:
+    """OpenQL's default gates. With couplings, those on two qubits are on these alone, or they would couple all."""
+    pairs = [f" q{a},q{b}" for a, b in couplings or ()]
+    return {
+        gate + operands: {"duration": duration}
+        for duration, names in _PLAIN_DURATIONS.items()
+        for gate in names.split()
+        for operands in (pairs if pairs and gate in _PLAIN_ON_PAIRS else [""])
+    }
+
+
 def platform_data(name: str, qubits: int = 10) -> dict[str, Any] | None:
     """`none` has as many qubits as are asked for."""
     if name in ("cc_light", "cc_light.s7", "cc_light.s17"):
         return _cc_light(17 if name.endswith("17") else 7)
     if name != "none":
         return None
-    instructions = {
-        gate: {"duration": duration} for duration, names in _PLAIN_DURATIONS.items() for gate in names.split()
-    }
-    return {"hardware_settings": {"qubit_number": qubits, "cycle_time": 20}, "instructions": instructions}
+    return {"hardware_settings": {"qubit_number": qubits, "cycle_time": 20}, "instructions": default_instructions()}
