@@ -37,14 +37,16 @@ def _order(context: Context, statement: nodes.Statement, text: str) -> nodes.Sta
 def _reported_as(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
     if not isinstance(statement, nodes.Declaration) or (type_ := SourceType.parse(text)) is None:
         return False
-    context.boundary_types[statement.name] = type_
+    if context.is_global:
+        context.boundary_types[statement.name] = type_
     return statement
 
 
 def _local(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
     if not isinstance(statement, nodes.Declaration) or statement.qualifier not in (None, "", "input"):
         return False
-    context.unreported.add(statement.name)
+    if context.is_global:
+        context.unreported.add(statement.name)
     return statement
 
 
@@ -129,9 +131,9 @@ def check_annotated(context: Context, node: nodes.Annotated) -> None:
         context.check_statement(context, statement)
     context.annotations += kept
     if isinstance(statement, nodes.Subroutine | nodes.Extern):
-        routine = context.globals.names[statement.name]
-        assert isinstance(routine, Routine)
-        routine.annotations.extend(kept)
+        # The extern of a template or a capture makes no routine, and only the module lists its annotations.
+        if isinstance(routine := context.globals.names.get(statement.name), Routine):
+            routine.annotations.extend(kept)
     ops = fast_ir.ops_after(last, block)
     for op in _bearers(ops):
         annotate(op, kept)

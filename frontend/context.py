@@ -47,6 +47,10 @@ class AlreadyReported(Exception):
     """A statement uses something whose own fault has been reported."""
 
 
+class ReadAgain(Exception):
+    """A variable that calibrations took for a constant is assigned to after all."""
+
+
 def _is_declaration(op: Operation) -> bool:
     kinds = classical.VariableOp | classical.InputOp | qasm.QubitOp | qasm.PragmaOp | pulse.CalibrationOp
     return isinstance(op, kinds | pulse.DeclareFrameOp) or "sym_name" in op.properties
@@ -90,7 +94,15 @@ class PulseNames:
     first_values: dict[SSAValue, Typed] = field(default_factory=dict)
     """Of the global variables that start as constants."""
     assigned: dict[str, frozenset[str]] = field(default_factory=dict)
-    """By file: the names that it may assign to."""
+    """By file: the names that it seems to assign to."""
+    written: set[str] = field(default_factory=set)
+    """The names that have been assigned to, in this reading or one that was given up."""
+    taken_for_constants: set[str] = field(default_factory=set)
+
+    def note_write(self, name: str) -> None:
+        self.written.add(name)
+        if name in self.taken_for_constants:
+            raise ReadAgain
 
     def fresh_label(self, wanted: str) -> str:
         label = next(tried for n in count(1) if (tried := wanted + f"_{n}" * (n > 1)) not in self.labels)
@@ -112,6 +124,7 @@ class Context:
     in_gate_argument: bool = False
     guesses_sizes: bool = False
     grammar: str = "openpulse"
+    pulses: PulseNames = field(default_factory=PulseNames)
 
     def __post_init__(self) -> None:
         self.main, self.top = self.source, Block()
@@ -122,7 +135,6 @@ class Context:
             built_in.names[name] = constant(FLOAT, _CONSTANTS[name])
         self.scope = self.globals = Scope(built_in)
         self.calibration_scope = self.globals.cal()
-        self.pulses = PulseNames()
         self.gates: dict[str, GateSymbol] = {}
         self.sources = {self.source.name: self.source.text}
         self.includes: list[Path] = []
@@ -274,9 +286,14 @@ class Context:
     ) -> Iterator[Builder]:
         """Build with another builder for a while, in a new scope unless one is given."""
         saved = self.builder, self.scope, self.body, self.source
+        in_argument = self.real_division, self.in_gate_argument
+        if body is not None:
+            # A subroutine on arrays is built at its call, which can stand in the argument of a gate.
+            self.real_division = self.in_gate_argument = False
         self.builder, self.scope = builder, scope or Scope(self.scope)
         self.body, self.source = body or self.body, source or self.source
         try:
             yield builder
         finally:
             self.builder, self.scope, self.body, self.source = saved
+            self.real_division, self.in_gate_argument = in_argument

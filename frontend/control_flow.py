@@ -23,6 +23,7 @@ from qstrata.frontend.conversions import (
     is_integer,
     resolve_type,
     value_as,
+    value_for,
 )
 from qstrata.frontend.declarations import declare_variable
 from qstrata.frontend.places import bit_at
@@ -137,6 +138,16 @@ def _as_table(items: list[Value], type_: SourceType) -> Value | None:
     return Constant(join_words(words, type_.width), held_as(SourceType("array", element=type_, shape=(len(words),))))
 
 
+def _item(context: Context, variable: nodes.Declaration, node: nodes.Expression, type_: SourceType) -> Value:
+    """A loop variable with no type is an `int`, and the program has not asked for a real number to be cut to one."""
+    typed = value_for(context, node, type_)
+    if variable.type is None and typed.type.kind in ("float", "fixed"):
+        raise context.error(
+            node, f"a loop variable with no type is an int; write 'for {typed.type} {variable.name} in'"
+        )
+    return convert(context, node, typed, type_).value
+
+
 def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
     """The start, stop and step of a loop's counter, and the loop variable as a function of that counter."""
     values = node.values
@@ -154,7 +165,7 @@ def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable
         if not values.items:
             raise context.error(values, "this set is empty")
         type_ = INT if node.variable.type is None else resolve_type(context, node.variable.type)
-        items = [value_as(context, item, type_) for item in values.items]
+        items = [_item(context, node.variable, item, type_) for item in values.items]
 
         table = None if context.body.kind == "gate" else _as_table(items, type_)
 

@@ -6,7 +6,7 @@ from xdsl.dialects.builtin import f64, i1
 
 from qstrata.dialects import classical, fast_ir, qasm, timing
 from qstrata.dialects.arithmetic import pack_complex
-from qstrata.dialects.builder import FALSE, TRUE, index_constant
+from qstrata.dialects.builder import FALSE, TRUE, Builder, index_constant
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.semantics import Constant, is_pure
 from qstrata.dialects.source_types import SourceType
@@ -102,6 +102,8 @@ def _membership(context: Context, node: nodes.Binary, left: Typed) -> Typed:
     assert isinstance(values, nodes.Range)
     if values.start is None or values.stop is None:
         raise context.error(values, "this range needs both its ends")
+    if left.type.kind in ("float", "fixed"):
+        raise context.error(node, f"a range holds integers, and not {left.type}")
     number, start, stop = (
         convert(context, node, left, INT).value,
         *(index_of(context, n) for n in (values.start, values.stop)),
@@ -129,15 +131,32 @@ def _concatenation(context: Context, node: nodes.Binary, left: Typed) -> Typed:
     return gather(context.builder, bits, True)
 
 
+def _keep_stores_inside(builder: Builder) -> None:
+    """A block that is only timed changes no variable outside it, but its own later statements see what it assigns."""
+    block, ops = builder.block, fast_ir.ops_under(builder.block)
+    stored = dict.fromkeys(op.variable for op in ops if isinstance(op, classical.StoreOp))
+    for outer in (variable for variable in stored if not block.is_ancestor(variable.owner)):
+        users = [op for op in ops if op.parent is not None and outer in op.operands]
+        if all(isinstance(op, classical.StoreOp) for op in users):
+            for op in users:
+                fast_ir.erase(op)
+            continue
+        start = Builder(block, builder.location, block.first_op)
+        value, declared = start.load(outer), outer.owner
+        spelling = declared.source_type if isinstance(declared, classical.VariableOp) else None
+        copy = start.variable(outer.name_hint or "copy", value.type, spelling and spelling.data)
+        start.store(value, copy)
+        for op in users:
+            fast_ir.set_operands(op, [copy if operand is outer else operand for operand in op.operands])
+
+
 def _duration_of(context: Context, node: nodes.DurationOf) -> Typed:
     if context.body.kind == "gate" and context.body.timed_qubits is None:
         raise context.unsupported(node, "durationof in a gate")
     body = replace(context.body, loops=0, boxes=0, is_only_timed=True)
     with context.inside(context.builder.nested(), body=body) as inner:
         context.check_all(node.body)
-    for op in fast_ir.ops_under(inner.block):
-        if isinstance(op, classical.StoreOp) and not inner.block.is_ancestor(op.variable.owner):
-            fast_ir.erase(op)
+    _keep_stores_inside(inner)
     timed = context.builder.create(timing.DurationOfOp, (), [timing.DURATION], regions=[inner.yielding()])
     timed.location = context.source.location(node.at)
     return Typed(DURATION, timed.result)

@@ -28,11 +28,13 @@ class ExpressionParser(Cursor):
     def precedence_of(operator: str) -> int:
         return _PRECEDENCE[operator]
 
-    def expression(self, least: int = 1) -> Expression:
-        if "0" <= self.tokens[self.position][:1] <= "9" and self.tokens[self.position + 1] in (")", ",", "]", ";"):
+    def expression(self, least: int = 1, left: Expression | None = None) -> Expression:
+        """`left` is its first operand, if that has been read."""
+        first = self.tokens[self.position][:1]
+        if "0" <= first <= "9" and self.tokens[self.position + 1] in (")", ",", "]", ";") and left is None:
             return self.number()
         self.descend()
-        left = self.indexed(self.atom())
+        left = left or self.indexed(self.atom())
         while (precedence := _PRECEDENCE.get(self.tokens[self.position], 0)) >= least:
             at, operator, following = self.at, self.token, self.peek()
             if (

@@ -28,6 +28,8 @@ def names_array(context: Context, node: nodes.Expression) -> bool:
 
 def place_of(context: Context, node: nodes.Expression, for_writing: bool = True) -> Place:
     if isinstance(node, nodes.Name):
+        if for_writing:
+            context.pulses.note_write(node.name)
         symbol = context.lookup(node)
         if for_writing and isinstance(symbol, View) and not symbol.is_writable:
             raise context.error(node, f"'{node.name}' is readonly, and cannot be changed")

@@ -10,7 +10,7 @@ from qstrata.diagnostics import Error
 from qstrata.dialects.directives import annotate, record_limits
 from qstrata.dialects.locations import sources_location
 from qstrata.dialects.stretch_flow import stretchy_values
-from qstrata.frontend.context import Context
+from qstrata.frontend.context import Context, PulseNames, ReadAgain
 from qstrata.frontend.expressions import check_expression
 from qstrata.frontend.parsing import DEFAULT_VERSION, parse
 from qstrata.frontend.source import GiveUp, Reading, Source
@@ -30,11 +30,11 @@ def _mark_outputs(context: Context, module: ModuleOp) -> None:
             variable.output = StringAttr(str(type_))
 
 
-def _check(source: Source, reading: Reading, origin: str) -> Context:
+def _check_once(source: Source, reading: Reading, origin: str, pulses: PulseNames) -> Context:
     program = parse(source, reading)
     reading.raise_errors()
     version = program.version or DEFAULT_VERSION
-    context = Context(source, version, reading, check_statement, check_expression, origin)
+    context = Context(source, version, reading, check_statement, check_expression, origin, pulses=pulses)
     has_spec_phase = reading.u_phase == "spec" if reading.u_phase else version >= (3, 1)
     context.gates["U"] = table_gate("phased_U" if has_spec_phase else "U")
     built_in = "CX" if version < (3, 0) else "gphase"
@@ -44,6 +44,17 @@ def _check(source: Source, reading: Reading, origin: str) -> Context:
     context.check_all(program.statements)
     check_uncalled(context)
     return context
+
+
+def _check(source: Source, reading: Reading, origin: str) -> Context:
+    """Each further reading knows of one more variable that changes, so they come to an end."""
+    pulses, gate_names = PulseNames(), set(reading.gate_names)
+    while True:
+        try:
+            return _check_once(source, reading, origin, pulses)
+        except ReadAgain:
+            pulses = PulseNames(assigned=pulses.assigned, written=pulses.written)
+            reading.errors, reading.gate_names = [], set(gate_names)
 
 
 def read_program(source: Source, reading: Reading | None = None, origin: str = "inline") -> ModuleOp:

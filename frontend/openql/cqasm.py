@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from xdsl.dialects.builtin import ModuleOp, i1, i64
-from xdsl.ir import SSAValue
+from xdsl.ir import Operation, SSAValue
 
-from qstrata.dialects import classical, qasm
+from qstrata.dialects import classical, qasm, timing
 from qstrata.dialects.builder import FALSE, TRUE, Builder
 from qstrata.dialects.directives import annotate, record_limits
 from qstrata.dialects.fast_ir import ops_after
@@ -28,6 +28,7 @@ class _Reader(Expressions):
     def __init__(self, source: Source, reading: Reading) -> None:
         super().__init__(source, reading.limits.nesting)
         self.limits, self.loops = reading.limits, 0
+        self.annotations: list[str] = []
         self.statements: dict[str, Callable[[], None]] = {
             "map": self._map,
             "var": self._var,
@@ -89,6 +90,7 @@ class _Reader(Expressions):
                     self._line()
         module = self.circuit.module({self.source.name: self.source.text})
         record_limits(module, self.limits)
+        annotate(module, list(dict.fromkeys(self.annotations)))
         return module
 
     def _guarded(self, read: Callable[[], None]) -> None:
@@ -101,10 +103,12 @@ class _Reader(Expressions):
 
     def _subcircuit(self, stack: ExitStack) -> None:
         self.circuit.barrier((), f"{SUBCIRCUIT} {self.name()}")
+        heading = self.circuit.top.last_op
+        assert heading is not None
         if self.take("("):
             stack.enter_context(self.circuit.repeated(self.integer()))
             self.expect(")")
-        self._annotations()
+        annotate(heading, self._annotations())
 
     def _annotations(self) -> list[str]:
         """Those of OpenQL's own speak of its passes."""
@@ -119,12 +123,22 @@ class _Reader(Expressions):
             found.append(
                 " ".join(self.source.text[self.offsets[start] : self.offsets[self.at]].partition("#")[0].split())
             )
-        return [text for text in found if not text.startswith("ql.")]
+        kept = [text for text in found if not text.startswith("ql.")]
+        self.annotations += kept
+        return kept
+
+    def _annotate_since(self, last: Operation | None) -> None:
+        """Give the annotations that follow a statement or a bundle to the ops that it has become."""
+        texts = self._annotations()
+        for op in ops_after(last, self.circuit.builder.block) if texts else ():
+            if op.regions or op.dialect_name() == "qasm" or isinstance(op, timing.DelayOp):
+                annotate(op, texts)
 
     def _line(self) -> None:
         if self.take("{"):
+            last = self.circuit.builder.block.last_op
             self._until_brace()
-            self._annotations()
+            self._annotate_since(last)
         else:
             self._statement()
             while self.take("|"):
@@ -137,20 +151,17 @@ class _Reader(Expressions):
         while self._next_statement() != "}":
             if not self.token:
                 raise self.expected("'}'")
-            if isinstance(self.circuit.builder.block.last_op, classical.BreakOp | classical.ContinueOp):
-                raise self.error("this can never run")
             self.take("|")
             self._line()
         self.expect("}")
         self.deeper(-1)
 
     def _statement(self) -> None:
-        block = self.circuit.builder.block
-        last = block.last_op
+        last = self.circuit.builder.block.last_op
+        if isinstance(last, classical.BreakOp | classical.ContinueOp):
+            raise self.error("this can never run")
         self._guarded(self.statements.get(self.token, self._instruction))
-        texts = self._annotations()
-        for op in ops_after(last, block) if texts else ():
-            annotate(op, texts if op.regions or op.dialect_name() == "qasm" else [])
+        self._annotate_since(last)
 
     def _operands(self) -> list[Operand]:
         operands = [] if self.token in _ENDS else [self.expression()]

@@ -236,4 +236,6 @@ class Expressions:
         if token not in ("q", "b"):
             raise self.error(f"unknown name '{token}'", at)
         numbers = self._indices() if self.token == "[" else list(range(len(self.circuit.qubits)))
+        if token == "b" and not numbers:
+            raise self.error("this program has no qubits, so 'b' has no bits", at)
         return Bits(numbers) if token == "b" else Qubits(list(map(self.circuit.qubit, numbers)), numbers)

@@ -61,12 +61,13 @@ class OpenPulseParser(Qasm3Parser):
             return nodes.Call(at, name, self.enclosed("(", self.expression, ")"))
         return super().atom()
 
-    def expression(self, least: int = 1) -> Expression:
-        value = super().expression(least)
+    def expression(self, least: int = 1, left: Expression | None = None) -> Expression:
+        value = super().expression(least, left)
         # The specification writes `1/sqrt(2)im`, so the unit goes with the whole product before it.
-        if self.token == "im" and least <= self.precedence_of("*"):
+        while self.token == "im" and least <= self.precedence_of("*"):
             value = nodes.Binary(self.at, "*", value, nodes.Literal(self.at, 1j))
             self.take()
+            value = super().expression(least, value)
         return value
 
     def call_argument(self) -> Expression:

@@ -12,7 +12,7 @@ from qstrata.frontend.symbols import Symbol, Typed, Variable, View, ir_type
 
 
 def _assigned_in(text: str) -> frozenset[str]:
-    """By tokens, since the bodies of later calibrations have not been parsed. It errs toward too many."""
+    """By tokens, since the bodies of later calibrations have not been parsed. A miss costs a second reading."""
     tokens, _ = tokenize(text, False)
     names = set()
     for before, name, after, further in zip(["", *tokens], tokens, tokens[1:], tokens[2:], strict=False):
@@ -23,12 +23,15 @@ def _assigned_in(text: str) -> frozenset[str]:
 
 
 def never_changes(context: Context, name: str, first: Typed) -> bool:
-    """Whether a variable keeps the constant that it starts as. Bits and arrays can change under other names."""
-    if not first.is_constant or first.type.kind in ("bit", "array"):
+    """Whether a variable is taken to keep its first constant. Bits and arrays can change under other names."""
+    if not first.is_constant or first.type.kind in ("bit", "array") or name in context.pulses.written:
         return False
     assigned = context.pulses.assigned
     assigned.update({file: _assigned_in(text) for file, text in context.sources.items() if file not in assigned})
-    return not any(name in names for names in assigned.values())
+    if any(name in names for names in assigned.values()):
+        return False
+    context.pulses.taken_for_constants.add(name)
+    return True
 
 
 def own_copy(context: Context, node: Located, variable: Variable) -> Variable:
