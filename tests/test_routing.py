@@ -277,3 +277,9 @@ def test_routing_for_duration_takes_a_quick_detour(tmp_path):
     target = write_target(tmp_path, 5, [[q, (q + 1) % 5] for q in range(5)], device=None, dt=1e-9, gates=gates)
     source = f"{HEADER}qubit[2] q; cx q[0], q[1];"
     assert emit(source, "schedule", target=target, layout="0,2", objective="duration")["duration"] < 900
+
+
+def test_a_layer_of_commuting_gates_does_not_become_a_staircase():
+    layers = "".join(f"cp(0.3) q[{at}], q[{at + 1}];" for at in (*range(0, 15, 2), *range(1, 15, 2)))
+    source = f"{HEADER}qubit[16] q; h q; {layers} cp(0.3) q[0], q[2]; h q; bit[16] c = measure q;"
+    assert emit(source, "stats", target="line:16")["depth"] < 1.5 * emit(source, "stats")["depth"]

@@ -13,6 +13,7 @@ from qstrata.dialects.fast_ir import blocks_of
 from qstrata.dialects.locations import error_at
 from qstrata.transforms.mapping.kernel import BRIDGE, SWAP
 from qstrata.transforms.mapping.layouts import Layout, shortened, swaps_in_front
+from qstrata.transforms.mapping.ordering import in_program_order
 from qstrata.transforms.mapping.program_qubits import PhysicalQubits
 from qstrata.transforms.mapping.searches import Searcher
 from qstrata.transforms.mapping.tasks import Pair, Task
@@ -153,22 +154,24 @@ class Router:
             if self.searcher.can_meet(pair, places)
         )
         later = [Task(pair, (-2 - at,) * 2, 1) for at, pair in enumerate(ahead)]
-        waiting: list[Pair] = []
-        for kind, first, second in self.searcher.route(tasks, later, places, self.zeros).steps:
+        steps = self.searcher.route(tasks, later, places, self.zeros).steps
+        # A swap serves the next gate. Those after the last serve what comes later, or undo one of the program's own.
+        served = [paired[-1][0]]
+        for kind, first, _ in reversed(steps):
+            served.append(listed[first] if kind != SWAP and listed[first].pair else served[-1])
+        is_reordered = units.optimizes and not self.searcher.is_timed
+        for at in in_program_order(steps, tasks, places) if is_reordered else range(len(steps)):
+            kind, first, second = steps[at]
             if kind == SWAP:
-                waiting.append((first, second))
+                swaps.append((first, second))
+                self._swap_for(served[-1 - at], units, block, swaps[-1:])
             elif (unit := listed[first]).pair:
-                self._swap_for(unit, units, block, waiting)
-                swaps += waiting
-                waiting.clear()
                 self._prepare(unit, units, block)
                 if kind == BRIDGE:
                     self._bridge(unit, second, Builder(block, unit.ops[-1].location, units.end))
                 else:
                     self._write(unit, units, block)
-        # Swaps after the last gate serve only what comes later, or undo a swap of the program's own.
-        self._swap_for(paired[-1][0], units, block, waiting)
-        return swaps + waiting
+        return swaps
 
     def _construct(self, unit: Unit, units: Units, block: Block) -> list[Pair]:
         op, swaps = unit.ops[0], list[Pair]()

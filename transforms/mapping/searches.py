@@ -21,7 +21,7 @@ from qstrata.transforms.mapping.kernel import (
     Walk,
     score_of,
 )
-from qstrata.transforms.mapping.tasks import Pair, Task, by_depth, plan_for
+from qstrata.transforms.mapping.tasks import Pair, Step, Task, by_depth, plan_for
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -76,8 +76,7 @@ class Found(NamedTuple):
     score: int
     first: list[int]
     last: list[int]
-    steps: list[tuple[int, int, int]]
-    """Each is a gate with its task, a swap with its places, or a bridge with its task and its middle."""
+    steps: list[Step]
 
 
 class Searcher:

@@ -8,6 +8,8 @@ from qstrata.transforms.mapping.engines import Engine
 from qstrata.transforms.mapping.kernel import Plan
 
 Pair = tuple[int, int]
+Step = tuple[int, int, int]
+"""A gate with its task, a swap with its places, or a bridge with its task and its middle."""
 
 
 class Task(NamedTuple):
