@@ -5,10 +5,11 @@ import warnings
 
 import pytest
 from eqasm_decoders import Played, RawPlatform, broken_rules
-from harness import HEADER, ROOT, assert_same, command, error_of, of_module, of_source
+from harness import HEADER, ROOT, assert_same, command, compiled, error_of, of_module, of_source
 
 import qstrata
 import qstrata.openql as ql
+from qstrata.target.embedding import APPROXIMATION, from_attribute
 from qstrata.target.platforms.built_in import platform_data
 
 CORPUS = ROOT.parent / "shared/corpus/openql/platforms"
@@ -288,3 +289,20 @@ def test_the_built_in_platforms_have_the_rules_and_durations_of_openql(tmp_path,
     assert clashing[0] == clashing[1] != set()
     for key in ours.entries.keys() & theirs.entries.keys():
         assert all(ours.entries[key][field] == theirs.entries[key][field] for field in ("duration", "type")), key
+
+
+@pytest.mark.parametrize("level", [1, 2])
+@pytest.mark.parametrize("gates", ["rx(1.5707963) q; y q;", "rx(3.1415926) q; ry(pi / 2) q; rx(-1.5707963) q;"])
+def test_a_run_of_gates_that_are_each_nearly_native_keeps_its_meaning(tmp_path, gates, level):
+    source = f"{HEADER}qubit q; {gates} bit c = measure q;"
+    module = compiled(source, "gates", target=str(saved(tmp_path, platform())), optimize=level)
+    assert_same(of_module(module), of_source(source))
+    assert 0 < from_attribute(module.attributes[APPROXIMATION])["infidelity"] < 1e-12
+
+
+@pytest.mark.parametrize("parts", [["x %0"], ["probe %0"], ["measure q1"]])
+def test_a_rule_for_a_measurement_that_does_not_measure_is_not_used(parts):
+    text = platform({"probe": {"duration": 20, "type": "readout"}}, gate_decomposition={"measure_z %0": parts})
+    with pytest.warns(qstrata.SourceWarning, match="does not make 'measure_z'"):
+        qasm = program_of(text, "x 0; measure_z 0").emit("qasm3")
+    assert_same(of_source(qasm), {'{"b": "001"}': 1})

@@ -29,8 +29,14 @@ class _Call(NamedTuple):
     angles: tuple[float, ...]
 
 
+def _measures(call: _Call) -> bool:
+    return (meaning := meaning_of(call.name)) is not None and meaning.gate == "measure" and len(call.qubits) == 1
+
+
 def _is_exact(call: _Call, body: list[_Call]) -> bool:
-    """Up to a global phase. A rule that cannot be checked is taken at its word."""
+    """Up to a global phase. A rule that cannot be checked is taken at its word, but a bit needs a measurement."""
+    if _measures(call) and not any(_measures(part) and part.qubits == call.qubits for part in body):
+        return False
     meanings = [meaning_of(part.name) for part in (call, *body)]
     qubits = list(dict.fromkeys(qubit for part in (call, *body) for qubit in part.qubits))
     steps = [

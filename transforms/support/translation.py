@@ -259,10 +259,20 @@ class Translator:
             return reversed_cx(step) if name == "cx" else [step._replace(qubits=qubits[::-1])]
         raise self.native.refuse(op, op.call.name, op.qubits)
 
+    def _one_by_one(self, basis: Basis, written: list[Rotation]) -> tuple[list[Rotation], float]:
+        """Where angles are fixed, each gate of a run may be near enough to a word, and their product to none."""
+        words: list[Rotation] = []
+        for rotation in written:
+            found = self._synthesized(basis, (rotation,))
+            assert found is not None, "only a gate that can be made joins a run"
+            words += found[0]
+            self.spent.append(found[1])
+        return self._synthesized(basis, tuple(words)) or (words, 0.0)
+
     def _flush(self, wire: Wire, before: Operation | None, carry: bool = False) -> None:
         """Emit a run. With `carry`, a last Z rotation waits on, since it commutes with what comes."""
         qubit, basis, location, written, in_place = self.runs.pop(wire)
-        rotations, error = self._synthesized(basis, tuple(written)) or ([], 0.0)
+        rotations, error = self._synthesized(basis, tuple(written)) or self._one_by_one(basis, written)
         if len(in_place) == len(written) and basis.cost_of(written) <= basis.cost_of(rotations):
             return
         self.spent.append(error)
