@@ -76,6 +76,17 @@ def _gather_qubits(block: Block, ops: list[Operation]) -> list[SSAValue]:
     return [op.results[0] for op in named]
 
 
+def _list_each_once(ops: list[Operation], every_qubit: list[SSAValue]) -> None:
+    """A barrier or a delay may name a qubit twice, or name none and mean all."""
+    for op in ops:
+        if type(op) in (qasm.BarrierOp, timing.DelayOp):
+            qubits = qubit_operands(op)
+            others = operands_of(op)[: len(op.operands) - len(qubits)]
+            op.operands = [*others, *dict.fromkeys(qubits or every_qubit)]
+            if not every_qubit:
+                fast_ir.erase(op)
+
+
 @dataclass(frozen=True)
 class ResolveQubits(ModulePass):
     """Make every op name its qubits outright.
@@ -93,13 +104,7 @@ class ResolveQubits(ModulePass):
         block = op.body.block
         ops = program_ops(block)
         every_qubit = _gather_qubits(block, ops)
-        for timed in ops:
-            if type(timed) in (qasm.BarrierOp, timing.DelayOp):
-                qubits = qubit_operands(timed)
-                others = operands_of(timed)[: len(timed.operands) - len(qubits)]
-                timed.operands = [*others, *dict.fromkeys(qubits or every_qubit)]
-                if not every_qubit:
-                    fast_ir.erase(timed)
+        _list_each_once(ops, every_qubit)
         if any(type(select) is qasm.SelectOp for select in ops):
             stretchy = stretchy_values(op)
             for delay in program_ops(block):
@@ -110,4 +115,5 @@ class ResolveQubits(ModulePass):
                 ):
                     raise error_at(delay, "a stretch cannot stand on a qubit that is chosen at run time")
             Sweep([BranchOnIndex(limits_of(op))]).run(block)
+            _list_each_once(program_ops(block), every_qubit)
             remove_dead_code(block)

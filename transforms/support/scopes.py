@@ -37,8 +37,7 @@ def basic_blocks(block: Block) -> list[list[Operation]]:
 def _enclose(run: list[Operation], first_user: Operation) -> None:
     block, after = run[0].parent, run[-1].next_op
     assert block is not None
-    builder = Builder(block, first_user.location, after)
-    inner = builder.nested()
+    inner = Builder(block, first_user.location, after).nested()
     stays = (classical.VariableOp, timing.StretchOp)
     fast_ir.move([op for op in run if not is_declaration(op) and not isinstance(op, stays)], inner.block)
 
@@ -50,6 +49,13 @@ def _enclose(run: list[Operation], first_user: Operation) -> None:
         if isinstance(op, qasm.RegisterOp | qasm.SelectOp) or op.name == "arith.constant":
             if not any(inner.block.is_ancestor(operand.owner) for operand in op.operands):
                 fast_ir.move([op], block, after)
+    for op in reversed(ops_in(inner.block)):
+        # The others are repeated behind the scope, which then passes on only their indices.
+        if isinstance(op, qasm.RegisterOp | qasm.SelectOp) and any(is_outside(u.operation) for u in op.result.uses):
+            fast_ir.insert(twin := fast_ir.clone(op), block, after)
+            op.result.replace_uses_with_if(twin.result, lambda use: is_outside(use.operation))
+            after = twin
+    builder = Builder(block, first_user.location, after)
     results = (result for op in ops_in(inner.block) for result in op.results)
     escaping: list[SSAValue] = [value for value in results if any(is_outside(use.operation) for use in value.uses)]
     scope = builder.create(timing.ScopeOp, (), [value.type for value in escaping], regions=[inner.yielding(escaping)])
