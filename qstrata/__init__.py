@@ -4,9 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qstrata.api import Executable, compile, draw, emit, interpret, load
+    from qstrata.api import compile, draw, emit, interpret
     from qstrata.batches import compile_many
     from qstrata.diagnostics import Error, SourceWarning
+    from qstrata.executables import Executable, load
     from qstrata.frontend.pulses.grammars import CalibrationBlock
     from qstrata.matrix_gates import define_gate
     from qstrata.runtime.results import Result
@@ -32,6 +33,8 @@ __all__ = [
 
 _HOMES = {
     "compile_many": "batches",
+    "Executable": "executables",
+    "load": "executables",
     "Backend": "vendors",
     "CalibrationBlock": "frontend.pulses.grammars",
     "Error": "diagnostics",

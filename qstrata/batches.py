@@ -10,17 +10,19 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from qstrata import api
 from qstrata.diagnostics import Error, SourceWarning
+from qstrata.executables import Executable
+from qstrata.reading import Program
 
 if TYPE_CHECKING:
     from qstrata.api import Where
 
-_Outcome = tuple[api.Executable | Exception, list[Warning | str]]
+_Outcome = tuple[Executable | Exception, list[Warning | str]]
 
 
-def _compile_one(source: api.Program, target: "Where", optimize: int, options: api.Options, caller: str) -> _Outcome:
+def _compile_one(source: Program, target: "Where", optimize: int, options: api.Options, caller: str) -> _Outcome:
     """A worker in another process hands its warnings back. Threads share their filters, which must be left alone."""
     with warnings.catch_warnings(record=True) if caller != _this_process() else nullcontext([]) as caught:
-        outcome: api.Executable | Exception
+        outcome: Executable | Exception
         try:
             outcome = api.compile(source, target, optimize, **options)
         except Error as error:
@@ -44,18 +46,18 @@ def _submitted(executor: Executor | None, *arguments: Any) -> "Future[_Outcome]"
 
 
 def compile_many(
-    sources: Iterable[api.Program],
+    sources: Iterable[Program],
     target: "Where" = None,
     optimize: int = 2,
     *,
     executor: Executor | None = None,
     **options: Unpack[api.Options],
-) -> list[api.Executable | Exception]:
+) -> list[Executable | Exception]:
     """For each program, in order, its executable or what stopped it. Files are read where the workers run."""
     if isinstance(sources, str | os.PathLike):
         raise Error("compile_many takes a list of programs, and this is one")
     futures = [_submitted(executor, source, target, optimize, options, _this_process()) for source in sources]
-    outcomes: list[api.Executable | Exception] = []
+    outcomes: list[Executable | Exception] = []
     for future in futures:
         try:
             outcome, caught = future.result()

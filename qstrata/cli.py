@@ -11,8 +11,11 @@ from typing import TYPE_CHECKING, Any
 from qstrata import api
 from qstrata.console import run_command, run_process
 from qstrata.diagnostics import Error, Place
+from qstrata.dialects.limits import DEFAULT_SHOTS
+from qstrata.executables import Executable, load
 from qstrata.files import write_text
 from qstrata.progress import watched
+from qstrata.reading import read_module, read_source, reading_for
 
 if TYPE_CHECKING:
     from qstrata.runtime.results import Result
@@ -71,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
         help="a folder for streams and q1asm, a file for the other kinds",
     )
     add("--level", choices=_LEVELS, help="how far ir, qasm3 or qasm2 is compiled (default: streams for ir, else gates)")
-    add("--shots", type=int, metavar="N", help=f"the rounds of an instrument's loop (default: {api.DEFAULT_SHOTS})")
+    add("--shots", type=int, metavar="N", help=f"the rounds of an instrument's loop (default: {DEFAULT_SHOTS})")
     add("--syntax-only", action="store_true", help="only parse the file")
     add("--print-pipeline", action="store_true", help="print the passes as an argument for qopt -p, and stop")
 
@@ -86,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     runner.set_defaults(command=_run)
     add = runner.add_argument
     add("--level", choices=("streams", "source"), default="streams", help="emulate pulses, or apply ideal gates")
-    add("--shots", type=int, default=api.DEFAULT_SHOTS, metavar="N", help=f"default: {api.DEFAULT_SHOTS}")
+    add("--shots", type=int, default=DEFAULT_SHOTS, metavar="N", help=f"default: {DEFAULT_SHOTS}")
     add("--simulator", choices=("auto", "statevector", "stim"), default="auto", help="stim takes only Clifford gates")
     output = runner.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print JSON in place of a table")
@@ -114,13 +117,13 @@ def _compile(options: argparse.Namespace) -> str:
     if output is not None and output.exists() and file.exists() and output.samefile(file):
         raise Error("the output would overwrite the program", Place(options.file))
     with compiling():
-        reading = api.reading_for(options.strict, options.u_phase, options.include, _limits(options.limit))
+        reading = reading_for(options.strict, options.u_phase, options.include, _limits(options.limit))
         if options.syntax_only:
             from qstrata.frontend.parsing import check_syntax
 
-            check_syntax(api.read_source(file), reading)
+            check_syntax(read_source(file), reading)
             return ""
-        module, text_of = recipe.apply(api.read_module(file, reading)), recipe.product.text
+        module, text_of = recipe.apply(read_module(file, reading)), recipe.product.text
         if output is None:
             return text_of(module)
         if recipe.product.save is not None:
@@ -171,7 +174,7 @@ def _shot(options: argparse.Namespace) -> tuple[int | None, dict[str, str], dict
     return options.seed, _assignments("input", options.input), ExternFiles(options.extern)
 
 
-def _executable(options: argparse.Namespace) -> api.Executable:
+def _executable(options: argparse.Namespace) -> Executable:
     file, tuning = Path(options.file), _tuning(options)
     if not file.is_dir():
         return api.compile(file, **_reading(options), **tuning)
@@ -179,7 +182,7 @@ def _executable(options: argparse.Namespace) -> api.Executable:
         raise Error("an executable is already compiled: it keeps its target and its pulses", Place(options.file))
     if options.verify:
         raise Error("an executable is already compiled: it has no source to be verified against", Place(options.file))
-    return api.load(file)
+    return load(file)
 
 
 def _require_program(options: argparse.Namespace, what: str) -> Path:

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qstrata.api import DEFAULT_SHOTS, Executable
 from qstrata.diagnostics import Error
+from qstrata.dialects.limits import DEFAULT_SHOTS
+from qstrata.executables import Executable
 from qstrata.files import read_text
 from qstrata.target.qblox import wiring
 from qstrata.vendors import Backend

@@ -1,14 +1,12 @@
 """The xDSL plug-in: our dialects, passes, front end and output formats, all loaded when first used."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import IO
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
-from xdsl.passes import ModulePass
 from xdsl.universe import Universe
 from xdsl.utils.frontend import Frontend
 from xdsl.utils.target import Target
@@ -43,22 +41,6 @@ class CqasmFrontend(QasmFrontend):
     name = "cq"
 
 
-@dataclass(frozen=True)
-class StreamsTarget(Target):
-    """A listing of the streams, or with `folder`, the whole executable."""
-
-    name = "streams"
-    folder: str | None = None
-
-    def emit(self, ctx: Context, module: ModuleOp, output: IO[str]) -> None:
-        from qstrata.backends.streams import listing, save_streams, stream_files
-
-        if self.folder is None:
-            output.write(listing(stream_files(module)))
-        else:
-            save_streams(stream_files(module), Path(self.folder))
-
-
 @cache
 def _text_target(kind: str) -> type[Target]:
     @dataclass(frozen=True)
@@ -72,12 +54,12 @@ def _text_target(kind: str) -> type[Target]:
 
 
 @cache
-def _q1asm_target() -> type[Target]:
+def _folder_target(kind: str) -> type[Target]:
     @dataclass(frozen=True)
-    class Q1asmTarget(Target):
+    class FolderTarget(Target):
         """The files one after another, or with `folder`, each by itself."""
 
-        name = "q1asm"
+        name = kind
 
         folder: str | None = None
 
@@ -85,26 +67,19 @@ def _q1asm_target() -> type[Target]:
             from qstrata.emitting import product_of
             from qstrata.qblox import Qblox
 
-            product = product_of(Qblox())
+            product = PRODUCTS.get(kind) or product_of(Qblox())
             if self.folder is None or product.save is None:
                 output.write(product.text(module))
             else:
                 product.save(module, Path(self.folder))
 
-    return Q1asmTarget
-
-
-def _pass_factory(name: str) -> Callable[[], type[ModulePass]]:
-    return lambda: pass_class(name)
-
-
-def _target_factory(kind: str) -> Callable[[], type[Target]]:
-    return lambda: StreamsTarget if kind == StreamsTarget.name else _text_target(kind)
+    return FolderTarget
 
 
 UNIVERSE = Universe(
     all_dialects=DIALECTS,
-    all_passes={name: _pass_factory(name) for name in (Compile.name, *PASS_NAMES)},
-    all_targets={kind: _target_factory(kind) for kind in PRODUCTS} | {"q1asm": _q1asm_target},
+    all_passes={name: partial(pass_class, name) for name in (Compile.name, *PASS_NAMES)},
+    all_targets={kind: partial(_text_target, kind) for kind in PRODUCTS}
+    | {kind: partial(_folder_target, kind) for kind in ("streams", "q1asm")},
     all_frontends={QasmFrontend.name: lambda: QasmFrontend, CqasmFrontend.name: lambda: CqasmFrontend},
 )

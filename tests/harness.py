@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import qstrata
-from qstrata.api import read_module
 from qstrata.backends.streams import stream_files
 from qstrata.cli import main
 from qstrata.dialects import qasm, timing
@@ -15,6 +14,7 @@ from qstrata.dialects.limits import Limits
 from qstrata.frontend.ir_reader import verify
 from qstrata.pipeline import Compile, compiling, pass_class
 from qstrata.products import PRODUCTS
+from qstrata.reading import read_module
 from qstrata.registry import new_context
 from qstrata.runtime.emulator import Emulator
 from qstrata.runtime.interpreter import Interpreter

@@ -10,8 +10,8 @@ from peers import compile_with_openql
 from qiskit.quantum_info import Operator, random_unitary
 
 import qstrata.openql as ql
-from qstrata.api import read_module
 from qstrata.diagnostics import SourceWarning
+from qstrata.reading import read_module
 
 X, Y, Z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
 H = (X + Z) / math.sqrt(2)

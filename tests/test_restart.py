@@ -11,13 +11,13 @@ from hypothesis import given, settings
 from random_programs import programs
 
 import qstrata
-from qstrata.api import read_module
 from qstrata.backends.ir_text import ir_text
 from qstrata.backends.streams import stream_files
 from qstrata.emitting import recipe_for
 from qstrata.frontend.ir_reader import read_ir
 from qstrata.frontend.source import Source
 from qstrata.pipeline import PASS_NAMES, Compile, compiling, pass_class
+from qstrata.reading import read_module
 from qstrata.registry import new_context
 
 pytestmark = pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")

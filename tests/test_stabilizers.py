@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qstrata
-from qstrata.api import read_module
 from qstrata.dialects.limits import Limits
+from qstrata.reading import read_module
 from qstrata.runtime.emulator import Emulator
 from qstrata.runtime.interpreter import Interpreter
 from qstrata.runtime.results import distribution

@@ -9,11 +9,11 @@ from typing import Any
 
 from xdsl.dialects.builtin import ModuleOp
 
-from qstrata.api import Executable, PlatformExecutable
 from qstrata.diagnostics import Error, warn
 from qstrata.dialects.fast_ir import clone
 from qstrata.dialects.openql_names import SUBCIRCUIT
 from qstrata.emitting import Recipe, recipe_for
+from qstrata.executables import Executable, PlatformExecutable
 from qstrata.files import write_text
 from qstrata.openql.building import MOST_BITS, Building, Call
 from qstrata.openql.callers import caller, misuse, whole_number
