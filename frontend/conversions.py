@@ -266,8 +266,8 @@ def index_of(context: Context, node: nodes.Expression, what: str = "an index") -
 
 def real_of(context: Context, node: nodes.Expression) -> Value:
     typed = context.value_of(node)
-    if isinstance(typed.value, Constant) and typed.type.kind in ("int", "uint"):
-        number = signed(typed.value.value, typed.type.width) if typed.type.kind == "int" else typed.value.value
-        if number.bit_length() < 1000 and float(number) != number:
-            context.warn(node, f"{number} is rounded, since a parameter is a float")
-    return typed.value if typed.value.type is f64 else convert(context, node, typed, FLOAT).value
+    if typed.value.type is f64:
+        return typed.value
+    if (number := known_integer(typed)) is not None and number.bit_length() < 1000 and float(number) != number:
+        context.warn(node, f"{number} is rounded, since a parameter is a float")
+    return convert(context, node, typed, FLOAT).value

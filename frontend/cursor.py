@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from qstrata.diagnostics import Error
 from qstrata.frontend.lexer import tokenize
-from qstrata.frontend.nodes import Element, Expression, Statement
+from qstrata.frontend.nodes import Element, Expression, Name, Statement
 from qstrata.frontend.source import Reading, Source
 
 T = TypeVar("T")
@@ -80,6 +80,9 @@ class Cursor:
             raise self.expected("a name")
         self.position += 1
         return token
+
+    def plain_name(self) -> Name:
+        return Name(self.offsets[self.position], self.name())
 
     def string(self) -> str:
         if len(self.token) < 3 or self.token[0] not in "\"'":

@@ -173,9 +173,6 @@ class ExpressionParser(Cursor):
         self.take()
         return nodes.Name(at, rest)
 
-    def plain_name(self) -> nodes.Name:
-        return nodes.Name(self.offsets[self.position], self.name())
-
     def operand(self) -> Expression:
         """A qubit or a variable, or part of one."""
         return self.physical() if self.starts_physical() else self.indexed(self.plain_name())

@@ -114,9 +114,6 @@ class Qasm2Parser(Cursor):
         body = None if is_opaque else self.braced(lambda into: into.append(self.operation()))
         return nodes.GateDefinition(at, name, params, qubits, body)
 
-    def plain_name(self) -> nodes.Name:
-        return nodes.Name(self.at, self.name())
-
     def integer(self) -> nodes.Literal:
         return nodes.Literal(self.at, self.whole_number(self.token))
 

@@ -13,8 +13,8 @@ from qstrata.frontend.source import Reading, Source
 
 ASSIGNMENTS = frozenset(("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", "^=", "<<=", ">>="))
 _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
-_PULSE_TYPES = ("frame", "port", "waveform")
-_STARTS_OF_PULSES = frozenset((*_PULSE_TYPES, "extern"))
+PULSE_TYPE_NAMES = ("frame", "port", "waveform")
+_STARTS_OF_PULSES = frozenset((*PULSE_TYPE_NAMES, "extern"))
 _NEWEST_VERSION = (3, 1)
 _DRAFT_WORDS = frozenset(("length", "fixed", "kernel", "boxas", "boxto", "opaque"))
 _TODAY = {"kernel": "extern", "boxas": "box", "boxto": "box", "opaque": "gate"}
@@ -83,8 +83,8 @@ class Qasm3Parser(ExpressionParser):
             return self.is_name(self.peek()) and self.peek(2) == "="
         tokens, end = self.tokens, self.after_brackets(self.position + 2) if self.peek(2) == "(" else self.position
         pairs = pairwise(tokens[self.position + 2 : end + 2])
-        has_types = any(before in ("(", ",", "->") and word in _PULSE_TYPES for before, word in pairs)
-        return has_types or (self.peek() in _PULSE_TYPES and self.is_name(self.peek(2)))
+        has_types = any(before in ("(", ",", "->") and word in PULSE_TYPE_NAMES for before, word in pairs)
+        return has_types or (self.peek() in PULSE_TYPE_NAMES and self.is_name(self.peek(2)))
 
     def in_openpulse(self) -> list[Statement]:
         from qstrata.frontend.pulses.parse_openpulse import OpenPulseParser
@@ -115,7 +115,7 @@ class Qasm3Parser(ExpressionParser):
         )
 
     def starts_pulse_type(self) -> bool:
-        return self.token in _PULSE_TYPES and self.is_name(self.peek())
+        return self.token in PULSE_TYPE_NAMES and self.is_name(self.peek())
 
     def starts_gate_call(self) -> bool:
         """Whether qubits follow the current name, its arguments and its duration."""

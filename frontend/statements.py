@@ -5,7 +5,7 @@ from typing import Any
 
 from qstrata.dialects import qasm
 from qstrata.dialects.locations import text_attr
-from qstrata.frontend import control_flow, declarations, definitions, nodes, quantum, subroutines
+from qstrata.frontend import control_flow, declarations, definitions, gate_calls, nodes, quantum, subroutines
 from qstrata.frontend.annotations import check_annotated
 from qstrata.frontend.calls import call
 from qstrata.frontend.context import Context
@@ -36,7 +36,7 @@ def _check_scope(context: Context, node: nodes.Scope) -> None:
 
 
 _CHECKS: dict[type, Callable[[Context, Any], None]] = {
-    nodes.GateCall: quantum.check_gate_call,
+    nodes.GateCall: gate_calls.check_gate_call,
     nodes.OnQubits: quantum.check_on_qubits,
     nodes.Box: quantum.check_box,
     nodes.Declaration: declarations.check_declaration,
@@ -57,10 +57,19 @@ _CHECKS: dict[type, Callable[[Context, Any], None]] = {
     nodes.Scope: _check_scope,
     nodes.Annotated: check_annotated,
 }
-_IN_A_GATE = (nodes.GateCall, nodes.OnQubits, nodes.For, nodes.Scope, nodes.Alias, nodes.Declaration, nodes.Annotated)
+_IN_A_GATE = (
+    nodes.GateCall,
+    nodes.OnQubits,
+    nodes.For,
+    nodes.Scope,
+    nodes.Alias,
+    nodes.Declaration,
+    nodes.Annotated,
+    nodes.Box,
+)
 
 
 def check_statement(context: Context, node: nodes.Statement) -> None:
-    if context.body.kind == "gate" and not isinstance(node, (*_IN_A_GATE, nodes.Box)):
+    if context.body.kind == "gate" and not isinstance(node, _IN_A_GATE):
         raise context.error(node, "a gate holds only gates, barriers, delays, boxes and for loops")
     _CHECKS[type(node)](context, node)

@@ -131,7 +131,7 @@ class PulseObject(NamedTuple):
 
 
 class Signature(NamedTuple):
-    """Of a calibration that takes or gives what a gate cannot."""
+    """What a calibration takes and gives. A qubit is None where any will do."""
 
     params: tuple[SourceType, ...]
     qubits: tuple[int | None, ...]

@@ -4,7 +4,6 @@ Such a gate is read again at each call, so that its stretches belong to the basi
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from xdsl.dialects.builtin import f64
 from xdsl.ir import SSAValue
@@ -35,7 +34,7 @@ def holds_timing(context: Context, statements: Sequence[nodes.Statement]) -> boo
     return False
 
 
-def read_body(
+def expand_timed_gate(
     context: Context, call: Located, gate: GateSymbol, params: Sequence[Value], qubits: Sequence[SSAValue]
 ) -> None:
     assert gate.timed is not None
@@ -49,7 +48,7 @@ def read_body(
     sees_stretches = context.body.kind == "program" or context.body.sees_stretches
     if sees_stretches:
         scope.names = {n: s for n, s in context.globals.names.items() if isinstance(s, Typed) and s.type == DURATION}
-    body = replace(Body("gate", builder.block), timed_qubits=list(qubits), sees_stretches=sees_stretches)
+    body = Body("gate", builder.block, timed_qubits=list(qubits), sees_stretches=sees_stretches)
     with context.inside(builder, Scope(scope), body, source):
         for name, value in zip(node.params, params, strict=True):
             context.declare(name, name.name, Typed(FLOAT, value))
@@ -61,6 +60,6 @@ def read_body(
 def define_timed_gate(context: Context, node: nodes.GateDefinition) -> None:
     gate = GateSymbol(node.name, len(node.params), len(node.qubits), True, timed=(node, context.source))
     with context.inside(context.builder.nested([f64] * gate.params + [qasm.QUBIT] * gate.qubits)) as scratch:
-        read_body(context, node, gate, scratch.block.args[: gate.params], scratch.block.args[gate.params :])
+        expand_timed_gate(context, node, gate, scratch.block.args[: gate.params], scratch.block.args[gate.params :])
     scratch.block.drop_all_references()
     context.gates[node.name] = gate

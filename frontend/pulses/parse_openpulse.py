@@ -4,12 +4,11 @@ from typing import Self
 
 from qstrata.frontend import nodes
 from qstrata.frontend.nodes import Declaration, Expression, Statement, TypeName
-from qstrata.frontend.parse_qasm3 import Qasm3Parser
+from qstrata.frontend.parse_qasm3 import PULSE_TYPE_NAMES, Qasm3Parser
 
 _INSTRUCTIONS = frozenset(
     "play playwfr capture shift_phase set_phase shift_freq set_freq shift_frequency set_frequency".split()
 )
-_TYPES = ("frame", "port", "waveform")
 
 
 class OpenPulseParser(Qasm3Parser):
@@ -88,7 +87,7 @@ class OpenPulseParser(Qasm3Parser):
 
     def scalar_type(self) -> TypeName:
         at = self.at
-        if self.token in _TYPES:
+        if self.token in PULSE_TYPE_NAMES:
             return TypeName(at, self.take())
         if self.token == "complex" and self.peek() == "[" and self.is_name(self.peek(2)) and self.peek(3) == "]":
             self.draft("'complex[size]'", "'complex[float[size]]'")
