@@ -84,11 +84,11 @@ def _get_bit(emit: Emitter, primitive: str, arguments: Sequence[Value], result: 
     return None if word is arguments[0] else emit.compute("get_bit", word, at)
 
 
-def _is_narrow(value: Value, width: int, depth: int = 4) -> bool:
+def _is_narrow(value: Value, depth: int = 4) -> bool:
     """Whether a value's low bits can be had without computing at its full width."""
     inner, parts = defined_by(value)
     if inner in _RING:
-        return depth > 0 and all(_is_narrow(part, width, depth - 1) for part in parts)
+        return depth > 0 and all(_is_narrow(part, depth - 1) for part in parts)
     return inner in _EXTENSIONS or constant_of(value) is not None
 
 
@@ -97,7 +97,7 @@ def _truncate(emit: Emitter, primitive: str, arguments: Sequence[Value], result:
     width = width_of(result)
     if inner in _EXTENSIONS:
         return emit.resize(parts[0], width, inner == "sext")
-    if inner in _RING and _is_narrow(arguments[0], width):
+    if inner in _RING and _is_narrow(arguments[0]):
         return emit.compute(inner, *(emit.resize(part, width) for part in parts))
     return None
 

@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 
 from qstrata.dialects.instructions import LOCAL_REGISTERS
 from qstrata.target.devices.family import Memory
-from qstrata.target.json_document import JsonDocument
+from qstrata.target.json_document import JsonDocument, number_below
 from qstrata.target.model import Noise, PortSettings, Target
 
 DEVICE_KEYS = ("ports", "memory", "noise")
@@ -80,11 +80,11 @@ def _controllers(document: JsonDocument, target: Target) -> int | tuple[tuple[in
 def _noise(document: JsonDocument, target: Target) -> dict[int | None, Noise]:
     noise: dict[int | None, Noise] = {}
     for key in document.keys_of("noise"):
-        if key != "all" and not (key.isdecimal() and len(key) < 10 and int(key) < target.qubits):
+        if (qubit := number_below(key, target.qubits)) is None and key != "all":
             raise document.error('noise is given for "all", or by the number of a qubit', ["noise", key])
         t1, t2, error, iq = asdict(document.convert(_NoiseEntry, ["noise", key])).values()
         errors = (error, error) if isinstance(error, float) else error and (error[0], error[1])
-        noise[None if key == "all" else int(key)] = Noise(t1, t2, errors, iq)
+        noise[qubit] = Noise(t1, t2, errors, iq)
     noisy = replace(target, noise=noise)
     for qubit in noise:
         t1, t2, _, _ = noise[None] if qubit is None else noisy.noise_of(qubit)

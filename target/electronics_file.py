@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from qstrata.target.json_document import JsonDocument
+from qstrata.target.json_document import JsonDocument, number_below
 from qstrata.target.model import Target
 from qstrata.target.resources import NEEDS, SIGNALS, Resource
 
@@ -56,8 +56,8 @@ def with_electronics(document: JsonDocument, target: Target) -> Target:
         channels[key] = document.convert(Samples, ["channel_latencies", key])
     detunings: dict[int, float] = {}
     for key in document.keys_of("detunings"):
-        if target.family is None or not (key.isdecimal() and len(key) < 10 and int(key) < target.qubits):
+        if target.family is None or (qubit := number_below(key, target.qubits)) is None:
             raise document.error('a detuning is given by the number of a qubit of a "device"', ["detunings", key])
-        detunings[int(key)] = document.convert(_Hertz, ["detunings", key])
+        detunings[qubit] = document.convert(_Hertz, ["detunings", key])
     resources = tuple(_resource(document, index, target) for index in range(len(document.data.get("resources") or ())))
     return replace(target, resources=resources, buffers=buffers, channel_latencies=channels, detunings=detunings)

@@ -25,6 +25,11 @@ def spelt(path: JsonPath) -> str:
     return "$" + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
 
 
+def number_below(text: str, bound: int) -> int | None:
+    """A key, or part of one, as the number of a qubit."""
+    return int(text) if text.isdecimal() and len(text) < 10 and int(text) < bound else None
+
+
 class JsonDocument:
     def __init__(self, name: str, text: str) -> None:
         self.name, self.is_platform = name, f'"{PLATFORM_KEY}"' in text

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from xdsl.dialects.builtin import Float16Type, Float32Type, Float64Type, IntAttr, IntegerType, f16, f32, f64
+from xdsl.dialects.builtin import IntAttr, IntegerType, f16, f32, f64
 from xdsl.ir import Attribute, ParametrizedAttribute, TypeAttribute
 from xdsl.irdl import irdl_attr_definition
 from xdsl.parser import AttrParser
@@ -11,7 +11,6 @@ from xdsl.printer import Printer
 from qstrata.dialects.source_types import SourceType
 from qstrata.dialects.syntax import SizedType, require
 
-FloatType = Float16Type | Float32Type | Float64Type
 FLOATS: dict[int, Attribute] = {16: f16, 32: f32, 64: f64}
 _FLOAT_WIDTHS = {type(type_): width for width, type_ in FLOATS.items()}
 

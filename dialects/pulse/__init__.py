@@ -121,7 +121,7 @@ __all__ = [
     "ThresholdOp",
     "WaveformOp",
     "WaveformType",
-]  # fmt: skip
+]
 
 ON_A_FRAME = (PlayOp, CaptureOp, RecordOp, FrameUpdate, FrameReading)
 """What a frame's controller does at a time. The frame is the first operand."""

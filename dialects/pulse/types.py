@@ -1,9 +1,7 @@
 """The types of ports, frames and waveforms."""
 
 from xdsl.ir import ParametrizedAttribute, TypeAttribute
-from xdsl.irdl import (
-    irdl_attr_definition,
-)
+from xdsl.irdl import irdl_attr_definition
 
 from qstrata.dialects.classical.types import AngleType, ComplexType
 from qstrata.dialects.instructions import WORD_BITS

@@ -12,7 +12,7 @@ from msgspec import Meta, Struct, field
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.openql_names import Meaning, meaning_of
 from qstrata.target.devices.family import Latencies
-from qstrata.target.json_document import JsonDocument
+from qstrata.target.json_document import JsonDocument, number_below
 from qstrata.target.model import GateKey, Target
 from qstrata.target.names import MOST_QUBITS
 from qstrata.target.platforms.model import CC_LIGHT, QUMIS, Instruction, Platform, Rule
@@ -108,7 +108,7 @@ class _Reader:
     def _held(self, entry: _Entry, key: str) -> tuple[int, ...]:
         numbers = [str(qubit).removeprefix("q") for qubit in entry.qubits]
         for at, number in enumerate(numbers):
-            if not (number.isdecimal() and len(number) < 10 and int(number) < self.qubits):
+            if number_below(number, self.qubits) is None:
                 raise self.document.error(
                     f"the qubits of this platform are q0 to q{self.qubits - 1}", ["instructions", key, "qubits", at]
                 )

@@ -36,6 +36,7 @@ class _Instruments(Struct, forbid_unknown_fields=True):
     predicate_1q: _Predicate = field(default_factory=dict)
     predicate_2q: _Predicate = field(default_factory=dict)
     predicate_nq: _Predicate = field(default_factory=dict)
+    """Accepted and not read, since wider gates are decomposed before they are timed."""
     function: list[str] | Literal["exclusive"] = field(default_factory=list)
     allow_overlap: bool = False
     description: str = ""
