@@ -141,7 +141,8 @@ def _as_table(items: list[Value], type_: SourceType) -> Value | None:
 def _item(context: Context, variable: nodes.Declaration, node: nodes.Expression, type_: SourceType) -> Value:
     """A loop variable with no type is an `int`, and the program has not asked for a real number to be cut to one."""
     typed = value_for(context, node, type_)
-    if variable.type is None and typed.type.kind in ("float", "fixed"):
+    is_whole = typed.type.kind == "float" and isinstance(typed.value, Constant) and typed.value.value.is_integer()
+    if variable.type is None and typed.type.kind in ("float", "fixed") and not is_whole:
         raise context.error(
             node, f"a loop variable with no type is an int; write 'for {typed.type} {variable.name} in'"
         )

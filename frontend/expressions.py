@@ -102,8 +102,6 @@ def _membership(context: Context, node: nodes.Binary, left: Typed) -> Typed:
     assert isinstance(values, nodes.Range)
     if values.start is None or values.stop is None:
         raise context.error(values, "this range needs both its ends")
-    if left.type.kind in ("float", "fixed"):
-        raise context.error(node, f"a range holds integers, and not {left.type}")
     number, start, stop = (
         convert(context, node, left, INT).value,
         *(index_of(context, n) for n in (values.start, values.stop)),
@@ -117,7 +115,11 @@ def _membership(context: Context, node: nodes.Binary, left: Typed) -> Typed:
     on_step = builder.compute(
         "eq", context.compute(node, "srem", builder.compute("sub", number, start), step), index_constant(0)
     )
-    return Typed(BOOL, builder.compute("and", between, on_step))
+    found = Typed(BOOL, builder.compute("and", between, on_step))
+    if left.type.kind in ("float", "fixed"):
+        whole = convert(context, node, Typed(INT, number), left.type, explicit=True)
+        return binary(context, node, "&", found, binary(context, node, "==", left, whole))
+    return found
 
 
 def _concatenation(context: Context, node: nodes.Binary, left: Typed) -> Typed:

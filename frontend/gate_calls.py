@@ -14,7 +14,7 @@ from qstrata.dialects.vocabulary import LIBRARIES
 from qstrata.frontend import nodes
 from qstrata.frontend.broadcasting import broadcast
 from qstrata.frontend.context import AlreadyReported, Context
-from qstrata.frontend.conversions import constant_integer, convert, is_integer, real_of
+from qstrata.frontend.conversions import constant_integer, convert, is_integer, known_integer, real_of
 from qstrata.frontend.pulses.invocations import invoke, needs_invoking
 from qstrata.frontend.pulses.objects import declare_extern
 from qstrata.frontend.quantum import duration_from
@@ -71,6 +71,8 @@ def _modifier(context: Context, node: nodes.Modifier, operands: list[Value]) -> 
     context.real_division = True
     exponent = context.value_of(node.argument)
     context.real_division = False
+    if (number := known_integer(exponent)) is not None and not -(1 << 63) <= number < 1 << 63:
+        raise context.error(node.argument, "an integer power must fit in an int[64]")
     type_ = INT if is_integer(exponent.type) else FLOAT
     operands.append(_finite(context, node.argument, convert(context, node.argument, exponent, type_).value))
     return qasm.Modifier("pow", None)

@@ -58,15 +58,20 @@ def test_im_goes_with_the_product_before_it_and_no_more(text, value):
     assert complex(*found["z"]) == value
 
 
+@pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")
+def test_a_draft_spelling_does_not_cut_a_real_number():
+    assert "write 'for float t in'" in error_of(qstrata.compile, f"{HEADER}for t in {{1, pi / 4}} rx(t) $0;").message
+    assert certain_values(f"{HEADER}int n; for t in {{1.0, 2.0}} n += t;") == {"n": 3}
+    for value, is_member in (2.0, True), (2.5, False), (4.0, False):
+        source = f"{HEADER}input float x; output bool b; b = x in [0:3];"
+        assert certain_values(source, {"x": value}) == {"b": is_member}
+
+
 @pytest.mark.parametrize(
-    ("body", "message"),
-    [
-        ("qubit q; for t in {1, pi / 4} rx(t) q;", "write 'for float t in'"),
-        ("bool b = 2.5 in [0:3];", "a range holds integers, and not float"),
-    ],
+    "source", [f"{HEADER}pow(int[100](1) << 64) @ t $0;", "version 1.2\nqubits 1\nvar i: int\nset i = 4294967297\n"]
 )
-def test_a_draft_spelling_does_not_cut_a_real_number(body, message):
-    assert message in error_of(qstrata.compile, HEADER + body).message
+def test_a_constant_that_is_too_wide_does_not_wrap(source):
+    assert "fit" in error_of(qstrata.compile, source).message
 
 
 @pytest.mark.parametrize("annotation", ["qstrata.local", "qstrata.type uint[8]"])

@@ -134,6 +134,8 @@ class Expressions:
         if isinstance(operand, Qubits | float):
             raise self.error("expected a bit or an integer", at)
         if isinstance(operand, int):
+            if not -(1 << 31) <= operand < 1 << 32:
+                raise self.error(f"an integer has 32 bits at run time, and {operand} does not fit", at)
             return Constant(wrap(operand, 32), i32)
         return builder.load(operand.reference) if isinstance(operand, Variable) else operand
 
