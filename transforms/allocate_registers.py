@@ -1,6 +1,5 @@
 """The allocate-registers pass."""
 
-import heapq
 from dataclasses import dataclass
 
 from xdsl.context import Context
@@ -13,6 +12,7 @@ from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.instructions import LOCAL_REGISTERS, Argument, form_of
 from qstrata.dialects.locations import error_at
 from qstrata.target.embedding import has_target, target_of
+from qstrata.transforms.synthesis.linear_scan import assign, keep_through_loop
 
 _SCRATCH = 3
 """The registers that are kept for spilled values: no instruction of a local controller reads more."""
@@ -44,33 +44,8 @@ def _survey(ops: list[Operation]) -> tuple[dict[Argument, list[int]], Uses]:
         if places:
             uses.append((op, places))
         if kinds.endswith("L") and (top := labels.get(arguments[-1])) is not None:
-            # What is live on entering a loop is live all through it.
-            for life in lives.values():
-                if life[0] < top <= life[1]:
-                    life[1] = position
+            keep_through_loop(lives.values(), top, position)
     return lives, uses
-
-
-def _assign(lives: dict[Argument, list[int]], available: int | None) -> dict[Argument, int | None]:
-    """A number for each register, or None for one that is spilled."""
-    numbers: dict[Argument, int | None] = {}
-    active: list[tuple[int, int, Argument]] = []
-    free: list[int] = []
-    for name, (first, last) in lives.items():
-        while active and active[0][0] < first:
-            heapq.heappush(free, heapq.heappop(active)[1])
-        number = heapq.heappop(free) if free else len(active)
-        if number == available:
-            longest = max(active)
-            if longest[0] <= last:
-                numbers[name] = None
-                continue
-            active.remove(longest)
-            heapq.heapify(active)
-            numbers[longest[2]], number = None, longest[1]
-        numbers[name] = number
-        heapq.heappush(active, (last, number, name))
-    return numbers
 
 
 def _allocate(program: controller.ProgramOp, registers: int) -> None:
@@ -80,8 +55,8 @@ def _allocate(program: controller.ProgramOp, registers: int) -> None:
         return
     if not all(str(name).startswith("v") for name in lives):
         raise error_at(program, "this program mixes allocated and virtual registers")
-    numbers = _assign(lives, registers - _SCRATCH if program.is_local else None)
-    cells = _assign({name: life for name, life in lives.items() if numbers[name] is None}, None)
+    numbers = assign(lives, registers - _SCRATCH if program.is_local else None)
+    cells = assign({name: life for name, life in lives.items() if numbers[name] is None})
     spare = [f"r{number}" for number in range(registers - _SCRATCH, registers)]
     for op, places in uses:
         mnemonic, arguments = op.instruction

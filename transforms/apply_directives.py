@@ -19,9 +19,10 @@ ENTRY_POINTS = "qstrata.directives"
 class ApplyDirectives(ModulePass):
     """Let plug-ins act on their own pragmas and annotations.
 
-    A plug-in is an entry point in the group `qstrata.directives`, named after its namespace. It is called
-    as `handler(op, name, text)` with each pragma of that namespace, and each op that bears such an
-    annotation, in program order. It may rewrite the module. Other directives are left as they are.
+    Expects the program as the front end gives it. A plug-in is an entry point in the group `qstrata.directives`,
+    named after its namespace. It is called as `handler(op, name, text)` with each pragma of that namespace, and
+    each op that bears such an annotation, in program order. It may rewrite the module. Other directives are left as
+    they are.
 
         qasm.gate x %q {qasm.annotations = ["acme.echo 2"]}    ->    whatever the plug-in `acme` makes of it
     """

@@ -14,7 +14,7 @@ from qstrata.dialects.fast_ir import ops_in, ops_under
 from qstrata.dialects.locations import unescape
 from qstrata.dialects.openql_names import INSTRUCTION, KEEP, MATRIX, instruction_of, meaning_of
 from qstrata.target.embedding import has_target, target_of, to_attribute
-from qstrata.transforms.support.wires import program_ops, qubit_operands, wire_of
+from qstrata.transforms.support.wires import numbers_of, program_ops, qubit_operands, wire_of
 
 if TYPE_CHECKING:
     from qstrata.target.platforms.model import Instruction, Platform
@@ -43,8 +43,8 @@ def _candidates(platform: "Platform", op: Operation) -> list["Instruction"]:
     """The instructions that an op is, or may be once its qubits are placed."""
     from qstrata.transforms.support.instructions import does
 
-    wires = tuple(wire for wire in map(wire_of, qubit_operands(op)) if isinstance(wire, int))
-    listed = platform.on(wires).values() if len(wires) == len(qubit_operands(op)) else platform.instructions
+    numbers = numbers_of(qubit_operands(op))
+    listed = platform.instructions if numbers is None else platform.on(numbers).values()
     found = [instruction for instruction in listed if does(instruction, op)]
     return [instruction for instruction in found if instruction.name == instruction_of(op)] or found
 
@@ -88,9 +88,10 @@ def _settle_opaque_gates(module: ModuleOp, platform: "Platform") -> None:
 class ApplyPlatform(ModulePass):
     """Apply what an OpenQL platform says of the gates that a program names.
 
-    Its rules and aliases replace their gates. One that does not make the gate that its name means is left unused,
-    with a warning. An instruction with `disable_optimization` is annotated, so that no rewrite touches it, and an
-    opaque gate gets its matrix. On any other target, the names that gates were written under are forgotten.
+    Expects gates that bear the names they were written under. The rules and aliases replace their gates. One that
+    does not make the gate that its name means is left unused, with a warning. An instruction with
+    `disable_optimization` is annotated, so that no rewrite touches it, and an opaque gate gets its matrix. On any
+    other target, the names that gates were written under are forgotten.
 
         qasm.gate x %q {qasm.instruction = "rx180"}    ->    qasm.gate x %q {qasm.instruction = "x"}
     """

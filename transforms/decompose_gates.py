@@ -16,7 +16,7 @@ from qstrata.dialects.semantics import Value
 from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.rewriting import Pattern, Sweep
-from qstrata.transforms.support.wires import program_blocks, wire_of
+from qstrata.transforms.support.wires import numbers_of, program_blocks
 from qstrata.transforms.synthesis.library import expand
 from qstrata.transforms.synthesis.toffolis import SCHEMES, toffoli
 
@@ -38,8 +38,8 @@ class DecomposeWideGate(Pattern):
         name, params, modifiers, defined = op.call
         if modifiers or defined or GATES[name].qubits <= 2:
             return None
-        numbers = [wire for wire in map(wire_of, op.qubits) if isinstance(wire, int)]
-        if self.calibrations.program_serves(name, params, numbers):
+        numbers = numbers_of(op.qubits)
+        if numbers is not None and self.calibrations.program_serves(name, params, numbers):
             return None
         builder = Builder.in_front_of(op)
         for step in self._on_two_qubits(step_of(op)):

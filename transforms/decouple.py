@@ -98,7 +98,10 @@ class _Decoupler:
                 warn(f"${qubit} is not decoupled before this, since '{name}' may be in use", place_of(before))
             self.warned.add(qubit)
         for gate, start, end in placed:
-            set_slot(gate, start, end - start) if fits else fast_ir.erase(gate)
+            if fits:
+                set_slot(gate, start, end - start)
+            else:
+                fast_ir.erase(gate)
         if fits and busy is not None:
             self.booked.update(fresh)
             for claim, span in fresh:

@@ -85,9 +85,9 @@ class _Inliner:
 class InlineSubroutines(ModulePass):
     """Replace each call to a subroutine with a copy of its body.
 
-    Leaves no `func.call`, and no private function. An early return becomes a flag that guards the rest
-    of the body. With recursion, it promotes variables and folds constants first; it then copies until
-    constants end the recursion, or else to the limit on depth, where it leaves a fault.
+    Expects each body to be one block. Leaves no `func.call`, and no private function. An early return becomes a
+    flag that guards the rest of the body. With recursion, it promotes variables and folds constants first; it then
+    copies until constants end the recursion, or else to the limit on depth, where it leaves a fault.
 
         %b = func.call @read(%q) : (!qasm.qubit) -> i1    ->    %b = qasm.measure %q
     """

@@ -16,8 +16,7 @@ from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
 from qstrata.target.frames import Frames
 from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of
 from qstrata.transforms.support.ports import qubits_reached
-from qstrata.transforms.support.translation import numbers_of
-from qstrata.transforms.support.wires import Wire, program_blocks, program_ops, qubit_operands, wire_of
+from qstrata.transforms.support.wires import Wire, numbers_of, program_blocks, program_ops, qubit_operands, wire_of
 
 
 def _wires_named(block: Block) -> list[Wire]:
@@ -46,9 +45,9 @@ class _Spectators:
     """The physical qubits that the program's own calibrations drive, whatever they are called on."""
 
     def __init__(self, module: ModuleOp) -> None:
-        own = [op for op in Calibrations(module).ops if op.pattern.data.origin != "target"]
         frames = Frames(module)
         self.basis, self.calibrated = frames.target.gate_names, Calibrations(module)
+        own = [op for op in self.calibrated.ops if op.pattern.data.origin != "target"]
         self.driven: dict[pulse.CalibrationOp, set[int]] = {op: set() for op in own}
         for calibration in own:
             for op in ops_under(calibration.body.block):

@@ -40,8 +40,9 @@ def _merge(turns: list[tuple[Item, int]]) -> None:
 class MergeParities(ModulePass):
     """Add up the Z rotations that act on the same parity of values, wherever and on whichever wires they stand.
 
-    Expects modifiers to be resolved. Angles may be known only at run time. It follows values through X gates,
-    their controlled forms and swaps, and not through a barrier, a delay, a measurement or control flow.
+    Expects modifiers to be resolved. Angles may be known only at run time. It follows values through X gates, their
+    controlled forms and swaps, and not through a barrier, a delay, a measurement or control flow. It is the phase
+    folding of Amy, Maslov and Mosca (2014), in linear time.
 
         cx %a, %b; t %b; cx %a, %b; cx %b, %a; t %a    ->    cx %a, %b; rz(π/2) %b; cx %a, %b; cx %b, %a
     """

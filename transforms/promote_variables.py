@@ -13,9 +13,9 @@ from qstrata.transforms.support.promotion import Promotion
 class PromoteVariables(ModulePass):
     """Turn variables into SSA values, which branches and loops then carry.
 
-    Outputs stay variables while a subroutine that holds an `end` is not inlined, and so does an array
-    that is passed to one. Run it after `attach-target`, so that it reaches the calibrations too.
-    Leaves no loads or stores, and a `classical.output` for each output wherever the shot can end.
+    Expects the target to be attached, so that it reaches the calibrations too. Leaves no loads or stores, and a
+    `classical.output` for each output wherever the shot can end. But outputs stay variables while a subroutine that
+    holds an `end` is not inlined, and so does an array that is passed to one.
 
         classical.store %a, %v; %b = classical.load %v; use(%b)    ->    use(%a)
     """

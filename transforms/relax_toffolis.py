@@ -16,7 +16,7 @@ from qstrata.transforms.support.wires import Wire, program_blocks
 from qstrata.transforms.synthesis.controlled import flip_with_phase
 from qstrata.transforms.synthesis.library import expand
 from qstrata.transforms.synthesis.parities import Values
-from qstrata.transforms.synthesis.toffolis import on
+from qstrata.transforms.synthesis.steps import on
 
 
 def _replace(item: Item, steps: list[Step]) -> None:
@@ -27,8 +27,8 @@ def _replace(item: Item, steps: list[Step]) -> None:
 def _relax(block: Block, kept: frozenset[str]) -> None:
     items, lost = items_of(block, kept), losing_phase(block, kept)
     values, computed = Values(), dict[tuple[int, int, int], list[int]]()
+    # The Toffolis with no partner yet: the values of their controls, and their wires in that order.
     left: dict[int, tuple[tuple[int, int], list[Wire]]] = {}
-    """The Toffolis with no partner yet: the values of their controls, and their wires in that order."""
     for at, (_, wires, step) in enumerate(items):
         if step is None:
             values.forget(wires)
@@ -66,8 +66,9 @@ def _relax(block: Block, kept: frozenset[str]) -> None:
 class RelaxToffolis(ModulePass):
     """Replace Toffolis by cheaper gates that differ in phases, where those cancel or are never seen.
 
-    Expects modifiers to be resolved. One that undoes another, by the values on their wires, takes 3 CNOTs in
-    place of 6, as does one that only measurements follow. Two on the same values of their controls take 4 each.
+    Expects modifiers to be resolved. One that undoes another, by the values on their wires, takes 3 CNOTs in place
+    of 6, as does one that only measurements follow. Two on the same values of their controls take 4 each. The gates
+    are the relative-phase Toffolis of Maslov (2016).
 
         ccx %a, %b, %t; cx %t, %u; ccx %a, %b, %t    ->    rccx %a, %b, %t; cx %t, %u; rccx %a, %b, %t
     """

@@ -10,7 +10,6 @@ from xdsl.ir import Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
-from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
 from qstrata.target.chosen import chosen_instruction
@@ -18,6 +17,7 @@ from qstrata.target.embedding import target_of
 from qstrata.target.resources import Claim
 from qstrata.transforms.scheduling.list_schedule import list_schedule
 from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.circuits import is_plain
 from qstrata.transforms.support.wires import physical_qubits, program_blocks, wires_of
 
 Length = Callable[[Operation], int]
@@ -72,13 +72,11 @@ class ReorderGates(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         target, kept = target_of(op), Calibrations(op).own
 
-        def is_plain(gate: Operation) -> bool:
-            if type(gate) is not qasm.GateOp or ANNOTATIONS in gate.attributes:
-                return False
-            return not (gate.call.modifiers or gate.call.defined or gate.call.name in kept)
+        def can_move(gate: Operation) -> bool:
+            return type(gate) is qasm.GateOp and is_plain(gate, kept)
 
         def length_of(gate: Operation) -> int:
-            if type(gate) is not qasm.GateOp or not is_plain(gate):
+            if type(gate) is not qasm.GateOp or not is_plain(gate, kept):
                 return 0
             if (chosen := chosen_instruction(gate, target)) is not None:
                 return chosen.duration
@@ -88,7 +86,7 @@ class ReorderGates(ModulePass):
 
         for block in program_blocks(op.body.block):
             ops, order = ops_in(block), list[Operation]()
-            for are_plain, group in groupby(ops, is_plain):
+            for are_plain, group in groupby(ops, can_move):
                 run = list(group)
                 order += _reordered([g for g in run if type(g) is qasm.GateOp], length_of) if are_plain else run
             if _duration(order, length_of) < _duration(ops, length_of):

@@ -91,9 +91,9 @@ def _list_each_once(ops: list[Operation], every_qubit: list[SSAValue]) -> None:
 class ResolveQubits(ModulePass):
     """Make every op name its qubits outright.
 
-    Expects subroutines to be inlined. Leaves each qubit defined once, at the top of the module. A barrier
-    or a delay on `all` gets its list, and an op on a qubit chosen at run time becomes branches on the
-    bits of the index.
+    Expects subroutines to be inlined. Leaves each qubit defined once, at the top of the module. A barrier or a
+    delay on `all` gets its list, with each qubit once, and an op on a qubit chosen at run time becomes branches on
+    the bits of the index.
 
         %q = qasm.select %r[%i]; qasm.gate x %q    ->    classical.if (bit 0 of %i) { x %r1 } else { x %r0 }
     """

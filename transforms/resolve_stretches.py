@@ -20,9 +20,9 @@ from qstrata.transforms.support.wires import is_definition
 class ResolveStretches(ModulePass):
     """Solve every stretch, scope by scope.
 
-    Expects stretches to be isolated, and every op to have a duration. Leaves no stretch. The ops of each
-    scope that had one get their slots, with what the stretches leave free placed by `policy`, and the
-    module records the first value of each stretch.
+    Expects stretches to be isolated, and every op to have a duration. Leaves no stretch. The ops of each scope that
+    had one get their slots, with what the stretches leave free placed by `policy`, and the module records the first
+    value of each stretch. Each scope is a lexicographic linear program, after Cross et al., "OpenQASM 3" (2022).
 
         cx %p0, %p1 (320 dt); delay[%g] %p2; x %p2 (20 dt); delay[2 * %g] %p2    ->    delay[100 dt], delay[200 dt]
     """

@@ -20,7 +20,7 @@ from qstrata.transforms.support.relabelling import can_relabel_after
 from qstrata.transforms.support.tolerance import spend, tolerance_in
 from qstrata.transforms.support.wires import program_blocks
 from qstrata.transforms.synthesis.one_qubit import Basis, is_multiple
-from qstrata.transforms.synthesis.toffolis import on, on_qubits
+from qstrata.transforms.synthesis.steps import on, on_qubits
 
 
 class _Task(NamedTuple):
@@ -74,6 +74,24 @@ def _cheaper(tasks: list[_Task], entangler: str, tolerance: float) -> dict[_Task
     }
 
 
+def _is_lone_cx(pair: PairBlock, items: list[Item]) -> bool:
+    step = items[pair.members[0]].step
+    return len(pair.members) == 1 and step is not None and (step.name in LIKE_CX or step.name == "swap")
+
+
+def _is_clifford(steps: list[Step]) -> bool:
+    """Only such a circuit is sure to be made of gates of fixed angles."""
+
+    def is_so(theta: float, phi: float, lam: float) -> bool:
+        angles = [phi, lam]
+        if is_multiple(theta, math.pi, 1e-13):
+            # At a pole, only their sum or their difference shows.
+            angles = [phi + lam if is_multiple(theta, math.tau, 1e-13) else phi - lam]
+        return all(is_multiple(angle, math.pi / 2, 1e-13) for angle in (theta, *angles))
+
+    return all(step.name == "U" and is_so(*step.params) for step in steps if step.params)
+
+
 @dataclass(frozen=True)
 class ResynthesizeBlocks(ModulePass):
     """Rewrite each run of constant gates on one pair of qubits with the fewest entangling gates, if that is fewer.
@@ -81,7 +99,7 @@ class ResynthesizeBlocks(ModulePass):
     Expects a target, and gates on at most two qubits. It counts `rzz` or `iswap` if the target has those, and
     otherwise `cx`. A block may be off by `tolerance`, except in a loop, and by a diagonal gate where only
     measurements follow. With `relabel`, on a target where all qubits are coupled, it may end in a swap that
-    absorb-swaps will remove. The method is the KAK decomposition, and the time is linear.
+    absorb-swaps will remove. The method is the KAK decomposition of Kraus and Cirac (2001), and the time is linear.
 
         cx %a, %b; rz(0.3) %b; cx %a, %b; swap %a, %b    ->    three cx, with U gates between
     """
@@ -124,24 +142,3 @@ class ResynthesizeBlocks(ModulePass):
                     for at in pair.members:
                         fast_ir.erase(items[at].op)
             spend(op, [better[task][1] for task in tasks if task in better])
-
-
-def _is_lone_cx(pair: PairBlock, items: list[Item]) -> bool:
-    step = items[pair.members[0]].step
-    return len(pair.members) == 1 and step is not None and (step.name in LIKE_CX or step.name == "swap")
-
-
-def _is_clifford(steps: list[Step]) -> bool:
-    """Only such a circuit is sure to be made of gates of fixed angles."""
-
-    def is_so(theta: float, phi: float, lam: float) -> bool:
-        angles = (
-            [phi + lam]
-            if is_multiple(theta, math.tau, 1e-13)
-            else [phi - lam]
-            if is_multiple(theta, math.pi, 1e-13)
-            else [phi, lam]
-        )
-        return all(is_multiple(angle, math.pi / 2, 1e-13) for angle in (theta, *angles))
-
-    return all(step.name == "U" and is_so(*step.params) for step in steps if step.params)

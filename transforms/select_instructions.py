@@ -11,7 +11,8 @@ from qstrata.dialects.gates import GATES
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.dialects.openql_names import INSTRUCTION, instruction_of
 from qstrata.target.embedding import target_of
-from qstrata.transforms.support.wires import physical_qubits, program_ops
+from qstrata.transforms.support.calibrations import gate_of
+from qstrata.transforms.support.wires import as_written, physical_qubits, program_ops
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,8 @@ class SelectInstructions(ModulePass):
                 )
                 found = next(((StringAttr(best.name), is_turned) for best, is_turned in options if best), None)
                 if found is None:
-                    name, where = (
-                        unescape(call.name) if call else gate.name.removeprefix("qasm."),
-                        ", $".join(map(str, qubits)),
-                    )
-                    raise error_at(gate, f"'{target.name}' has no instruction for '{name}' on ${where}")
+                    name = unescape(gate_of(gate))
+                    raise error_at(gate, f"'{target.name}' has no instruction for '{name}' on {as_written(qubits)}")
                 chosen[key] = found
             gate.attributes[INSTRUCTION], is_turned = chosen[key]
             if is_turned:

@@ -15,7 +15,7 @@ from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by, zero_of
 from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, params_of
 from qstrata.transforms.support.rewriting import replace
-from qstrata.transforms.support.wires import program_ops, qubit_operands, wire_of, wires_of
+from qstrata.transforms.support.wires import numbers_of, program_ops, qubit_operands, wires_of
 
 _DEEPEST_LOOK = 12
 
@@ -76,10 +76,9 @@ def _labels_read(gate: str, calibrations: Calibrations, seen: set[str]) -> set[s
 
 def _hand_over(call: Operation, variables: dict[str, SSAValue], calibrations: Calibrations) -> None:
     params, qubits, builder = params_of(call), qubit_operands(call), Builder.in_front_of(call)
-    numbers = [wire for wire in map(wire_of, qubits) if isinstance(wire, int)]
     if isinstance(call, qasm.GateOp):
         known = [param.value if isinstance(param, Constant) else None for param in params]
-        is_served = calibrations.program_serves(call.call.name, known, numbers if len(numbers) == len(qubits) else None)
+        is_served = calibrations.program_serves(call.call.name, known, numbers_of(qubits))
         if call.call.modifiers or timing.FILLS in call.attributes or not is_served:
             return
     properties: dict[str, Attribute] = {

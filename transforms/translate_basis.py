@@ -13,8 +13,27 @@ from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.expansion import Expander
 from qstrata.transforms.support.tolerance import slack_in, spend
-from qstrata.transforms.support.translation import NativeGates, Translator, numbers_of
-from qstrata.transforms.support.wires import program_blocks
+from qstrata.transforms.support.translation import NativeGates, Translator
+from qstrata.transforms.support.wires import numbers_of, program_blocks
+
+
+def _open_unserved_definitions(module: ModuleOp, calibrations: Calibrations) -> None:
+    """A gate with a definition and calibrations takes the definition wherever no calibration fits."""
+    expander = Expander(module, calibrations.own)
+    while expander.definitions:
+        unserved = [
+            gate
+            for block in program_blocks(module.body.block)
+            for gate in ops_in(block)
+            if type(gate) is qasm.GateOp and gate.call.defined and gate.call.name in expander.definitions
+            if not gate.call.modifiers
+            if not calibrations.program_serves(gate.call.name, gate.call.params, numbers_of(gate.qubits))
+        ]
+        if not unserved:
+            return
+        for gate in unserved:
+            expander.expand(gate, open_it=True)
+            fast_ir.erase(gate)
 
 
 @dataclass(frozen=True)
@@ -40,22 +59,3 @@ class TranslateBasis(ModulePass):
             translator.run()
             spend(op, translator.spent)
         remove_dead_code(op.body.block)
-
-
-def _open_unserved_definitions(module: ModuleOp, calibrations: Calibrations) -> None:
-    """A gate with a definition and calibrations takes the definition wherever no calibration fits."""
-    expander = Expander(module, calibrations.own)
-    while expander.definitions:
-        unserved = [
-            gate
-            for block in program_blocks(module.body.block)
-            for gate in ops_in(block)
-            if type(gate) is qasm.GateOp and gate.call.defined and gate.call.name in expander.definitions
-            if not gate.call.modifiers
-            if not calibrations.program_serves(gate.call.name, gate.call.params, numbers_of(gate.qubits))
-        ]
-        if not unserved:
-            return
-        for gate in unserved:
-            expander.expand(gate, open_it=True)
-            fast_ir.erase(gate)

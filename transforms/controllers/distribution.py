@@ -20,8 +20,9 @@ from qstrata.target.chosen import chosen_instruction
 from qstrata.target.frames import Frames
 from qstrata.target.model import Target
 from qstrata.transforms.linking.dataflow import HUB, Dataflow, all_read, fits_locally, instructions_of, runs_locally
-from qstrata.transforms.support.loops import feeders, is_counted
-from qstrata.transforms.support.wires import EXITS, is_declaration, physical_qubits, qubit_operands
+from qstrata.transforms.support.constructs import block_of, construct_of, decider_of, feeders, register_name
+from qstrata.transforms.support.loops import is_counted
+from qstrata.transforms.support.wires import EXITS, as_written, is_declaration, physical_qubits, qubit_operands
 
 _IDLE = (qasm.BarrierOp, timing.DelayOp, timing.WaitOp, timing.NopOp)
 TIMED = (pulse.CallOp, qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, *_IDLE)
@@ -61,27 +62,6 @@ class Footprint(NamedTuple):
     """For each argument of a sequence: the controllers that use it."""
     needs_hub: bool = False
     """Whether the global controller computes for it while it plays."""
-
-
-def block_of(value: SSAValue) -> Block:
-    block = value.owner if isinstance(value.owner, Block) else value.owner.parent
-    assert block is not None
-    return block
-
-
-def construct_of(value: SSAValue) -> Operation:
-    construct = value.owner.parent_op() if isinstance(value.owner, Block) else value.owner
-    assert construct is not None
-    return construct
-
-
-def register_name(value: SSAValue) -> SSAValue:
-    """A carried value has one register under all its names; this is the construct's result, or its counter."""
-    construct = construct_of(value)
-    if isinstance(value, OpResult) or (isinstance(construct, classical.ForOp) and value is block_of(value).args[0]):
-        return value
-    block = block_of(value)
-    return construct.results[block.args.index(value) - len(block.args)]
 
 
 class Distribution:
@@ -131,7 +111,7 @@ class Distribution:
             if self.target.family is not None:
                 raise error_at(op, "this has no duration yet; run link-calibrations first")
             if (found := self.target.duration_of(unescape(name), qubits)) is None:
-                where = ", ".join(f"${qubit}" for qubit in qubits)
+                where = as_written(qubits)
                 raise error_at(op, f"'{self.target.name}' gives no duration for '{unescape(name)}' on {where}")
             duration = found
         controllers = tuple(dict.fromkeys(map(self.target.controller_of, qubits)))
@@ -221,8 +201,7 @@ class Distribution:
             op = op.parent_op()
 
     def _demand_control(self, construct: Operation, controllers: tuple[int, ...] | list[int]) -> None:
-        decider = construct.test.block.last_op if isinstance(construct, classical.WhileOp) else construct
-        if isinstance(decider, classical.IfOp | classical.ConditionOp):
+        if (decider := decider_of(construct)) is not None:
             self._demand((decider.condition,), controllers, decider)
 
     def _follow(self, construct: Operation | None) -> None:

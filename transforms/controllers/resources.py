@@ -8,8 +8,9 @@ from xdsl.ir import SSAValue
 from qstrata.dialects.instructions import GLOBAL, Argument, local_name
 from qstrata.dialects.semantics import constant_of, defined_by
 from qstrata.dialects.waveforms import Shape
-from qstrata.transforms.controllers.distribution import Distribution, Way, register_name
+from qstrata.transforms.controllers.distribution import Distribution, Way
 from qstrata.transforms.linking.dataflow import HUB
+from qstrata.transforms.support.constructs import register_name
 
 Line = tuple[str, tuple[Argument, ...], LocationAttr]
 """An instruction and its source. The mnemonic `LABEL` marks a label."""

@@ -10,9 +10,10 @@ from qstrata.dialects.fast_ir import operands_of
 from qstrata.dialects.instructions import Argument, mnemonic_of
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Constant, arguments_of, primitive_of, widths_of
-from qstrata.transforms.controllers.distribution import Way, construct_of
+from qstrata.transforms.controllers.distribution import Way
 from qstrata.transforms.controllers.resources import Line, Resources, name_of
 from qstrata.transforms.linking.dataflow import HUB
+from qstrata.transforms.support.constructs import construct_of
 
 
 class Stream:

@@ -9,8 +9,8 @@ from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of
 from qstrata.dialects.timing import slot_of
-from qstrata.transforms.controllers.distribution import construct_of, register_name
-from qstrata.transforms.support.slices import deciders, slice_behind
+from qstrata.transforms.support.constructs import conditions_of, construct_of, register_name
+from qstrata.transforms.support.slices import slice_behind
 
 _BITS, _BITS_OF_LDI, _BITS_UNDER_LDUI = 32, 20, 17
 _FLAGS = (
@@ -23,7 +23,7 @@ _FLAGS = (
 def needed_values(top: Block) -> set[SSAValue]:
     """Those that decide when gates run. Results are read from the instruments, and take no register."""
     timed = (op for op in ops_under(top) if op.regions and slot_of(op) is not None)
-    return set(slice_behind(condition for op in timed for condition in deciders(op)))
+    return set(slice_behind(condition for op in timed for condition in conditions_of(op)))
 
 
 class Arithmetic:

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from heapq import heappop, heappush
+
+from qstrata.transforms.synthesis.linear_scan import assign, keep_through_loop
 
 REGISTERS = 32
 MASK_REGISTERS = {"s": 32, "t": 64}
@@ -18,22 +19,17 @@ class TooMany(Exception):
 
 
 def allocate(lines: Sequence[str], loops: Sequence[tuple[int, int]]) -> list[str]:
-    """A linear scan. `loops` are the first and last lines of each; a value from before one lives to its end."""
+    """`loops` are the first and last lines of each. CC-Light has no memory to spill to."""
     spans: dict[int, list[int]] = {}
     for at, line in enumerate(lines):
         for number in map(int, _VIRTUAL.findall(line)):
             spans.setdefault(number, [at, at])[1] = at
     for first, last in loops:
-        for span in spans.values():
-            span[1] = max(span[1], last) if span[0] < first <= span[1] else span[1]
-    free, live, chosen = list(range(REGISTERS)), list[tuple[int, int]](), dict[int, int]()
-    for number, (start, end) in spans.items():
-        while live and live[0][0] < start:
-            heappush(free, heappop(live)[1])
-        if not free:
-            raise TooMany(start)
-        chosen[number] = heappop(free)
-        heappush(live, (end, chosen[number]))
+        keep_through_loop(spans.values(), first, last)
+    chosen = assign(spans)
+    for number, register in chosen.items():
+        if register == REGISTERS:
+            raise TooMany(spans[number][0])
     return [_VIRTUAL.sub(lambda match: f"r{chosen[int(match[1])]}", line) for line in lines]
 
 

@@ -31,7 +31,7 @@ from qstrata.transforms.support.loops import rounds_of
 from qstrata.transforms.support.rewriting import Pattern, Sweep, splice
 from qstrata.transforms.support.translation import NativeGates, Translator
 from qstrata.transforms.support.unrolling import copy_known_rounds, copy_rounds
-from qstrata.transforms.support.wires import physical_qubits
+from qstrata.transforms.support.wires import as_written, physical_qubits
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
 
 _DEEPEST_CALL = 32
@@ -99,7 +99,7 @@ class Bodies:
     def missing(self, op: Operation) -> Exception:
         if type(op) is qasm.GateOp and op.call.modifiers:
             return error_at(op, "a gate with modifiers has no calibration")
-        where = ", ".join(f"${qubit}" for qubit in physical_qubits(op))
+        where = as_written(physical_qubits(op))
         return error_at(op, f"there is no calibration of '{unescape(gate_of(op))}' on {where}")
 
     def copy(

@@ -117,7 +117,7 @@ class Carriers:
             raise error_at(user, "this port must be known at compile time")
         role, qubits = text_of(op.role), physical_qubits(op)
         named = self.target.port_named(role)
-        # The paper also picks one of the ports of some qubits by its name.
+        # The OpenQASM 3 paper also picks one of the ports of some qubits by its name.
         if named is not None and set(named.qubits) <= set(qubits):
             return named
         return self.frames.port(" ".join([role, *map(str, qubits)]), op)
@@ -201,7 +201,7 @@ class Carriers:
             frame = self._named(cross.frame, builder)
         else:
             frame = self._declared(OF_PROGRAM + lent.name, port, lent.frequency, lent.aim.qubits, builder)
-        # In the paper a port has one clock, whatever frame it plays in.
+        # In the OpenQASM 3 paper a port has one clock, whatever frame it plays in.
         builder.create(pulse.BarrierOp, [own, frame, op.frame])
         for use in list(op.result.uses):
             if (block := use.operation.parent) is not None and isinstance(use.operation, pulse.PlayOp):

@@ -180,7 +180,10 @@ class Assembly:
 
     def write(self, items: Sequence[Step | Loop]) -> None:
         for item in items:
-            self._loop(item) if isinstance(item, Loop) else self._step(item)
+            if isinstance(item, Loop):
+                self._loop(item)
+            else:
+                self._step(item)
 
     def program(self, items: Sequence[Step | Loop], shots: int, switch: int, lead: int, steps: int | None) -> None:
         """Every shot starts with the same carrier and no trigger counted, `lead` before its first step."""

@@ -15,7 +15,7 @@ class Feedback:
         measured = [value for value in feeds if isinstance(value.owner, TIMED)]
         owners = (value.owner for value in measured if isinstance(value.owner, Operation))
         self.senders = {qubit for op in owners for qubit in distribution.footprint(op).qubits}
-        """The qubits."""
+        """The qubits whose results reach a local controller."""
         for sequence in distribution.sequences.values():
             acting = (op for op in instructions_of(sequence.body.block) if isinstance(op, pulse.ON_A_FRAME))
             if any(distribution.flow.home_of(value) is not None for op in acting for value in all_read(op)):

@@ -26,8 +26,8 @@ def uniform_starts(
             live += [] if waits[earlier] else [earlier]
             waits[earlier] += 1
     starts, latest_ends = list(earliest), list[Time]([earliest[end]] * len(after))
+    # Heaps of negated times: `coming` gates by their latest end, `ready` by their earliest, `running` by their start.
     coming: list[tuple[Time, int]] = []
-    """Gates by their latest end, `ready` ones by their earliest end, and `running` ones by their start; all negated."""
     ready: list[tuple[Time, int]] = []
     running: list[Time] = []
 

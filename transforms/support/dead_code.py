@@ -5,10 +5,10 @@ from xdsl.ir import Block, Operation
 from qstrata.dialects import classical, fast_ir, timing
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.semantics import is_pure
-from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_other_feeders, rounds_of
+from qstrata.transforms.support.constructs import CONSTRUCTS, carried_names, feeders, has_other_feeders
+from qstrata.transforms.support.loops import rounds_of
 from qstrata.transforms.support.rewriting import rebuilt
 
-_CONSTRUCTS = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
 _LENGTHS = (timing.DurationOfOp, timing.BoxLengthOp)
 
 
@@ -49,7 +49,7 @@ def remove_dead_code(block: Block) -> None:
         if type(op) in _LENGTHS and op.results[0].first_use is None:
             fast_ir.erase(op)
         elif op.regions:
-            if isinstance(op, _CONSTRUCTS):
+            if isinstance(op, CONSTRUCTS):
                 op = _drop_unused_results(op)
             for inner in blocks_of(op):
                 remove_dead_code(inner)

@@ -14,7 +14,8 @@ from qstrata.dialects.identities import simplify
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import Value, arguments_of, constant_of, is_pure, primitive_of
 from qstrata.transforms.support.cloning import SAME_QUBIT_TWICE, repeats_a_qubit
-from qstrata.transforms.support.loops import LOOPS, carried_names, feeders, has_exits, has_other_feeders, rounds_of
+from qstrata.transforms.support.constructs import CONSTRUCTS, carried_names, feeders, has_other_feeders
+from qstrata.transforms.support.loops import LOOPS, has_exits, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, splice, terminator_of
 
 _MOST_SPECULATED_OPS = 16
@@ -28,7 +29,7 @@ def _always_runs(op: Operation) -> bool:
     return isinstance(owner, ModuleOp) and not has_exits(owner)
 
 
-def defined_outside(value: SSAValue, op: Operation) -> bool:
+def _defined_outside(value: SSAValue, op: Operation) -> bool:
     return not op.is_ancestor(value.owner)
 
 
@@ -151,7 +152,7 @@ class SkipLoop(Pattern):
 class ForwardUnchanged(Pattern):
     """Use a value from outside a construct in place of a result that always equals it."""
 
-    kinds = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
+    kinds = CONSTRUCTS
 
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
         if not op.results or has_other_feeders(op):
@@ -163,7 +164,7 @@ class ForwardUnchanged(Pattern):
             fed = [feeder.operands[index - len(op.results)] for feeder in feeders(op)]
             first, *others = (value for value in fed if value not in names)
             known = constant_of(first)
-            if defined_outside(first, op) and all(value is first for value in others):
+            if _defined_outside(first, op) and all(value is first for value in others):
                 same: Value = first
             elif known is not None and all(repr(constant_of(value)) == repr(known) for value in others):
                 same = known
@@ -181,7 +182,7 @@ class ForwardUnchanged(Pattern):
             return
         for inner in ops_in(op.body.block):
             movable = is_pure(inner) or isinstance(inner, timing.StretchOp)
-            if movable and all(defined_outside(operand, op) for operand in inner.operands):
+            if movable and all(_defined_outside(operand, op) for operand in inner.operands):
                 fast_ir.move([inner], op.parent, op)
 
 

@@ -1,6 +1,6 @@
 """What is known of a loop at compile time."""
 
-from xdsl.ir import Block, Operation, SSAValue
+from xdsl.ir import Block, Operation
 
 from qstrata.dialects import classical
 from qstrata.dialects.classical.control import LoopExit, counter_range, enclosing_loop
@@ -33,13 +33,6 @@ def has_exits(op: Operation) -> bool:
     return False
 
 
-def has_other_feeders(construct: Operation) -> bool:
-    """Whether an exit gives a construct its results too, or stands where one of its `feeders` should."""
-    if isinstance(construct, LOOPS):
-        return has_exits(construct)
-    return not all(isinstance(block.last_op, classical.YieldOp) for block in blocks_of(construct))
-
-
 def is_counted(op: Operation) -> bool:
     """Whether a loop runs a known number of rounds, which a local controller can count."""
     if not isinstance(op, classical.ForOp) or not isinstance(op.body.block.last_op, classical.YieldOp):
@@ -53,15 +46,3 @@ def in_loop(block: Block) -> bool:
     if owner is None or isinstance(owner, LOOPS) or is_foreign(owner) or owner.name == "func.func":
         return owner is not None
     return owner.parent is not None and in_loop(owner.parent)
-
-
-def carried_names(construct: Operation, index: int) -> list[SSAValue]:
-    """The block arguments that stand for a construct's result inside it."""
-    from_the_end = index - len(construct.results)
-    return [block.args[from_the_end] for block in blocks_of(construct) if block.args]
-
-
-def feeders(construct: Operation) -> list[Operation]:
-    """The ops whose last operands become a construct's results, once its exits are lowered."""
-    ends = [block.last_op for block in blocks_of(construct) if block.last_op is not None]
-    return [construct, *ends] if isinstance(construct, LOOPS) else ends

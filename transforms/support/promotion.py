@@ -11,10 +11,9 @@ from qstrata.dialects.directives import inherit_annotations
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import text_of
 from qstrata.dialects.semantics import Value, zero_of
+from qstrata.transforms.support.constructs import CONSTRUCTS
 from qstrata.transforms.support.loops import LOOPS
 from qstrata.transforms.support.rewriting import rebuilt, replace
-
-_CONSTRUCTS = (classical.IfOp, classical.SwitchOp, timing.Enclosure, *LOOPS)
 
 State = dict[SSAValue, Value]
 
@@ -28,7 +27,7 @@ def _can_promote(variable: classical.VariableOp) -> bool:
         if not isinstance(user, classical.LoadOp | classical.StoreOp):
             return False
         while user.parent is not variable.parent:
-            if not isinstance(user := user.parent_op(), (*_CONSTRUCTS, timing.DurationOfOp)):
+            if not isinstance(user := user.parent_op(), (*CONSTRUCTS, timing.DurationOfOp)):
                 return False
     return True
 
@@ -90,7 +89,7 @@ class Promotion:
                 leaving = carried if isinstance(op, LoopExit) else () if isinstance(op, classical.ReturnOp) else yielded
                 builder = Builder.in_front_of(op)
                 op.operands = [*operands_of(op), *(builder.materialize(state[variable]) for variable in leaving)]
-            elif isinstance(op, _CONSTRUCTS):
+            elif isinstance(op, CONSTRUCTS):
                 self._carry_through(op, state, carried)
             elif isinstance(op, timing.DurationOfOp):
                 self._walk(op.body.block, dict(state), [], [])

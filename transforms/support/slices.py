@@ -2,19 +2,11 @@
 
 from collections.abc import Iterable
 
-from xdsl.ir import Operation, SSAValue
+from xdsl.ir import SSAValue
 
-from qstrata.dialects import classical
 from qstrata.dialects.fast_ir import blocks_of, operands_of
 from qstrata.dialects.semantics import constant_of, primitive_of
-from qstrata.transforms.controllers.distribution import construct_of, register_name
-from qstrata.transforms.support.loops import feeders
-
-
-def deciders(construct: Operation) -> list[SSAValue]:
-    """The condition of a branch or of a loop, if it has one."""
-    test = construct.test.block.last_op if isinstance(construct, classical.WhileOp) else construct
-    return [test.condition] if isinstance(test, classical.IfOp | classical.ConditionOp) else []
+from qstrata.transforms.support.constructs import conditions_of, construct_of, feeders, register_name
 
 
 def _sources(value: SSAValue) -> list[SSAValue]:
@@ -24,7 +16,7 @@ def _sources(value: SSAValue) -> list[SSAValue]:
         return []
     index = source.results.index(name) - len(source.results)
     fed = [feeder.operands[index] for feeder in feeders(source)]
-    return [*deciders(source), name, *fed, *(block.args[index] for block in blocks_of(source) if block.args)]
+    return [*conditions_of(source), name, *fed, *(block.args[index] for block in blocks_of(source) if block.args)]
 
 
 def slice_behind(values: Iterable[SSAValue]) -> dict[SSAValue, list[SSAValue]]:

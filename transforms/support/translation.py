@@ -19,16 +19,11 @@ from qstrata.target.names import CQASM_GATES
 from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.expansion import NOT_STRETCHY
-from qstrata.transforms.support.wires import Wire, wire_of, wires_of
+from qstrata.transforms.support.wires import Wire, as_written, numbers_of, wire_of, wires_of
 from qstrata.transforms.synthesis.library import by_rzz, cx_by_ecr, expand, reversed_cx
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, Basis, Rotation, infidelity, product_of
-from qstrata.transforms.synthesis.toffolis import on_qubits
-
-
-def numbers_of(qubits: tuple[SSAValue, ...]) -> tuple[int, ...] | None:
-    numbers = tuple(wire for wire in map(wire_of, qubits) if isinstance(wire, int))
-    return numbers if len(numbers) == len(qubits) else None
+from qstrata.transforms.synthesis.steps import on_qubits
 
 
 @lru_cache(256)
@@ -104,7 +99,7 @@ class NativeGates:
 
     def refuse(self, op: Operation, name: str, qubits: tuple[SSAValue, ...]) -> Exception:
         numbers = numbers_of(qubits)
-        where = "" if numbers is None else " on " + ", ".join(f"${number}" for number in numbers)
+        where = "" if numbers is None else f" on {as_written(numbers)}"
         platform = self.target.platform
         names = self.target.gate_names if platform is None else platform.on(numbers or (-1,) * len(qubits))
         gates = ", ".join(gate for gate in names if gate not in ("measure", "reset")) or "none"
@@ -173,7 +168,7 @@ class Translator:
             return True
         if defined and not self.native.target.has_gate(name, numbers):
             if numbers is None or calibrations.choose(name, params, numbers) is None:
-                where = "" if numbers is None else " on " + ", ".join(f"${number}" for number in numbers)
+                where = "" if numbers is None else f" on {as_written(numbers)}"
                 raise error_at(op, f"gate '{unescape(name)}' has no definition, and no calibration{where}")
         return defined
 

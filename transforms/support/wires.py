@@ -1,5 +1,7 @@
 """The one view of qubit wires: which qubits an op acts on."""
 
+from collections.abc import Iterable, Sequence
+
 from xdsl.ir import Block, BuiltinAttribute, Operation, OpResult, SSAValue
 
 from qstrata.dialects import classical, pulse, qasm, timing
@@ -132,8 +134,19 @@ def program_ops(block: Block) -> list[Operation]:
     return ops
 
 
+def numbers_of(qubits: Sequence[SSAValue]) -> tuple[int, ...] | None:
+    """None unless all are physical."""
+    numbers = tuple(wire for wire in map(wire_of, qubits) if isinstance(wire, int))
+    return numbers if len(numbers) == len(qubits) else None
+
+
 def physical_qubits(op: Operation) -> tuple[int, ...]:
     numbers = tuple([wire_of(qubit) for qubit in qubit_operands(op)])
     if not numbers or any(type(number) is not int for number in numbers):
         raise error_at(op, "this is not on physical qubits; run resolve-qubits, place-qubits and route-qubits first")
     return numbers  # type: ignore[return-value]
+
+
+def as_written(numbers: Iterable[int]) -> str:
+    """Physical qubits for a message."""
+    return ", ".join(f"${number}" for number in numbers)

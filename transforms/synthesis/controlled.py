@@ -11,16 +11,8 @@ from math import pi
 from qstrata.dialects.gates import GATES, Angle, Matrix2, Step, matrix2
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
-from qstrata.transforms.synthesis.toffolis import (
-    Qubit,
-    conjunction,
-    increment,
-    on,
-    on_qubits,
-    undone,
-    with_many_borrowed,
-    with_one_borrowed,
-)
+from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits, undone
+from qstrata.transforms.synthesis.toffolis import conjunction, increment, with_many_borrowed, with_one_borrowed
 
 _MOST_GRAY_CODE_CONTROLS = 5
 """Beyond this, the 2**n CNOTs of a Gray code are more than those of a linear construction."""
@@ -123,10 +115,8 @@ _TO_Z_AXIS: dict[str, tuple[list[tuple[str, tuple[float, ...]]], list[tuple[str,
     "y": ([("sx", ())], [("sxdg", ())]),
     "h": ([("ry", (-pi / 4,))], [("ry", (pi / 4,))]),
 }
-_EIGENPHASES = {"x": pi, "y": pi, "z": pi, "h": pi, "s": pi / 2, "sdg": -pi / 2, "t": pi / 4, "tdg": -pi / 4} | {
-    "sx": pi / 2,
-    "sxdg": -pi / 2,
-}
+_EIGENPHASES = dict.fromkeys(("x", "y", "z", "h"), pi)
+_EIGENPHASES |= {"s": pi / 2, "sx": pi / 2, "t": pi / 4, "sdg": -pi / 2, "sxdg": -pi / 2, "tdg": -pi / 4}
 
 
 def about_axis(axis: str, target: Qubit, diagonal: list[Step]) -> list[Step]:

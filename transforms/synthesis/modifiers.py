@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from qstrata.dialects.gates import GATES, Angle, Step
 from qstrata.transforms.synthesis.controlled import about_axis, controlled_gate, controlled_phase, multiplexed_rotation
 from qstrata.transforms.synthesis.linear import Linear
-from qstrata.transforms.synthesis.toffolis import Qubit, on, on_qubits, with_clean, with_one_borrowed
+from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits
+from qstrata.transforms.synthesis.toffolis import with_clean, with_one_borrowed
 
 Controls = tuple[tuple[Qubit, int], ...]
 """Qubits, each with the state in which it lets a gate act."""

@@ -16,7 +16,7 @@ ROUNDING = 1e-12
 """Angles that differ by less than this differ only by rounding."""
 _MOST_PRODUCTS = 4000
 _LONGEST_PART = 8
-_ONE: Matrix2 = (1, 0, 0, 1)
+IDENTITY: Matrix2 = (1, 0, 0, 1)
 
 
 def angle_tolerance(infidelity: float) -> float:
@@ -72,14 +72,14 @@ _matrix_of = lru_cache(4096)(matrix2)
 
 
 def product_of(rotations: Sequence[Rotation]) -> Matrix2:
-    return reduce(multiply2, [_matrix_of(*rotation) for rotation in reversed(rotations)] or [_ONE])
+    return reduce(multiply2, [_matrix_of(*rotation) for rotation in reversed(rotations)] or [IDENTITY])
 
 
 @lru_cache(64)
 def _products(gates: tuple[tuple[Rotation, int], ...]) -> dict[tuple[complex, ...], list[Rotation]]:
     """The cheapest word in some fixed gates for each of the first few thousand gates that they make."""
     matrices = [matrix2(*rotation) for rotation, _ in gates]
-    queue: list[tuple[int, tuple[int, ...], Matrix2]] = [(0, (), _ONE)]
+    queue: list[tuple[int, tuple[int, ...], Matrix2]] = [(0, (), IDENTITY)]
     words: dict[tuple[complex, ...], list[Rotation]] = {}
     for _ in range(_MOST_PRODUCTS * 3):
         if not queue:
@@ -119,7 +119,7 @@ class Basis:
     def _word_for(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
         """One fixed gate if that will do, which spares the table of products."""
         same = [rotation for rotation, native in self.fixed if _is_near(native, matrix, slack / 2)]
-        if _is_near(_ONE, matrix, slack / 2):
+        if _is_near(IDENTITY, matrix, slack / 2):
             return []
         return [min(same, key=self.costs.__getitem__)] if same else None
 
@@ -156,7 +156,7 @@ class Basis:
             return whole
         best: list[tuple[float, list[Rotation]]] = [(0, [])]
         for end in range(1, len(run) + 1):
-            ways, matrix = [], _ONE
+            ways, matrix = [], IDENTITY
             for start in reversed(range(max(0, end - _LONGEST_PART), end)):
                 matrix = multiply2(matrix, matrix2(*run[start]))
                 if (

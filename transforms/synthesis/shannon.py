@@ -15,7 +15,7 @@ from qstrata.dialects.gates import Step
 from qstrata.dialects.matrices import Matrix, eigensystem
 from qstrata.transforms.synthesis.controlled import multiplexed_rotation
 from qstrata.transforms.synthesis.one_qubit import euler_angles
-from qstrata.transforms.synthesis.toffolis import Qubit, on, on_qubits
+from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits
 from qstrata.transforms.synthesis.two_qubit import easing_diagonal, exactly
 
 _ROUNDING = 1e-13

@@ -5,11 +5,9 @@ Once the AND of some controls is known to be 1, so are they, and they serve as c
 """
 
 from collections.abc import Sequence
-from typing import Any
 
-from qstrata.dialects.gates import GATES, Step, circuit_of
-
-Qubit = Any
+from qstrata.dialects.gates import Step, circuit_of
+from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits, undone
 
 SCHEMES = {
     # Nielsen and Chuang's, with 6 CNOTs.
@@ -19,20 +17,6 @@ SCHEMES = {
     # 8 CNOTs, none between the first qubit and the last.
     "line": "h:2 t:0 t:1 t:2 cx:01 tdg:1 cx:12 t:2 cx:01 cx:12 tdg:2 cx:01 cx:12 tdg:2 cx:01 cx:12 h:2",
 }
-
-
-def on(name: str, *qubits: Qubit) -> Step:
-    return Step(name, (), qubits)
-
-
-def on_qubits(steps: list[Step], qubits: Sequence[Qubit]) -> list[Step]:
-    """Steps on qubits 0, 1, ... moved to the given ones."""
-    return [Step(name, params, tuple([qubits[index] for index in places])) for name, params, places in steps]
-
-
-def undone(steps: Sequence[Step]) -> list[Step]:
-    """Of gates that have their inverses in the table."""
-    return [Step(GATES[name].inverse or "", tuple(-p for p in params), qubits) for name, params, qubits in steps[::-1]]
 
 
 def toffoli(scheme: str, qubits: Sequence[Qubit]) -> list[Step]:

@@ -16,13 +16,12 @@ from numpy.typing import NDArray
 
 from qstrata.dialects.gates import Matrix2, Step, matrix2, multiply2
 from qstrata.dialects.matrices import Matrix, matrix_of
-from qstrata.transforms.synthesis.one_qubit import euler_angles
-from qstrata.transforms.synthesis.toffolis import on
+from qstrata.transforms.synthesis.one_qubit import IDENTITY, euler_angles
+from qstrata.transforms.synthesis.steps import on
 
 EXACT = 1e-22
 """An infidelity that is only rounding."""
 _MAGIC = np.array([[1, 0, 0, 1j], [0, 1j, 1, 0], [0, 1j, -1, 0], [1, 0, 0, -1j]]) / math.sqrt(2)
-_ONE: Matrix2 = (1, 0, 0, 1)
 _PAULIS: tuple[Matrix2, ...] = ((0, 1, 1, 0), (0, -1j, 1j, 0), (1, 0, 0, -1))
 _SWAPPED = [0, 2, 1, 3]
 _ZZ = np.array([1, -1, -1, 1])
@@ -56,14 +55,14 @@ def _side_by_side(first: Matrix2, second: Matrix2) -> Matrix:
 
 def unitary_of(steps: Sequence[Step]) -> Matrix:
     """Of steps on qubits 0 and 1."""
-    total, waiting = None, [_ONE, _ONE]
+    total, waiting = None, [IDENTITY, IDENTITY]
     for name, params, qubits in steps:
         if len(qubits) == 1:
             waiting[qubits[0]] = multiply2(matrix2(name, params), waiting[qubits[0]])
             continue
         gate = _matrix(name, params, qubits[0] == 1) if params else _fixed_matrix(name, qubits[0] == 1)
-        if waiting != [_ONE, _ONE]:
-            gate, waiting = gate @ _side_by_side(*waiting), [_ONE, _ONE]
+        if waiting != [IDENTITY, IDENTITY]:
+            gate, waiting = gate @ _side_by_side(*waiting), [IDENTITY, IDENTITY]
         total = gate if total is None else gate @ total
     return _side_by_side(*waiting) if total is None else _side_by_side(*waiting) @ total
 
@@ -185,8 +184,8 @@ def _fused(steps: list[Step], before: Sequence[Matrix2], after: Sequence[Matrix2
         if len(step.qubits) == 1:
             waiting[step.qubits[0]] = multiply2(matrix2(step.name, step.params), waiting[step.qubits[0]])
         else:
-            found += (*(Step("U", euler_angles(waiting[q]), (q,)) for q in (0, 1) if waiting[q] is not _ONE), step)
-            waiting = [_ONE, _ONE]
+            found += (*(Step("U", euler_angles(waiting[q]), (q,)) for q in (0, 1) if waiting[q] is not IDENTITY), step)
+            waiting = [IDENTITY, IDENTITY]
     return [*found, *(Step("U", euler_angles(multiply2(after[q], waiting[q])), (q,)) for q in (0, 1))]
 
 
@@ -208,7 +207,7 @@ def _as_clifford(unitary: Matrix, count: int) -> list[Step] | None:
         after = _factors(rest := unitary @ inverse)
         overlap = np.vdot(product := _side_by_side(*after), rest) / 4
         if np.abs(product * overlap - rest).max() < 1e-13:
-            return _fused(circuit, (_ONE, _ONE), after)
+            return _fused(circuit, (IDENTITY, IDENTITY), after)
     return None
 
 
@@ -216,7 +215,7 @@ def with_count(unitary: Matrix, entangler: str, count: int) -> list[Step]:
     """The nearest circuit on qubits 0 and 1 with so many entangling gates."""
     if entangler == "iswap":
         steps = with_count(then_swap(unitary) if count % 2 else unitary, "cx", count)
-        return _fused(_by_iswap(steps), (_ONE, _ONE), (_ONE, _ONE))
+        return _fused(_by_iswap(steps), (IDENTITY, IDENTITY), (IDENTITY, IDENTITY))
     if entangler == "cx" and (clifford := _as_clifford(unitary, count)):
         return clifford
     before, coordinates, after = canonical(unitary)
