@@ -4,6 +4,8 @@ import math
 import re
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,6 +49,47 @@ class _Sequence(Struct):
     acquisitions: dict[str, dict[str, int]]
 
 
+@contextmanager
+def _driving(task: str) -> Iterator[None]:
+    """The driver has no exception of its own: it raises those of Python, of sockets and of QCoDeS."""
+    try:
+        yield
+    except Error:
+        raise
+    except Exception as failure:
+        raise Error(f"the cluster failed to {task}: {type(failure).__name__}: {failure}") from failure
+
+
+def _stop(sequencers: dict[str, Any]) -> list[Error]:
+    """All are tried, whatever fails: one that is left in the sync would hold up the cluster's next program."""
+    errors = []
+    for name, sequencer in sequencers.items():
+        try:
+            with _driving(f"stop the sequencer of {name}"):
+                try:
+                    sequencer.stop_sequencer()
+                finally:
+                    sequencer.sync_en(False)
+        except Error as error:
+            errors.append(error)
+    return errors
+
+
+@contextmanager
+def _stopping(sequencers: dict[str, Any]) -> Iterator[None]:
+    """A failure to stop does not hide the fault that ended the run."""
+    try:
+        yield
+    except BaseException as failure:
+        errors = _stop(sequencers)
+        if isinstance(failure, Error):
+            failure.others += errors
+        raise
+    if errors := _stop(sequencers):
+        errors[0].others += errors[1:]
+        raise errors[0]
+
+
 class Upload:
     def __init__(self, read: Callable[[str], str], folder: Path) -> None:
         document = JsonDocument(str(folder / "settings.json"), read("settings.json"))
@@ -85,7 +128,11 @@ class Upload:
                 )
         return {slot: present[slot] for slot in self.settings.modules}
 
-    def _configure(self, modules: dict[int, Any]) -> dict[str, Any]:
+    def _sequencers(self, modules: dict[int, Any]) -> dict[str, Any]:
+        entries = self.settings.sequencers
+        return {name: modules[entry.slot].sequencers[entry.sequencer] for name, entry in entries.items()}
+
+    def _configure(self, modules: dict[int, Any], sequencers: dict[str, Any]) -> None:
         for slot, module in modules.items():
             module.disconnect_outputs()
             if module.is_qrm_type:
@@ -94,13 +141,10 @@ class Upload:
                 sequencer.sync_en(False)
             for key, value in self.settings.modules[slot].parameters.items():
                 module.parameters[key].set(value)
-        sequencers = {}
         for name, entry in self.settings.sequencers.items():
-            sequencer = sequencers[name] = modules[entry.slot].sequencers[entry.sequencer]
-            sequencer.connect_sequencer(*entry.connections)
+            sequencers[name].connect_sequencer(*entry.connections)
             for key, value in entry.parameters.items():
-                sequencer.parameters[key].set(value)
-        return sequencers
+                sequencers[name].parameters[key].set(value)
 
     def _load(self, name: str, sequencer: Any, shots: int) -> None:
         sequence, bins = self.sequences[name], self.settings.sequencers[name].bins_a_shot * shots
@@ -132,28 +176,32 @@ class Upload:
         parts = zip(bins["threshold"], bins["integration"]["path0"], bins["integration"]["path1"], strict=True)
         return [(0, 0j) if math.isnan(bit) else (round(bit), complex(i, q)) for bit, i, q in parts]
 
-    def _shots(self, modules: dict[int, Any], shots: int, timeout: float) -> Iterator[Bins]:
-        sequencers = self._configure(modules)
-        try:
+    def _shots(self, modules: dict[int, Any], sequencers: dict[str, Any], shots: int, timeout: float) -> Iterator[Bins]:
+        sizes = {name: entry.bins_a_shot for name, entry in self.settings.sequencers.items() if entry.bins_a_shot}
+        with _stopping(sequencers):
+            with _driving("take its settings"):
+                self._configure(modules, sequencers)
             for name, sequencer in sequencers.items():
-                self._load(name, sequencer, shots)
-                sequencer.arm_sequencer()
-            for sequencer in sequencers.values():
-                sequencer.start_sequencer()
-            self._await(sequencers, time.monotonic() + timeout + shots * self.settings.period * 1e-9)
-            sizes = {name: entry.bins_a_shot for name, entry in self.settings.sequencers.items() if entry.bins_a_shot}
-            bins = {name: self._bins(name, sequencers[name]) for name in sizes}
-        finally:
-            # One that is left in the sync would hold up the cluster's next program.
-            for sequencer in sequencers.values():
-                sequencer.stop_sequencer()
-                sequencer.sync_en(False)
+                with _driving(f"load the sequence of {name}"):
+                    self._load(name, sequencer, shots)
+                    sequencer.arm_sequencer()
+            with _driving("run"):
+                for sequencer in sequencers.values():
+                    sequencer.start_sequencer()
+                self._await(sequencers, time.monotonic() + timeout + shots * self.settings.period * 1e-9)
+            with _driving("give its acquisitions"):
+                bins = {name: self._bins(name, sequencers[name]) for name in sizes}
         for shot in range(shots):
             yield {name: bins[name][shot * size : (shot + 1) * size] for name, size in sizes.items()}
 
     def run(self, cluster: Any, shots: int, timeout: float) -> Result:
         """In several parts, if the bins do not hold all the shots."""
         require_shots(shots)
-        modules, most = self._modules(cluster), self.settings.most_shots
-        parts = (self._shots(modules, min(most, left), timeout) for left in range(shots, 0, -most))
+        if not isinstance(timeout, Real) or math.isnan(timeout):
+            raise Error(f"a timeout is a number of seconds, not {timeout!r}")
+        with _driving("list its modules and sequencers"):
+            modules = self._modules(cluster)
+            sequencers = self._sequencers(modules)
+        most = self.settings.most_shots
+        parts = (self._shots(modules, sequencers, min(most, left), timeout) for left in range(shots, 0, -most))
         return result_of(self.evaluator.outputs, shots, self.evaluator.rows(bins for part in parts for bins in part))

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from unittest.mock import MagicMock, call
 
 import pytest
 from clusters import Cluster, Comparison, cluster_for, sequencer_of
@@ -153,11 +154,56 @@ def test_the_driver_of_qblox_takes_every_setting(folder):
     driver = Driver("dummy", dummy_cfg={int(slot): kind for slot, kind in kinds.items()})
     try:
         upload = Upload(lambda name: (folder / name).read_text(), folder)
-        for name, sequencer in upload._configure(driver.get_connected_modules()).items():
+        modules = driver.get_connected_modules()
+        upload._configure(modules, sequencers := upload._sequencers(modules))
+        for name, sequencer in sequencers.items():
             sequencer._validate_sequence(json.loads((folder / f"{name}.sequence.json").read_text()))
             assert sequencer.nco_freq() == settings["sequencers"][name]["parameters"]["nco_freq"]
     finally:
         driver.close()
+
+
+def failing(folder, *broken):
+    """A mock of a cluster on which some methods of acquire0 fail, and its sequencers.
+
+    The simulator would keep a thread waiting for a sequencer that is stopped in the sync.
+    """
+    settings, modules = json.loads((folder / "settings.json").read_text()), {}
+    for slot, entry in settings["modules"].items():
+        kind = entry["type"]
+        module = modules[int(slot)] = MagicMock(is_qrm_type="QRM" in kind, is_rf_type="RF" in kind)
+        module.sequencers = [MagicMock() for _ in range(6)]
+        for sequencer in module.sequencers:
+            sequencer.get_sequencer_isa_version.return_value = settings["instruction_set"].split(".")
+            sequencer.get_sequencer_status.return_value.err_flags = []
+            sequencer.get_sequencer_status.return_value.state.name = "STOPPED"
+            sequencer.get_acquisitions.return_value = {"all": MagicMock()}
+    sequencers = {name: modules[e["slot"]].sequencers[e["sequencer"]] for name, e in settings["sequencers"].items()}
+    for method in broken:
+        getattr(sequencers["acquire0"], method).side_effect = ConnectionError(f"no answer to {method}")
+    return MagicMock(get_connected_modules=lambda: modules), sequencers
+
+
+@pytest.mark.parametrize(
+    "method",
+    "connect_sequencer sequence arm_sequencer start_sequencer get_sequencer_status get_acquisitions stop_sequencer".split(),
+)
+def test_a_failure_of_the_driver_is_an_error_and_stops_the_sequencers(method, folder):
+    cluster, sequencers = failing(folder, method)
+    error = error_of(qblox.run, cluster, folder, 2)
+    assert f"ConnectionError: no answer to {method}" in error.message and type(error.__cause__) is ConnectionError
+    for sequencer in sequencers.values():
+        assert sequencer.method_calls[-2:] == [call.stop_sequencer(), call.sync_en(False)]
+
+
+def test_a_failure_to_stop_does_not_hide_the_first(folder):
+    error = error_of(qblox.run, failing(folder, "arm_sequencer", "stop_sequencer")[0], folder, 2)
+    assert "load the sequence of acquire0" in error.message and "stop the sequencer of acquire0" in str(error)
+
+
+def test_what_is_no_cluster_or_no_timeout_is_an_error(folder):
+    assert "list its modules" in error_of(qblox.run, None, folder).message
+    assert "a timeout is a number" in error_of(qblox.run, None, folder, timeout=None).message
 
 
 def test_a_cluster_that_does_not_fit_is_refused(folder):
