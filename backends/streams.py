@@ -65,7 +65,7 @@ class _SourceMap:
 def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dict[str, Any], known: Frames) -> str:
     name = program.sym_name.data
     lines, indices = [f"# {name}"], source_map.streams.setdefault(name, [])
-    texts: dict[tuple[str, str], str] = {}
+    texts: dict[tuple[object, ...], str] = {}
     commented = -1
     for op in ops_in(program.body.block):
         if not isinstance(op, controller.InstructionOp):
@@ -73,8 +73,9 @@ def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dic
             lines.append(f"{op.label.data}:")
             continue
         mnemonic, arguments = op.instruction
-        # 1 and 1.0 are equal as keys, and are different immediates.
-        if (text := texts.get(key := (mnemonic, repr(arguments)))) is None:
+        # 1 and 1.0 are equal as keys, and are different immediates. `repr` refuses a wide word.
+        key = mnemonic, *[repr(argument) if type(argument) is float else argument for argument in arguments]
+        if (text := texts.get(key)) is None:
             text = texts[key] = f"    {format_instruction(mnemonic, arguments)}"
             _note_names(op, frames, known)
         indices.append(index := source_map.index_of(op.location))

@@ -18,7 +18,7 @@ from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.gates import matrix2
 from qstrata.dialects.locations import text_of
 from qstrata.dialects.source_types import SourceType
-from qstrata.runtime.boundary import Declared, result_format
+from qstrata.runtime.boundary import Declared, Externs, result_format
 from qstrata.runtime.emulator import Emulator
 from qstrata.runtime.interpreter import Interpreter
 from qstrata.runtime.loader import Image
@@ -39,7 +39,7 @@ class TooLarge(Exception):
 class Trial(NamedTuple):
     seed: int
     inputs: Mapping[str, Any]
-    externs: Mapping[str, Callable[..., Any]]
+    externs: Externs
 
 
 class _Bounded(Enumerator):
@@ -73,9 +73,16 @@ def _value_of(type_: SourceType, random: Random) -> Any:
     return random.randrange(1 << min(type_.width - (type_.kind == "int"), 16 if type_.is_register else 2))
 
 
+def _spelt(value: Any) -> Any:
+    """With wide words in hexadecimal, since `repr` refuses them."""
+    if isinstance(value, list | tuple):
+        return type(value)(map(_spelt, value))
+    return hex(value) if isinstance(value, int) and value.bit_length() > 64 else value
+
+
 def _stand_in(name: str, gives: SourceType | None, seed: int, *arguments: Any) -> Any:
     """An extern whose value depends on its arguments alone."""
-    return gives and _value_of(gives, Random(zlib.crc32(repr((name, seed, arguments)).encode())))
+    return gives and _value_of(gives, Random(zlib.crc32(repr((name, seed, _spelt(arguments))).encode())))
 
 
 def trial_for(module: ModuleOp, seed: int) -> Trial:

@@ -149,7 +149,8 @@ class Image:
     def _unknown_name(self, mnemonic: str, arguments: tuple[Argument, ...], controller: str) -> str | None:
         form = form_of(mnemonic)
         assert form is not None
-        for kind, name in zip(form.kinds_of(len(arguments)), map(str, arguments), strict=True):
+        named = zip(form.kinds_of(len(arguments)), arguments, strict=True)
+        for kind, name in ((kind, str(argument)) for kind, argument in named if kind in "FWC"):
             if kind == "F" and ((frame := self.manifest.frames.get(name)) is None or frame.controller != controller):
                 return f"{controller} has no frame {name}"
             if (

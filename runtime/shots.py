@@ -1,5 +1,6 @@
 """Running many shots of a machine at once. They share their work until an outcome differs."""
 
+import pickle
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, Protocol, Self
@@ -210,7 +211,7 @@ class _Stop:
 
     def __init__(self, machine: Machine) -> None:
         self.machine, self.shots = machine, 0
-        self.ways: dict[str, _Stop] = {}
+        self.ways: dict[bytes, _Stop] = {}
         self.need: Undecided | Unanswered | Unseeded | None = None
         try:
             self.outputs = machine.advance()
@@ -240,10 +241,11 @@ def _one_by_one(machine: Machine, shots: int, sampler: Sampler) -> Iterator[tupl
                 stop, is_kept = stop.after(stop.machine.copy() if is_kept else stop.machine, sampler.random), False
                 continue
             answer = need.ask() if isinstance(need, Unanswered) else int(sampler.random.random() < stop.chance)
-            if (known := stop.ways.get(repr(answer))) is None:
+            # As a key itself, -0.0 would be 0.0; and `repr` refuses a wide word.
+            if (known := stop.ways.get(key := pickle.dumps(answer))) is None:
                 known = stop.after(stop.machine.copy() if is_kept else stop.machine, answer)
                 if is_kept := is_kept and room > 0:
-                    stop.ways[repr(answer)] = known
+                    stop.ways[key] = known
                     room -= _AMPLITUDES_A_MACHINE + known.machine.world.state.size
             stop = known
         if not is_kept:

@@ -7,6 +7,7 @@ import math
 import runpy
 import shutil
 import subprocess
+import sys
 
 import pytest
 from harness import HEADER, ROOT, command, error_of
@@ -113,3 +114,22 @@ def test_the_vqe_example_finds_the_ground_energy_with_one_compile(monkeypatch, c
     runpy.run_path(str(ROOT / "examples/vqe.py"), run_name="__main__")
     assert float(capsys.readouterr().out.split()[1]) == pytest.approx(-math.sqrt(5), abs=0.03)
     assert len(compiles) == 1
+
+
+@pytest.fixture
+def few_digits():
+    """Python's limit on the digits of an integer, which the commands lift and a caller of the API need not."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(sys.int_info.default_max_str_digits)
+    yield
+    sys.set_int_max_str_digits(limit)
+
+
+@pytest.mark.filterwarnings("error")
+def test_values_too_wide_to_print_in_decimal(few_digits):
+    table = ", ".join(str(n + 0.5) for n in range(300))
+    source = f"""{HEADER}extern flip(mutable array[float, 300], uint[16000]); input uint[2] i; output float r;
+    array[float, 300] a = {{{table}}}; flip(a, uint[16000](1) << 15999); r = a[i];"""
+    externs = {"flip": lambda array, _: array.reverse()}
+    assert qstrata.compile(source, verify=True).run(2, inputs={"i": 1}, externs=externs).histogram("r") == {298.5: 2}
+    assert qstrata.interpret(source, 2, inputs={"i": 1}, externs=externs).histogram("r") == {298.5: 2}
