@@ -7,12 +7,14 @@ import re
 from collections import Counter
 
 import pytest
-from harness import HEADER, ROOT, assert_same, error_of, of_module, of_source
+from harness import HEADER, ROOT, assert_same, compiled, error_of, of_module, of_source
 from peers import run_on_qx
 
 import qstrata
 import qstrata.openql as ql
+from qstrata.backends.cqasm.version3 import cqasm3_text
 from qstrata.diagnostics import SourceWarning
+from qstrata.pipeline import compiling
 
 START = "version 1.0\nqubits 3\n"
 QASM = HEADER + "qubit[3] q; bit[3] c;\n"
@@ -295,3 +297,23 @@ def test_what_cannot_be_written_is_an_error(kind, line, message):
 def test_a_result_that_is_not_measured_is_warned_of(kind, line):
     with pytest.warns(SourceWarning, match="'c' is not all among its results"):
         qstrata.emit(f"{QASM}h q[0]; c[0] = measure q[0]; {line}", kind)
+
+
+def test_version_3_of_a_schedule_turns_the_bases_that_it_lacks(tmp_path):
+    source = f"{START}prep_x q[0]\nprep_y q[1]\nmeasure_x q[0]\nmeasure_y q[1]\n"
+    with compiling():
+        text = cqasm3_text(compiled(source, "schedule", target="none", optimize=0))
+    assert_qx_agrees(3, [(text, {"000": 1.0})], "b", tmp_path)
+
+
+def test_a_wait_on_a_condition_is_made_once_and_warned_of():
+    source = f"{QASM}h q; c[0] = measure q[0]; c[1] = measure q[1]; if (c[0] || c[1]) delay[100ns] q[2];"
+    with pytest.warns(SourceWarning, match="every shot makes this one"):
+        assert statements(qstrata.emit(source, "cqasm")).count("wait q[2], 100") == 1
+
+
+def test_a_repeated_loop_can_set_the_rounds_of_the_next():
+    source = (
+        QASM + "int n = 1; for int i in [1:2000] { x q[0]; n = 3; } for int j in [1:n] ry(0.3) q[1]; c = measure q;"
+    )
+    assert_reads_back(qstrata.emit(source, "cqasm", optimize=0), source)

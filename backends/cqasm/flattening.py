@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from xdsl.dialects.builtin import ModuleOp, StringAttr
@@ -19,19 +20,22 @@ from qstrata.backends.cqasm.conditions import (
     evaluate,
     readings_of,
 )
-from qstrata.diagnostics import Error
+from qstrata.diagnostics import Error, warn
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.arithmetic import wrap
 from qstrata.dialects.classical.control import counter_range
 from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.directives import limits_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
-from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.locations import error_at, place_of, text_of
 from qstrata.dialects.openql_names import WRITTEN_NAME, instruction_of
 from qstrata.dialects.semantics import Constant, arguments_of, constant_of, is_constant_op, primitive_of
+from qstrata.target.embedding import has_target, target_of
 
-_SILENT = (qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, qasm.RegisterOp, pulse.CalibrationOp, pulse.SequenceOp)
-_SILENT += (pulse.DeclareFrameOp, timing.SyncOp, timing.NopOp, classical.ExternOp)  # type: ignore[assignment]
+_SILENT = (
+    *(qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, qasm.RegisterOp, classical.ExternOp),
+    *(pulse.CalibrationOp, pulse.SequenceOp, pulse.DeclareFrameOp, timing.SyncOp, timing.NopOp),
+)
 _ACTING = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, timing.DelayOp, pulse.CallOp)
 _MOST_OPS_UNROLLED_FOR_A_VALUE = 1000
 
@@ -66,10 +70,12 @@ def _loops_beside_others(top: Block) -> set[Operation]:
 
 
 class Flattening:
-    def __init__(self, module: ModuleOp, has_repeats: bool, has_conditions: bool) -> None:
-        self.top, self.has_repeats, self.has_conditions = module.body.block, has_repeats, has_conditions
+    def __init__(self, module: ModuleOp, version: int) -> None:
+        """Only version 1 has repeated sub-circuits, conditions and other bases than z."""
+        self.top, self.version, self.is_timed = module.body.block, version, timing.slot_of(module) is not None
         self.limits, self.values, self.statements = limits_of(module), dict[SSAValue, Any](), list[Statement]()
-        self.keeps_bases = timing.slot_of(module) is not None
+        self.cycle = target_of(module).exact_dt if has_target(module) else Fraction(1, 10**9)
+        self.keeps_bases = self.is_timed and version == 1
         """Whether `measure_x` and the like stay whole. Only in a schedule, as QX leaves a wrong state after them."""
         self.outputs: dict[str, tuple[Operation, Any]] = {}
         ops = ops_under(self.top)
@@ -85,6 +91,15 @@ class Flattening:
         self.values.update((op.result, next(free)) for op in ops if isinstance(op, qasm.QubitOp))
         self.qubits, self._work = max(self.values.values(), default=0) + 1, -len(ops)
         self._run(self.top, 0, ())
+
+    def bits_of_output(self, label: str) -> Sequence[Any]:
+        """A result that is no word counts as one."""
+        op, value = self.outputs[label]
+        return bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
+
+    def cycles_of(self, delay: Statement) -> int:
+        cycles: int = math.ceil(delay.numbers[0].in_samples(self.cycle))
+        return cycles
 
     def _get(self, value: Any) -> Any:
         return value.value if isinstance(value, Constant) else self.values[value]
@@ -127,8 +142,13 @@ class Flattening:
         reading = Reading(qubits[0]) if op.results else None
         self.values.update(dict.fromkeys(op.results, reading))
         numbers = tuple(evaluate(number, {}, {}) for number in numbers)
+        if isinstance(op, qasm.BarrierOp | timing.DelayOp) and self.version == 1 and any(cubes):
+            # These take no condition, so one for each of its cases would add up.
+            cubes = [None]
+            if isinstance(op, timing.DelayOp) and not self.is_timed:
+                warn("a wait of cQASM 1.0 has no condition, so every shot makes this one", place_of(op))
         for cube in cubes if instruction_of(op) != "" or not self.keeps_bases else ():
-            if cube and not self.has_conditions:
+            if cube and self.version > 1:
                 raise error_at(op, "cQASM 3 has no feedback, since QX has none")
             self.statements.append(Statement(op, time, qubits, numbers, cube, reading))
 
@@ -149,14 +169,15 @@ class Flattening:
 
     def _loop(self, op: classical.ForOp, time: int, tests: tuple[tuple[Any, bool], ...]) -> list[Any]:
         given, body = list(map(self._get, operands_of(op))), op.body.block
-        rounds = None if any(map(readings_of, given[:3])) else counter_range(*given[:3])
+        bounds = given[:3]
+        rounds = None if any(map(readings_of, bounds)) else counter_range(*(evaluate(b, {}, {}) for b in bounds))
         if rounds is None or not isinstance(body.last_op, classical.YieldOp):
             raise error_at(op, "cQASM cannot express a loop whose rounds are not known")
         carried, slot = given[3:], timing.slot_of(body.last_op)
         length, inside = slot.start if slot else 0, ops_under(body)
         is_plain = not any(isinstance(inner, classical.IfOp) for inner in inside) and body.args[0].first_use is None
         is_plain = is_plain and all(map(is_word, op.result_types)) and op not in self._beside_others
-        if self.has_repeats and is_plain and op.parent is self.top and len(rounds) > 1:
+        if self.version == 1 and is_plain and op.parent is self.top and len(rounds) > 1:
             before, is_short = len(self.statements), len(rounds) * len(inside) <= _MOST_OPS_UNROLLED_FOR_A_VALUE
             # One round cannot stand for all if a gate needs a value of the round before. Other faults come again below.
             with suppress(Error):

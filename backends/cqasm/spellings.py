@@ -1,6 +1,7 @@
-"""An op as a name of cQASM, with its angles."""
+"""Names and numbers as cQASM spells them, and an op as a name with its angles."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -36,6 +37,10 @@ class Spelling(NamedTuple):
     is_gate: bool = True
 
 
+def identifier(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", name)
+
+
 def real_text(number: float) -> str:
     """A real number needs its point, also before an exponent."""
     mantissa, e, exponent = repr(float(number)).partition("e")
@@ -52,8 +57,8 @@ def _as_instruction(op: Operation, name: str, angles: Sequence[float]) -> tuple[
     return (meaning.gate, meaning.params) if is_same else (name, angles)
 
 
-def spelling_of(statement: Statement, version: int, flat: Flattening) -> Spelling:
-    op = statement.op
+def spelling_of(statement: Statement, flat: Flattening) -> Spelling:
+    op, version = statement.op, flat.version
     source = (
         op.attributes.get(qasm.LINKED)
         if isinstance(op, pulse.CallOp)

@@ -1,19 +1,16 @@
 """cQASM 1.0. A module with times is written as bundles, with `skip` between them."""
 
 import re
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Iterable
 from typing import Any
 
 from xdsl.dialects.builtin import ModuleOp
-from xdsl.ir import Operation
 
-from qstrata.backends.cqasm.conditions import Reading, bits_of, evaluate, readings_of
+from qstrata.backends.cqasm.conditions import Reading, evaluate, readings_of
 from qstrata.backends.cqasm.flattening import Flattening, Statement
-from qstrata.backends.cqasm.spellings import spelling_of
+from qstrata.backends.cqasm.spellings import identifier, spelling_of
 from qstrata.diagnostics import printable, warn
 from qstrata.dialects import qasm, timing
-from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.directives import annotations_of, split_directive
 from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.locations import error_at, place_of, text_of
@@ -44,13 +41,8 @@ def _is_negation(bit: Any, held: Reading | None) -> bool:
 
 class _Writer:
     def __init__(self, module: ModuleOp, flat: Flattening) -> None:
-        target = target_of(module) if has_target(module) else None
-        self.flat, self.is_timed, self.dt = (
-            flat,
-            timing.slot_of(module) is not None,
-            target.exact_dt if target else Fraction(1, 10**9),
-        )
-        self.is_bare = not self.is_timed and target is not None and target.name not in CQASM_GATES
+        self.flat, self.is_timed = flat, flat.is_timed
+        self.is_bare = not self.is_timed and has_target(module) and target_of(module).name not in CQASM_GATES
         """Native gates alone, which is what the oldest QX runs."""
         self.lines: list[str] = []
         self.held: dict[int, Any] = {}
@@ -95,7 +87,7 @@ class _Writer:
             self._close_bundle()
 
     def _start_section(self, name: str, rounds: int = 1) -> None:
-        name = self.section = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", name)
+        name = self.section = identifier(name)
         while name.lower() in self.sections or name.lower() in _KEYWORDS:
             name += "_"
         self.sections.add(name.lower())
@@ -123,17 +115,14 @@ class _Writer:
             self._say(f"# barrier {_listed('q', statement.qubits)}")
 
     def _wait(self, statement: Statement) -> None:
-        cycles = -(-statement.numbers[0].in_samples(self.dt) // 1)
         some = f"{_listed('q', statement.qubits)}, " * (0 < len(statement.qubits) < self.flat.qubits)
         self.reach(0)
-        self._say("# " * self.is_bare + f"wait {some}{cycles}")
+        self._say("# " * self.is_bare + f"wait {some}{self.flat.cycles_of(statement)}")
 
     def _gate(self, statement: Statement) -> None:
-        (name, angles, is_gate), cube, op = spelling_of(statement, 1, self.flat), statement.cube or {}, statement.op
-        operands, bits = (
-            [*(f"q[{qubit}]" for qubit in statement.qubits), *angles],
-            {r.qubit or 0: s for r, s in cube.items()},
-        )
+        (name, angles, is_gate), cube, op = spelling_of(statement, self.flat), statement.cube or {}, statement.op
+        operands = [*(f"q[{qubit}]" for qubit in statement.qubits), *angles]
+        bits = {reading.qubit or 0: state for reading, state in cube.items()}
         if cube and not is_gate:
             raise error_at(op, "cQASM 1.0 cannot measure or prepare a qubit on a condition")
         if any(self.held.get(reading.qubit or 0) is not reading for reading in cube):
@@ -164,12 +153,9 @@ class _Writer:
         elif not self.is_timed:
             self._wait(statement)
 
-    def _bits(self, op: Operation, value: Any) -> Sequence[Any]:
-        return bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
-
     def finish(self, time: int) -> None:
         """Leave the bits as the program has them, also those that it negates."""
-        own = self._bits(*self.flat.outputs[BITS])[: self.flat.qubits] if BITS in self.flat.outputs else ()
+        own = self.flat.bits_of_output(BITS)[: self.flat.qubits] if BITS in self.flat.outputs else ()
         negated = {at: bit for at, bit in enumerate(own) if _is_negation(bit, self.held.get(at))}
         self.held.update(negated)
         self.flipped.symmetric_difference_update(negated)
@@ -180,7 +166,7 @@ class _Writer:
         """Comments that say where each result is, if that is not plain."""
         lines, holders = [], {bit: qubit for qubit, bit in self.held.items()}
         for name, (op, value) in self.flat.outputs.items():
-            bits = self._bits(op, value)
+            bits = self.flat.bits_of_output(name)
             places = {at: holders[bit] for at, bit in enumerate(bits) if readings_of(bit) and bit in holders}
             places |= {at: at for at, bit in enumerate(bits) if bit == 1 == self.held.get(at) and name == BITS}
             if readings_of(value) and any(bit != 0 for at, bit in enumerate(bits) if at not in places):
@@ -194,7 +180,7 @@ class _Writer:
 
 
 def cqasm_text(module: ModuleOp) -> str:
-    flat = Flattening(module, True, True)
+    flat = Flattening(module, 1)
     writer, pragmas = _Writer(module, flat), list[str]()
     for statement in sorted(flat.statements, key=lambda statement: statement.time):
         writer.write(statement)

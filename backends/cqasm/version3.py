@@ -1,21 +1,16 @@
 """cQASM 3, as QX reads it: a straight line, with no feedback."""
 
-import re
-from fractions import Fraction
-
 from xdsl.dialects.builtin import ModuleOp
 
-from qstrata.backends.cqasm.conditions import Reading, bits_of, readings_of
+from qstrata.backends.cqasm.conditions import Reading, readings_of
 from qstrata.backends.cqasm.flattening import Flattening, Statement
-from qstrata.backends.cqasm.spellings import spelling_of
+from qstrata.backends.cqasm.spellings import identifier, spelling_of
 from qstrata.diagnostics import printable, warn
 from qstrata.dialects import qasm, timing
-from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.locations import place_of, text_of
 from qstrata.dialects.openql_names import KEEP
-from qstrata.target.embedding import has_target, target_of
 
 _RESERVED = frozenset(
     "q version qubit bit measure reset init barrier wait inv pow ctrl asm pi tau eu true false".split()
@@ -27,10 +22,10 @@ def _registers(flat: Flattening) -> tuple[list[str], dict[Reading | None, list[s
     """A declaration for each result that holds measured bits, and the places of each of those."""
     declarations, places, taken = list[str](), dict[Reading | None, list[str]](), {*_RESERVED, _SPARE}
     for label, (op, value) in flat.outputs.items():
-        bits = bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
+        bits = flat.bits_of_output(label)
         if readings_of(value) and any(not isinstance(bit, Reading) and bit != 0 for bit in bits):
             warn(f"cQASM 3 has no arithmetic, so '{label}' is not all among its results", place_of(op))
-        name = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", label)
+        name = identifier(label)
         while name in taken:
             name += "_"
         taken.add(name)
@@ -42,7 +37,7 @@ def _registers(flat: Flattening) -> tuple[list[str], dict[Reading | None, list[s
 
 
 def _lines(
-    statement: Statement, flat: Flattening, places: dict[Reading | None, list[str]], dt: Fraction, unsettled: set[int]
+    statement: Statement, flat: Flattening, places: dict[Reading | None, list[str]], unsettled: set[int]
 ) -> list[str]:
     """A qubit is unsettled from a gate until it is measured or reset."""
     op, qubits = statement.op, [f"q[{qubit}]" for qubit in statement.qubits]
@@ -50,8 +45,8 @@ def _lines(
     if isinstance(op, qasm.BarrierOp):
         return [f"barrier {together}"]
     if isinstance(op, timing.DelayOp):
-        return [f"wait({-(-statement.numbers[0].in_samples(dt) // 1)}) {together}"]
-    name, angles, is_gate = spelling_of(statement, 3, flat)
+        return [f"wait({flat.cycles_of(statement)}) {together}"]
+    name, angles, is_gate = spelling_of(statement, flat)
     if is_gate:
         unsettled.update(statement.qubits)
         return [name + f"({', '.join(angles)})" * bool(angles) + f" {', '.join(qubits)}"]
@@ -63,14 +58,11 @@ def _lines(
 
 
 def cqasm3_text(module: ModuleOp) -> str:
-    flat, dt = (
-        Flattening(module, False, False),
-        target_of(module).exact_dt if has_target(module) else Fraction(1, 10**9),
-    )
+    flat = Flattening(module, 3)
     (declarations, places), lines, unsettled = _registers(flat), list[str](), set[int]()
     for statement in flat.statements:
         lines += (printable(f"// @{text}") for text in annotations_of(statement.op) if text != KEEP)
-        lines += _lines(statement, flat, places, dt, unsettled)
+        lines += _lines(statement, flat, places, unsettled)
     pragmas = (
         printable(f"// {text_of(op.text)}") for op in ops_under(module.body.block) if isinstance(op, qasm.PragmaOp)
     )
