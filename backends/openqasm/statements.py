@@ -206,7 +206,7 @@ class Statements:
         elif isinstance(op, qasm.ResetOp | qasm.BarrierOp | timing.NopOp):
             writer.say(f"{verb} {', '.join(texts)}".rstrip() + ";")
         elif isinstance(op, qasm.PragmaOp):
-            writer.say(f"#pragma {text_of(op.text)}")
+            writer.say(" ".join(f"#pragma {text_of(op.text)}".splitlines()))
         elif not isinstance(op, timing.SyncOp):
             raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")
 
