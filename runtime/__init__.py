@@ -1,1 +1,1 @@
-"""The reference interpreter of IR, the emulator of streams, and the model of the device."""
+"""The reference interpreter of IR, the emulator of streams, the model of the device, and runs on a cluster."""

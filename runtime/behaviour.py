@@ -18,11 +18,12 @@ from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.gates import matrix2
 from qstrata.dialects.locations import text_of
 from qstrata.dialects.source_types import SourceType
-from qstrata.runtime.boundary import Declared, Externs, result_format
+from qstrata.runtime.boundary import Declared, result_format
 from qstrata.runtime.emulator import Emulator
+from qstrata.runtime.externs import Externs
 from qstrata.runtime.interpreter import Interpreter
 from qstrata.runtime.loader import Image
-from qstrata.runtime.shots import Enumerator, Machine, explore
+from qstrata.runtime.shots import NEGLIGIBLE, Enumerator, Machine, explore
 from qstrata.target.embedding import LAYOUT, from_attribute
 
 MOST_QUBITS = 20
@@ -55,7 +56,7 @@ class _Bounded(Enumerator):
         return parts
 
     def draw(self, weight: Any, tables: list[NDArray[np.float64]]) -> tuple[list[NDArray[np.int64]], list[Any]]:
-        self.outcomes += math.prod(int(np.count_nonzero(table > 1e-14)) for table in tables)
+        self.outcomes += math.prod(int(np.count_nonzero(table > NEGLIGIBLE)) for table in tables)
         if self.outcomes > _MOST_OUTCOMES:
             raise TooLarge(f"it has more than {_MOST_OUTCOMES} outcomes")
         return super().draw(weight, tables)

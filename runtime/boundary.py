@@ -27,7 +27,6 @@ from qstrata.dialects.durations import SECONDS_IN, exact
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.source_types import SourceType
 
-Externs = Mapping[str, Callable[..., Any]]
 _REAL_KINDS = ("float", "angle", "duration", "fixed")
 _DURATION = re.compile(r"([-+.0-9]+(?:e[-+]?[0-9]{1,3})?)\s*([mun]?s|dt)")
 
@@ -124,9 +123,9 @@ def _unpacked(word: int, array: SourceType, show: Callable[[Any], Any], group: C
     return parts[0]
 
 
-def _to_python(value: Any, type_: SourceType) -> Any:
+def to_python(value: Any, type_: SourceType) -> Any:
     if type_.element is not None:
-        return _unpacked(value, type_, partial(_to_python, type_=type_.element), list)
+        return _unpacked(value, type_, partial(to_python, type_=type_.element), list)
     if type_.kind in ("angle", "complex"):
         return (to_radians if type_.kind == "angle" else unpack_complex)(value, type_.width)
     if type_.kind == "fixed":
@@ -148,7 +147,7 @@ def result_format(type_: SourceType) -> Callable[[Any], Any]:
         return result_format(SourceType("array", element=type_.part, shape=(2,)))
     if type_.is_register or type_.kind == "angle":
         return f"{{:0{type_.width}b}}".format
-    return _float_result if type_.kind in ("float", "duration") else partial(_to_python, type_=type_)
+    return _float_result if type_.kind in ("float", "duration") else partial(to_python, type_=type_)
 
 
 def bind_inputs(
@@ -168,55 +167,3 @@ def bind_inputs(
         except Fault as fault:
             raise Error(f"input '{entry.name}' {fault}", entry.place) from None
     return values
-
-
-_STANDARD_EXTERNS: dict[tuple[str, tuple[str, ...]], Callable[..., Any]] = {
-    ("boxcar", ("complex[]",)): sum,
-    ("discriminate", ("complex",)): lambda iq: iq.real > 0,
-    **{("threshold", ("complex", kind)): lambda iq, level: iq.real > level for kind in ("float", "int")},
-}
-"""What OpenPulse's own functions do, for a program that declares them as externs and is given none."""
-
-
-def _function_for(declared: Declared, externs: Externs) -> Callable[..., Any]:
-    name, (result, *parameters), place = declared
-    try:
-        function = externs[name]
-    except KeyError:
-        kinds = tuple((type_.element or type_).kind + "[]" * bool(type_.shape) for type_ in parameters if type_)
-        if (standard := _STANDARD_EXTERNS.get((name, kinds))) is not None:
-            return standard
-        raise Error(f"no function is given for extern '{name}'", place) from None
-    if not callable(function):
-        raise Error(f"extern '{name}' needs a function, not {type(function).__name__}", place)
-    if not hasattr(function, "restype"):
-        return function
-    from qstrata.runtime.c_functions import typed_function
-
-    try:
-        return typed_function(function, result, list(filter(None, parameters)))
-    except Fault as fault:
-        raise Error(f"extern '{name}' cannot be a C function: {fault}", place) from None
-
-
-def bind_extern(declared: Declared, externs: Externs) -> Callable[[Sequence[Any], Callable[[], Place | None]], Any]:
-    """A function of an extern's arguments, as the machine holds them, and of the place of the call.
-
-    It gives the result, or 0 if there is none, and then the new value of each mutable array.
-    """
-    name, result, parameters = declared.name, declared.types[0], list(filter(None, declared.types[1:]))
-    function = _function_for(declared, externs)
-
-    def call(arguments: Sequence[Any], locate: Callable[[], Place | None]) -> Any:
-        given = [_to_python(*pair) for pair in zip(arguments, parameters, strict=True)]
-        try:
-            value = function(*given)
-        except (Exception, SystemExit) as failure:
-            raise Error(f"extern '{name}' failed: {type(failure).__name__}: {failure}", locate()) from failure
-        try:
-            arrays = [to_machine(*pair) for pair in zip(given, parameters, strict=True) if pair[1].is_mutable]
-            return 0 if result is None else to_machine(value, result), *arrays
-        except Fault as fault:
-            raise Error(f"the result of extern '{name}' {fault}", locate()) from None
-
-    return call

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from qstrata.runtime.device.qubits import Device
 from qstrata.runtime.manifest import Manifest
-from qstrata.runtime.shots import World
+from qstrata.runtime.world import World
 
 
 class Signal(NamedTuple):

@@ -14,15 +14,16 @@ from qstrata.dialects.faults import Fault
 from qstrata.dialects.instructions import WORD_BITS
 from qstrata.dialects.limits import Limits
 from qstrata.dialects.waveforms import LONGEST_WAVEFORM
-from qstrata.runtime.boundary import Externs, bind_extern, bind_inputs
+from qstrata.runtime.boundary import bind_inputs
 from qstrata.runtime.channels import Channels
 from qstrata.runtime.controller import Controller
 from qstrata.runtime.deferred import Deferred, later
 from qstrata.runtime.device.oscillators import Oscillators, TimingFault
 from qstrata.runtime.device.qubits import Device
 from qstrata.runtime.device.readout import Recording, Window, misread, recording
+from qstrata.runtime.externs import Externs, bind_extern
 from qstrata.runtime.loader import Decoded, Image
-from qstrata.runtime.shots import World
+from qstrata.runtime.world import World
 
 _DEEPEST_CALL = 1000
 

@@ -30,9 +30,10 @@ from qstrata.dialects.semantics import (
     zero_of,
 )
 from qstrata.dialects.stretch_flow import values_from
-from qstrata.runtime.boundary import Declared, Externs, bind_extern, bind_inputs
+from qstrata.runtime.boundary import Declared, bind_inputs
+from qstrata.runtime.externs import Externs, bind_extern
 from qstrata.runtime.gate_actions import GateActions, counted
-from qstrata.runtime.shots import World
+from qstrata.runtime.world import World
 from qstrata.target.embedding import has_target, target_of
 
 _NO_EFFECT = (

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from qstrata.diagnostics import Place, printable
 from qstrata.dialects.limits import Limits
-from qstrata.runtime.boundary import Externs
 from qstrata.runtime.controller import Controller
 from qstrata.runtime.emulator import Emulator
+from qstrata.runtime.externs import Externs
 from qstrata.runtime.loader import Decoded, Image
 from qstrata.runtime.results import sample
 

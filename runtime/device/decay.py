@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from qstrata.runtime.manifest import Manifest
-from qstrata.runtime.shots import World
+from qstrata.runtime.world import World
 
 _STEPS_A_LIFETIME = 200
 _CERTAIN = 1e-15

@@ -16,7 +16,7 @@ from qstrata.runtime.device.oscillators import Pulse, TimingFault
 from qstrata.runtime.device.readout import Readout, Window
 from qstrata.runtime.device.responses import Responses
 from qstrata.runtime.loader import Image
-from qstrata.runtime.shots import World
+from qstrata.runtime.world import World
 
 _FULL_SCALE = 1 + 2e-9
 """A gain in a register is rounded."""

@@ -9,7 +9,7 @@ from qstrata.dialects.matrices import Matrix
 from qstrata.runtime.deferred import Deferred, later
 from qstrata.runtime.device.oscillators import Pulse
 from qstrata.runtime.manifest import NoiseEntry
-from qstrata.runtime.shots import World
+from qstrata.runtime.world import World
 
 _LONGEST_ECHO = 1000
 """In ticks. The specification's examples start to listen when the tone has ended."""
