@@ -1,1 +1,1 @@
-"""IR to text. Nothing here decides anything."""
+"""IR to text and pictures. Nothing here decides anything."""

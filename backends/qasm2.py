@@ -21,12 +21,16 @@ from qstrata.dialects.classical.storage import source_type_of
 from qstrata.dialects.directives import annotations_of
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at, text_of
-from qstrata.dialects.semantics import constant_of, defined_by, is_constant_op, is_pure, primitive_of
+from qstrata.dialects.semantics import constant_of, defined_by, is_constant_op, is_pure
 from qstrata.dialects.vocabulary import QELIB1
 
 _RESERVED = "include qreg creg gate opaque measure reset barrier if pi sin cos tan exp ln sqrt".split()
 _OPERATORS = {"fadd": "+", "fsub": "-", "fmul": "*", "fdiv": "/", "fpow": "^"}
 _FUNCTIONS = {"fneg": "-", "log": "ln", **{name: name for name in ("sin", "cos", "tan", "exp", "sqrt")}}
+_SILENT = (
+    *(qasm.QubitOp, qasm.PhysicalOp, pulse.CalibrationOp, pulse.DeclareFrameOp),
+    *(classical.VariableOp, classical.StoreOp, classical.OutputOp),
+)
 _MOST_FREE_BITS = 4
 _MOST_ROUNDS = 100_000
 
@@ -197,17 +201,11 @@ class _Circuit:
                 self.lines.append(f"// #pragma {printable(text_of(op.text))}")
             elif isinstance(op, pulse.CalibrationOp) and op.pattern.data.origin != "target":
                 raise _refusal(op, "a calibration")
-            elif not isinstance(op, _SILENT) and (primitive_of(op) is None or not is_pure(op)):
+            elif not isinstance(op, _SILENT):
                 self.lines += self._quantum(op)
         for op, name in self.names.items():
             if name in self.wanted and self.held[name] != self.wanted[name]:
                 raise _refusal(op, "a result that holds a copy of a measured bit")
-
-
-_SILENT = (
-    *(qasm.QubitOp, qasm.PhysicalOp, pulse.CalibrationOp, pulse.DeclareFrameOp),
-    *(classical.VariableOp, classical.StoreOp, classical.OutputOp),
-)
 
 
 def qasm2_text(module: ModuleOp) -> str:

@@ -6,9 +6,10 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation
 
 from qstrata.backends.openqasm import heading, routines
+from qstrata.backends.openqasm.declared import Declared
 from qstrata.backends.openqasm.library import definition
 from qstrata.backends.openqasm.pulses import declare_frames
-from qstrata.backends.openqasm.statements import Declared, Statements
+from qstrata.backends.openqasm.statements import Statements
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import pulse, qasm
 from qstrata.dialects.call_graph import functions_of, recursive_among, symbol_of

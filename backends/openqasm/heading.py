@@ -7,8 +7,8 @@ from xdsl.dialects.builtin import StringAttr
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.backends.openqasm.classical_statements import crossing_type
+from qstrata.backends.openqasm.declared import Declared
 from qstrata.backends.openqasm.nesting import updates_to
-from qstrata.backends.openqasm.statements import Declared
 from qstrata.backends.openqasm.terms import OTHER, Term, cast, modern, source_type
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import classical, pulse, qasm, timing

@@ -32,10 +32,8 @@ class Idling:
             routine = routine.parent_op()
         if routine is None or self.frames is None:
             return []
-        leader, named = (
-            self.frames.of(op.operands[0], op).name,
-            (f for f in routine.walk() if isinstance(f, pulse.FrameOp)),
-        )
+        leader = self.frames.of(op.operands[0], op).name
+        named = (inner for inner in routine.walk() if isinstance(inner, pulse.FrameOp))
         return [text_of(frame.label) for frame in named if self.frames.of(frame.result, op).leader == leader]
 
     def _lines_under(self, op: Operation) -> list[str]:
@@ -51,12 +49,11 @@ class Idling:
     def _wait_until(self, time: int, lines: list[str]) -> None:
         for line in lines:
             if (gap := time - self.clocks.get(line, 0)) > 0:
-                self.writer.say(f"delay[{gap}dt] {line};" if line[0] == "$" else self._on_frame(gap, line))
+                if line[0] == "$":
+                    self.writer.say(f"delay[{gap}dt] {line};")
+                else:
+                    self.writer.say_pulse(f"delay[{gap}dt] {self.writer.frames[line]};")
                 self.clocks[line] = time
-
-    def _on_frame(self, gap: int, label: str) -> str:
-        line = f"delay[{gap}dt] {self.writer.frames[label]};"
-        return line if self.writer.body_kind == "calibration" else f"cal {{ {line} }}"
 
     def before(self, op: Operation) -> None:
         # Frames that are read together must all have come to their times by the first reading.

@@ -9,6 +9,7 @@ from qstrata.dialects.semantics import Value, arguments_of, constant_of, defined
 Bit = int | Operation
 Condition = dict[Bit, int]
 """It holds when each of some measurements has a given outcome."""
+NEVER: Condition = {0: 1}
 
 
 class Words:
@@ -79,6 +80,3 @@ class Words:
             if left is not None and right is not None:
                 return NEVER if NEVER in (left, right) or left | right != right | left else left | right
         return None
-
-
-NEVER: Condition = {0: 1}

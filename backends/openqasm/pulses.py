@@ -42,15 +42,12 @@ class PulseStatements:
     def __init__(self, writer: Writer, frames: Frames | None) -> None:
         self.writer, self.frames = writer, frames
 
-    def say(self, line: str) -> None:
-        self.writer.say(line if self.writer.body_kind == "calibration" else f"cal {{ {line} }}")
-
     def assign(self, op: Operation, text: str, is_nested: bool) -> None:
         """Outside a calibration, the variable is declared outside the `cal` block, so that the program sees it."""
         writer, (result,) = self.writer, op.results
         if result.type in pulse.TYPES:
             name = writer.name(result.name_hint or result.type.name.removeprefix("pulse.")[0])
-            self.say(f"{result.type.name.removeprefix('pulse.')} {name} = {text};")
+            writer.say_pulse(f"{result.type.name.removeprefix('pulse.')} {name} = {text};")
             writer.terms[result] = Term(name, OTHER)
         elif writer.body_kind == "calibration" and is_nested and isinstance(op, pulse.CaptureOp):
             keep(writer, op, Term(text, BIT), True)
@@ -58,7 +55,7 @@ class PulseStatements:
             keep(writer, op, Term(text, source_type(result.type)), False)
         else:
             variable = writer.temporary(source_type(result.type))
-            self.say(f"{variable.text} = {text};")
+            writer.say_pulse(f"{variable.text} = {text};")
             writer.define(result, variable)
 
     def _signed(self, word: SSAValue) -> str:
@@ -111,7 +108,7 @@ class PulseStatements:
         elif op.results:
             self.assign(op, self._value(op), is_nested)
         else:
-            self.say(self._action(op))
+            writer.say_pulse(self._action(op))
 
     def _value(self, op: Operation) -> str:
         texts = ", ".join(map(self.writer.text, op.operands))

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from xdsl.dialects.builtin import ArrayAttr, FunctionType, StringAttr, i1
 from xdsl.ir import Attribute, Operation, SSAValue
 
+from qstrata.backends.openqasm.declared import Declared
 from qstrata.backends.openqasm.library import signature
-from qstrata.backends.openqasm.statements import Declared, Statements
+from qstrata.backends.openqasm.statements import Statements
 from qstrata.backends.openqasm.terms import OTHER, Term, modern, real_text, source_type
 from qstrata.dialects import classical, pulse, qasm
 from qstrata.dialects.call_graph import symbol_of

@@ -1,14 +1,14 @@
 """The ops of a block as OpenQASM 3 statements."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
 from qstrata.backends.openqasm.classical_statements import argument_for, compute, keep, part_of, result_from, update
+from qstrata.backends.openqasm.declared import Declared
 from qstrata.backends.openqasm.idling import Idling
-from qstrata.backends.openqasm.nesting import Nesting, Update
+from qstrata.backends.openqasm.nesting import Nesting
 from qstrata.backends.openqasm.pulses import PulseStatements
 from qstrata.backends.openqasm.terms import (
     BIT,
@@ -38,31 +38,6 @@ from qstrata.dialects.source_types import SourceType
 from qstrata.target.frames import Frames
 
 
-@dataclass
-class Declared:
-    """What the heading of the program has declared, and under which names."""
-
-    ops: set[Operation] = field(default_factory=set)
-    """Those that need no statement."""
-    gates: dict[str, str] = field(default_factory=dict)
-    """Of gates that the program defines, and of sequences."""
-    table_gates: dict[str, str] = field(default_factory=dict)
-    routines: dict[str, tuple[str, list[SourceType], SourceType | None]] = field(default_factory=dict)
-    borrowed: dict[str, dict[str, SourceType]] = field(default_factory=dict)
-    """The arrays that each subroutine is handed to work in."""
-    registers: dict[tuple[SSAValue, ...], str] = field(default_factory=dict)
-    results: dict[str, Term] = field(default_factory=dict)
-    measured_into: dict[Operation, str] = field(default_factory=dict)
-    bits_left: dict[Operation, list[Update]] = field(default_factory=dict)
-    """For an output that measurements write in place, the bits that they do not."""
-    measurements: set[str] = field(default_factory=set)
-    """The sequences that are written as calibrations of `measure`."""
-    held: dict[str, list[int]] = field(default_factory=dict)
-    """The qubits that each sequence holds."""
-    inline: dict[str, pulse.Routine] = field(default_factory=dict)
-    """The calibrations and sequences that no defcal can say, which are written out at each call."""
-
-
 class Statements:
     def __init__(self, writer: Writer, declared: Declared, frames: Frames | None) -> None:
         self.writer, self.declared, self.pulses = writer, declared, PulseStatements(writer, frames)
@@ -70,10 +45,8 @@ class Statements:
 
     def block(self, block: Block, is_left: bool = True) -> None:
         writer = self.writer
-        nesting, idling = (
-            Nesting(block, writer.body_kind == "gate"),
-            Idling(writer, block, self.pulses.frames, self.declared.held),
-        )
+        nesting = Nesting(block, writer.body_kind == "gate")
+        idling = Idling(writer, block, self.pulses.frames, self.declared.held)
         if not is_left and block.last_op is not None:
             nesting.nested -= {value.owner for value in block.last_op.operands}
         ops = ops_in(block)
@@ -239,7 +212,7 @@ class Statements:
         elif op.results and op.results[0].first_use is not None:
             keep(writer, op, Term(call, source_type(op.results[0].type)), False)
         else:
-            (self.pulses.say if has_pulses else writer.say)(f"{call};")
+            (writer.say_pulse if has_pulses else writer.say)(f"{call};")
 
     def _write_out(
         self, op: pulse.CallOp | pulse.InvokeOp, routine: pulse.Routine, terms: list[Term], qubits: str

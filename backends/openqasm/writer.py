@@ -71,6 +71,10 @@ class Writer:
             self.annotations = []
         self.lines.append(self.indent + line)
 
+    def say_pulse(self, line: str) -> None:
+        """A statement of OpenPulse, which outside a calibration needs a `cal` block."""
+        self.say(line if self.body_kind == "calibration" else f"cal {{ {line} }}")
+
     @contextmanager
     def braces(self, heading: str, closing: str = "}") -> Iterator[None]:
         self.say(f"{heading} {{".lstrip())
@@ -108,11 +112,11 @@ class Writer:
         held = source_type(value.type)
         self.terms[value] = cast(term, held) if "duration" in (held.kind, term.type.kind) else term
 
-    def declare(self, name: str, type_: SourceType, is_result: bool = False) -> Term:
+    def declare(self, name: str, type_: SourceType) -> Term:
         if self.body_kind == "gate":
             assert self.op is not None
             raise error_at(self.op, "this cannot be written in an OpenQASM 3 gate, which has no variables")
-        if not self.indent and not is_result:
+        if not self.indent:
             self.has_locals = True
             self.annotations += [] if self.declares_outputs else ["qstrata.local"]
         self.say(f"{type_} {name};")

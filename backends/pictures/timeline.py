@@ -74,6 +74,7 @@ def timeline(schedule: dict[str, Any]) -> Picture:
                 PolyCollection(shapes, facecolors=COLOURS[signal], edgecolors="white", linewidths=0.4, zorder=2)
             )
         key = [Patch(color=COLOURS[signal], label=label) for signal, label in _KEY.items() if bars[signal]]
-        axes.figure.legend(handles=key, loc="outside upper right", ncols=4, frameon=False) if key else None
+        if key:
+            axes.figure.legend(handles=key, loc="outside upper right", ncols=4, frameon=False)
 
     return Picture(len(qubits), 0.55, paint)
