@@ -221,7 +221,8 @@ def test_groups_are_packed_into_parts_where_the_first_choice_fails(tmp_path):
     target = write_target(tmp_path, 10, [[q, q + 1] for q in range(9) if q != 3])
     groups = [(0, 1, 2), (3, 4, 5), (6, 7), (8, 9)]
     source = HEADER + on_pairs(10, [pair for group in groups for pair in permutations(group, 2)])
-    qstrata.emit(source, "stats", target, verify=True)
+    places = json.loads(qstrata.emit(source, "stats", target, verify=True))["layout"]["initial"]
+    assert [{places[qubit] < 4 for qubit in group} for group in groups] == [{False}, {False}, {True}, {True}]
 
 
 def test_a_gate_borrows_no_qubit_that_it_could_not_reach(tmp_path):
