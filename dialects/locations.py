@@ -16,6 +16,7 @@ from xdsl.dialects.builtin import (
     NameLoc,
     NoneAttr,
     StringAttr,
+    UnregisteredOp,
 )
 from xdsl.ir import Attribute, Operation
 
@@ -93,6 +94,8 @@ def place_of(op: Operation) -> Place | None:
 
 def error_at(op: Operation, message: str) -> Error:
     """An error at an op, which must still be in its module."""
+    if isinstance(op, UnregisteredOp):
+        message = message.replace(op.name, op.op_name.data)  # All of these have one name.
     return Error(message, place_of(op))
 
 

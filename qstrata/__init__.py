@@ -45,11 +45,14 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    # Importing one dialect must not load the whole compiler.
-    if name not in __all__:
-        raise AttributeError(f"module 'qstrata' has no attribute '{name}'")
-    return getattr(import_module(f"qstrata.{_HOMES.get(name, 'api')}"), name)
+# A type checker that saw this would accept any name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        # Importing one dialect must not load the whole compiler.
+        if name not in __all__:
+            raise AttributeError(f"module 'qstrata' has no attribute '{name}'")
+        return getattr(import_module(f"qstrata.{_HOMES.get(name, 'api')}"), name)
 
 
 def __dir__() -> list[str]:

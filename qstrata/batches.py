@@ -54,16 +54,16 @@ def compile_many(
     **options: Unpack[api.Options],
 ) -> list[Executable | Exception]:
     """For each program, in order, its executable or what stopped it. Files are read where the workers run."""
-    if isinstance(sources, str | os.PathLike):
+    if isinstance(sources, str | os.PathLike) or hasattr(sources, "num_qubits"):
         raise Error("compile_many takes a list of programs, and this is one")
     futures = [_submitted(executor, source, target, optimize, options, _this_process()) for source in sources]
     outcomes: list[Executable | Exception] = []
     for future in futures:
         try:
             outcome, caught = future.result()
+            for warning in caught:
+                warnings.warn(warning, stacklevel=2)
         except Exception as fault:
-            outcome, caught = fault, []
+            outcome = fault
         outcomes.append(outcome)
-        for warning in caught:
-            warnings.warn(warning, stacklevel=2)
     return outcomes

@@ -19,9 +19,9 @@ DIALECTS: dict[str, Callable[[], Dialect]] = {
 
 
 def new_context() -> Context:
-    """A context with our dialects and those of xDSL that they use."""
+    """A context with our dialects, those of xDSL that they use, and a host's commonest regions."""
     context = Context()
-    for name in ("builtin", "arith", "math", "func"):
+    for name in ("builtin", "arith", "math", "func", "scf"):
         context.register_dialect(name, partial(_load, "xdsl", name))
     for name, load in DIALECTS.items():
         context.register_dialect(name, load)

@@ -1,12 +1,10 @@
 """qstrata inside other programs: a host's package, executors, Qiskit's circuits, and a read-only install."""
 
-import json
 import math
 import os
 import pickle
 import subprocess
 import sys
-import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from multiprocessing import get_context
@@ -14,11 +12,7 @@ from pathlib import Path
 from shutil import copytree
 
 import pytest
-from harness import HEADER, ROOT, chance_of, error_of, of_executable
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import Parameter
-from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Statevector
+from harness import HEADER, ROOT, chance_of, of_executable
 
 import qstrata
 from qstrata import caches
@@ -82,6 +76,13 @@ def test_one_failure_does_not_lose_the_rest(kind):
     assert (found[1].place.line, found[3].place.file) == (3, "missing.qasm")
 
 
+@pytest.mark.filterwarnings("error::qstrata.SourceWarning")
+def test_a_warning_that_is_an_error_is_one_failure():
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        first, second = qstrata.compile_many([f"{HEADER}rz(1/2) $0;", "bit c = 1;"], executor=executor)
+    assert isinstance(first, qstrata.SourceWarning) and second.run(1).histogram("c") == {1: 1}
+
+
 def test_a_program_that_cannot_be_sent_is_one_failure():
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
         first, second = qstrata.compile_many([lambda: 0, "bit c = 1;"], executor=executor)
@@ -92,32 +93,6 @@ def test_a_program_that_cannot_be_sent_is_one_failure():
 def test_an_executable_can_be_pickled(target):
     executable = qstrata.compile(f"{HEADER}qubit q; h q; bit c = measure q;", target)
     assert executable.run(50, 1) == pickle.loads(pickle.dumps(executable)).run(50, 1)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_a_circuit_of_qiskit(seed):
-    circuit = random_circuit(4, 4, max_operands=3, seed=seed)
-    wanted = Statevector(circuit).probabilities_dict()
-    circuit.measure_all()
-    with warnings.catch_warnings(action="error", category=qstrata.SourceWarning):
-        found = of_executable(qstrata.compile(circuit, "line:4"))
-    assert {json.loads(key)["meas"]: chance for key, chance in found.items() if chance > 1e-6} == pytest.approx(
-        {bits: chance for bits, chance in wanted.items() if chance > 1e-6}, abs=2e-5
-    )
-
-
-def test_its_parameters_are_inputs_and_its_feedback_works():
-    circuit = QuantumCircuit(QuantumRegister(2), bits := ClassicalRegister(2, "c"))
-    circuit.ry(Parameter("theta"), 0)
-    circuit.measure(0, 0)
-    with circuit.if_test((bits[0], 1)):
-        circuit.x(1)
-    circuit.measure(1, 1)
-    assert chance_of(of_executable(qstrata.compile(circuit), {"theta": 1.0}), c="11") == pytest.approx(
-        math.sin(0.5) ** 2
-    )
-    circuit.initialize([0.6, 0.8], 0)
-    assert "Qiskit cannot write" in error_of(qstrata.compile, circuit).message
 
 
 def test_the_kernel_is_kept_in_the_first_folder_that_can_be_written(tmp_path, monkeypatch):

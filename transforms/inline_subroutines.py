@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import FunctionType, ModuleOp, StringAttr
-from xdsl.ir import Block, Operation
+from xdsl.dialects.builtin import ArrayAttr, DictionaryAttr, FunctionType, ModuleOp, StringAttr, SymbolRefAttr
+from xdsl.ir import Attribute, Block, Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir
@@ -20,10 +20,19 @@ from qstrata.transforms.support.folding import folding_patterns
 from qstrata.transforms.support.promotion import Promotion
 from qstrata.transforms.support.recursion import Recursion
 from qstrata.transforms.support.rewriting import Sweep, handing_down, replace
+from qstrata.transforms.support.wires import is_foreign
 
 
-def _calls_in(roots: list[Operation]) -> list[Operation]:
-    return [op for root in roots for op in root.walk() if op.name == "func.call"]
+def _symbols_in(attribute: Attribute) -> list[str]:
+    if isinstance(attribute, SymbolRefAttr):
+        return [attribute.root_reference.data]
+    parts = attribute.data.values() if isinstance(attribute, DictionaryAttr) else ()
+    return [name for part in (attribute if isinstance(attribute, ArrayAttr) else parts) for name in _symbols_in(part)]
+
+
+def _named_by_a_host(block: Block) -> set[str]:
+    theirs = filter(is_foreign, ops_under(block))
+    return {n for op in theirs for one in (*op.attributes.values(), *op.properties.values()) for n in _symbols_in(one)}
 
 
 class _Inliner:
@@ -35,17 +44,23 @@ class _Inliner:
         self.copied = 0
         self._flat: set[str] = set()
 
+    def calls_in(self, roots: list[Operation]) -> list[Operation]:
+        return [op for root in roots for op in root.walk() if self._has_body(op)]
+
+    def _has_body(self, op: Operation) -> bool:
+        return op.name == "func.call" and symbol_of(op) in self.functions
+
     def size_of(self, call: Operation) -> int:
         if (name := symbol_of(call)) in self.recursive:
             return 1
         if name not in self.sizes:
             ops = list(self.functions[name].walk())
-            self.sizes[name] = sum(self.size_of(op) if op.name == "func.call" else 1 for op in ops)
+            self.sizes[name] = sum(self.size_of(op) if self._has_body(op) else 1 for op in ops)
         return self.sizes[name]
 
     def inline_calls(self, roots: list[Operation]) -> None:
         """Inline every call but those to recursive functions. The size is checked before anything is copied."""
-        calls = _calls_in(roots)
+        calls = self.calls_in(roots)
         for call in calls:
             self.copied += self.size_of(call)
             if self.copied > self.limits.expansion:
@@ -72,7 +87,7 @@ class _Inliner:
             if name in self.recursive:
                 self.inline_calls([function])
             else:
-                self._inline(_calls_in([function]))
+                self._inline(self.calls_in([function]))
             signature = function.properties["function_type"]
             assert isinstance(signature, FunctionType)
             from xdsl.dialects import func
@@ -85,9 +100,10 @@ class _Inliner:
 class InlineSubroutines(ModulePass):
     """Replace each call to a subroutine with a copy of its body.
 
-    Expects each body to be one block. Leaves no `func.call`, and no private function. An early return becomes a
-    flag that guards the rest of the body. With recursion, it promotes variables and folds constants first; it then
-    copies until constants end the recursion, or else to the limit on depth, where it leaves a fault.
+    Expects each body to be one block. Leaves only the calls of functions that have no body, and only the private
+    functions that a host's op names. An early return becomes a flag that guards the rest of the body. With recursion,
+    it promotes variables and folds constants first; it then copies until constants end the recursion, or else to the
+    limit on depth, where it leaves a fault.
 
         %b = func.call @read(%q) : (!qasm.qubit) -> i1    ->    %b = qasm.measure %q
     """
@@ -95,23 +111,24 @@ class InlineSubroutines(ModulePass):
     name = "inline-subroutines"
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        if not (functions := functions_of(op)):
+        if not (functions := {name: f for name, f in functions_of(op).items() if f.regions[0].blocks}):
             return
-        block = op.body.block
-        private = [f for f in functions.values() if f.properties.get("sym_visibility") == StringAttr("private")]
+        block, hidden = op.body.block, StringAttr("private")
+        needed = _named_by_a_host(block)
+        private = [f for n, f in functions.items() if f.properties.get("sym_visibility") == hidden and n not in needed]
         inliner = _Inliner(functions, limits_of(op))
 
         def roots() -> list[Operation]:
             return [root for root in ops_in(block) if root not in private]
 
         inliner.inline_calls(roots())
-        if _calls_in(roots()):
+        if inliner.calls_in(roots()):
             calls = {symbol_of(call): call for call in ops_under(block) if call.name == "func.call"}
             bodies = {name: inliner.flat_body(call) for name, call in calls.items() if name in inliner.recursive}
             Promotion(block).run()
             Sweep(folding_patterns()).run(block)
             recursion = Recursion(bodies, inliner.limits)
-            for call in _calls_in(roots()):
+            for call in inliner.calls_in(roots()):
                 recursion.inline(call)
         for function in private:
             fast_ir.erase(function)

@@ -10,7 +10,7 @@ from xdsl.passes import ModulePass
 from qstrata.diagnostics import warn
 from qstrata.dialects import fast_ir, timing
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import inherit_annotations
+from qstrata.dialects.directives import annotate, annotations_of, inherit_annotations
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.locations import error_at, place_of
 from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by
@@ -47,6 +47,7 @@ def _join_on_shared_controllers(delays: list[timing.DelayOp], target: Target) ->
         if earlier is not None and set(qubits).isdisjoint(physical_qubits(earlier)):
             if _can_join(op, earlier):
                 earlier.operands = [*earlier.operands, *op.qubits]
+                annotate(earlier, annotations_of(op))
                 fast_ir.erase(op)
                 op = earlier
             else:

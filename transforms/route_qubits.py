@@ -6,14 +6,16 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
-from qstrata.dialects.locations import error_at, text_of
+from qstrata.diagnostics import warn
+from qstrata.dialects.call_graph import functions_of
+from qstrata.dialects.locations import error_at, place_of, text_of, unescape
 from qstrata.target.embedding import LAYOUT, PERMUTATION, from_attribute, target_of, to_attribute
 from qstrata.target.model import Target
 from qstrata.transforms.mapping.fitting import allowed_places, places_to_avoid
 from qstrata.transforms.mapping.options import check_options
 from qstrata.transforms.mapping.program_qubits import PhysicalQubits, ProgramQubits
 from qstrata.transforms.support.calibrations import Calibrations
-from qstrata.transforms.support.wires import EXITS
+from qstrata.transforms.support.wires import EXITS, qubit_operands, takes_a_handle
 
 _CARE_FOR_ERRORS = 0.25
 """They choose between ways of about one length."""
@@ -34,7 +36,18 @@ def _gates_if_routed(qubits: ProgramQubits, places: list[int], target: Target) -
             raise error_at(op, f"qubits ${a} and ${b} are not coupled on '{target.name}'")
         elif target.errors and target.coupling_error(a, b) >= 1:
             raise error_at(op, f"the coupling of ${a} and ${b} on '{target.name}' is dead")
+    if is_needed and (blind := next(filter(takes_a_handle, qubits.ops), None)):
+        raise error_at(blind, f"{blind.name} takes a value that may stand for a qubit, which could not follow a swap")
     return gates * is_needed
+
+
+def _check_functions(module: ModuleOp, qubits: ProgramQubits) -> None:
+    """Only what the module itself runs is routed."""
+    for name, function in functions_of(module).items():
+        if any(map(qubit_operands, function.walk())):
+            if not any(map(qubit_operands, qubits.ops)):
+                raise error_at(function, f"the circuit is in '{unescape(name)}'; call it from the top of the module")
+            warn(f"only the inlined calls of '{unescape(name)}' are routed, and not its body", place_of(function))
 
 
 @dataclass(frozen=True)
@@ -87,6 +100,7 @@ class RouteQubits(ModulePass):
         if unplaced := [qubit for qubit in qubits.virtual if qubit.home is None]:
             raise error_at(unplaced[0], "this qubit has no place; run place-qubits first")
         qubits.check_homes(target)
+        _check_functions(op, qubits)
         homes = [qubit.home.data for qubit in qubits.virtual if qubit.home is not None]
         places, physical = [*homes, *qubits.pinned.values()], PhysicalQubits(op.body.block, qubits)
         if gates := _gates_if_routed(qubits, places, target):

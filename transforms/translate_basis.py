@@ -12,8 +12,9 @@ from qstrata.dialects.limits import DEFAULT_TOLERANCE
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.expansion import Expander
+from qstrata.transforms.support.native_gates import NativeGates
 from qstrata.transforms.support.tolerance import slack_in, spend
-from qstrata.transforms.support.translation import NativeGates, Translator
+from qstrata.transforms.support.translation import Translator
 from qstrata.transforms.support.wires import numbers_of, program_blocks
 
 

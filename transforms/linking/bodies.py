@@ -28,8 +28,9 @@ from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.expansion import Expander
 from qstrata.transforms.support.folding import folding_patterns
 from qstrata.transforms.support.loops import rounds_of
+from qstrata.transforms.support.native_gates import NativeGates
 from qstrata.transforms.support.rewriting import Pattern, Sweep, splice
-from qstrata.transforms.support.translation import NativeGates, Translator
+from qstrata.transforms.support.translation import Translator
 from qstrata.transforms.support.unrolling import copy_known_rounds, copy_rounds
 from qstrata.transforms.support.wires import as_written, physical_qubits
 from qstrata.transforms.synthesis.one_qubit import ROUNDING

@@ -9,9 +9,9 @@ from typing import Any
 
 from qstrata.target.model import Target
 from qstrata.transforms.mapping.engines import Engine
-from qstrata.transforms.mapping.graphs import parts_of, reach
 from qstrata.transforms.mapping.kernel import FAR, UNIT, Device
 from qstrata.transforms.mapping.tasks import Pair
+from qstrata.transforms.support.graphs import parts_of, reach
 
 _LEAST_REGION = 300
 _DEAREST = 16 * UNIT

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from random import Random
 
-from qstrata.transforms.mapping.graphs import parts_of
 from qstrata.transforms.mapping.tasks import Pair
+from qstrata.transforms.support.graphs import parts_of
 
 Neighbours = Sequence[Sequence[int]]
 

@@ -10,10 +10,10 @@ from qstrata.dialects.locations import unescape
 from qstrata.dialects.openql_names import instruction_of
 from qstrata.target.embedding import target_of
 from qstrata.target.model import Target
-from qstrata.transforms.mapping.graphs import parts_of
 from qstrata.transforms.mapping.program_qubits import ProgramQubits
 from qstrata.transforms.support.angles import step_of
-from qstrata.transforms.support.translation import NativeGates
+from qstrata.transforms.support.graphs import parts_of
+from qstrata.transforms.support.native_gates import NativeGates
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from qstrata.transforms.mapping.chip import Chip
 from qstrata.transforms.mapping.embeddings import embeddings
-from qstrata.transforms.mapping.graphs import reach
 from qstrata.transforms.mapping.kernel import FAR, SWAP
 from qstrata.transforms.mapping.searches import TEMPERS, Searcher
 from qstrata.transforms.mapping.tasks import Pair, in_order
+from qstrata.transforms.support.graphs import reach
 
 _ROUNDS_TRIED = 4
 _MOST_PAIRS_WEIGHED = 200

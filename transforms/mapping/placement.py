@@ -8,10 +8,10 @@ from random import Random
 
 from qstrata.transforms.mapping.chip import Chip
 from qstrata.transforms.mapping.embeddings import chain_of, embeddings, long_path, partners_of
-from qstrata.transforms.mapping.graphs import parts_of, reach
 from qstrata.transforms.mapping.kernel import UNIT
 from qstrata.transforms.mapping.searches import TEMPERS, Found, Problem, Searcher
 from qstrata.transforms.mapping.tasks import Pair, Task
+from qstrata.transforms.support.graphs import parts_of, reach
 
 _EMBEDDING_STEPS = 100_000
 _EMBEDDINGS_COMPARED = 300

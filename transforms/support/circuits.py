@@ -12,9 +12,9 @@ from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import operands_of, ops_in
 from qstrata.dialects.gates import GATES, Step
 from qstrata.target.embedding import has_target, target_of
-from qstrata.transforms.mapping.graphs import parts_of
 from qstrata.transforms.support.angles import angles_of, emit_step
 from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.graphs import parts_of
 from qstrata.transforms.support.wires import Wire, program_ops, wire_of, wires_of
 from qstrata.transforms.synthesis.parities import FLIPS
 

@@ -25,12 +25,13 @@ class _CallCloner(Cloner):
         self.recursion, self.builder, self.depth = recursion, builder, depth
 
     def copy(self, op: Operation, builder: Builder) -> None:
-        if op.name == "func.call" and builder is self.builder:
+        is_recursive = op.name == "func.call" and symbol_of(op) in self.recursion.bodies
+        if is_recursive and builder is self.builder:
             arguments = [self.get(operand) for operand in operands_of(op)]
             self.bind(op.results, self.recursion.copy_call(op, arguments, builder, self.depth + 1))
             return
         super().copy(op, builder)
-        if op.name == "func.call" and (copy := builder.block.last_op) is not None:
+        if is_recursive and (copy := builder.block.last_op) is not None:
             self.recursion.waiting.append((copy, self.depth + 1))
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from xdsl.ir import Block, BuiltinAttribute, Operation, OpResult, SSAValue
+from xdsl.dialects.builtin import Float16Type, Float32Type, Float64Type, IndexType, IntegerType
+from xdsl.ir import Block, Operation, OpResult, SSAValue
 
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.classical.control import LoopExit
@@ -14,7 +15,8 @@ Wire = int | SSAValue
 
 EXITS = (LoopExit, classical.ReturnOp, classical.EndOp)
 DEFINITIONS = (qasm.DefineOp, pulse.CalibrationOp, pulse.SequenceOp)
-_KNOWN_DIALECTS = frozenset("qasm classical timing pulse controller arith math func builtin".split())
+_KNOWN_DIALECTS = frozenset("qasm classical timing pulse controller arith math func".split())
+_NUMBERS = (IntegerType, IndexType, Float16Type, Float32Type, Float64Type)
 _DECLARATIONS = (
     qasm.QubitOp,
     qasm.PhysicalOp,
@@ -49,7 +51,7 @@ def wire_of(qubit: SSAValue) -> Wire | None:
 
 def _is_carried(block: Block) -> bool:
     owner = block.parent_op()
-    return owner is None or not (isinstance(owner, DEFINITIONS) or owner.name == "func.func")
+    return owner is None or not is_definition(owner) or block.prev_block is not None
 
 
 def qubit_operands(op: Operation) -> list[SSAValue]:
@@ -67,19 +69,26 @@ def is_declaration(op: Operation) -> bool:
 
 def is_foreign(op: Operation) -> bool:
     """Whether it is of a host's dialect. Nothing is known of such an op but its operands and what it holds."""
-    return op.name.partition(".")[0] not in _KNOWN_DIALECTS
+    return op.name.partition(".")[0] not in _KNOWN_DIALECTS and op.name != "builtin.module"
 
 
-def _may_hold_a_qubit(value: SSAValue) -> bool:
-    """A host may wrap one in a value of its own."""
-    pending, seen = [value], {value}
+def takes_a_handle(op: Operation) -> bool:
+    """Whether it is a host's op with an operand that may stand for a qubit: a host may wrap one in any value."""
+    if not is_foreign(op):
+        return False
+    pending = [operand for operand in operands_of(op) if type(operand.type) is not qasm.QubitType]
+    seen = set(pending)
     for value in pending:
         owner = value.owner.parent_op() if isinstance(value.owner, Block) else value.owner
-        if type(value.type) is not qasm.QubitType and owner is not None and is_foreign(owner):
-            if qubit_operands(owner) or not isinstance(value.type, BuiltinAttribute):
+        if owner is None or type(value.type) is qasm.QubitType:
+            continue
+        if is_foreign(owner) or is_definition(owner) or owner.name == "func.call":
+            is_plain = isinstance(value.type, _NUMBERS) or value.type.name.partition(".")[0] in _KNOWN_DIALECTS
+            if qubit_operands(owner) or not is_plain:
                 return True
-            pending += (operand for operand in operands_of(owner) if operand not in seen)
-            seen.update(operands_of(owner))
+        sources = [*operands_of(owner), *(v for b in blocks_of(owner) if b.last_op for v in operands_of(b.last_op))]
+        pending += (source for source in sources if source not in seen)
+        seen.update(sources)
     return False
 
 
@@ -100,7 +109,7 @@ def wires_of(op: Operation) -> list[Wire] | None:
         return None
     if any(isinstance(operand.type, qasm.RegisterType) for operand in operands_of(op)):
         return None
-    if is_foreign(op) and any(map(_may_hold_a_qubit, operands_of(op))):
+    if takes_a_handle(op):
         return None
     found = dict.fromkeys(wire_of(qubit) for qubit in qubit_operands(op))
     for block in blocks_of(op):
