@@ -58,9 +58,13 @@ classical.call @tick() : () -> ()
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: 'outside' cannot be inlined, since its body is not one block
-func.func private @outside()
-func.call @outside() : () -> ()
+// CHECK: :[[# @LINE + 6]]:1: error: 'jumps' cannot be inlined, since its body is not one block
+func.func private @jumps() {
+  cf.br ^last
+^last:
+  func.return
+}
+func.call @jumps() : () -> ()
 
 // -----
 
