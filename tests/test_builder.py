@@ -238,9 +238,65 @@ def test_compile_writes_each_format(path, ending, tmp_path):
     assert (tmp_path / "program_scheduled.qasm").read_text() == program.emit("cqasm")
 
 
-def test_a_duration_that_is_not_used_is_warned_of():
-    with pytest.warns(SourceWarning, match="not 100 ns"):
-        kernel_of(("gate", "x", [0], 100))
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [(("x", [0], 100), "not 100 ns"), (("x", [0], 0, 0.5), "no angle"), (("measure", [0], 0, 0, [1, 2]), "one bit")],
+)
+def test_an_argument_that_is_not_used_is_warned_of(arguments, words):
+    with pytest.warns(SourceWarning, match=words):
+        kernel_of(("gate", *arguments))
+
+
+@pytest.mark.parametrize(
+    ("pause", "cycles"),
+    [
+        (("gate", "wait", [0], np.int64(100)), 5),
+        (("gate", "wait", [0], np.float32(100)), 5),
+        (("wait", [0, 0], 100), 5),
+        (("classical", "nop"), 1),
+    ],
+)
+def test_a_pause_is_kept_however_it_is_given(pause, cycles):
+    first, *_, last = schedule(program_of(kernel_of(("x", 0), pause, ("x", 0))))
+    assert last["start"] - first["start"] - first["duration"] == cycles
+
+
+def test_bits_and_numbers_may_come_from_numpy():
+    measure, load = ("gate", "measure", [1], 0, 0.0, np.array([0])), ql.Operation(np.int64(7))
+    program = program_of(kernel_of(("x", 1), measure, ("classical", ql.CReg(0), load)))
+    with pytest.warns(SourceWarning, match="the constant 'r0'"):
+        assert result(program) == {"b": "001", "r0": 7}
+
+
+def test_other_spellings_of_openql():
+    ql.set_option("optimize", "true")
+    assert "optimize: yes\n" in ql.dump_options()
+    text = program_of(kernel_of(("x", 0), ("gate", "display", []), ("gate", "display_binary", []))).emit("cqasm")
+    assert [word for word in text.split() if "display" in word] == ["display", "display_binary"]
+
+
+@pytest.mark.parametrize("name", ["cc_light", "cc_light.s5", "cc_light.s7"])
+def test_a_built_in_platform_takes_as_long_as_in_openql(name, tmp_path):
+    """Gates on one qubit follow each other, so the bundles and skips add up to their durations."""
+    script = f"""
+platform = ql.Platform("chip", "{name}")
+kernel, program = ql.Kernel("kernel", platform, 5), ql.Program("program", platform, 5)
+for gate in "prepz prepx x y z h s tdag xm45 measure".split():
+    kernel.gate(gate, [2])
+kernel.cz(0, 2)
+kernel.cnot(0, 2)
+program.add_kernel(kernel)
+program.compile()
+"""
+    exec(script, {"ql": ql})
+    compile_with_openql([script], tmp_path)
+
+    def cycles(text):
+        lines = [line.split() for line in text.partition(".kernel")[2].splitlines() if line.strip()]
+        return sum(int(words[1]) if words[0] == "skip" else 1 for words in lines)
+
+    theirs = (tmp_path / "test_output" / "program_scheduled.qasm").read_text()
+    assert cycles((tmp_path / "program_scheduled.qasm").read_text()) == cycles(theirs) > 20
 
 
 @pytest.mark.parametrize(
@@ -255,6 +311,8 @@ def test_a_duration_that_is_not_used_is_warned_of():
         ("k.rx(0, float('nan'))", "finite"),
         ("k.rx(0, 'a')", "is a number"),
         ("k.wait([0], -1)", "not negative"),
+        ("k.gate('wait', [0], '20')", "not negative"),
+        ("k.gate('measure', [0], 0, 0, 1)", "as a list"),
         ("k.clifford(24, 0)", "from 0 to 23"),
         ("k.condgate('x', [0], 'COND_AND', [0])", "takes 2 bits"),
         ("k.measure(0, 2**31)", "a bit"),

@@ -2,7 +2,7 @@
 
 from qstrata.openql.kernel import Kernel
 from qstrata.openql.operands import CReg, Operation, Unitary
-from qstrata.openql.options import get_option, initialize, print_options, set_option
+from qstrata.openql.options import dump_options, get_option, get_version, initialize, print_options, set_option
 from qstrata.openql.platform import Platform
 from qstrata.openql.program import Program
 
@@ -13,7 +13,9 @@ __all__ = [
     "Platform",
     "Program",
     "Unitary",
+    "dump_options",
     "get_option",
+    "get_version",
     "initialize",
     "print_options",
     "set_option",

@@ -30,6 +30,7 @@ _CONDITIONS = {
         for spelling in (f"COND_{negation}{name}", "!" * bool(negation) + sign)
     },
 }
+_DISPLAYS = {"display": DISPLAY, "display_binary": f"{DISPLAY}_binary"}
 _TURNS = {"x": "rx90", "y": "ry90", "X": "rx180", "Y": "ry180", "a": "mrx90", "b": "mry90"}
 _CLIFFORDS = ",yx,ab,X,ba,xb,Y,bx,xy,XY,ya,ay,yX,a,xba,b,x,xyx,bX,xY,xbx,y,aY,xya".split(",")
 """In OpenQL's order, a letter a pulse."""
@@ -44,6 +45,12 @@ class _Condition(NamedTuple):
         first, *others = [circuit.bit(bit) for bit in self.bits] or [TRUE]
         value = circuit.builder.compute(self.primitive, first, *others) if others else first
         return circuit.builder.negate_bit(value) if self.is_negated else value
+
+
+def _bits(given: Iterable[int]) -> tuple[int, ...]:
+    if not isinstance(given, Iterable):
+        raise misuse(f"bits are given as a list, and not as {given!r}")
+    return tuple(whole_number(bit, "a bit", MOST_BITS) for bit in given)
 
 
 def _on_one(name: str) -> Callable[["Kernel", int], None]:
@@ -94,23 +101,23 @@ class Kernel:
     rx, ry, rz = _rotation("rx"), _rotation("ry"), _rotation("rz")
     cnot, cz, cphase, swap = _on_two("cnot"), _on_two("cz"), _on_two("cphase"), _on_two("swap")
 
-    def _qubits(self, given: Iterable[int]) -> list[int]:
+    def _qubits(self, given: Iterable[int], may_repeat: bool = False) -> list[int]:
         if not isinstance(given, Iterable):
             raise misuse(f"qubits are given as a list, and not as {given!r}")
         qubits = [whole_number(qubit, "a qubit of this kernel", self.qubit_count or 1 << 32) for qubit in given]
-        if len(set(qubits)) < len(qubits):
+        if len(set(qubits)) < len(qubits) and not may_repeat:
             raise misuse("the same qubit is given twice")
         return qubits
 
     def _condition(self, condstring: str, condregs: Sequence[int]) -> _Condition:
         primitive, count, is_negated = _CONDITIONS.get(condstring, ("", -1, False))
-        if count != len(condregs):
+        if count != len(bits := _bits(condregs)):
             raise misuse(
                 f"the condition {condstring!r} takes {count} bits"
                 if primitive
                 else f"there is no condition {condstring!r}"
             )
-        return _Condition(primitive, tuple(whole_number(bit, "a bit", MOST_BITS) for bit in condregs), is_negated)
+        return _Condition(primitive, bits, is_negated)
 
     def _add(
         self,
@@ -158,14 +165,22 @@ class Kernel:
         elif not isinstance(name, str) or not isinstance(angle, numbers.Real):
             raise misuse("a gate has a name or a Unitary, and its angle is a number")
         elif (word := name.lower().strip()) in ("wait", "barrier"):
-            self.wait(listed, duration if word == "wait" and isinstance(duration, int | float) else 0)
+            if isinstance(duration, CReg):
+                raise misuse(f"'{word}' has no result for a CReg")
+            self.wait(listed, duration if word == "wait" and duration is not None else 0)
+        elif word in _DISPLAYS and not listed:
+            self._add((), lambda building: building.circuit.barrier((), _DISPLAYS[word]), False)
         elif self.platform is not None and (problem := unknown_gate(self.platform, word)):
             raise misuse(problem)
         else:
             if duration and not register:
                 warn(f"'{word}' takes as long as the platform says, and not {duration} ns", caller().place)
-            bit = whole_number(bregs[0], "a bit", MOST_BITS) if bregs else None
+            bit, *others = _bits(bregs) or [None]
+            if others:
+                warn(f"'{word}' writes one bit, so those after the first are not used", caller().place)
             is_unitary = (meaning := meaning_of(word)) is None or meaning.gate not in ("measure", "reset")
+            if angle and meaning is not None and not meaning.takes_angle:
+                warn(f"'{word}' takes no angle, so {angle} is not used", caller().place)
             self._add(
                 listed, lambda building: building.gate(word, listed, float(angle), bit, register), is_unitary, condition
             )
@@ -193,7 +208,7 @@ class Kernel:
 
     def wait(self, qubits: Iterable[int], duration: float) -> None:
         """In nanoseconds, rounded up to cycles; on all qubits if none is given."""
-        listed = self._qubits(qubits)
+        listed = self._qubits(qubits, may_repeat=True)
         if not (isinstance(duration, numbers.Real) and 0 <= duration < math.inf):
             raise misuse(f"a wait is a number of nanoseconds that is not negative, not {duration!r}")
         seconds = Fraction(repr(float(duration))) / 10**9
@@ -206,10 +221,12 @@ class Kernel:
         raise misuse("state_prep is not supported; apply a Unitary whose first column is the state")
 
     def display(self) -> None:
-        self._add((), lambda building: building.circuit.barrier((), DISPLAY), False)
+        self.gate("display")
 
     def classical(self, destination: CReg | str, operation: Operation | None = None) -> None:
+        """As in OpenQL, `nop` holds all qubits for a cycle."""
         if destination == "nop" and operation is None:
+            self._add((), lambda building: building.circuit.wait((), 1), False)
             return
         if not isinstance(destination, CReg) or not isinstance(operation, Operation):
             raise misuse("classical takes a CReg and an Operation, or 'nop'")

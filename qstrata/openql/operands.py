@@ -1,6 +1,7 @@
 """Classical registers, operations on them, and gates given by their matrices."""
 
 import math
+import numbers
 from functools import cached_property
 from typing import Any
 
@@ -29,6 +30,8 @@ class Operation:
     def __init__(
         self, first: CReg | int | str, second: CReg | str | None = None, third: CReg | int | None = None
     ) -> None:
+        first = int(first) if isinstance(first, numbers.Integral) else first
+        third = int(third) if isinstance(third, numbers.Integral) else third
         if first == "~" and third is None:
             first, second, third = second or "", "^", -1
         elif second is None and third is None:

@@ -24,6 +24,7 @@ _WITHOUT_EFFECT = frozenset(
 )
 """They tune or log passes that qstrata does not have."""
 _DEFAULTS = {name: choices[0] for name, choices in _CHOICES.items()} | {"output_dir": "test_output"}
+_SYNONYMS = dict.fromkeys(("true", "y", "1"), "yes") | dict.fromkeys(("false", "n", "0"), "no")
 _values = dict(_DEFAULTS)
 
 
@@ -40,17 +41,29 @@ def _require_known(option: str) -> None:
 
 def set_option(option: str, value: str) -> None:
     _require_known(option)
-    spelt = [choice for choice in _CHOICES.get(option, ()) if choice.lower() == str(value).lower()]
+    word = _SYNONYMS.get(str(value).lower(), str(value).lower())
+    spelt = [choice for choice in _CHOICES.get(option, ()) if choice.lower() == word]
     if option in _CHOICES and not spelt:
         raise misuse(f"the option {option} is {' or '.join(_CHOICES[option])}, not {value!r}")
     _values[option] = spelt[0] if spelt else str(value)
 
 
-def print_options() -> None:
+def dump_options() -> str:
     """Those with an effect, and any other that has been set."""
-    print(*(f"{option}: {value}" for option, value in _values.items()), sep="\n")
+    return "".join(f"{option}: {value}\n" for option, value in _values.items())
+
+
+def print_options() -> None:
+    print(dump_options(), end="")
 
 
 def get_option(option: str) -> str:
     _require_known(option)
-    return _values.get(option, "")
+    return _values.get(option, "LOG_NOTHING" if option == "log_level" else "")
+
+
+def get_version() -> str:
+    """That of qstrata."""
+    from importlib.metadata import version
+
+    return version("qstrata")

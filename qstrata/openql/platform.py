@@ -13,7 +13,7 @@ from qstrata.target.platforms.platform_file import read_platform
 
 
 class Platform:
-    """From a platform file, or by one of the names `none`, `cc_light`, `cc_light.s7` and `cc_light.s17`."""
+    """From a platform file, or by one of the names `none`, `cc_light`, and `cc_light.s5`, `.s7` and `.s17`."""
 
     def __init__(
         self, name: str = "none", platform_config: str | os.PathLike[str] | None = None, compiler_config: str = ""
@@ -34,9 +34,13 @@ class Platform:
         return cls(name, json.dumps(platform_config_json), compiler_config)
 
     @staticmethod
-    def get_platform_json(platform_config: str = "none") -> dict[str, Any]:
+    def get_platform_json_string(platform_config: str = "none") -> str:
         platform = Platform("platform", platform_config)._target.platform
-        data: dict[str, Any] = json.loads(platform.text if platform else "{}")
+        return platform.text if platform else "{}"
+
+    @staticmethod
+    def get_platform_json(platform_config: str = "none") -> dict[str, Any]:
+        data: dict[str, Any] = json.loads(Platform.get_platform_json_string(platform_config))
         return data
 
     def _with_default_gates(self) -> "Platform | None":

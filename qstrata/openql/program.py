@@ -154,12 +154,12 @@ class Program:
             return recipe.apply(clone(module))
         except Error as error:
             if get_option("use_default_gates") == "no" or (wider := self.platform._with_default_gates()) is None:
-                raise
+                raise _with_advice(error) from None
             pipeline = replace(recipe.pipeline, target=json.dumps(file_data(wider._target)))
             try:
                 lowered = recipe._replace(pipeline=pipeline).apply(clone(module))
             except Error:
-                raise error from None
+                raise _with_advice(error) from None
             warn(f"{error.message}; OpenQL's default gates are added to the platform", error.place)
             return lowered
 
@@ -205,6 +205,13 @@ class Program:
             path = Path(get_option("output_dir"), self.name + ending)
             path.unlink(missing_ok=True) if text is None else write_text(path, text)
         return executable
+
+
+def _with_advice(error: Error) -> Error:
+    """OpenQL lets an uncoupled pair through, so the author of a script may not expect this."""
+    if "are not coupled" not in error.message:
+        return error
+    return Error(f"{error.message}; set_option('mapper', 'base') has them routed", error.place)
 
 
 def _checked(operation: Operation) -> Operation:
