@@ -74,7 +74,9 @@ class NamedGates:
             named(builder.plain_gate(qasm.GateCall(gate), qubits), "")
         return op.results[0] if op.results else None
 
-    def store(self, builder: Builder, bit: Value, bits: SSAValue, index: int) -> None:
+    def store(self, builder: Builder, bit: Value, bits: SSAValue, index: int) -> bool:
+        """Tell whether the register has that bit."""
         assert isinstance(bits.type, classical.RefType)
-        if index < width_of(bits.type.element):
+        if fits := index < width_of(bits.type.element):
             builder.store(builder.compute("set_bit", builder.load(bits), bit, index_constant(index)), bits)
+        return fits

@@ -22,6 +22,7 @@ PLATFORM = ROOT / "examples" / "openql" / "superconducting.json"
 CORPUS = sorted((ROOT.parent / "shared" / "corpus" / "openql" / "cqasm").glob("*.cq"))
 SHOTS = 1000
 MAY_LOSE_A_BIT = pytest.mark.filterwarnings("ignore:.*keeps only each qubit's last measurement")
+MAY_LOSE_A_CONSTANT = pytest.mark.filterwarnings("ignore:.*so the constant")
 
 
 def chances(found, name):
@@ -229,6 +230,7 @@ def test_conditions_and_loops(body, bits):
         "h q[0]; c[0] = measure q[0]; for int i in [0:2] { c[0] = !c[0]; h q[1]; } if (c[0]) x q[2]; c[0] = 0;",
     ],
 )
+@MAY_LOSE_A_CONSTANT
 def test_a_loop_that_computes_a_value_is_unrolled(body):
     source = QASM + body + "c[1] = measure q[1]; c[2] = measure q[2];"
     text = qstrata.emit(source, "cqasm")
@@ -312,8 +314,28 @@ def test_a_wait_on_a_condition_is_made_once_and_warned_of():
         assert statements(qstrata.emit(source, "cqasm")).count("wait q[2], 100") == 1
 
 
+@MAY_LOSE_A_CONSTANT
 def test_a_repeated_loop_can_set_the_rounds_of_the_next():
     source = (
         QASM + "int n = 1; for int i in [1:2000] { x q[0]; n = 3; } for int j in [1:n] ry(0.3) q[1]; c = measure q;"
     )
     assert_reads_back(qstrata.emit(source, "cqasm", optimize=0), source)
+
+
+@pytest.mark.parametrize("kind", ["cqasm", "cqasm3"])
+@pytest.mark.parametrize("declaration", ["bit r = 1;", 'bit[2] r = "10";', "float r = 0.5;"])
+def test_a_constant_result_is_not_left_out_silently(kind, declaration):
+    with pytest.warns(SourceWarning, match="the constant 'r' is not among"):
+        qstrata.emit(f"{QASM}{declaration} c = measure q;", kind)
+
+
+def test_a_name_for_several_qubits_or_bits_takes_indices():
+    source = START + "map q[1:2], data\nmap b[1:2], read\nx data[1]\nmeasure data[1]\nc-x read[1], q[0]\nmeasure q[0]\n"
+    assert_same(of_source(source), {'{"b": "101"}': 1})
+    assert "at most 1" in error_of(qstrata.emit, source + "x data[2]\n", "cqasm").message
+
+
+def test_the_counter_of_a_for_loop_does_not_stay_in_memory():
+    source = "version 1.2\nqubits 1\nvar i: int\nfor (i = 0; i < 3; i = i + 1) { x q[0] }\n"
+    assert "classical.variable" not in qstrata.emit(source, "ir", "cc_light", level="schedule")
+    assert "a loop whose rounds are not known" in error_of(qstrata.emit, source, "cqasm").message

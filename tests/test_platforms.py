@@ -306,3 +306,18 @@ def test_a_rule_for_a_measurement_that_does_not_measure_is_not_used(parts):
     with pytest.warns(qstrata.SourceWarning, match="does not make 'measure_z'"):
         qasm = program_of(text, "x 0; measure_z 0").emit("qasm3")
     assert_same(of_source(qasm), {'{"b": "001"}': 1})
+
+
+def test_a_rule_that_measures_past_the_bits_of_a_program_is_warned_of():
+    chip = ql.Platform.from_json_string("chip", platform(gate_decomposition={"both q0": ["measure q0", "measure q2"]}))
+    program, kernel = ql.Program("program", chip, 1), ql.Kernel("kernel", chip, 1)
+    kernel.gate("both", [0])
+    program.add_kernel(kernel)
+    with pytest.warns(qstrata.SourceWarning, match=r"has no b\[2\]"):
+        program.emit("schedule")
+
+
+def test_a_rule_that_measures_leaves_the_variables_of_openqasm_alone(tmp_path):
+    source = 'OPENQASM 2.0; include "qelib1.inc"; opaque peek a; qreg q[1]; creg b[1]; x q[0]; peek q[0];'
+    target = saved(tmp_path, platform(gate_decomposition={"peek %0": ["measure %0"]}))
+    assert_same(of_source(qstrata.emit(source, "qasm3", target)), {'{"b": "0"}': 1})

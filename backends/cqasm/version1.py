@@ -169,11 +169,9 @@ class _Writer:
             bits = self.flat.bits_of_output(name)
             places = {at: holders[bit] for at, bit in enumerate(bits) if readings_of(bit) and bit in holders}
             places |= {at: at for at, bit in enumerate(bits) if bit == 1 == self.held.get(at) and name == BITS}
-            if readings_of(value) and any(bit != 0 for at, bit in enumerate(bits) if at not in places):
-                warn(
-                    f"cQASM 1.0 keeps only each qubit's last measurement, so '{name}' is not all among its results",
-                    place_of(op),
-                )
+            if any(bit != 0 for at, bit in enumerate(bits) if at not in places):
+                lost = f"'{name}' is not all" if readings_of(value) else f"the constant '{name}' is not"
+                warn(f"cQASM 1.0 keeps only each qubit's last measurement, so {lost} among its results", place_of(op))
             if places and (name != BITS or any(at != qubit for at, qubit in places.items())):
                 lines.append(printable("# " + ", ".join(f"{name}[{at}] is b[{qubit}]" for at, qubit in places.items())))
         return lines

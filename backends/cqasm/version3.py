@@ -23,8 +23,9 @@ def _registers(flat: Flattening) -> tuple[list[str], dict[Reading | None, list[s
     declarations, places, taken = list[str](), dict[Reading | None, list[str]](), {*_RESERVED, _SPARE}
     for label, (op, value) in flat.outputs.items():
         bits = flat.bits_of_output(label)
-        if readings_of(value) and any(not isinstance(bit, Reading) and bit != 0 for bit in bits):
-            warn(f"cQASM 3 has no arithmetic, so '{label}' is not all among its results", place_of(op))
+        if any(not isinstance(bit, Reading) and bit != 0 for bit in bits):
+            lost = f"'{label}' is not all" if readings_of(value) else f"the constant '{label}' is not"
+            warn(f"cQASM 3 has no arithmetic, so {lost} among its results", place_of(op))
         name = identifier(label)
         while name in taken:
             name += "_"

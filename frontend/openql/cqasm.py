@@ -344,8 +344,10 @@ class _Reader(Expressions):
             self._set()
         self.expect(";")
         flag, start = self._new_flag(), self.at
-        with circuit.inside():
+        with circuit.inside() as skipped:
             self.truth(self.expression(takes_bar=True), start)
+        # It is read again after the step. What is left of this reading would keep its variables in memory.
+        skipped.block.drop_all_references()
         self.expect(";")
         with circuit.inside() as test:
             with circuit.inside() as step:

@@ -190,14 +190,22 @@ class Expressions:
         self.deeper(-1)
         return operand
 
-    def _indices(self) -> list[int]:
+    def _members(self, named: Operand) -> Operand:
+        """A name for several qubits or bits takes indices as `q` and `b` do."""
+        if self.token != "[" or not isinstance(named, Qubits | Bits):
+            return named
+        chosen = self._indices(len(named[0]))
+        numbers = [named.numbers[at] for at in chosen if named.numbers]
+        return Bits(numbers) if isinstance(named, Bits) else Qubits([named.members[at] for at in chosen], numbers)
+
+    def _indices(self, count: int) -> list[int]:
         numbers: list[int] = []
         self.expect("[")
         while not numbers or self.take(","):
             start, first = self.at, self.integer()
             last = self.integer() if self.take(":") else first
-            if not 0 <= first <= last < max(len(self.circuit.qubits), self.circuit.bit_count):
-                raise self.error(f"the indices must go upward, from 0 to at most {len(self.circuit.qubits) - 1}", start)
+            if not 0 <= first <= last < count:
+                raise self.error(f"the indices must go upward, from 0 to at most {count - 1}", start)
             numbers += range(first, last + 1)
         self.expect("]")
         return numbers
@@ -234,10 +242,11 @@ class Expressions:
         if self.token == "(":
             return self._call(token, at)
         if token in self.names:
-            return self.names[token]
+            return self._members(self.names[token])
         if token not in ("q", "b"):
             raise self.error(f"unknown name '{token}'", at)
-        numbers = self._indices() if self.token == "[" else list(range(len(self.circuit.qubits)))
+        count = self.circuit.bit_count if token == "b" else len(self.circuit.qubits)
+        numbers = self._indices(count) if self.token == "[" else list(range(len(self.circuit.qubits)))
         if token == "b" and not numbers:
             raise self.error("this program has no qubits, so 'b' has no bits", at)
         return Bits(numbers) if token == "b" else Qubits(list(map(self.circuit.qubit, numbers)), numbers)

@@ -62,7 +62,8 @@ class Rules:
         self.names, self.gates = {rule.name for rule in platform.rules}, NamedGates(module.body.block)
         self.virtual: list[SSAValue] = [op.result for op in top if type(op) is qasm.QubitOp]
         variables = (op.result for op in top if type(op) is classical.VariableOp and text_of(op.label) == BITS)
-        self.bits = next(variables, None)
+        self.bits = next(variables, None) if INSTRUCTION in module.attributes else None
+        """Those of a script or of cQASM. In OpenQASM, a variable of that name is the program's own."""
         self._verdicts: dict[object, bool] = {}
         self._warned: set[str] = set()
 
@@ -138,7 +139,9 @@ class Rules:
             if bit is not None and op.results and part.qubits == call.qubits:
                 result = [bit]
             elif bit is not None and self.bits is not None and (number := self._number(part.qubits[0])) is not None:
-                self.gates.store(builder, bit, self.bits, number)
+                if not self.gates.store(builder, bit, self.bits, number):
+                    lost = f"measures q{number}, and this program has no {BITS}[{number}] to keep the result"
+                    warn(f"the platform's rule for '{name}' {lost}", place_of(op))
         for other in beside:
             fast_ir.erase(other)
         replace(op, result)
