@@ -52,6 +52,31 @@ def test_a_second_round_of_reset_only_after_a_one(bits):
     Comparison(source, bits={0: bits}, shots=3).check()
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "bit a = measure $0; h $0; bit b = measure $0; barrier $0, $1; delay[1us] $1; if (a) x $1;",
+        "for int i in [0:5] { bit a = measure $0; reset $0; barrier $0, $1; if (a) x $1; }",
+        "bit a = measure $0; bit b = measure $1; reset $0; reset $1; if (a ^ b) x $2;",
+    ],
+)
+def test_a_bit_steers_after_its_qubit_is_measured_again(body):
+    compared = Comparison(HEADER + body, bits={0: [0, 1, 1, 0, 0, 0, 1, 1], 1: [0, 1]}, shots=3).check()
+    assert any("set_latch_en 0" in compared.program(name) for name in compared.settings["sequencers"])
+
+
+@pytest.mark.parametrize(
+    "otherwise, after, bins",
+    [("x $1;", "", 1), ("x $1;", "if (c) x $2;", 1), ("", "", 2)],
+    ids=["one", "steers", "two"],
+)
+def test_a_measurement_on_both_sides_of_a_branch(otherwise, after, bins):
+    sides = f"if (a) {{ sx $1; c = measure $1; }} else {{ {otherwise} c = measure $1; }}"
+    source = f"{HEADER}bit a = measure $0; bit c; {sides} {after}"
+    compared = Comparison(source, bits={0: [0, 1], 1: [1, 1, 0, 0]}, shots=4).check()
+    assert compared.settings["sequencers"]["acquire1"]["bins_a_shot"] == bins
+
+
 def test_the_corrections_of_teleportation():
     Comparison(TELEPORTATION, bits={0: [0, 1], 1: [0, 0, 1, 1], 2: [1, 0, 0]}, shots=4).check()
 

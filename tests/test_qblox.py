@@ -37,7 +37,12 @@ def wired(folder, size=3, change=lambda section: None, **keys):
         (BITS, "if (a) cal { shift_frequency(drive0, 1e6); }", "frequency cannot depend"),
         (BITS, "if ((a && b) || c) x $0;", "can test a bit"),
         (BITS + "if (a && b) x $0;", "if (a && !b) sx $0;", "one pattern"),
-        ("bit a = measure $0; h $0; bit b = measure $0; barrier $0, $1; delay[1us] $1;", "if (a) x $1;", "last result"),
+        ("bit a = measure $0; reset $0;", "if (a) x $0;", "last result"),
+        (
+            "bit a = measure $0; reset $0; barrier $0, $2; reset $2; barrier $1, $2; reset $1;",
+            "if (a) x $1;",
+            "last result",
+        ),
         ("cal { shift_frequency(drive0, 401e6); }", "x $0;", "501 MHz from its oscillator"),
         ("", "cal { play(drive0, gaussian(0.1, 17us, 4us)); }", "16384 samples"),
         ("", "for int i in [0:8999] { rx(sqrt(i)) $0; }", "can hold 16384"),

@@ -20,6 +20,7 @@ from qstrata.transforms.q1asm.frames import TURN, Capture, Event, FrameLog, Roun
 from qstrata.transforms.q1asm.unknowns import ALWAYS, NEVER, Table, Tables, combined, exclude
 
 PLAY, UPDATE, ACQUIRE, RESET = "play", "upd_param", "acquire", "latch_rst"
+COUNT = "set_latch_en"
 _LEAST_FLAT = 64
 """So long a run of equal samples is played as an offset, which takes no memory."""
 _EDGE = 8
@@ -76,6 +77,8 @@ class Action:
     shift: int = 0
     """Such a shift, in words."""
     capture: Capture | None = None
+    counts: bool = False
+    """For a `COUNT`: whether triggers are counted from here on."""
 
     @property
     def can_move(self) -> bool:

@@ -11,7 +11,7 @@ from qstrata.dialects.locations import error_at
 from qstrata.target.qblox import limits
 from qstrata.target.qblox.limits import LONGEST_WAIT, SHORTEST
 from qstrata.transforms.q1asm import steps as names
-from qstrata.transforms.q1asm.actions import ACQUIRE, RESET
+from qstrata.transforms.q1asm.actions import ACQUIRE, COUNT, RESET
 from qstrata.transforms.q1asm.steps import Loop, Number, Operand, Step, Sweep, bounds_of, exact, steps_in, sweeps_in
 
 SHOTS, _BIN, _TEMPORARIES = "R0", "R1", ("R2", "R3")
@@ -136,7 +136,7 @@ class Assembly:
         if step.mask:
             self.say("set_cond", 1, *step.mask, own)
         for setter, parts in _SETTERS.items():
-            if parts[0] in step.operands and step.mnemonic != RESET:
+            if parts[0] in step.operands and step.mnemonic not in (RESET, COUNT):
                 self._set(step, setter)
         is_acquisition = step.mnemonic.startswith(ACQUIRE)
         self.say(step.mnemonic, *(0, _BIN) * is_acquisition, *self._weights(step) or step.fixed, own)
@@ -199,7 +199,7 @@ class Assembly:
             self.say("set_freq", *self._state.setdefault("set_freq", (steps,)))
         self.say("upd_param", SHORTEST)
         if listens:
-            self.say("set_latch_en", 1, SHORTEST)
+            self.say(COUNT, 1, SHORTEST)
             self.say(RESET, SHORTEST)
         self._wait(lead - SHORTEST * (1 + 2 * listens))
         self.write(items)

@@ -11,7 +11,7 @@ from qstrata.dialects.faults import Fault
 from qstrata.dialects.instructions import WORD_BITS
 from qstrata.target.frames import Frame
 from qstrata.target.qblox.limits import STEPS_A_HERTZ
-from qstrata.transforms.q1asm.unknowns import Unknown
+from qstrata.transforms.q1asm.unknowns import Unknown, compute
 
 WORD = STEPS_A_HERTZ * 10**9
 TURN = WORD << WORD_BITS
@@ -62,10 +62,25 @@ class FrameLog:
         """The phase that the carrier would have had at tick 0."""
         self.events: list[Event] = []
         self.delay, self._is_phase_known = 0, True
+        self._conditional: dict[tuple[Any, ...], tuple[int, Capture]] = {}
+        """The captures under a condition, by what they do and when, with the numbers of their events."""
 
     def add(self, moment: Moment, what: Any) -> None:
         phase = (self.origin + advance(self.steps, moment.tick)) % TURN
         self.events.append(Event(moment, moment.tick + self.delay, self.steps, phase, what))
+
+    def capture(self, moment: Moment, capture: Capture, mnemonic: str) -> Capture:
+        """Two that the sides of a branch make at one time are one acquisition, and this gives the first."""
+        key = mnemonic, moment.tick, self.delay, capture.length, self.steps, self.origin
+        if key not in self._conditional:
+            self.add(moment, capture)
+            if type(moment.guard) is Unknown:
+                self._conditional[key] = len(self.events) - 1, capture
+            return capture
+        at, first = self._conditional[key]
+        first.guard = compute("or.1", first.guard, moment.guard)
+        self.events[at] = self.events[at]._replace(moment=self.events[at].moment._replace(guard=first.guard))
+        return first
 
     def phase_at(self, tick: int) -> int:
         if not self._is_phase_known:

@@ -10,11 +10,11 @@ from qstrata.dialects.locations import error_at
 from qstrata.target.qblox import limits
 from qstrata.target.qblox.wiring import LEAD, Connection
 from qstrata.transforms.q1asm import steps as names
-from qstrata.transforms.q1asm.actions import ACQUIRE, Action, Wave
+from qstrata.transforms.q1asm.actions import ACQUIRE, COUNT, Action, Wave
 from qstrata.transforms.q1asm.frames import WORD, Rounds, advance
 from qstrata.transforms.q1asm.steps import Number, Operand, Step
 from qstrata.transforms.q1asm.triggers import Masks
-from qstrata.transforms.q1asm.unknowns import ALWAYS
+from qstrata.transforms.q1asm.unknowns import ALWAYS, exclude
 
 _HALF_A_STEP = 1 << 15
 _PHASE_SLACK = 1 << 16
@@ -49,18 +49,20 @@ class Readout:
         self.threshold: float | None = None
         self.scales: list[float] = []
         """For each bin of a shot, what its IQ value is multiplied by."""
-        self._last: Action | None = None
+        self._open: list[Action] = []
+        """The acquisitions that the next must keep clear of, unless only one of the two can happen."""
 
     def _require(self, holds: bool, action: Action, message: str) -> None:
         if not holds:
             raise error_at(action.op, message)
 
     def instruction(self, action: Action, is_compared: bool) -> tuple[str, tuple[int, ...]]:
-        capture, last, self._last = action.capture, self._last, action
+        capture = action.capture
         assert capture is not None
-        free = -LEAD if last is None else max(last.end, last.time + limits.ACQUISITION_SPACING)
+        near = [last for last in self._open if action.time < max(last.end, last.time + limits.ACQUISITION_SPACING)]
+        is_free, self._open = all(exclude(last.condition, action.condition) for last in near), [*near, action]
         spacing = f"{limits.ACQUISITION_SPACING} ns apart, and must not overlap"
-        self._require(action.time >= free, action, f"the acquisitions of a sequencer start at least {spacing}")
+        self._require(is_free, action, f"the acquisitions of a sequencer start at least {spacing}")
         self._require(capture.length >= limits.SHORTEST, action, f"an acquisition lasts at least {limits.SHORTEST} ns")
         wave, scale = (None, 1.0) if capture.kernel is None else self.kernel_named(capture.kernel)
         self._require(
@@ -132,7 +134,7 @@ class Parameters:
     def steps(self, actions: Sequence[Action], end: int, compared: set[int]) -> Iterator[tuple[Rounds, Step]]:
         slack = _PHASE_SLACK / max(1, len(actions))
         for action, (start, until) in zip(actions, pairwise([*(a.time for a in actions), end]), strict=True):
-            mnemonic, fixed = action.kind, tuple[int, ...]()
+            mnemonic, fixed = action.kind, (int(action.counts),) * (action.kind == COUNT)
             operands = self._carrier(action, slack) | {names.DURATION: Number(until - start)}
             if action.level is not None:
                 operands |= {names.LEVEL: _amplitude(action.level.real), names.LEVEL_Q: _amplitude(action.level.imag)}

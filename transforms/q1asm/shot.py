@@ -129,8 +129,8 @@ class Shot:
             # A number in a register is fixed point, and one in the instruction is real.
             log.add(moment, (given[0], tuple(walker.read(p) if type(p) is str else float(p) for p in given[1:])))
         elif mnemonic in ("capture", "record"):
-            self.captures.append(capture := Capture(len(self.captures), given[0], moment.guard))
-            log.add(moment, capture)
+            capture = log.capture(moment, Capture(len(self.captures), given[0], moment.guard), mnemonic)
+            self.captures += [capture] * (capture.number == len(self.captures))
             ready = moment.tick + given[0] + self.frames.target.readout_latency
             cells[arguments[0]] = Unknown(BIT if mnemonic == "capture" else IQ, (capture.number,), ready)
         elif mnemonic == "set_delay":

@@ -1,7 +1,7 @@
 """Feedback over the trigger network: its addresses, its timing, and conditions as masks.
 
 A sequencer that sends triggers does so for every 1 that it reads. Each that listens counts them by address, and can
-only clear all its counts at once.
+only clear all its counts at once, or stop all of them.
 """
 
 from bisect import bisect_left, insort
@@ -9,10 +9,11 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from operator import attrgetter
 
+from qstrata.diagnostics import Error
 from qstrata.dialects.locations import error_at, line_of
 from qstrata.target.qblox import limits
 from qstrata.target.qblox.limits import EARLIEST_TRIGGER, LATEST_TRIGGER, SHORTEST
-from qstrata.transforms.q1asm.actions import RESET, Action
+from qstrata.transforms.q1asm.actions import COUNT, RESET, Action
 from qstrata.transforms.q1asm.unknowns import ALWAYS, Table, exclude
 
 OR, NOR, AND, NAND, XOR, XNOR = range(6)
@@ -43,18 +44,23 @@ class Network:
     def address_of(self, capture: int) -> int:
         return self.addresses[self.acquisitions[capture][0]]
 
+    def _overwriting(self, capture: int, user: Action) -> Action | None:
+        """The next acquisition of the same qubit, if its trigger can come before a use of this one."""
+        again = self.acquisitions[capture][3]
+        return again if again is not None and again.end + EARLIEST_TRIGGER <= user.time else None
+
     def _last_uses(self, actions: Sequence[Action]) -> dict[int, Action]:
         uses: dict[int, Action] = {}
         for action in actions:
             for capture in action.condition.captures:
-                _, _, source, following = self.acquisitions[capture]
+                source = self.acquisitions[capture][2]
                 if (waited := action.time - source.end) < LATEST_TRIGGER:
                     message = f"a trigger takes {LATEST_TRIGGER} ns, and this needs one after {waited} ns"
                     raise error_at(action.op, f'{message}; raise "readout" in the target\'s "latencies"')
-                if following is not None and following.end + EARLIEST_TRIGGER <= action.time:
-                    message = f"a trigger holds only its qubit's last result, and line {line_of(following.op)}"
-                    raise error_at(action.op, f"{message} measures that qubit again before this uses the earlier one")
                 uses[capture] = action
+        for capture, user in uses.items():
+            if (again := self._overwriting(capture, user)) and again.capture and again.capture.number in uses:
+                raise _overwritten(again, user)
         return uses
 
     def with_resets(self, actions: list[Action], start: int) -> list[Action]:
@@ -63,23 +69,60 @@ class Network:
         uses = self._last_uses(actions)
         for capture in sorted(uses, key=lambda capture: self.acquisitions[capture][2].end):
             _, before, source, _ = self.acquisitions[capture]
-            time = latest = source.end + EARLIEST_TRIGGER - SHORTEST
             held = [(since, until) for since, until in held if until > last_reset]
-            while (earlier := _free_before(actions, time, held)) != time:
-                time = earlier
-            if time > last_reset:
-                following = actions[bisect_left(actions, time, key=_TIME)]
-                insort(actions, Action(RESET, time, uses[capture].op, following.rounds), key=_TIME)
+            if (time := _before_trigger(actions, source, held)) > last_reset:
+                _insert(actions, RESET, time, uses[capture])
                 last_reset = time
             if before is not None and last_reset < before.end + LATEST_TRIGGER:
                 message = "a sequencer clears all its triggers at once, and still needs one when it must clear this"
                 raise error_at(uses[capture].op, f"{message}; use each measured bit before the next round of measuring")
-            held.append((latest, uses[capture].time))
+            held.append((source.end + EARLIEST_TRIGGER - SHORTEST, uses[capture].time))
+        self._add_stops(actions, uses)
         return actions
+
+    def _add_stops(self, actions: list[Action], uses: Mapping[int, Action]) -> None:
+        """Where a qubit is measured again before its bit is used, counting stops until the next bit that is needed."""
+        captures = sorted(uses, key=lambda capture: self.acquisitions[capture][2].end)
+        sources = [self.acquisitions[capture][2] for capture in captures]
+        threats: list[tuple[Action, Action]] = []
+        for capture, source, needed in zip(captures, sources, [*sources[1:], None], strict=False):
+            if again := self._overwriting(capture, uses[capture]):
+                threats.append((again, uses[capture]))
+            if not threats:
+                continue
+            again, user = min(threats, key=lambda threat: threat[0].end)
+            stop = _before_trigger(actions, again)
+            if needed is not None and needed.end + LATEST_TRIGGER <= stop:
+                continue
+            last_use, threats = max(user.time for _, user in threats), []
+            _insert(actions, COUNT, stop, user)
+            start = None if needed is None else _before_trigger(actions, needed)
+            if stop < source.end + LATEST_TRIGGER or (start is not None and start <= last_use):
+                raise _overwritten(again, user)
+            if start is not None:
+                _insert(actions, COUNT, start, user, counts=True)
+
+
+def _overwritten(again: Action, user: Action) -> Error:
+    message = f"a trigger holds only its qubit's last result, and line {line_of(again.op)}"
+    return error_at(user.op, f"{message} measures that qubit again before this uses the earlier one")
+
+
+def _insert(actions: list[Action], kind: str, time: int, user: Action, counts: bool = False) -> None:
+    following = actions[bisect_left(actions, time, key=_TIME)]
+    insort(actions, Action(kind, time, user.op, following.rounds, counts=counts), key=_TIME)
+
+
+def _before_trigger(actions: Sequence[Action], source: Action, held: Sequence[tuple[int, int]] = ()) -> int:
+    """The last free time before the trigger of an acquisition can come."""
+    time = source.end + EARLIEST_TRIGGER - SHORTEST
+    while (earlier := _free_before(actions, time, held)) != time:
+        time = earlier
+    return time
 
 
 def _free_before(actions: Sequence[Action], time: int, held: Sequence[tuple[int, int]]) -> int:
-    """The time itself if a reset can stand there, and otherwise an earlier one that is worth trying."""
+    """The time itself if an instruction can stand there, and otherwise an earlier one that is worth trying."""
     at = bisect_left(actions, time + SHORTEST, key=_TIME)
     if at and actions[at - 1].time > time - SHORTEST:
         return actions[at - 1].time - SHORTEST
