@@ -1,18 +1,20 @@
 """Building the ops for a gate that is named as in OpenQL. The front ends and a platform's rules share this."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from xdsl.dialects.builtin import IntAttr, StringAttr, i1
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.diagnostics import plural
-from qstrata.dialects import classical, qasm
+from qstrata.dialects import classical, qasm, timing
 from qstrata.dialects.builder import Builder, index_constant
 from qstrata.dialects.classical.types import width_of
+from qstrata.dialects.durations import Duration
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import escape
 from qstrata.dialects.openql_names import INSTRUCTION, WRITTEN_NAME, meaning_of
-from qstrata.dialects.semantics import Value
+from qstrata.dialects.semantics import Constant, Value
 
 
 class NamedGates:
@@ -73,6 +75,15 @@ class NamedGates:
         for gate in after:
             named(builder.plain_gate(qasm.GateCall(gate), qubits), "")
         return op.results[0] if op.results else None
+
+    def pause(self, builder: Builder, qubits: Sequence[SSAValue], cycles: int) -> Operation:
+        """On all qubits if none is given. With no cycles it is a barrier."""
+        if cycles < 0:
+            raise ValueError("a wait cannot be negative")
+        if not cycles:
+            return builder.create(qasm.BarrierOp, list(dict.fromkeys(qubits)))
+        length = Constant(Duration(samples=Fraction(cycles)), timing.DURATION)
+        return builder.create(timing.DelayOp, [length, *dict.fromkeys(qubits)])
 
     def store(self, builder: Builder, bit: Value, bits: SSAValue, index: int) -> bool:
         """Tell whether the register has that bit."""

@@ -275,7 +275,7 @@ def test_other_spellings_of_openql():
     assert [word for word in text.split() if "display" in word] == ["display", "display_binary"]
 
 
-@pytest.mark.parametrize("name", ["cc_light", "cc_light.s5", "cc_light.s7"])
+@pytest.mark.parametrize("name", ["cc_light.default", "cc_light.s5", "cc_light.s7"])
 def test_a_built_in_platform_takes_as_long_as_in_openql(name, tmp_path):
     """Gates on one qubit follow each other, so the bundles and skips add up to their durations."""
     script = f"""

@@ -321,3 +321,32 @@ def test_a_rule_that_measures_leaves_the_variables_of_openqasm_alone(tmp_path):
     source = 'OPENQASM 2.0; include "qelib1.inc"; opaque peek a; qreg q[1]; creg b[1]; x q[0]; peek q[0];'
     target = saved(tmp_path, platform(gate_decomposition={"peek %0": ["measure %0"]}))
     assert_same(of_source(qstrata.emit(source, "qasm3", target)), {'{"b": "0"}': 1})
+
+
+@pytest.mark.parametrize(
+    "parts, start", [(["x %0", "barrier %0,%1", "y %1"], 1), (["x %0", "wait 5, %0, %1", "y %1"], 6)]
+)
+def test_a_rule_may_hold_a_barrier_or_a_wait(parts, start):
+    assert timed(platform(gate_decomposition={"pair %0,%1": parts}), "pair 0 1")[-1] == ("y", start, 1)
+
+
+def test_a_barrier_does_not_hide_a_rule_that_is_not_exact():
+    with pytest.warns(qstrata.SourceWarning, match="does not make 'x'"):
+        assert named(platform(gate_decomposition={"x %0": ["barrier %0", "y %0"]}), "x 0") == "x 0"
+
+
+@pytest.mark.parametrize("rule", [{"alias": "x"}, {"prototype": ["U:qubit"], "decomposition": {"into": "x op(0)"}}])
+@pytest.mark.parametrize("is_kept, wanted", [(True, "x 0; x 0"), (False, "")])
+def test_disable_optimization_holds_for_the_parts_of_a_gate(rule, is_kept, wanted):
+    assert named(platform({"flip": rule | {"disable_optimization": is_kept}}), "flip 0; flip 0", 2) == wanted
+
+
+def test_an_instruction_with_a_cqasm_name_is_called_by_its_own_name_too():
+    text = platform({"slow": {"duration": 60, "cqasm_name": "x"}, "read": {"duration": 40, "cqasm_name": "measure"}})
+    assert timed(text, "slow 0; read 0") == [("slow", 0, 3), ("read", 3, 2)]
+    assert_same(of_source(program_of(text, "slow 0; read 0").emit("qasm3")), {'{"b": "001"}': 1})
+
+
+def test_buffers_hold_beside_instructions_of_no_type():
+    text = platform({"z": {"duration": 20, "type": "none"}}, {"none_mw_buffer": 40, "mw_none_buffer": 60})
+    assert [start for _, start, _ in timed(text, "z 0; x 0; z 0")] == [0, 3, 7]

@@ -3,20 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
 
 from xdsl.dialects.builtin import LocationAttr, ModuleOp, StringAttr, UnitAttr, i32, i64
 from xdsl.ir import Attribute, Block, Region, SSAValue
 
-from qstrata.dialects import classical, qasm, timing
+from qstrata.dialects import classical, qasm
 from qstrata.dialects.builder import Builder, index_constant, suggest_name
 from qstrata.dialects.classical.types import held_as
 from qstrata.dialects.directives import annotate
-from qstrata.dialects.durations import Duration
 from qstrata.dialects.locations import sources_location, text_attr
 from qstrata.dialects.named_gates import NamedGates
 from qstrata.dialects.openql_names import BITS, INSTRUCTION
-from qstrata.dialects.semantics import Constant, Value
+from qstrata.dialects.semantics import Value
 from qstrata.dialects.source_types import SourceType
 
 INTEGER = SourceType("int", 32)
@@ -83,13 +81,10 @@ class Circuit:
         return self.gates.apply(self.builder, name, qubits, angles)
 
     def barrier(self, qubits: Sequence[SSAValue] = (), annotation: str | None = None) -> None:
-        annotate(self.builder.create(qasm.BarrierOp, list(dict.fromkeys(qubits))), [annotation] if annotation else [])
+        annotate(self.gates.pause(self.builder, qubits, 0), [annotation] if annotation else [])
 
     def wait(self, qubits: Sequence[SSAValue], cycles: int) -> None:
-        if cycles < 0:
-            raise ValueError("a wait cannot be negative")
-        length = Constant(Duration(samples=Fraction(cycles)), timing.DURATION)
-        self.builder.create(timing.DelayOp, [length, *dict.fromkeys(qubits)]) if cycles else self.barrier(qubits)
+        self.gates.pause(self.builder, qubits, cycles)
 
     @contextmanager
     def inside(self, argument_types: Sequence[Attribute] = ()) -> Iterator[Builder]:

@@ -13,7 +13,7 @@ from qstrata.target.platforms.platform_file import read_platform
 
 
 class Platform:
-    """From a platform file, or by one of the names `none`, `cc_light`, and `cc_light.s5`, `.s7` and `.s17`."""
+    """From a platform file, or by a name that OpenQL knows, such as `none` or `cc_light.s7`."""
 
     def __init__(
         self, name: str = "none", platform_config: str | os.PathLike[str] | None = None, compiler_config: str = ""

@@ -14,8 +14,8 @@ _Durations = dict[str, dict[int, str]]
 _PULSES = "i x y x90 xm90 y90 ym90 x45 xm45 y45 ym45"
 _READOUTS = {300: "measure measz measz_keep", 340: "measx measx_keep"}
 _SURFACE_DURATIONS: _Durations = {
-    "mw": {20: _PULSES, 40: "z h", 60: "s sdag t tdag rx ry rz", 620: "prepz", 640: "prepx"},
-    "flux": {40: "cz", 80: "cnot", 140: "move", 200: "swap"},
+    "mw": {20: _PULSES, 40: "z h cprepz", 60: "s sdag t tdag rx ry rz", 620: "prepz", 640: "prepx"},
+    "flux": {40: "cz", 80: "cnot sqf", 140: "move", 200: "swap"},
     "readout": _READOUTS,
 }
 _STAR_DURATIONS: _Durations = {
@@ -95,9 +95,9 @@ def default_instructions(couplings: Sequence[tuple[int, int]] | None = None) -> 
 
 def platform_data(name: str, qubits: int = 10) -> dict[str, Any] | None:
     """`none` has as many qubits as are asked for."""
-    if name in ("cc_light", "cc_light.default"):
+    if name == "cc_light.default":
         return _surface(7, _DEFAULT_DURATIONS) | {"gate_decomposition": _CNOT_RULE}
-    if name in ("cc_light.s7", "cc_light.s17"):
+    if name in ("cc_light", "cc_light.s7", "cc_light.s17"):
         return _surface(17 if name.endswith("17") else 7, _SURFACE_DURATIONS)
     if name == "cc_light.s5":
         return _star() | {"gate_decomposition": _CNOT_RULE | {"move %0,%1": ["cnot %1,%0", "cnot %0,%1"]}}

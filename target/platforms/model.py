@@ -58,6 +58,8 @@ class Rule(NamedTuple):
     """A gate with no operands takes those of the gate that it replaces."""
     path: str
     """Of its JSON."""
+    is_kept: bool = False
+    """Whether its gate has `disable_optimization`, which then holds for the gates that it is made of."""
 
 
 @dataclass(frozen=True)

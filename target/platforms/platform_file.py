@@ -20,7 +20,7 @@ from qstrata.target.platforms.qumis import read_signals
 from qstrata.target.platforms.resources import Pair, ResourceReader, channel_resources, read_edges
 from qstrata.target.platforms.rules import fixed_qubits, listed_rules, own_rule, split_key
 
-_SIGNALS = {"mw": "drive", "flux": "flux", "readout": "readout"}
+_SIGNALS = {"mw": "drive", "flux": "flux", "readout": "readout", "none": "none"}
 _MATRIX_SLACK = 1e-4
 """Files give seven digits or fewer."""
 _Time = Annotated[float, Meta(ge=0, lt=1e12)]
@@ -122,7 +122,7 @@ class _Reader:
         if entry.prototype is not None and not given:
             arity = sum(kind.rpartition(":")[2] == "qubit" for kind in entry.prototype)
         if (rule := own_rule(document, key, self.qubits, arity)) is not None:
-            self.rules.append(rule)
+            self.rules.append(rule._replace(is_kept=entry.disable_optimization))
             if "alias" in document.data["instructions"][key] or not (entry.cc_light_instr or entry.qumis_instr):
                 return None
         if entry.duration is not None and entry.duration_cycles is not None:
@@ -153,7 +153,7 @@ class _Reader:
     def buffers(self) -> dict[tuple[str, str], int]:
         settings, found = self.document.data["hardware_settings"], {}
         for key in settings:
-            if (match := re.fullmatch("(mw|flux|readout)_(mw|flux|readout)_buffer", key)) and (
+            if (match := re.fullmatch("(mw|flux|readout|none)_(mw|flux|readout|none)_buffer", key)) and (
                 pause := self.cycles(self.document.convert(_Time, ["hardware_settings", key]))
             ):
                 found[_SIGNALS[match[1]], _SIGNALS[match[2]]] = pause

@@ -1,19 +1,21 @@
 """Applying a platform's rules to the gates that a program names."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xdsl.dialects.builtin import ModuleOp
+from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.diagnostics import warn
 from qstrata.dialects import classical, fast_ir, qasm
 from qstrata.dialects.builder import FALSE, Builder
+from qstrata.dialects.directives import annotate
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.locations import error_at, place_of, text_of
 from qstrata.dialects.named_gates import NamedGates
-from qstrata.dialects.openql_names import BITS, INSTRUCTION, meaning_of
+from qstrata.dialects.openql_names import BITS, INSTRUCTION, KEEP, meaning_of
 from qstrata.dialects.semantics import Value
 from qstrata.target.platforms.model import Platform, Rule
 from qstrata.transforms.support.rewriting import replace
@@ -27,6 +29,7 @@ class _Call(NamedTuple):
     name: str
     qubits: tuple[SSAValue, ...]
     angles: tuple[float, ...]
+    is_kept: bool = False
 
 
 def _measures(call: _Call) -> bool:
@@ -60,6 +63,13 @@ class Rules:
     def __init__(self, module: ModuleOp, platform: Platform) -> None:
         self.module, self.platform, top = module, platform, ops_in(module.body.block)
         self.names, self.gates = {rule.name for rule in platform.rules}, NamedGates(module.body.block)
+        self.pauses = {"barrier", "wait"} - platform.names
+        self.spellings: dict[str, str] = {
+            known.name: known.keys["cqasm_name"]
+            for known in platform.instructions
+            if known.meaning and known.meaning.basis == "z" and not meaning_of(known.name)
+        }
+        """For each instruction that has its meaning from its `cqasm_name`."""
         self.virtual: list[SSAValue] = [op.result for op in top if type(op) is qasm.QubitOp]
         variables = (op.result for op in top if type(op) is classical.VariableOp and text_of(op.label) == BITS)
         self.bits = next(variables, None) if INSTRUCTION in module.attributes else None
@@ -80,7 +90,7 @@ class Rules:
     def _body(self, rule: Rule, call: _Call, op: Operation) -> Iterator[_Call]:
         own = dict(zip(map(self._number, call.qubits), call.qubits, strict=True))
         for name, operands in rule.body:
-            qubits, angles = ([], []) if operands else (list(call.qubits), list(call.angles))
+            qubits, angles = ([], []) if operands or name in self.pauses else (list(call.qubits), list(call.angles))
             for place, number, scale in operands:
                 if number is not None:
                     qubits.append(own.get(number) or self._qubit(number, op, rule))
@@ -109,9 +119,9 @@ class Rules:
         parts = self._body(rule, call, op)
         body = [leaf for part in parts for leaf in ([part] if part == call else self._expanded(part, op, depth + 1))]
         if (key := (rule.path, call.angles, tuple(map(self._number, call.qubits)))) not in self._verdicts:
-            self._verdicts[key] = _is_exact(call, body)
+            self._verdicts[key] = _is_exact(call, [part for part in body if part.name not in self.pauses])
         if self._verdicts[key]:
-            return body
+            return [part._replace(is_kept=True) for part in body] if rule.is_kept else body
         if rule.path not in self._warned:
             self._warned.add(rule.path)
             warn(f"the platform's rule at {rule.path} does not make '{call.name}', so it is not used", place_of(op))
@@ -120,20 +130,36 @@ class Rules:
             op.attributes.pop(INSTRUCTION, None)
         return [call]
 
+    def _build(self, builder: Builder, part: _Call, op: Operation) -> SSAValue | None:
+        """In front of `op`. Give the bit of a measurement."""
+        if part.name in self.pauses:
+            if len(part.angles) != (part.name == "wait"):
+                raise ValueError("a wait takes one number of cycles, and a barrier none")
+            self.gates.pause(builder, part.qubits, math.ceil(sum(part.angles)))
+            return None
+        bit = self.gates.apply(builder, self.spellings.get(part.name, part.name), part.qubits, part.angles)
+        if (made := op.prev_op) is not None:
+            made.attributes |= {INSTRUCTION: StringAttr(part.name)} if part.name in self.spellings else {}
+            annotate(made, [KEEP] * (part.is_kept and bit is None))
+        return bit
+
     def apply(self, op: Operation, name: str, beside: Sequence[Operation]) -> bool:
         """Tell whether a rule has replaced an op, with the changes of basis beside it."""
         params = op.call.params if isinstance(op, qasm.GateOp) else ()
         meaning, angles = meaning_of(name), tuple(param for param in params if param is not None)
-        if name not in self.names or len(angles) < len(params) or (isinstance(op, qasm.GateOp) and op.call.modifiers):
+        is_respelt = name in self.spellings and isinstance(op, qasm.GateOp) and op.call.defined
+        if not (is_respelt or name in self.names) or len(angles) < len(params):
+            return False
+        if isinstance(op, qasm.GateOp) and op.call.modifiers:
             return False
         call = _Call(name, tuple(qubit_operands(op)), () if meaning and not meaning.takes_angle else angles)
-        if (body := self._expanded(call, op)) == [call]:
+        if (body := self._expanded(call, op)) == [call] and not is_respelt:
             return False
         builder, result = Builder.in_front_of(op), list[Value]([FALSE] * len(op.results))
         builder.attributes = {key: value for key, value in op.attributes.items() if key != INSTRUCTION}
         for part in body:
             try:
-                bit = self.gates.apply(builder, *part)
+                bit = self._build(builder, part, op)
             except ValueError as fault:
                 raise error_at(op, f"in the platform's rule for '{name}': {fault}") from None
             if bit is not None and op.results and part.qubits == call.qubits:
