@@ -224,7 +224,10 @@ def test_the_scheduler_is_an_option(policy, start):
 def test_qubits_are_physical_unless_the_mapper_is_set():
     platform = ql.Platform("chip", "cc_light")
     program = program_of(kernel_of(("x", 0), ("cnot", 0, 6), ("measure", 6)), platform=platform, qubits=7)
-    assert "not coupled" in error_of(program.compile).message
+    assert "not coupled" in error_of(program.compile, mapper=False).message
+    with pytest.warns(SourceWarning, match="not coupled.*routed"):
+        assert result(program) == {"b": "1000000"}
+        assert [op["qubits"] for op in schedule(program) if op["name"] == "x"] == [[0]]
     ql.set_option("mapper", "minextend")
     assert result(program) == {"b": "1000000"}
 

@@ -181,7 +181,7 @@ def test_the_topology_or_the_instructions_give_the_couplings():
     implied = {name: entry for name, entry in BASIC.items() if name != "cz"}
     for text in (general, platform({f"cz q{a},q{a + 1}": {"duration": 40} for a in (0, 1)}, base=implied)):
         assert named(text, "cz 1 0") == "cz 0 1"
-        assert "$2" in error_of(named, text, "cz 0 2").message
+        assert "$2" in error_of(ops_of, text, "cz 0 2", mapper=False).message
         ops = ops_of(text, "cz 0 1; cz 1 2; cz 0 2", mapper=True)
         assert {tuple(op["qubits"]) for op in ops if op["name"] == "cz"} == {(0, 1), (1, 2)}
     assert named(platform(), "cz 0 2") == "cz 0 2"

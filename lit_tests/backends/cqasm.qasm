@@ -1,6 +1,6 @@
 // RUN: qstrata compile %s --emit cqasm | filecheck %s --match-full-lines
-// RUN: qstrata compile %s --emit cqasm --target cc_light -O0 | filecheck %s --check-prefix=TIMED
-// RUN: qstrata compile %s --emit cqasm --target cc_light --level gates | filecheck %s --check-prefix=UNTIMED
+// RUN: qstrata compile %s --emit cqasm --target cc_light.s7 -O0 | filecheck %s --check-prefix=TIMED
+// RUN: qstrata compile %s --emit cqasm --target cc_light.s7 --level gates | filecheck %s --check-prefix=UNTIMED
 // RUN: not qstrata compile %s --emit cqasm3 2>&1 | filecheck %s --check-prefix=FEEDBACK
 // RUN: grep -v '^if' %s > %t.qasm
 // RUN: qstrata compile %t.qasm --emit cqasm3 | filecheck %s --check-prefix=THREE --match-full-lines

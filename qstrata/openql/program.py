@@ -10,6 +10,7 @@ from typing import Any
 from xdsl.dialects.builtin import ModuleOp
 
 from qstrata.diagnostics import Error, warn
+from qstrata.dialects import qasm
 from qstrata.dialects.fast_ir import clone
 from qstrata.dialects.openql_names import SUBCIRCUIT
 from qstrata.emitting import Recipe, recipe_for
@@ -132,8 +133,8 @@ class Program:
 
     def _pipeline(
         self, optimize: bool | int | None, schedule: str | None, options: dict[str, Any]
-    ) -> tuple[Compile, bool]:
-        """With whether the qubits are physical ones."""
+    ) -> tuple[Compile, bool | str]:
+        """With the mapper that is asked for."""
         asked = any(get_option(name) == "yes" for name in _ASKING) if optimize is None else optimize
         policy = schedule or ("uniform" if get_option("scheduler_uniform") == "yes" else get_option("scheduler"))
         level, mapper = 2 * asked if isinstance(asked, bool) else asked, options.pop("mapper", get_option("mapper"))
@@ -143,10 +144,7 @@ class Program:
         }
         settings["objective"] = "duration" if mapper is True or "minextend" in str(mapper) else "gates"
         target = json.dumps(file_data(self.platform._target))
-        return Compile(target, level, str(policy).lower(), until="schedule", **settings | options), mapper in (
-            "no",
-            False,
-        )
+        return Compile(target, level, str(policy).lower(), until="schedule", **settings | options), mapper
 
     def _lowered(self, recipe: Recipe, module: ModuleOp) -> ModuleOp:
         """A copy of the module, on the platform's own gates if they suffice."""
@@ -154,14 +152,31 @@ class Program:
             return recipe.apply(clone(module))
         except Error as error:
             if get_option("use_default_gates") == "no" or (wider := self.platform._with_default_gates()) is None:
-                raise _with_advice(error) from None
+                raise
             pipeline = replace(recipe.pipeline, target=json.dumps(file_data(wider._target)))
             try:
                 lowered = recipe._replace(pipeline=pipeline).apply(clone(module))
             except Error:
-                raise _with_advice(error) from None
+                raise error from None
             warn(f"{error.message}; OpenQL's default gates are added to the platform", error.place)
             return lowered
+
+    def _placed(self, recipe: Recipe, mapper: bool | str) -> tuple[ModuleOp, ModuleOp]:
+        """The module as written, and lowered. OpenQL lets an uncoupled pair through, so a script may well have one."""
+        module = self._module(mapper in ("no", False))
+        try:
+            return module, self._lowered(recipe, module)
+        except Error as error:
+            if mapper != "no" or "are not coupled" not in error.message:
+                raise
+            movable = self._module(False)
+            layout = ",".join(map(str, range(sum(isinstance(op, qasm.QubitOp) for op in movable.ops))))
+            try:
+                lowered = self._lowered(recipe._replace(pipeline=replace(recipe.pipeline, layout=layout)), movable)
+            except Error:
+                raise error from None
+            warn(f"{error.message}, so the program is routed: its qubits start as numbered, and then move", error.place)
+            return module, lowered
 
     def emit(
         self,
@@ -173,10 +188,10 @@ class Program:
         **options: Any,
     ) -> str:
         """The text of any kind of `qstrata compile --emit`. The options are those of `compile`."""
-        pipeline, is_physical = self._pipeline(optimize, schedule, options)
+        pipeline, mapper = self._pipeline(optimize, schedule, options)
         recipe = recipe_for(kind, level, pipeline, True)
         with compiling():
-            return recipe.product.text(self._lowered(recipe, self._module(is_physical)))
+            return recipe.product.text(self._placed(recipe, mapper)[1])
 
     def compile(self, optimize: bool | int | None = None, schedule: str | None = None, **options: Any) -> Executable:
         """Write cQASM, and the platform's eQASM with its timed trace, to the option `output_dir`.
@@ -186,10 +201,9 @@ class Program:
         """
         if Path(self.name).name != self.name or not self.name.strip("."):
             raise misuse(f"the name of a program starts the names of its files, so it cannot be {self.name!r}")
-        (pipeline, is_physical), platform = self._pipeline(optimize, schedule, options), self.platform._target.platform
+        (pipeline, mapper), platform = self._pipeline(optimize, schedule, options), self.platform._target.platform
         with compiling():
-            unscheduled = self._module(is_physical)
-            module = self._lowered(Recipe(pipeline, PRODUCTS["schedule"]), unscheduled)
+            unscheduled, module = self._placed(Recipe(pipeline, PRODUCTS["schedule"]), mapper)
             executable, none_left = PlatformExecutable(module), Compile(until="source")
             jobs = {".qasm": (recipe_for("cqasm", None, Compile(), False), unscheduled)}
             jobs["_scheduled.qasm"] = Recipe(none_left, PRODUCTS["cqasm"]), module
@@ -205,13 +219,6 @@ class Program:
             path = Path(get_option("output_dir"), self.name + ending)
             path.unlink(missing_ok=True) if text is None else write_text(path, text)
         return executable
-
-
-def _with_advice(error: Error) -> Error:
-    """OpenQL lets an uncoupled pair through, so the author of a script may not expect this."""
-    if "are not coupled" not in error.message:
-        return error
-    return Error(f"{error.message}; set_option('mapper', 'base') has them routed", error.place)
 
 
 def _checked(operation: Operation) -> Operation:

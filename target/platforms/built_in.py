@@ -95,9 +95,9 @@ def default_instructions(couplings: Sequence[tuple[int, int]] | None = None) -> 
 
 def platform_data(name: str, qubits: int = 10) -> dict[str, Any] | None:
     """`none` has as many qubits as are asked for."""
-    if name == "cc_light.default":
+    if name in ("cc_light", "cc_light.default"):
         return _surface(7, _DEFAULT_DURATIONS) | {"gate_decomposition": _CNOT_RULE}
-    if name in ("cc_light", "cc_light.s7", "cc_light.s17"):
+    if name in ("cc_light.s7", "cc_light.s17"):
         return _surface(17 if name.endswith("17") else 7, _SURFACE_DURATIONS)
     if name == "cc_light.s5":
         return _star() | {"gate_decomposition": _CNOT_RULE | {"move %0,%1": ["cnot %1,%0", "cnot %0,%1"]}}
