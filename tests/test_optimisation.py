@@ -189,3 +189,54 @@ def test_a_first_reset_stays_unless_shots_start_in_zero(tmp_path):
     source = f"{HEADER}qubit q; reset q; rz(0) q; reset q; x q; reset q;"
     targets = ["transmon-cz", target_file(tmp_path, first_state="unknown"), basis_file(tmp_path, "U cx")]
     assert [emit(source, "stats", target=target)["counts"]["reset"] for target in targets] == [1, 2, 2]
+
+
+def assert_compiles_to_the_same(body, qubits, **options):
+    turns = " ".join(f"h q[{q}]; t q[{q}];" for q in range(qubits))
+    source = f"{LIBRARIES}input float w; qubit[{qubits}] q; {turns} {body} {turns} h q; bit[{qubits}] c = measure q;"
+    module = compiled(source, "gates", **options)
+    assert_same(of_module(module, {"w": 4.3}), of_source(source, {"w": 4.3}))
+    return [op.call.name for op in module.walk() if op.name == "qasm.gate" and len(op.qubits) > 1]
+
+
+@pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.parametrize("entangler", ["rxx", "cp"])
+def test_an_entangler_of_any_angle_makes_each_other_in_one(entangler, level, tmp_path):
+    body = "crx(w) q[0], q[1]; cx q[1], q[2]; rzz(0.3) q[2], q[0];"
+    target = basis_file(tmp_path, f"rx ry {entangler}")
+    assert assert_compiles_to_the_same(body, 3, target=target, optimize=level) == [entangler] * 3
+
+
+@pytest.mark.parametrize(
+    "basis, body",
+    [
+        ("h t iswap", "swap q[0], q[1]; cy q[1], q[2]; cp(pi / 2) q[0], q[3];"),
+        ("h t cx", "ctrl(3) @ z q[0], q[1], q[2], q[3];"),
+        ("h t cx", "c3x q[0], q[1], q[2], q[3];"),
+    ],
+)
+def test_fixed_gates_make_what_is_exact_at_level_0(basis, body, tmp_path):
+    found = assert_compiles_to_the_same(body, 5, target=basis_file(tmp_path, basis, qubits=5), optimize=0)
+    assert set(found) == {basis.split()[-1]}
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "ctrl @ pow(0.5) @ rxx(2 * w) q[2], q[0], q[1];",
+        "pow(w) @ rzz(3 * w) q[0], q[1];",
+        "gate g(t) a, b { rz(t) a; crz(t) a, b; negctrl @ p(2 * t) b, a; gphase(t); } pow(0.3) @ g(w) q[0], q[1];",
+    ],
+)
+def test_a_real_power_of_turns_by_run_time_angles(body):
+    assert_compiles_to_the_same(body, 3)
+
+
+@pytest.mark.parametrize("end, gates", [("3", 3), ("int(w) - 1", 12)])
+def test_a_while_that_counts_through_qubits_is_unrolled(end, gates):
+    body = f"int i = 0; while (i < {end}) {{ cx q[i], q[i + 1]; i += 1; }}"
+    assert len(assert_compiles_to_the_same(body, 4)) == gates
+
+
+def test_no_qubit_is_borrowed_from_beyond_a_physical_one():
+    assert_compiles_to_the_same("ctrl(5) @ x q[0], q[1], q[2], q[3], q[4], q[5]; x $3;", 7, target="line:10", trials=1)

@@ -18,6 +18,7 @@ from qstrata.transforms.mapping.fitting import allowed_places, places_to_avoid
 from qstrata.transforms.mapping.options import check_options
 from qstrata.transforms.mapping.program_qubits import ProgramQubits
 from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.wires import as_written
 
 
 def _set_homes(layout: str, qubits: ProgramQubits) -> None:
@@ -97,8 +98,12 @@ class PlaceQubits(ModulePass):
                 searcher = Searcher(chip, qubits.count, gates, self.trials, 1, is_timed, is_empty_zero)
                 places = placer.searched(searcher, zeros)
         except DoesNotFit as fault:
-            message = f"{fault} qubits must interact, and no connected part of '{target.name}' has room for them"
-            raise error_at(qubits.virtual[0], message) from None
+            group, anchors = fault.args
+            size = len(group) + len(set(anchors).intersection(qubits.pinned.values()))
+            message = f"{size} qubits must interact, and no connected part of '{target.name}' has room for them"
+            message += f" that reaches {as_written(anchors)}" if anchors else ""
+            message += "; no swap passes through a physical qubit that the program names" if qubits.pinned else ""
+            raise error_at(qubits.virtual[min(group)], message) from None
         return [chip.physical[place] for place in places]
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:

@@ -4,14 +4,28 @@ from dataclasses import dataclass
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
 from qstrata.dialects.fast_ir import ops_in
+from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import spare_qubits
 from qstrata.transforms.support.expansion import Expander
+from qstrata.transforms.support.merging import ControlledMerger, is_only_controlled
 from qstrata.transforms.support.wires import program_blocks
+from qstrata.transforms.synthesis.one_qubit import Basis
+
+
+def _needs_toffolis(module: ModuleOp) -> bool:
+    """With only gates of fixed angles, no circuit for three controls is exact unless it borrows a qubit."""
+    target = target_of(module) if has_target(module) else None
+    return target is not None and target.platform is None and not Basis(target.gate_names).is_universal
+
+
+def _has_many_controls_twice(block: Block) -> bool:
+    return sum(is_only_controlled(gate) and len(gate.operands) > 2 for gate in ops_in(block)) > 1
 
 
 @dataclass(frozen=True)
@@ -22,7 +36,8 @@ class ResolveModifiers(ModulePass):
     whole program, and gates that are opaque or that the program calibrates. A power of a rotation scales
     its angle, even at run time; any other integer power repeats the gate; a real one is synthesised.
     Of A·B·A†, only B takes controls or a power. Many controls cost a linear number of gates, and fewer with
-    `borrow`: it lets a gate use other qubits, in any state, in a program with no timing or pulses of its own.
+    `borrow`: in a program with no timing or pulses of its own, it lets a gate use other qubits, in any state, and
+    first cancels and merges gates on the same controls. On a target with only fixed angles, a gate always borrows.
 
         qasm.gate ctrl inv phase(0.5) %a, %b    ->    qasm.gate cphase(-0.5) %a, %b
     """
@@ -32,13 +47,16 @@ class ResolveModifiers(ModulePass):
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
-        expander = Expander(op, kept, spare_qubits(op) if self.borrow else ())
+        expander = Expander(op, kept, spare_qubits(op) if self.borrow or _needs_toffolis(op) else ())
+        opened = ("gphase", "c3x", "c4x") if expander.has_few_angles else ("gphase",)
         for block in program_blocks(op.body.block):
+            if self.borrow and expander.spare and _has_many_controls_twice(block):
+                ControlledMerger(kept, False).run(block)
             for gate in ops_in(block):
                 if type(gate) is not qasm.GateOp:
                     continue
                 name, _, modifiers, defined = gate.call
-                if modifiers or (name in expander.definitions and name not in kept if defined else name == "gphase"):
+                if modifiers or (name in expander.definitions and name not in kept if defined else name in opened):
                     expander.expand(gate)
                     fast_ir.erase(gate)
         if not kept:

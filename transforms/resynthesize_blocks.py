@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir
@@ -19,6 +20,7 @@ from qstrata.transforms.support.pair_blocks import PairBlock, pair_blocks
 from qstrata.transforms.support.relabelling import can_relabel_after
 from qstrata.transforms.support.tolerance import spend, tolerance_in
 from qstrata.transforms.support.wires import program_blocks
+from qstrata.transforms.synthesis.library import LIKE_RZZ
 from qstrata.transforms.synthesis.one_qubit import Basis, is_multiple
 from qstrata.transforms.synthesis.steps import on, on_qubits
 
@@ -37,7 +39,10 @@ def _entangler(target: Target) -> str | None:
         return None
     if "rzz" in names and (target.is_uniform or names.isdisjoint(LIKE_CX)):
         return "rzz"
-    return "iswap" if "iswap" in names and names.isdisjoint(LIKE_CX) else "cx"
+    if not names.isdisjoint(LIKE_CX):
+        return "cx"
+    has_turn = target.platform is None and any(GATES[name].canonical in LIKE_RZZ for name in names & GATES.keys())
+    return "iswap" if "iswap" in names else "rzz" if has_turn else "cx"
 
 
 def _cost(name: str, entangler: str, target: Target) -> int:
@@ -79,6 +84,13 @@ def _is_lone_cx(pair: PairBlock, items: list[Item]) -> bool:
     return len(pair.members) == 1 and step is not None and (step.name in LIKE_CX or step.name == "swap")
 
 
+def _write(pair: PairBlock, steps: list[Step], items: list[Item]) -> None:
+    last = items[pair.members[-1]]
+    emit(on_qubits(steps, pair.wires), qubits_by_wire(last), last.op)
+    for at in pair.members:
+        fast_ir.erase(items[at].op)
+
+
 def _is_clifford(steps: list[Step]) -> bool:
     """Only such a circuit is sure to be made of gates of fixed angles."""
 
@@ -99,7 +111,8 @@ class ResynthesizeBlocks(ModulePass):
     Expects a target, and gates on at most two qubits. It counts `rzz` or `iswap` if the target has those, and
     otherwise `cx`. A block may be off by `tolerance`, except in a loop, and by a diagonal gate where only
     measurements follow. With `relabel`, on a target where all qubits are coupled, it may end in a swap that
-    absorb-swaps will remove. The method is the KAK decomposition of Kraus and Cirac (2001), and the time is linear.
+    absorb-swaps will remove. Where a block entangles nothing, those on either side of it join. The method is the KAK
+    decomposition of Kraus and Cirac (2001), and the time is linear.
 
         cx %a, %b; rz(0.3) %b; cx %a, %b; swap %a, %b    ->    three cx, with U gates between
     """
@@ -108,37 +121,44 @@ class ResynthesizeBlocks(ModulePass):
     tolerance: float | int = DEFAULT_TOLERANCE
     relabel: bool = False
 
-    def apply(self, ctx: Context, op: ModuleOp) -> None:
-        target, kept = target_of(op), Calibrations(op).own
-        if (entangler := _entangler(target)) is None or not kept.isdisjoint((entangler, "U")):
+    def _rewrite(self, op: ModuleOp, block: Block, entangler: str, kept: frozenset[str], may_collapse: bool) -> None:
+        target, items, tolerance = target_of(op), items_of(block, kept), tolerance_in(block, self.tolerance)
+        every_pair = pair_blocks(items)
+        if not (pairs := [(pair, pair.steps(items)) for pair in every_pair if not _is_lone_cx(pair, items)]):
             return
         costs = {name: _cost(name, entangler, target) for name, gate in GATES.items() if gate.qubits == 2}
-        for block in program_blocks(op.body.block):
-            items, tolerance = items_of(block, kept), tolerance_in(block, self.tolerance)
-            pairs = [(pair, pair.steps(items)) for pair in pair_blocks(items) if not _is_lone_cx(pair, items)]
-            if not pairs:
-                continue
-            may_swap = self.relabel and block is op.body.block and target.couplings is None
-            free, lost = can_relabel_after(op, items) if may_swap else None, losing_phase(block, kept)
-            tasks = [
-                _Task(
-                    steps,
-                    sum([costs.get(s.name, 0) for s in steps]),
-                    bool(free and free[last]),
-                    all(lost.get(items[last].op, [0])),
-                )
-                for pair, steps in pairs
-                for last in pair.members[-1:]
-            ]
-            better = _cheaper(list(dict.fromkeys(tasks)), entangler, tolerance)
-            if target.platform is not None and (
-                target.platform.instruction_set or not Basis(target.gate_names).is_universal
-            ):
-                better = {task: found for task, found in better.items() if _is_clifford(found[0])}
-            for (pair, _), task in zip(pairs, tasks, strict=True):
-                if task in better:
-                    last_item = items[pair.members[-1]]
-                    emit(on_qubits(better[task][0], pair.wires), qubits_by_wire(last_item), last_item.op)
-                    for at in pair.members:
-                        fast_ir.erase(items[at].op)
-            spend(op, [better[task][1] for task in tasks if task in better])
+        may_swap = self.relabel and block is op.body.block and target.couplings is None
+        free, lost = can_relabel_after(op, items) if may_swap else None, losing_phase(block, kept)
+        tasks = [
+            _Task(
+                steps,
+                sum([costs.get(s.name, 0) for s in steps]),
+                bool(free and free[last]),
+                all(lost.get(items[last].op, [0])),
+            )
+            for pair, steps in pairs
+            for last in pair.members[-1:]
+        ]
+        better = _cheaper(list(dict.fromkeys(tasks)), entangler, tolerance)
+        if target.platform is not None and (
+            target.platform.instruction_set or not Basis(target.gate_names).is_universal
+        ):
+            better, may_collapse = {task: found for task, found in better.items() if _is_clifford(found[0])}, False
+        changed = [(pair, *better[task]) for (pair, _), task in zip(pairs, tasks, strict=True) if task in better]
+        vanishing = {pair.members[-1] for pair, steps, _ in changed if all(len(step.qubits) == 1 for step in steps)}
+        collapsed = []
+        if may_collapse and vanishing:
+            from qstrata.transforms.support.cascades import collapses
+
+            collapsed = collapses(items, every_pair, vanishing, tolerance)
+        for pair, steps, _ in collapsed or changed:
+            _write(pair, steps, items)
+        spend(op, [infidelity for _, _, infidelity in collapsed or changed])
+        if collapsed:
+            self._rewrite(op, block, entangler, kept, False)
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        kept = Calibrations(op).own
+        if (entangler := _entangler(target_of(op))) is not None and kept.isdisjoint((entangler, "U")):
+            for block in program_blocks(op.body.block):
+                self._rewrite(op, block, entangler, kept, True)

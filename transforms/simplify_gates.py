@@ -19,9 +19,7 @@ from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
-from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
-
-_LARGE = 1e3
+from qstrata.transforms.synthesis.one_qubit import LARGE_ANGLE, ROUNDING, is_multiple
 
 
 class DropIdentity(Pattern):
@@ -37,10 +35,9 @@ class DropIdentity(Pattern):
         name, params, modifiers, defined = op.call
         if modifiers or defined or name in self.kept or None in params or ANNOTATIONS in op.attributes:
             return None
-        if params and max(map(abs, params)) > _LARGE:  # type: ignore[arg-type]
-            # A sum with such an angle would lose the other.
+        if params and max(map(abs, params)) > LARGE_ANGLE:  # type: ignore[arg-type]
             reduced = (
-                2 * math.atan2(math.sin(p / 2), math.cos(p / 2)) if abs(p) > _LARGE else p
+                2 * math.atan2(math.sin(p / 2), math.cos(p / 2)) if abs(p) > LARGE_ANGLE else p
                 for p in params
                 if p is not None
             )

@@ -19,13 +19,14 @@ from qstrata.target.names import CQASM_GATES
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.folding import folding_patterns
-from qstrata.transforms.support.loops import has_exits, rounds_of
+from qstrata.transforms.support.loops import LOOPS, has_exits, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.shaping import Shaping
-from qstrata.transforms.support.unrolling import copy_rounds
+from qstrata.transforms.support.unrolling import copy_known_rounds, copy_rounds, known_rounds
 
 _MOST_ROUNDS_BY_CHOICE = 16
 _MOST_ROUNDS_OFF_GRID = 1000
+_MOST_ROUNDS_OF_A_WHILE = 1000
 _SHARE_OF_EXPANSION = 4
 """A loop can always stay one, so unrolling leaves most of the limit to what has no such choice."""
 
@@ -61,7 +62,7 @@ def _unrolled_size(block: Block) -> int:
 
 
 class Unroll(Pattern):
-    kinds = (classical.ForOp,)
+    kinds = LOOPS
 
     def __init__(self, module: ModuleOp, limit: int) -> None:
         self.limit = limit
@@ -78,7 +79,23 @@ class Unroll(Pattern):
             return False
         return (known := constant_of(op.duration)) is not None and known.value.in_samples(self.dt).denominator > 1
 
+    def _unroll_while(self, op: classical.WhileOp) -> list[Value] | None:
+        """Only where that spares the branches of a qubit that is chosen at run time."""
+        ops = [inner for block in blocks_of(op) for inner in ops_under(block)]
+        if not self.limit or ANNOTATIONS in op.attributes or has_exits(op) or qasm.SelectOp not in map(type, ops):
+            return None
+        if any(type(inner) in pulse.STATEMENTS or self._is_off_grid(inner) for inner in ops):
+            return None
+        if (rounds := known_rounds(op, min(_MOST_ROUNDS_OF_A_WHILE, self.budget // len(ops)))) is None:
+            return None
+        self.budget -= rounds * len(ops)
+        values = copy_known_rounds(op, rounds + 1)
+        assert values is not None, "a copy folds all that the count did"
+        return values
+
     def rewrite(self, op: Operation) -> Sequence[Value] | None:
+        if isinstance(op, classical.WhileOp):
+            return self._unroll_while(op)
         assert isinstance(op, classical.ForOp)
         rounds, block = rounds_of(op), op.body.block
         if rounds is None or has_exits(op):
@@ -111,6 +128,7 @@ class UnrollLoops(ModulePass):
     duration off the target's grid is unrolled too, which keeps its total exact. It folds as it goes, so the
     bounds of an inner loop can depend on an outer one. A sweep of a plain delay stays a loop, and so does one
     that would grow past a quarter of the limit on expansion. For a platform or for cQASM, no loop keeps a counter.
+    Unless `limit` is 0, a `while` that chooses qubits is unrolled if a counter ends it within 1,000 rounds.
 
         classical.for %i = 0 to 1 { qasm.gate x %r[%i] }    ->    qasm.gate x %r0; qasm.gate x %r1
     """
@@ -121,6 +139,6 @@ class UnrollLoops(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         if self.limit < 0:
             raise Error(f"the limit of unroll-loops cannot be negative, as {self.limit} is")
-        if any(type(loop) is classical.ForOp for loop in ops_under(op.body.block)):
+        if any(type(loop) in LOOPS for loop in ops_under(op.body.block)):
             Sweep([*folding_patterns(), Unroll(op, self.limit)]).run(op.body.block)
             remove_dead_code(op.body.block)

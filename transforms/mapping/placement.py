@@ -26,7 +26,7 @@ _LEAST_TRIALS_FOR_THAT = 4
 
 
 class DoesNotFit(Exception):
-    """No connected part of the device has room for a group of qubits, whose size is the argument."""
+    """No connected part of the device has room for a group. The arguments are its qubits and its fixed places."""
 
 
 class Placer:
@@ -133,7 +133,7 @@ class Placer:
             else:
                 untried.pop()
                 room[chosen.pop()] += sizes[at - 1]
-        raise DoesNotFit(len(groups[furthest]))
+        raise DoesNotFit(groups[furthest], sorted(chip.physical[at] for at in self._anchors(groups[furthest])))
 
     @cached_property
     def _packing(self) -> list[tuple[list[int], set[int]]]:

@@ -101,7 +101,7 @@ def losing_phase(block: Block, kept: frozenset[str]) -> dict[Operation, tuple[bo
 def spare_qubits(module: ModuleOp) -> list[SSAValue]:
     """Those that a gate may borrow: the virtual ones, unless the program cares when or how they are driven.
 
-    There are none if all would not fit in one connected part of the target.
+    There are none if all would not fit in one connected part of the target, between its named qubits.
     They are moved to the top of the module, where every gate can reach them.
     """
     ops = program_ops(module.body.block)
@@ -110,7 +110,8 @@ def spare_qubits(module: ModuleOp) -> list[SSAValue]:
         return []
     qubits = [op for op in ops if type(op) is qasm.QubitOp]
     if has_target(module) and not (target := target_of(module)).is_complete:
-        parts = parts_of(target.usable_neighbours, range(target.qubits), target.unusable)
+        named = (op.index.data for op in ops if type(op) is qasm.PhysicalOp)
+        parts = parts_of(target.usable_neighbours, range(target.qubits), target.unusable.union(named))
         if max(map(len, parts), default=0) < len(qubits):
             return []
     top = module.body.block

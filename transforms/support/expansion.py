@@ -37,7 +37,7 @@ class Expander:
         self.spare = spare
         self.definitions = {op.sym_name.data: op for op in ops_in(module.body.block) if type(op) is qasm.DefineOp}
         self.kept = kept
-        self._has_few_angles = (
+        self.has_few_angles = (
             bool(spare) and has_target(module) and not Basis(target_of(module).gate_names).is_universal
         )
         self._known: dict[tuple[str, tuple[Angle, ...], bool], Circuit] = {}
@@ -71,7 +71,7 @@ class Expander:
     def _emit(self, circuit: Circuit, builder: Builder) -> None:
         for item in circuit:
             if isinstance(item, Term):
-                for step in modifiers.steps_of(item, self._spare, self._has_few_angles):
+                for step in modifiers.steps_of(item, self._spare, self.has_few_angles):
                     emit_step(builder, step)
             elif isinstance(item, Repeat):
                 self._emit_repeat(item, builder)

@@ -1,7 +1,7 @@
 """Which way a power or an inverse of a circuit is taken, and why one cannot be."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from xdsl.dialects.builtin import f64, i64
 from xdsl.ir import Operation, SSAValue
@@ -68,13 +68,13 @@ class Powers:
         if is_whole and len(circuit) > 1 and (turns := _as_commuting_turns(circuit)):
             return [part for turn in turns for part in self.power([turn], exponent)]
         if len(circuit) == 1:
-            circuit = _as_commuting_turns(circuit) or circuit
+            circuit = [*_as_commuting_turns(circuit)] or circuit
         only = modifiers.uncontrol(circuit[0]) if len(circuit) == 1 and isinstance(circuit[0], Term) else None
         if only and (gate := GATES[only.step.name]).period:
             angle = only.step.params[0]
             if is_whole or (not isinstance(angle, Linear) and abs(angle) < math.pi):
                 return [only._replace(step=only.step._replace(params=(self._times(angle, exponent),)))]
-            if gate.qubits < 2:
+            if gate.qubits < 2 or isinstance(angle, Linear):
                 return modifiers.control(self._power_of_rotation(only.step, exponent), only.controls)
         if is_whole and not isinstance(exponent, SSAValue):
             count = int(exponent)
@@ -104,16 +104,23 @@ class Powers:
             phases = [angle]
         else:
             phases = [0.0, angle] if GATES[name].canonical == "p" else [angle * -0.5, angle * 0.5]
-        diagonal = modifiers.diagonal([self._times(self._principal(phase), exponent) for phase in phases], qubits)
-        change = {"x": "h", "y": "sx"}.get(GATES[name].axes)
-        return modifiers.in_frame([Step(change, (), qubits)] if change else [], diagonal)
+        scaled = [self._times(self._principal(phase), exponent) for phase in phases]
+        change = {"x": "h", "y": "sx"}.get(GATES[name].axes[:1])
+        frame = [Step(change, (), (qubit,)) for qubit in qubits] if change else []
+        frame += [Step("cx", (), qubits)] * (len(qubits) == 2)
+        return modifiers.in_frame(frame, modifiers.diagonal(scaled, qubits[-1:]))
 
     def _real_power(self, circuit: Circuit, exponent: Exponent) -> Circuit:
         terms = self._terms(self.transparent(circuit, "raised to a real power"))
-        if any(isinstance(param, Linear) for term in terms for param in term.step.params):
+        is_late = any(isinstance(param, Linear) for term in terms for param in term.step.params)
+        turns = _as_commuting_turns(terms) if is_late else []
+        if is_late and not turns:
             raise error_at(self._op, "only a rotation can have both a real power and run-time parameters")
-        if len(modifiers.qubits_in(terms)) > _MOST_QUBITS_IN_A_POWER:
+        if len(qubits := modifiers.qubits_in(terms)) > _MOST_QUBITS_IN_A_POWER:
             raise error_at(self._op, f"a real power is limited to gates on {_MOST_QUBITS_IN_A_POWER} qubits")
+        if turns:
+            phases = modifiers.phases_of(turns, qubits)
+            return modifiers.diagonal([self._times(self._principal(phase), exponent) for phase in phases], qubits)
         return modifiers.real_power(terms, lambda phase: self._times(phase, exponent), self.is_controlled)
 
     def _terms(self, circuit: Circuit) -> list[Term]:
@@ -128,9 +135,9 @@ class Powers:
         return terms
 
 
-def _as_commuting_turns(circuit: Circuit) -> Circuit:
+def _as_commuting_turns(circuit: Sequence[Term | Verbatim | Repeat]) -> list[Term]:
     """The same as rotations about Z and global phases, if that is all that it holds; else nothing."""
-    turns: Circuit = []
+    turns: list[Term] = []
     for item in circuit:
         if not isinstance(item, Term) or item.is_frame:
             return []

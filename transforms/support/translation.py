@@ -19,7 +19,7 @@ from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.expansion import NOT_STRETCHY
 from qstrata.transforms.support.native_gates import NativeGates
 from qstrata.transforms.support.wires import Wire, as_written, numbers_of, wire_of, wires_of
-from qstrata.transforms.synthesis.library import by_rzz, cx_by_ecr, expand, reversed_cx
+from qstrata.transforms.synthesis.library import LIKE_RZZ, by_rzz, cx_by_ecr, expand, reversed_cx, rzz_by
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, Basis, Rotation, infidelity, product_of
 from qstrata.transforms.synthesis.steps import on_qubits
@@ -169,8 +169,14 @@ class Translator:
         if not any(spelling(gate, pair) for gate in ("cx", "cz", "ecr") for pair in (qubits, qubits[::-1])):
             if spelling("rzz", qubits):
                 return by_rzz(step)
-            if spelling("iswap", qubits) and Linear not in map(type, step.params):
-                return on_qubits(_by_iswap(name, step.params), qubits)
+            if spelling("iswap", qubits):
+                # The fewest iswaps have free angles between them, unless they make a CNOT.
+                is_free = name == "cx" or all(self.native.basis(qubit).is_universal for qubit in qubits)
+                if is_free and Linear not in map(type, step.params):
+                    return on_qubits(_by_iswap(name, step.params), qubits)
+                return expand(step)
+            if turn := next((gate for gate in LIKE_RZZ if spelling(gate, qubits)), None):
+                return rzz_by(turn, step) if name == "rzz" else by_rzz(step)
         if name not in ("cx", "cz"):
             return expand(step)
         if spelling("cz", qubits) or spelling("cx", qubits):

@@ -1,9 +1,14 @@
 """Writing out the rounds of a loop."""
 
+from collections.abc import Sequence
+
+from xdsl.ir import Block
+
 from qstrata.dialects import classical
-from qstrata.dialects.builder import TRUE, Builder, index_constant
-from qstrata.dialects.fast_ir import operands_of
-from qstrata.dialects.semantics import Value, constant_of
+from qstrata.dialects.builder import TRUE, Builder, fold, index_constant
+from qstrata.dialects.fast_ir import operands_of, ops_in, result_of
+from qstrata.dialects.faults import Fault
+from qstrata.dialects.semantics import Value, arguments_of, constant_of, primitive_of
 from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.loops import counter_values
 
@@ -28,6 +33,31 @@ def copy_rounds(op: classical.ForOp) -> list[Value]:
         elif known.value:
             go, *values = cloner.copy_body(block, builder)
     return values
+
+
+def _known_ends(block: Block, given: Sequence[Value]) -> list[Value]:
+    """What a block passes on, as constants where its own arithmetic on the given ones decides them."""
+    values: dict[Value, Value] = dict(zip(block.args, given, strict=True))
+    *ops, terminator = ops_in(block)
+    for op in ops:
+        if (primitive := primitive_of(op)) is not None:
+            result = result_of(op)
+            values[result] = fold(primitive, [values.get(v, v) for v in arguments_of(op)], result.type) or result
+    return [values.get(value, value) for value in operands_of(terminator)]
+
+
+def known_rounds(op: classical.WhileOp, most: int) -> int | None:
+    """How many rounds a loop runs, if a counter decides that and it is at most so many. It builds nothing."""
+    values = list[Value](operands_of(op))
+    try:
+        for rounds in range(most + 1):
+            go, *values = _known_ends(op.test.block, values)
+            if (known := constant_of(go)) is None or not known.value:
+                return None if known is None else rounds
+            values = _known_ends(op.body.block, values)
+    except Fault:
+        pass  # The loop stays, and meets the fault if it runs.
+    return None
 
 
 def copy_known_rounds(op: classical.WhileOp, most: int) -> list[Value] | None:

@@ -7,6 +7,8 @@ from qstrata.transforms.synthesis.controlled import about_axis, controlled_gate
 from qstrata.transforms.synthesis.steps import on_qubits
 from qstrata.transforms.synthesis.toffolis import SCHEMES
 
+LIKE_RZZ = ("rzz", "rxx", "cp")
+"""The gates that are one `rzz` of any angle, between gates on one qubit."""
 _CIRCUITS = {
     name: circuit_of(text)()
     for name, text in {
@@ -45,6 +47,14 @@ def reversed_cx(step: Step) -> list[Step]:
 
 def cx_by_ecr(step: Step) -> list[Step]:
     return on_qubits(circuit_of("sdg:0 sxdg:1 ecr:01 x:0")(), step.qubits)
+
+
+def rzz_by(name: str, step: Step) -> list[Step]:
+    """In `rxx` or `cp`."""
+    (angle,), (first, second) = step.params, step.qubits
+    if name == "rxx":
+        return about_axis("x", first, about_axis("x", second, [step._replace(name=name)]))
+    return [Step(name, (angle * -2,), step.qubits), *(Step("rz", (angle,), (qubit,)) for qubit in step.qubits)]
 
 
 def by_rzz(step: Step) -> list[Step]:

@@ -1,7 +1,7 @@
 """Inverses, controls and powers of circuits, with the global phase kept exact."""
 
 from collections.abc import Callable, Sequence
-from itertools import islice
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from qstrata.dialects.gates import GATES, Angle, Step
@@ -211,6 +211,19 @@ def diagonal(phases: Sequence[Angle], qubits: Sequence[Qubit]) -> Circuit:
     return [*circuit, Term(Step("gphase", (phases[0],), ()))]
 
 
+def phases_of(turns: Sequence[Term], qubits: Sequence[Qubit]) -> list[Angle]:
+    """What `gphase`, `p`, `rz` and `rzz` under controls give each basis state; the first qubit is the top bit."""
+    phases: list[Angle] = []
+    for state in product((0, 1), repeat=len(qubits)):
+        bits, total = dict(zip(qubits, state, strict=True)), 0.0
+        for (name, (angle,), targets), controls, _ in turns:
+            if all(bits[qubit] == wanted for qubit, wanted in controls):
+                parity = sum(bits[qubit] for qubit in targets) % 2
+                total += angle * (1 if name == "gphase" else parity if GATES[name].canonical == "p" else parity - 0.5)
+        phases.append(total)
+    return phases
+
+
 def real_power(terms: list[Term], scale: Callable[[float], Angle], is_controlled: bool) -> Circuit:
     """A power, by the principal logarithm, of terms with constant parameters. `scale` multiplies by it.
 
@@ -249,7 +262,7 @@ def steps_of(term: Term, spare: Sequence[Qubit] = (), by_toffolis: bool = False)
 
     `by_toffolis` avoids the small angles of cheaper circuits for a Pauli gate, if there is a qubit to borrow.
     """
-    if not term.controls:
+    if not term.controls and not (by_toffolis and term.step.name in ("c3x", "c4x")):
         return [] if term.step.name == "gphase" else [term.step]
     if any(not state for _, state in term.controls):
         flips = [Step("x", (), (qubit,)) for qubit, state in term.controls if not state]

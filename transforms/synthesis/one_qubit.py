@@ -14,6 +14,8 @@ Rotation = tuple[str, tuple[Angle, ...]]
 
 ROUNDING = 1e-12
 """Angles that differ by less than this differ only by rounding."""
+LARGE_ANGLE = 1e3
+"""A sum with a larger one would lose too much of the other."""
 _MOST_PRODUCTS = 4000
 _LONGEST_PART = 8
 IDENTITY: Matrix2 = (1, 0, 0, 1)
@@ -59,6 +61,13 @@ def infidelity(first: Matrix2, second: Matrix2) -> float:
         (first[0].conjugate(), first[2].conjugate(), first[1].conjugate(), first[3].conjugate()), second
     )
     return abs(a - d) ** 2 / 4 + (abs(b) ** 2 + abs(c) ** 2) / 2
+
+
+def axes_of(matrix: Matrix2) -> str:
+    """The Pauli operators that commute with a gate, but for the rounding of a long product."""
+    a, b, c, d = matrix
+    x, y, z = abs(b + c), abs(b - c), abs(a - d)
+    return "".join(axis for axis, off in zip("xyz", (y + z, x + z, x + y), strict=True) if off <= 20 * ROUNDING)
 
 
 def _fingerprint(matrix: Matrix2) -> tuple[complex, ...]:
