@@ -1,5 +1,7 @@
 """Pulse programs mean the same at each level of optimisation, and with values that come late or at run time."""
 
+import warnings
+
 import pytest
 from harness import chance_of, emit, error_of, of_streams, target_file
 from test_openpulse import FRAMES, after, played
@@ -105,3 +107,88 @@ def test_a_gate_with_an_empty_body_takes_the_calibration_of_the_target(tmp_path)
 def test_an_integer_that_a_parameter_cannot_hold_is_warned_of():
     with pytest.warns(qstrata.SourceWarning, match="is rounded"):
         qstrata.compile(f"{FRAMES}defcal g(int n) $0 -> int {{ return n; }} int r = g(9007199254740993) $0;")
+
+
+def starts(body, **inputs):
+    """The starts of the pulses on each frame, from the first of all."""
+    events = [event for event in qstrata.compile(FRAMES + body).trace(1, inputs).events if event.samples]
+    frames = {event.frame for event in events}
+    return {frame: [e.tick - events[0].tick for e in events if e.frame == frame] for frame in frames}
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        "barrier drive0, readout0; delay[T] drive0; delay[T] readout0; play(readout0, W);",
+        "play(drive1, W); delay[2 * T] drive0; play(drive0, W); delay[2 * T] drive_ch($1); play(drive1, W);",
+        "delay[T] drive0; delay[T] drive_ch($0); play(drive0, W);",
+        """barrier drive0, drive1, readout0, measure_ch($1); delay[T] drive0; delay[T] drive1;
+        delay[T] readout0; delay[T] measure_ch($1); play(readout0, W); play(measure_ch($1), W);""",
+    ],
+)
+@pytest.mark.filterwarnings("error::qstrata.SourceWarning")
+def test_equal_delays_of_run_time_length_on_several_frames_pass_together(statements):
+    body = f"input duration t; cal {{ waveform W = {SHORT}; play(drive0, W); {statements} }}"
+    assert starts(body.replace("T", "t"), t="300ns") == starts(body.replace("T", "300ns"), t="0ns")
+
+
+def test_unequal_delays_of_run_time_length_on_one_qubit_are_warned_of():
+    with pytest.warns(qstrata.SourceWarning, match="on other frames"):
+        qstrata.compile(f"{FRAMES}input duration t; cal {{ delay[t] drive0; delay[2 * t] readout0; }}")
+
+
+@pytest.mark.parametrize(
+    ("body", "wanted"),
+    [
+        ("defcal g $0 { play(drive0, W); barrier; play(drive1, W); } g $0;", {"drive0": [0], "drive1": [10]}),
+        ("defcal g $0 { delay[7ns]; play(drive0, W); play(drive1, W); } g $0;", {"drive0": [0], "drive1": [0]}),
+        (
+            "defcal idle $0 { delay[7ns]; } defcal g $0, $1 { idle $0; play(drive0, W); play(drive1, W); } g $0, $1;",
+            {"drive0": [7], "drive1": [0]},
+        ),
+        (
+            "cal { play(drive0, W); delay[(0.1 + 0.2) * 1us] drive0; play(drive0, constant(0.1, 5.999999999999999ns)); }",
+            {"drive0": [0, 310]},
+        ),
+        (
+            "cal { play(drive0, W); delay[durationof(scale(W, 2)) + durationof([0, 1, 0])] drive1; play(drive1, W); }",
+            {"drive0": [0], "drive1": [13]},
+        ),
+    ],
+)
+def test_times_of_bare_barriers_rounded_floats_and_lengths_of_waveforms(body, wanted):
+    assert starts(f"cal {{ waveform W = {SHORT}; }} {body}") == wanted
+
+
+@pytest.mark.parametrize("arguments", ["f, 0", "get_frequency(drive1), 0", "5.05e9, p", "f, get_phase(drive1)"])
+def test_a_global_frame_of_run_time_settings_is_in_phase_with_its_qubit(arguments):
+    body = f"""input float f; input float p; sx $1; delay[103ns] $1;
+    cal {{ frame own = newframe(d1, {arguments}); play(own, constant(0.25, 20ns)); }} bit c = measure $1;"""
+    assert chance_of(of_streams(FRAMES + body, {"f": 5.05e9, "p": 0}), c=1) == after(1)
+
+
+@pytest.mark.parametrize("angle", ["0.7", "a"])
+def test_a_virtual_z_may_shift_its_cross_frames_itself(angle):
+    own = 'defcal rz(angle t) $1 { shift_phase(drive_ch($0, "cr1"), -t); shift_phase(drive1, -t); }'
+    body = f"input float a; {own} rz({angle}) $1; x $0; cx $0, $1; bit c = measure $1;"
+    assert chance_of(of_streams(FRAMES + body, {"a": 0.7}, target="transmon-cr:line:2", optimize=0), c=1) == after(1)
+
+
+TRAIN = f"for int i in [1:3] play(drive0, {SHORT});"
+
+
+@pytest.mark.parametrize(
+    ("statements", "mentions"),
+    [
+        (f"play(drive1, {SHORT}); {TRAIN}", "timed apart"),
+        (f"{TRAIN} play(drive1, {SHORT});", "timed apart"),
+        (f"play(drive1, {SHORT}); barrier drive0, drive1; {TRAIN} play(drive_ch($0), {SHORT});", None),
+        ("capture(acquire0, 10ns); measure $0;", "hears nothing"),
+        (f"play(readout0, {SHORT}); barrier $0; capture(acquire0, 10ns);", None),
+    ],
+)
+def test_pulses_that_miss_each_other_are_warned_of(statements, mentions):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        qstrata.compile(f"{FRAMES}cal {{ {statements} }}")
+    assert [mentions in str(warning.message) for warning in caught] == [True] * bool(mentions)

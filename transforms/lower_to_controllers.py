@@ -15,7 +15,7 @@ from qstrata.transforms.controllers.blocks import BlockWriter, scheduled_slot
 from qstrata.transforms.controllers.distribution import Distribution
 from qstrata.transforms.controllers.resources import LABEL, Line, Resources, name_of
 from qstrata.transforms.linking.dataflow import HUB
-from qstrata.transforms.linking.overlaps import overlaps
+from qstrata.transforms.linking.overlaps import overlaps, warn_of_silent_captures
 from qstrata.transforms.support.wires import program_ops
 
 
@@ -72,7 +72,8 @@ class LowerToControllers(ModulePass):
         # Every executable has a local stream, so that tools need no special case.
         controllers = [HUB, *(distribution.controllers or [0])]
         streams = writer.write(top, controllers, scheduled_slot(op).duration, location)
-        bodies = (sequence.body.block for sequence in distribution.sequences.values())
+        bodies = [sequence.body.block for sequence in distribution.sequences.values()]
+        warn_of_silent_captures(bodies, distribution.frames)
         if qubits := sorted({qubit for body in bodies for *_, qubit in overlaps(body, distribution.frames)}):
             op.attributes[controller.OVERLAPS] = to_attribute(qubits)
         for old in reversed(ops_in(top)):

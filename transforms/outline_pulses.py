@@ -8,14 +8,14 @@ from xdsl.ir import Block, Operation, SSAValue
 from xdsl.passes import ModulePass
 from xdsl.traits import IsTerminator
 
-from qstrata.diagnostics import warn
 from qstrata.dialects import fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import annotate, annotations_of, inherit_annotations
 from qstrata.dialects.fast_ir import operands_of, ops_in
-from qstrata.dialects.locations import error_at, place_of
+from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import constant_of, is_pure, primitive_of
 from qstrata.target.frames import Frames
+from qstrata.transforms.linking.rows import Rows
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.dead_code import remove_dead_code
@@ -34,25 +34,6 @@ def _is_statement(op: Operation) -> bool:
 def _only_names(op: Operation) -> bool:
     """Whether an op makes a port, a frame or a waveform, which each user builds for itself."""
     return is_pure(op) and op.results[0].type in pulse.TYPES
-
-
-def _warn_of_early_frames(block: Block) -> None:
-    """What follows a delay of run-time length starts at its end, also on frames that would be free before."""
-    waited: set[object] = set()
-    length = None
-    for op in ops_in(block):
-        if type(op) not in pulse.STATEMENTS:
-            waited = waited if wires_of(op) == [] else set()
-            continue
-        owners = (value.owner for value in operands_of(op) if value.type == pulse.FRAME)
-        frames: set[object] = {owner.label if isinstance(owner, pulse.FrameOp) else owner for owner in owners}
-        if type(op) is pulse.DelayOp and constant_of(op.duration) is None:
-            waited, length = frames | waited if op.duration is length else frames, op.duration
-        elif type(op) is pulse.BarrierOp and not waited.isdisjoint(frames):
-            waited |= frames
-        elif waited and frames - waited and isinstance(op, pulse.PlayOp | pulse.CaptureOp | pulse.RecordOp):
-            warn("this waits for the delay of run-time length before it, which is on other frames", place_of(op))
-            waited |= frames
 
 
 class _Body:
@@ -158,7 +139,6 @@ class _Outliner:
         return name
 
     def run(self, block: Block) -> None:
-        _warn_of_early_frames(block)
         run, made = list[Operation](), set[SSAValue]()
         for op in ops_in(block):
             depends = bool(run) and any(not made.isdisjoint(operands_of(part)) for part in op.walk())
@@ -181,8 +161,8 @@ class OutlinePulses(ModulePass):
     """Make each run of pulse statements in the program a calibration of its own, and call it.
 
     Expects a target, promoted variables and folded constants. A run ends at a gate, at control flow, and at
-    a delay that is not a constant, which then acts on the qubits of its frames. It starts on all its frames
-    at once. Leaves no pulse statement outside a calibration.
+    a delay that is not a constant, which then acts on the qubits of its frames; equal ones on different frames
+    are joined. It starts on all its frames at once. Leaves no pulse statement outside a calibration.
 
         pulse.set_frequency %f, %hertz; pulse.play %f, %w    ->    pulse.invoke "cal.0"(%hertz : f64) %p0
     """
@@ -193,6 +173,11 @@ class OutlinePulses(ModulePass):
         if not any(map(_is_statement, program_ops(op.body.block))):
             return
         outliner = _Outliner(op)
-        for block in program_blocks(op.body.block):
+        rows = Rows(outliner.frames, bool(outliner.virtual))
+        for block in (blocks := program_blocks(op.body.block)):
+            rows.join_delays(block)
+            rows.warn_of_early_frames(block)
+            rows.warn_of_split_trains(block)
+        for block in blocks:
             outliner.run(block)
         remove_dead_code(op.body.block)

@@ -68,6 +68,8 @@ def _signature(context: Context, node: nodes.Defcal) -> Signature:
 
 
 def _fixed_parameter(context: Context, node: nodes.Expression) -> float:
+    if isinstance(node, nodes.Name) and node.name != "euler_gamma" and context.scope.find(node.name)[0] is None:
+        raise context.error(node, f"unknown name '{node.name}'; a free parameter has a type, as in 'angle {node.name}'")
     value = real_of(context, node)
     if not isinstance(value, Constant):
         raise context.error(node, "the parameter of a calibration is either a constant, or a type and a name")

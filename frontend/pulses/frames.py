@@ -45,6 +45,8 @@ def channel(context: Context, node: nodes.Call) -> Typed:
     qubits = [qubit for operand in operands for qubit in qubits_of(context, operand).items]
     if not qubits:
         raise context.error(node, "a port belongs to at least one qubit")
+    if name in CHANNELS and len(qubits) > 1:
+        raise context.error(node, f"'{node.name}' takes one qubit, and this register has {len(qubits)}")
     port = Typed(PORT, context.builder.create(pulse.PortOp, qubits, [pulse.PORT], {"role": text_attr(role)}).result)
     return port if text is None or name not in CHANNELS else _labelled(context, OF_PROGRAM + text, [port.value])
 

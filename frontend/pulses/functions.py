@@ -21,6 +21,7 @@ FUNCTIONS: dict[str, Callable[[Context, nodes.Call], Typed | None]] = {
     **dict.fromkeys(captures.CAPTURE_NAMES, captures.capture),
     **dict.fromkeys(("boxcar", "integrate"), captures.integrate),
     **dict.fromkeys(("threshold", "discriminate"), captures.threshold),
+    "durationof": waveforms.duration_of,
     "kernel": waveforms.kernel,
     "newframe": frames.new_frame,
 }

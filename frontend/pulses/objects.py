@@ -9,7 +9,7 @@ from functools import partial
 from xdsl.dialects.builtin import FloatAttr, f64
 from xdsl.ir import Attribute, Operation, SSAValue
 
-from qstrata.dialects import fast_ir, pulse, qasm
+from qstrata.dialects import classical, fast_ir, pulse, qasm
 from qstrata.dialects.arithmetic import to_radians
 from qstrata.dialects.fast_ir import operands_of, result_of
 from qstrata.dialects.locations import text_attr, text_of
@@ -75,8 +75,21 @@ def _port_name(port: Value) -> str | None:
     return text_of(op.label) if isinstance(op, pulse.NamedPortOp) else None
 
 
+def _is_read_from_a_frame(phase: SSAValue) -> bool:
+    sources, seen = [phase], {phase}
+    for value in sources:
+        if isinstance(op := value.owner, pulse.GetPhaseOp | pulse.InvokeOp):
+            return True
+        if isinstance(op, Operation):
+            stores = (use.operation for use in value.uses if isinstance(use.operation, classical.StoreOp))
+            parts = {part for user in (op, *stores) for part in operands_of(user)} - seen
+            seen |= parts
+            sources += parts
+    return False
+
+
 def _declare_frame(context: Context, node: nodes.Declaration, call: nodes.Call) -> Recipe:
-    """It has its frequency and phase from the start of the shot, or from here if only the run knows them."""
+    """Its carrier starts with the shot. It is retuned here if only the run knows its frequency."""
     port, frequency, phase = frames.frame_settings(context, call)
     if (port_name := _port_name(port)) is None:
         raise context.error(call, "the port of a global frame is one by name, or one of physical qubits")
@@ -89,8 +102,12 @@ def _declare_frame(context: Context, node: nodes.Declaration, call: nodes.Call) 
     if isinstance(phase, Constant) and phase.value:
         properties["phase"] = FloatAttr(to_radians(phase.value, ANGLE.width), f64)
     context.builder.create(pulse.DeclareFrameOp, properties=properties)
-    if isinstance(frequency, SSAValue) or isinstance(phase, SSAValue):
-        frames.tune(context, _frame(context, label), frequency, phase)
+    if isinstance(frequency, SSAValue):
+        context.builder.create(pulse.SetFrequencyOp, [_frame(context, label), frequency])
+    if isinstance(phase, SSAValue):
+        # A phase that is copied from another frame is that of now, and any other is that of the shot's start.
+        update = pulse.SetPhaseOp if _is_read_from_a_frame(phase) else pulse.ShiftPhaseOp
+        context.builder.create(update, [_frame(context, label), phase])
     return partial(_frame, context, label)
 
 

@@ -58,6 +58,8 @@ class OpenPulseParser(Qasm3Parser):
             self.take()
             name = "measure" if token == "measure" else "kernel"
             return nodes.Call(at, name, self.enclosed("(", self.expression, ")"))
+        if token == "durationof" and self.peek() == "(" and self.peek(2) != "{":
+            return nodes.Call(at, self.take(), self.enclosed("(", self.expression, ")"))
         return super().atom()
 
     def expression(self, least: int = 1, left: Expression | None = None) -> Expression:

@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from xdsl.dialects.builtin import StringAttr
+from xdsl.ir import SSAValue
 
 from qstrata.diagnostics import plural
 from qstrata.dialects import pulse
+from qstrata.dialects.classical.types import ArrayType
 from qstrata.dialects.durations import Duration, exact
-from qstrata.dialects.semantics import Constant, Value
+from qstrata.dialects.semantics import Constant, Value, constant_of
 from qstrata.dialects.waveforms import TEMPLATES
 from qstrata.frontend import nodes
 from qstrata.frontend.arrays import array_literal
 from qstrata.frontend.context import Context, Located
-from qstrata.frontend.conversions import convert, known_integer, parts_of
+from qstrata.frontend.conversions import convert, known_integer, parts_of, value_as
 from qstrata.frontend.pulses.values import made, samples_type
 from qstrata.frontend.symbols import COMPLEX, DURATION, FLOAT, WAVEFORM, Typed, constant
 
@@ -143,6 +145,23 @@ def multiply(context: Context, node: nodes.Call) -> Typed:
     radians = convert(context, *number, FLOAT).value
     turn = builder.compute("complex", builder.compute("cos", radians), builder.compute("sin", radians), result=pulse.IQ)
     return made(context, pulse.ScaleOp, [waveform, turn], WAVEFORM)
+
+
+def duration_of(context: Context, node: nodes.Call) -> Typed:
+    """`durationof` a waveform, which is that of the template, the list or the capture that it is made from."""
+    require_count(context, node, "waveform")
+    value = value_as(context, node.arguments[0], WAVEFORM)
+    while value.type == pulse.WAVEFORM:
+        op = value.owner if isinstance(value, SSAValue) else None
+        if isinstance(op, pulse.WaveformOp | pulse.RecordOp):
+            value = op.operands[1]
+        elif isinstance(op, pulse.ScaleOp | pulse.Combination | pulse.SampledOp):
+            value = op.operands[0]
+        else:
+            raise context.error(node, "the length of this waveform is not known here; give its duration with it")
+    if isinstance(value.type, ArrayType):
+        return constant(DURATION, Duration(samples=Fraction(value.type.count.data)))
+    return Typed(DURATION, constant_of(value) or value)
 
 
 def kernel(context: Context, node: nodes.Call) -> Typed:

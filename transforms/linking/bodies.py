@@ -12,7 +12,7 @@ from qstrata.dialects.builder import Builder, fold
 from qstrata.dialects.classical.types import is_float, is_word
 from qstrata.dialects.directives import limits_of
 from qstrata.dialects.durations import Duration
-from qstrata.dialects.fast_ir import ops_in, ops_under
+from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.dialects.semantics import Constant, Value, arguments_of, primitive_of
@@ -20,6 +20,7 @@ from qstrata.transforms.linking.arguments import as_argument
 from qstrata.transforms.linking.branches import flatten_branches
 from qstrata.transforms.linking.carriers import Carriers, lower_frequencies
 from qstrata.transforms.linking.envelopes import Envelopes
+from qstrata.transforms.linking.followers import drop_repeated_shifts
 from qstrata.transforms.linking.frame_clocks import FrameClocks
 from qstrata.transforms.linking.results import use_thresholds
 from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, params_of
@@ -32,7 +33,7 @@ from qstrata.transforms.support.native_gates import NativeGates
 from qstrata.transforms.support.rewriting import Pattern, Sweep, splice
 from qstrata.transforms.support.translation import Translator
 from qstrata.transforms.support.unrolling import copy_known_rounds, copy_rounds
-from qstrata.transforms.support.wires import as_written, physical_qubits
+from qstrata.transforms.support.wires import as_written, physical_qubits, qubit_operands
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
 
 _DEEPEST_CALL = 32
@@ -115,9 +116,23 @@ class Bodies:
         """Leave a body that has been copied with only what a controller does, and its arithmetic."""
         self._copied = 0
         self._open(body, qubits, shared)
+        self._name_all_qubits(body, qubits)
         self._lower(body)
 
+    def _name_all_qubits(self, body: Block, qubits: tuple[int, ...]) -> None:
+        """A barrier or a delay that names no qubit acts on all that its own calibration holds, also further on."""
+        ops = ops_under(body)
+        timed = [op for op in ops if isinstance(op, qasm.BarrierOp | timing.DelayOp)]
+        if bare := [op for op in timed if not qubit_operands(op)]:
+            frames = (self.frames.of(v, op) for op in ops for v in operands_of(op) if v.type == pulse.FRAME)
+            named = (physical_qubits(op) for op in timed if qubit_operands(op))
+            reached = (qubits, *named, *(frame.aim.qubits for frame in frames))
+            held = dict.fromkeys(qubit for some in reached for qubit in some)
+            for op in bare:
+                op.operands = [*op.operands, *map(Builder.in_front_of(op).physical, held)]
+
     def _lower(self, body: Block) -> None:
+        drop_repeated_shifts(body, self.frames)
         remove_dead_code(body)
         Envelopes(self.target).lower(body)
         lower_frequencies(body, self.frames)
@@ -183,6 +198,7 @@ class Bodies:
         self._depth += 1
         self._open(inner.block, qubits, lambda read: given.get(read.label.data) or outer(read), translated)
         self._depth -= 1
+        self._name_all_qubits(inner.block, qubits)
         held = [builder.physical(qubit) for qubit in qubits]
         builder.create(qasm.BarrierOp, held)
         labels = dict.fromkeys(frame.label for frame in ops_under(inner.block) if isinstance(frame, pulse.FrameOp))

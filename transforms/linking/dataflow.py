@@ -12,12 +12,22 @@ from qstrata.dialects.classical.types import is_word, width_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_under, result_of
 from qstrata.dialects.instructions import WORD_BITS
 from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import constant_of, is_pure, primitive_of
+from qstrata.dialects.semantics import Value, constant_of, defined_by, is_pure, primitive_of
 from qstrata.dialects.timing import slot_of
 from qstrata.target.frames import Frames
 
 HUB = -1
 """The number of the global controller."""
+
+
+def is_same(a: Value, b: Value, depth: int = 8) -> bool:
+    """Whether two values come from the same arithmetic on the same values."""
+    if (constant_of(a) or a) == (constant_of(b) or b):
+        return True
+    (primitive, parts), (other, others) = defined_by(a), defined_by(b)
+    if not depth or primitive is None or (primitive, a.type) != (other, b.type):
+        return False
+    return all(is_same(*pair, depth - 1) for pair in zip(parts, others, strict=True))
 
 
 def fits_locally(value: SSAValue) -> bool:

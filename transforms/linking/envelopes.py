@@ -18,6 +18,7 @@ from qstrata.dialects.waveforms import LONGEST_WAVEFORM, SAMPLES, TEMPLATES, Sha
 from qstrata.target.model import Target
 
 _ROUNDING = 1e-12
+_PRECISION = 10**12
 _SAMPLE_BITS = 128
 _LEAST_PEAK = 0.6
 """A register holds gains below 2, so a lower shape could not reach full scale."""
@@ -44,14 +45,16 @@ def known(op: Operation, value: SSAValue, what: str) -> Any:
 
 def _in_samples(op: Operation, duration: SSAValue, target: Target) -> Fraction:
     length: Duration = known(op, duration, "a duration in a calibration")
-    return length.in_samples(target.exact_dt)
+    samples = length.in_samples(target.exact_dt)
+    # Float arithmetic leaves its last digits in a duration, as in `(0.1 + 0.2) * 1us`.
+    return Fraction(whole) if abs(samples - (whole := round(samples))) * _PRECISION <= max(whole, 1000) else samples
 
 
 def whole_samples(op: Operation, duration: SSAValue, target: Target) -> int:
     samples = _in_samples(op, duration, target)
     if samples < 0 or samples.denominator != 1:
         problem = "negative" if samples < 0 else f"off the grid of samples, which are {target.dt * 1e9:g} ns apart"
-        raise error_at(op, f"a duration of {float(samples):.12g} dt is {problem}")
+        raise error_at(op, f"a duration of {float(samples):.15g} dt is {problem}")
     return int(samples)
 
 

@@ -1,12 +1,13 @@
-"""The pulses of a sequence that reach one qubit at the same time."""
+"""The pulses and captures of a sequence that meet on one qubit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from xdsl.ir import Block
+from xdsl.ir import Block, Operation
 
+from qstrata.diagnostics import warn
 from qstrata.dialects import pulse
 from qstrata.dialects.fast_ir import ops_under
-from qstrata.dialects.locations import error_at
+from qstrata.dialects.locations import error_at, place_of
 from qstrata.dialects.timing import slot_of
 from qstrata.target.frames import Frame, Frames
 from qstrata.transforms.linking.dataflow import guards_of, start_of
@@ -31,3 +32,19 @@ def refuse_drive_in_readout(body: Block, frames: Frames) -> None:
         if (frame.aim.role == "readout") != (other.aim.role == "readout"):
             message = f"${qubit} is read out while it is driven: {frame.name} overlaps {other.name}"
             raise error_at(op, f"{message}; put a barrier between them")
+
+
+def warn_of_silent_captures(bodies: Iterable[Block], frames: Frames) -> None:
+    """Those with no readout tone in their own sequence, and none in a sequence that does not listen itself."""
+    silent: list[tuple[int, Operation]] = []
+    unheard: set[int] = set()
+    for body in bodies:
+        ops = [op for op in ops_under(body) if isinstance(op, pulse.PlayOp | pulse.CaptureOp | pulse.RecordOp)]
+        aims = [(op, frames.of(op.operands[0], op).aim) for op in ops]
+        tones = {aim.qubits[0] for _, aim in aims if aim.role == "readout"}
+        captures = {aim.qubits[0]: op for op, aim in aims if aim.role == "acquire"}
+        unheard |= tones - captures.keys()
+        silent += (pair for pair in captures.items() if pair[0] not in tones)
+    for qubit, op in silent:
+        if qubit not in unheard:
+            warn(f"this capture hears nothing, since no tone is played for it on measure_ch(${qubit})", place_of(op))
