@@ -132,9 +132,10 @@ def test_equal_delays_of_run_time_length_on_several_frames_pass_together(stateme
     assert starts(body.replace("T", "t"), t="300ns") == starts(body.replace("T", "300ns"), t="0ns")
 
 
-def test_unequal_delays_of_run_time_length_on_one_qubit_are_warned_of():
+@pytest.mark.parametrize("other", ["2 * t", "500ns"])
+def test_a_delay_that_waits_for_an_unequal_one_of_run_time_length_is_warned_of(other):
     with pytest.warns(qstrata.SourceWarning, match="on other frames"):
-        qstrata.compile(f"{FRAMES}input duration t; cal {{ delay[t] drive0; delay[2 * t] readout0; }}")
+        qstrata.compile(f"{FRAMES}input duration t; cal {{ delay[t] drive0; delay[{other}] readout0; }}")
 
 
 @pytest.mark.parametrize(

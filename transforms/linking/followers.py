@@ -24,8 +24,8 @@ def _drop_among(updates: list[Operation], frames: Frames) -> None:
             if is_alike and frame not in served and op not in repeats and is_same(op.operands[1], led.operands[1]):
                 served.add(frame)
                 repeats[op] = None
-    for op in repeats:
-        fast_ir.erase(op)
+    for repeat in repeats:
+        fast_ir.erase(repeat)
 
 
 def drop_repeated_shifts(block: Block, frames: Frames) -> None:

@@ -109,7 +109,7 @@ class Rows:
                     waited, delays = set(), []
                 continue
             frames, is_delay = self._frames_of(op), _is_run_time_delay(op)
-            is_held = isinstance(op, _SIGNALS) or (is_delay and self._share_a_qubit(delays, op))
+            is_held = self._share_a_qubit(delays, op) if is_delay else isinstance(op, (*_SIGNALS, pulse.DelayOp))
             if waited and frames - waited and is_held:
                 warn("this waits for the delay of run-time length before it, which is on other frames", place_of(op))
                 waited |= frames
