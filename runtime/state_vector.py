@@ -1,6 +1,6 @@
 """The state of the qubits, as a product of clusters, so that only entangled qubits take up room."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +14,9 @@ from qstrata.dialects.limits import Limits
 from qstrata.dialects.matrices import Matrix, apply_to_axes
 
 _MOST_EAGER_QUBITS = 18
+_SIZES_TO_SHED = range(8, 21)
+"""A smaller cluster costs too little, and a larger one should not be worked out until it is read."""
+_NO_WEIGHT = 1e-14
 
 Step = Callable[[Matrix], Matrix]
 Index = tuple[slice, ...]
@@ -37,12 +40,14 @@ class Cluster:
     The work on a large cluster waits until it is read, so one that outgrows the limit has cost nothing.
     """
 
-    __slots__ = ("_amplitudes", "_backlog", "qubits")
+    __slots__ = ("_amplitudes", "_backlog", "qubits", "shared_gates")
 
     def __init__(self, qubits: list[int], amplitudes: Matrix) -> None:
         self.qubits = qubits
         self._amplitudes = amplitudes
         self._backlog: deque[Step] | None = None
+        self.shared_gates: list[int] = []
+        """The qubits of each gate on several, since the last search for those that can leave."""
 
     @property
     def amplitudes(self) -> Matrix:
@@ -68,6 +73,17 @@ class Cluster:
         halves = [self.where([*controls, (qubit, state)]) for state in (0, 1)] if controls else []
         self.change(partial(_rotate, matrix, self.qubits.index(qubit), halves))
 
+    def shed(self, qubit: int) -> "Cluster | None":
+        """Take a qubit out, if it is in a state of its own."""
+        axis = self.qubits.index(qubit)
+        halves = np.moveaxis(self.amplitudes, axis, 0).reshape(2, -1)
+        weights, states = np.linalg.eigh(halves @ halves.conj().T)
+        if weights[0] > _NO_WEIGHT:
+            return None
+        del self.qubits[axis]
+        self._amplitudes = (states[:, 1].conj() @ halves).reshape((2,) * len(self.qubits))
+        return Cluster([qubit], states[:, 1].copy())
+
 
 class StateVector:
     """A qubit starts in |0⟩. Gates on one qubit are multiplied up until something else needs it."""
@@ -80,6 +96,8 @@ class StateVector:
     def copy(self) -> "StateVector":
         other = StateVector(self.limits)
         copies = {c: Cluster(list(c.qubits), c.amplitudes.copy()) for c in set(self.clusters.values())}
+        for cluster, copy in copies.items():
+            copy.shared_gates = list(cluster.shared_gates)
         other.clusters = {qubit: copies[cluster] for qubit, cluster in self.clusters.items()}
         other.pending = dict(self.pending)
         return other
@@ -102,8 +120,20 @@ class StateVector:
             cluster.rotate(qubit, matrix)
         return cluster
 
+    def _shed_others(self, cluster: Cluster, needed: Sequence[int]) -> None:
+        """Or each idle qubit that routing has swapped through would double the state. Leaving takes two gates."""
+        if len(cluster.qubits) in _SIZES_TO_SHED:
+            counts = Counter(qubit for qubit in cluster.shared_gates if qubit in cluster.qubits)
+            for qubit in [qubit for qubit, count in counts.items() if count > 1 and qubit not in needed]:
+                del counts[qubit]
+                self.clusters[qubit] = cluster.shed(qubit) or cluster
+            cluster.shared_gates = list(counts.elements())
+
     def _joined(self, qubits: Sequence[int]) -> Cluster:
-        whole, *others = sorted(dict.fromkeys(map(self.cluster_of, qubits)), key=lambda c: -len(c.qubits))
+        parts = dict.fromkeys(map(self.cluster_of, qubits))
+        for part in parts if len(parts) > 1 else ():
+            self._shed_others(part, qubits)
+        whole, *others = sorted(parts, key=lambda c: -len(c.qubits))
         if (size := sum(len(part.qubits) for part in (whole, *others))) > (most := self.limits.qubits):
             raise TooEntangled(
                 f"this would entangle {size} qubits, and at most {most} can be emulated {self.limits.stated('qubits')}"
@@ -111,7 +141,9 @@ class StateVector:
         for part in others:
             whole.qubits = part.qubits + whole.qubits
             whole.change(partial(_join, part))
+            whole.shared_gates += part.shared_gates
             self.clusters.update(dict.fromkeys(part.qubits, whole))
+        whole.shared_gates += qubits
         return whole
 
     def _undecided(self, controls: Sequence[tuple[int, int]]) -> list[tuple[int, int]] | None:

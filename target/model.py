@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 GateKey = tuple[str, tuple[int, ...]]
 """A gate on particular qubits, or on any if there are none."""
 
-_UNIVERSAL = ("cx", "cz", "ecr", "rzz", "iswap")
+_UNIVERSAL = ("cx", "cz", "ecr", "rzz", "iswap", "rxx", "cp")
 _NUMBERED = re.compile(r"([a-z]+)((?:0|[1-9][0-9]{0,8})(?:_(?:0|[1-9][0-9]{0,8}))?)")
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from harness import HEADER, assert_same, compiled, emit, error_of, of_module, of_source, target_file
+from harness import HEADER, assert_same, compiled, emit, error_of, of_module, of_source, of_streams, target_file
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -283,3 +283,8 @@ def test_a_layer_of_commuting_gates_does_not_become_a_staircase():
     layers = "".join(f"cp(0.3) q[{at}], q[{at + 1}];" for at in (*range(0, 15, 2), *range(1, 15, 2)))
     source = f"{HEADER}qubit[16] q; h q; {layers} cp(0.3) q[0], q[2]; h q; bit[16] c = measure q;"
     assert emit(source, "stats", target="line:16")["depth"] < 1.5 * emit(source, "stats")["depth"]
+
+
+def test_the_idle_qubits_that_swaps_pass_through_do_not_fill_the_emulator():
+    body = "qubit[3] q; U(1, 2, 3) q; cx q[0], q[1]; cx q[1], q[2]; ry(1) q; cx q[0], q[2]; bit[3] c = measure q;"
+    assert_same(of_streams(HEADER + body, target="line:60", layout="0,30,59"), of_source(HEADER + body))
