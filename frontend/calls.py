@@ -10,7 +10,7 @@ from qstrata.dialects.semantics import Constant
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Context
-from qstrata.frontend.conversions import convert, index_of, parts_of
+from qstrata.frontend.conversions import convert, index_of, parts_of, value_for
 from qstrata.frontend.operators import binary
 from qstrata.frontend.places import names_array, place_of
 from qstrata.frontend.pulses.functions import FUNCTIONS, call_pulse_function, is_pulse_function
@@ -34,8 +34,9 @@ def _require_arguments(context: Context, node: nodes.Call, count: int) -> None:
 
 def _built_in(context: Context, node: nodes.Call) -> Typed:
     _require_arguments(context, node, _ARITY[node.name])
-    builder, first = context.builder, context.value_of(node.arguments[0])
-    if node.name in ("real", "imag"):
+    builder, takes_complex = context.builder, node.name in ("real", "imag")
+    first = value_for(context, node.arguments[0], COMPLEX) if takes_complex else context.value_of(node.arguments[0])
+    if takes_complex:
         number = first if first.type.kind == "complex" else convert(context, node.arguments[0], first, COMPLEX)
         return parts_of(builder, number)[node.name == "imag"]
     if node.name in ("exp", "sqrt") and first.type.kind == "complex":

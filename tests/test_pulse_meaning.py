@@ -193,3 +193,26 @@ def test_pulses_that_miss_each_other_are_warned_of(statements, mentions):
         warnings.simplefilter("always")
         qstrata.compile(f"{FRAMES}cal {{ {statements} }}")
     assert [mentions in str(warning.message) for warning in caught] == [True] * bool(mentions)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_samples_that_a_loop_works_out(level):
+    filled = "array[float, 40] w; for int i in [0:39] w[i] = 0.125 + 0.25 * (i % 2);"
+    source = f"{FRAMES}{filled} cal {{ play(drive0, w); }} output bit c; c = measure $0;"
+    assert chance_of(of_streams(source, optimize=level), c=1) == after(1)
+
+
+def test_a_part_of_a_capture_is_that_of_its_iq_value():
+    def read(statements):
+        tone = "play(readout0, constant(0.1, 100ns));"
+        body = f"defcal iq $0 -> float {{ {tone} {statements} }}"
+        return qstrata.compile(f"{FRAMES}{body} float v = iq $0;").run(1, seed=1).counts
+
+    assert read("return real(capture(acquire0, 100ns));") == read(
+        "complex z = capture(acquire0, 100ns); return real(z);"
+    )
+
+
+def test_a_wide_calibration_that_cannot_be_used_is_warned_of():
+    with pytest.warns(qstrata.SourceWarning, match="calibration of 'ccx' is not used"):
+        qstrata.compile(f"{FRAMES}defcal ccx a, b, c {{ }} qubit[3] q; ccx q[0], q[1], q[2];")

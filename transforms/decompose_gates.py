@@ -8,10 +8,11 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation
 from xdsl.passes import ModulePass
 
-from qstrata.diagnostics import Error
+from qstrata.diagnostics import Error, warn
 from qstrata.dialects import qasm
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.gates import GATES, Step
+from qstrata.dialects.locations import place_of
 from qstrata.dialects.semantics import Value
 from qstrata.transforms.support.angles import emit_step, step_of
 from qstrata.transforms.support.calibrations import Calibrations
@@ -41,6 +42,9 @@ class DecomposeWideGate(Pattern):
         numbers = numbers_of(op.qubits)
         if numbers is not None and self.calibrations.program_serves(name, params, numbers):
             return None
+        if numbers is None and name in self.calibrations.own:
+            message = f"the calibration of '{name}' is not used: a gate on {len(op.qubits)} qubits cannot be routed"
+            warn(f"{message}, so it needs physical ones", place_of(op))
         builder = Builder.in_front_of(op)
         for step in self._on_two_qubits(step_of(op)):
             emit_step(builder, step)

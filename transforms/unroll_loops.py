@@ -23,6 +23,7 @@ from qstrata.transforms.support.loops import LOOPS, has_exits, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.shaping import Shaping
 from qstrata.transforms.support.unrolling import copy_known_rounds, copy_rounds, known_rounds
+from qstrata.transforms.support.wires import program_ops
 
 _MOST_ROUNDS_BY_CHOICE = 16
 _MOST_ROUNDS_OFF_GRID = 1000
@@ -52,6 +53,10 @@ def _changes_shape(loop: classical.ForOp, ops: list[Operation], shaping: Shaping
     return not is_sweep and timing.DURATION in loop.result_types
 
 
+def _is_classical(op: Operation) -> bool:
+    return op.dialect_name() in ("classical", "arith", "math")
+
+
 def _unrolled_size(block: Block) -> int:
     size = 0
     for op in ops_in(block):
@@ -71,6 +76,9 @@ class Unroll(Pattern):
         target = target_of(module) if has_target(module) else None
         self.has_no_counters = target is not None and (target.platform is not None or target.name in CQASM_GATES)
         self.shaping = Shaping(Calibrations(module))
+        self.has_pulses = bool(self.shaping.calibrations.own) or any(
+            type(op) in pulse.STATEMENTS for op in program_ops(module.body.block)
+        )
         self.warned: set[Operation] = set()
 
     def _is_off_grid(self, op: Operation) -> bool:
@@ -113,6 +121,7 @@ class Unroll(Pattern):
             off_grid = None
         is_wanted = (is_small and ANNOTATIONS not in op.attributes) or off_grid is not None
         is_wanted = is_wanted or (self.has_no_counters and block.args[0].first_use is not None)
+        is_wanted = is_wanted or (self.has_pulses and all(map(_is_classical, ops)) and self.shaping.feeds_a_shape(op))
         if size > self.budget or not (is_wanted or _changes_shape(op, ops, self.shaping)):
             return None
         self.budget -= size

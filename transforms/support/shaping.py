@@ -62,3 +62,17 @@ class Shaping:
         given: list[tuple[int | str, object]] = list(enumerate(params_of(op)))
         given += op.shared_values.items() if type(op) is pulse.InvokeOp else ()
         return any(value in varying and self._shapes(gate_of(op), argument) for argument, value in given)
+
+    def feeds_a_shape(self, maker: Operation) -> bool:
+        """Whether a later op needs something that is made of an op's results as a constant."""
+        pending: list[SSAValue] = list(maker.results)
+        varying = set(pending)
+        for value in pending:
+            for user in (use.operation for use in value.uses):
+                if self.needs_constant(user, {value}):
+                    return True
+                owner = (user.parent_op() if type(user) is classical.YieldOp else None) or user
+                made = [*owner.results, *(argument for block in blocks_of(owner) for argument in block.args)]
+                pending += (other for other in made if other not in varying)
+                varying.update(made)
+        return False
