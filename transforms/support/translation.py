@@ -96,6 +96,8 @@ class Translator:
         if defined and not self.native.target.has_gate(name, numbers):
             if numbers is None or calibrations.choose(name, params, numbers) is None:
                 where = "" if numbers is None else f" on {as_written(numbers)}"
+                is_picky = any(set(known.pattern.data.params) - {None} for known in calibrations.of_gate(name))
+                where += " for these arguments" * is_picky
                 raise error_at(op, f"gate '{unescape(name)}' has no definition, and no calibration{where}")
         return defined
 
