@@ -12,15 +12,17 @@ PEER_openql := qutechopenql==0.12.2
 
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint view docs bench clean
+.PHONY: demo peers test lint view docs bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/qstrata compile examples/phase_estimation.qasm -o build/phase_estimation
 	$(BIN)/qstrata run build/phase_estimation --shots 10000 --seed 1
 
-test: $(READY) $(PEERS)
+peers: $(PEERS)
+
+test: $(READY) peers
 	$(BIN)/lit --succinct --verbose lit_tests
-	$(BIN)/pytest --quiet --numprocesses auto
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 lint: $(READY) view
 	$(BIN)/ruff check .
