@@ -1,6 +1,7 @@
 """Qiskit's parameters and classical expressions as OpenQASM 3."""
 
 import ast
+import math
 import numbers
 from collections.abc import Iterable
 from importlib import import_module
@@ -80,13 +81,13 @@ class Names:
         if not is_a(value, "ParameterExpression") or not value.parameters:
             if not isinstance(value, numbers.Number) and not is_a(value, "ParameterExpression"):
                 raise unsupported(f"the parameter {value!r}")
-            if (number := complex(value)).imag or number.real - number.real != 0:
+            if (number := complex(value)).imag or not math.isfinite(number.real):
                 raise unsupported(f"the angle {value}, which is not real and finite")
             return repr(number.real)
         if is_a(value, "Parameter"):
             return self.of[value]
         # Its text is all that Qiskit shows of an expression, and the user's names could be anything.
-        stand_ins = {f"qstrata_{at}": parameter for at, parameter in enumerate(value.parameters)}
+        stand_ins = {f"qstrata_{at}": parameter for at, parameter in enumerate(sorted(value.parameters, key=str))}
         parameter_named = import_module("qiskit.circuit").Parameter
         text = str(value.subs({parameter: parameter_named(name) for name, parameter in stand_ins.items()}))
         try:

@@ -85,6 +85,24 @@ def test_expressions_of_parameters(angle):
     assert_as_in_qiskit(between_turns(library.RYGate(angle)), values, values)
 
 
+def test_equal_circuits_give_the_same_text():
+    def text():
+        a, b, c = map(Parameter, "abc")
+        return emit(between_turns(library.RYGate(a * b + c.sin() + b)), "qasm3")
+
+    assert len({text() for _ in range(8)}) == 1
+
+
+def test_its_parameters_are_inputs_and_its_feedback_works():
+    circuit = QuantumCircuit(QuantumRegister(2), bits := ClassicalRegister(2, "c"))
+    circuit.ry(Parameter("theta"), 0)
+    circuit.measure(0, 0)
+    with circuit.if_test((bits[0], 1)):
+        circuit.x(1)
+    circuit.measure(1, 1)
+    assert chances_of(of_streams(circuit, {"theta": 1.0}), "c")["11"] == pytest.approx(math.sin(0.5) ** 2)
+
+
 def test_a_gate_made_of_a_circuit_gets_the_arguments_of_each_call():
     part, circuit = QuantumCircuit(2), QuantumCircuit(2)
     part.ry(B, 0)
