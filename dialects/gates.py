@@ -170,6 +170,11 @@ def matrix2(name: str, params: tuple[float, ...]) -> Matrix2:
     )
 
 
+def adjoint2(matrix: Matrix2) -> Matrix2:
+    a, b, c, d = matrix
+    return a.conjugate(), c.conjugate(), b.conjugate(), d.conjugate()
+
+
 def multiply2(later: Matrix2, earlier: Matrix2) -> Matrix2:
     a, b, c, d = later
     e, f, g, h = earlier

@@ -32,13 +32,14 @@ def read_source(source: Program) -> "Source":
 
     if isinstance(source, str) and (not source or any(mark in source for mark in ";\n\r")):
         return Source("<string>", normalize(source))
-    if any(kind.__name__ == "QuantumCircuit" for kind in type(source).__mro__):
-        from qstrata.qiskit_circuits import text_of_circuit
+    if isinstance(source, str | os.PathLike):
+        return Source(os.fspath(source), read_text(Path(source)), Path(source).parent)
+    from qstrata.qiskit_circuits import text_of_circuit
+    from qstrata.qiskit_expressions import is_a
 
-        return Source("<circuit>", text_of_circuit(source))
-    if not isinstance(source, str | os.PathLike):
+    if not is_a(source, "QuantumCircuit"):
         raise Error(f"a program is a string, a path or a Qiskit circuit, not {type(source).__name__}")
-    return Source(os.fspath(source), read_text(Path(source)), Path(source).parent)
+    return Source("<circuit>", text_of_circuit(source))
 
 
 def reading_for(

@@ -64,10 +64,11 @@ def _folder_target(kind: str) -> type[Target]:
         folder: str | None = None
 
         def emit(self, ctx: Context, module: ModuleOp, output: IO[str]) -> None:
-            from qstrata.emitting import product_of
-            from qstrata.qblox import Qblox
+            if (product := PRODUCTS.get(kind)) is None:
+                from qstrata.emitting import product_of
+                from qstrata.qblox import Qblox
 
-            product = PRODUCTS.get(kind) or product_of(Qblox())
+                product = product_of(Qblox())
             if self.folder is None or product.save is None:
                 output.write(product.text(module))
             else:

@@ -1,5 +1,6 @@
 """The lower-delays pass."""
 
+import math
 from dataclasses import dataclass
 
 from xdsl.context import Context
@@ -13,19 +14,13 @@ from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import annotate, annotations_of, inherit_annotations
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.locations import error_at, place_of
-from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by
+from qstrata.dialects.semantics import Constant
 from qstrata.dialects.stretch_flow import stretchy_values
 from qstrata.target.embedding import target_of
 from qstrata.target.model import Target
+from qstrata.transforms.linking.dataflow import is_same
 from qstrata.transforms.scheduling.lengths import run_time_values
 from qstrata.transforms.support.wires import physical_qubits, program_ops, wires_of
-
-
-def _is_same(one: Value, other: Value) -> bool:
-    (primitive, parts), (second, others) = defined_by(one), defined_by(other)
-    if primitive is None or primitive != second or one.type != other.type:
-        return one is other or (constant_of(one) is not None and constant_of(one) == constant_of(other))
-    return all(map(_is_same, parts, others))
 
 
 def _can_join(later: timing.DelayOp, earlier: timing.DelayOp) -> bool:
@@ -34,7 +29,7 @@ def _can_join(later: timing.DelayOp, earlier: timing.DelayOp) -> bool:
         if (wires := wires_of(step)) is None or not qubits.isdisjoint(wires):
             return False
         step = step.prev_op
-    return _is_same(later.duration, earlier.duration)
+    return is_same(later.duration, earlier.duration, math.inf)
 
 
 def _join_on_shared_controllers(delays: list[timing.DelayOp], target: Target) -> None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qstrata.dialects.gates import Matrix2, multiply2
+from qstrata.dialects.gates import Matrix2, adjoint2, multiply2
 from qstrata.dialects.matrices import Matrix
 from qstrata.runtime.device.oscillators import Pulse
 
@@ -28,11 +28,6 @@ class Conditional(NamedTuple):
     on_control: complex
     on_both: complex
     after: Matrix2
-
-
-def _adjoint(matrix: Matrix2) -> Matrix2:
-    a, b, c, d = (complex(entry).conjugate() for entry in matrix)
-    return a, c, b, d
 
 
 def _turned(matrix: Matrix2, turn: complex) -> Matrix2:
@@ -95,13 +90,13 @@ class Responses:
     ) -> Conditional:
         """In this form a qubit that the pulse does not entangle is seen to stay apart."""
         if_zero, if_one = (self._rotation(waveform, first, last, strength * (crosstalk + z), detuning) for z in (1, -1))
-        a, b, c, d = multiply2(if_one, _adjoint(if_zero))
+        a, b, c, d = multiply2(if_one, adjoint2(if_zero))
         # The difference has determinant 1, so its Hermitian sine has the same eigenvectors.
         sine = np.array([[a - d, 2 * b], [2 * c, d - a]]) * 0.5j
         (p, q), (r, s) = np.linalg.eigh(sine)[1].tolist()
         basis: Matrix2 = (p, q, r, s)
-        low, _, _, high = multiply2(_adjoint(basis), multiply2((a, b, c, d), basis))
-        return Conditional(multiply2(_adjoint(basis), if_zero), low, high / low, basis)
+        low, _, _, high = multiply2(adjoint2(basis), multiply2((a, b, c, d), basis))
+        return Conditional(multiply2(adjoint2(basis), if_zero), low, high / low, basis)
 
     def _part(self, pulse: Pulse, since: int, until: int) -> tuple[tuple[Any, ...], complex]:
         """The key of part of a pulse, and its phase as that part starts."""

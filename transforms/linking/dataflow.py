@@ -20,7 +20,7 @@ HUB = -1
 """The number of the global controller."""
 
 
-def is_same(a: Value, b: Value, depth: int = 8) -> bool:
+def is_same(a: Value, b: Value, depth: float = 8) -> bool:
     """Whether two values come from the same arithmetic on the same values."""
     if (constant_of(a) or a) == (constant_of(b) or b):
         return True

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 
 from qstrata.transforms.mapping.kernel import GATE, SWAP
+from qstrata.transforms.mapping.layouts import Layout
 from qstrata.transforms.mapping.tasks import Step, Task
 
 _VALUES = -1
@@ -11,15 +12,13 @@ _VALUES = -1
 
 
 def _lines_of(steps: Sequence[Step], tasks: Sequence[Task], places: Sequence[int]) -> list[list[int]]:
-    places, holders, lines = [*places, _VALUES], {place: qubit for qubit, place in enumerate(places)}, []
+    layout, lines = Layout([*places, _VALUES]), []
     for kind, first, second in steps:
-        if kind != SWAP:
-            lines.append([places[wire] for wire in tasks[first].wires] + [second] * (kind != GATE))
-            continue
-        lines.append([first, second])
-        for place, qubit in (second, holders.pop(first, None)), (first, holders.pop(second, None)):
-            if qubit is not None:
-                holders[place], places[qubit] = qubit, place
+        if kind == SWAP:
+            lines.append([first, second])
+            layout.swap(first, second)
+        else:
+            lines.append([layout.places[wire] for wire in tasks[first].wires] + [second] * (kind != GATE))
     return lines
 
 

@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from qstrata.dialects.gates import Matrix2, Step, matrix2, multiply2
+from qstrata.dialects.gates import Matrix2, Step, adjoint2, matrix2, multiply2
 from qstrata.dialects.matrices import Matrix
 from qstrata.transforms.support.circuits import Item
 from qstrata.transforms.support.pair_blocks import PairBlock
@@ -35,11 +35,6 @@ class _Chain:
 
 def _as_steps(matrices: Sequence[Matrix2]) -> list[Step]:
     return [Step("U", euler_angles(matrix), (at,)) for at, matrix in enumerate(matrices)]
-
-
-def _adjoint(matrix: Matrix2) -> Matrix2:
-    a, b, c, d = (entry.conjugate() for entry in matrix)
-    return a, c, b, d
 
 
 def collapses(items: list[Item], blocks: list[PairBlock], suspects: Container[int], tolerance: float) -> list[Collapse]:
@@ -79,7 +74,7 @@ def collapses(items: list[Item], blocks: list[PairBlock], suspects: Container[in
         count, infidelity = two_qubit.fewest(two_qubit.sizes_of(chain.unitary).tolist(), "cx", tolerance)
         if not count:
             whole = [matrix2(name, params) for name, params, _ in two_qubit.with_count(chain.unitary, "cx", 0)]
-            rest = list(map(multiply2, whole, map(_adjoint, chain.between)))
+            rest = list(map(multiply2, whole, map(adjoint2, chain.between)))
             found.append(Collapse(chain.block, _as_steps(rest), infidelity))
             since.update(zip(block.wires, map(multiply2, whole, chain.before), strict=True))
             del first[-1], second[-1]

@@ -7,7 +7,7 @@ from functools import lru_cache, reduce
 from heapq import heappop, heappush
 from math import pi
 
-from qstrata.dialects.gates import GATES, Angle, Matrix2, matrix2, multiply2
+from qstrata.dialects.gates import GATES, Angle, Matrix2, adjoint2, matrix2, multiply2
 from qstrata.transforms.synthesis.linear import Linear
 
 Rotation = tuple[str, tuple[Angle, ...]]
@@ -57,9 +57,7 @@ def _is_near(first: Matrix2, second: Matrix2, slack: float) -> bool:
 
 def infidelity(first: Matrix2, second: Matrix2) -> float:
     """1 - |tr(A†B)/2|², in a form that does not cancel when it is small."""
-    a, b, c, d = multiply2(
-        (first[0].conjugate(), first[2].conjugate(), first[1].conjugate(), first[3].conjugate()), second
-    )
+    a, b, c, d = multiply2(adjoint2(first), second)
     return abs(a - d) ** 2 / 4 + (abs(b) ** 2 + abs(c) ** 2) / 2
 
 
