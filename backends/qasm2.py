@@ -11,6 +11,7 @@ from typing import Any
 from xdsl.dialects.builtin import ModuleOp, f64
 from xdsl.ir import Block, Operation, SSAValue
 
+from qstrata.backends.layout_comment import layout_comment
 from qstrata.backends.openqasm.heading import boundary_of, registers_of
 from qstrata.backends.openqasm.library import definition, signature
 from qstrata.backends.openqasm.measured_bits import NEVER, Bit, Condition, Words
@@ -211,7 +212,7 @@ class _Circuit:
 def qasm2_text(module: ModuleOp) -> str:
     circuit = _Circuit(module)
     lines = circuit.lines
-    lines += ["OPENQASM 2.0;", 'include "qelib1.inc";']
+    lines += [*layout_comment(module, "//"), "OPENQASM 2.0;", 'include "qelib1.inc";']
     lacking = sorted(circuit.used - QELIB1 - {"U", "CX", "gphase"})
     # A gate with no short definition is left to the copy of qelib1.inc that Qiskit has, as we have it.
     lines += filter(None, (definition(name, 2) for name in lacking))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation
 
+from qstrata.backends.layout_comment import layout_comment
 from qstrata.backends.openqasm import heading, routines
 from qstrata.backends.openqasm.declared import Declared
 from qstrata.backends.openqasm.library import definition
@@ -112,4 +113,4 @@ def qasm3_text(module: ModuleOp) -> str:
     # With no `output`, every global variable is a result. That reads best, and is the only way to return an input.
     if writer.has_locals and outputs and inputs.keys().isdisjoint(outputs):
         writer = _write(module, top, ops, declares_outputs=True)
-    return "\n".join(writer.lines) + "\n"
+    return "\n".join([*layout_comment(module, "//"), *writer.lines]) + "\n"

@@ -25,6 +25,8 @@ LAYOUT = "qstrata.layout"
 """The virtual qubits, and the physical qubit of each at the start and at the end."""
 PERMUTATION = "qstrata.permutation"
 """Until routing: for each virtual qubit, the number of the one that has its state at the end."""
+ASSUMED_ZERO = "qstrata.assumed_zero"
+"""The numbers of the `physical` qubits, and until routing the `virtual` ones, that rewrites take to start in |0⟩."""
 APPROXIMATION = "qstrata.approximation"
 """What rewrites that are not exact have cost: how many they were, and the sums of their infidelities and distances."""
 

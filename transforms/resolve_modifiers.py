@@ -10,6 +10,7 @@ from xdsl.passes import ModulePass
 from qstrata.dialects import fast_ir, qasm
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.target.embedding import has_target, target_of
+from qstrata.transforms.support.assumed_zeros import assume_clean_ancillas
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import spare_qubits
 from qstrata.transforms.support.expansion import Expander
@@ -46,6 +47,7 @@ class ResolveModifiers(ModulePass):
     borrow: bool = False
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        assume_clean_ancillas(op)
         kept = Calibrations(op).own
         expander = Expander(op, kept, spare_qubits(op) if self.borrow or _needs_toffolis(op) else ())
         opened = ("gphase", "c3x", "c4x") if expander.has_few_angles else ("gphase",)

@@ -9,11 +9,13 @@ from xdsl.passes import ModulePass
 from qstrata.diagnostics import warn
 from qstrata.dialects.call_graph import functions_of
 from qstrata.dialects.locations import error_at, place_of, text_of, unescape
+from qstrata.dialects.reserved_qubits import RESERVED
 from qstrata.target.embedding import LAYOUT, PERMUTATION, from_attribute, target_of, to_attribute
 from qstrata.target.model import Target
 from qstrata.transforms.mapping.fitting import allowed_places, places_to_avoid
 from qstrata.transforms.mapping.options import check_options
 from qstrata.transforms.mapping.program_qubits import PhysicalQubits, ProgramQubits
+from qstrata.transforms.support.assumed_zeros import place_assumed_zeros
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.wires import EXITS, qubit_operands, takes_a_handle
 
@@ -54,8 +56,9 @@ def _check_functions(module: ModuleOp, qubits: ProgramQubits) -> None:
 class RouteQubits(ModulePass):
     """Move the program to physical qubits, with swaps that bring each pair together.
 
-    Expects placed qubits and lowered exits. Leaves every gate on a coupling, and the first and last layouts in the
-    module. Branches end in one layout, and each round of a loop in the one that it began in. Swaps go in front of a
+    Expects placed qubits and lowered exits. Leaves every gate on a coupling, and in the module the first and last
+    layouts and the qubits that must start in |0⟩.
+    Branches end in one layout, and each round of a loop in the one that it began in. Swaps go in front of a
     construct where that is cheaper, and always under `@openqasm.noswap`. A physical qubit that the program names is
     never swapped. The work grows as the square of `trials`; the `objective` is `gates` or `duration`. With `optimize`
     it reorders gates that commute, writes bridges, and moves into |0⟩ with two CNOTs; it then counts on
@@ -72,7 +75,7 @@ class RouteQubits(ModulePass):
     given_layout: bool = False
 
     def _routed(self, op: ModuleOp, physical: PhysicalQubits, places: list[int], gates: int) -> list[list[int]]:
-        """The first layout and the last."""
+        """The first layout, the last, and the physical qubits that are taken to start in |0⟩."""
         from qstrata.transforms.mapping.chip import Chip
         from qstrata.transforms.mapping.router import Router
         from qstrata.transforms.mapping.searches import Searcher
@@ -91,7 +94,8 @@ class RouteQubits(ModulePass):
         )
         router = Router(searcher, physical, [chip.numbers[place] for place in places], zeros, self.given_layout)
         router.route(units, op.body.block)
-        return [[chip.physical[place] for place in layout.places] for layout in (router.first, router.layout)]
+        found = router.first.places, router.layout.places, router.assumed_zero
+        return [[chip.physical[place] for place in part] for part in found]
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         check_options(self.name, self.trials, self.objective)
@@ -103,13 +107,16 @@ class RouteQubits(ModulePass):
         _check_functions(op, qubits)
         homes = [qubit.home.data for qubit in qubits.virtual if qubit.home is not None]
         places, physical = [*homes, *qubits.pinned.values()], PhysicalQubits(op.body.block, qubits)
+        zeros: list[int] = []
         if gates := _gates_if_routed(qubits, places, target):
-            first, places = self._routed(op, physical, places, gates)
+            first, places, zeros = self._routed(op, physical, places, gates)
             homes = first[: len(homes)]
         else:
             physical.rename(qubits.ops, places)
         physical.finish()
+        op.attributes.pop(RESERVED, None)
         if homes:
+            place_assumed_zeros(op, homes, zeros)
             labels = [text_of(qubit.label) for qubit in qubits.virtual]
             ends = from_attribute(op.attributes.pop(PERMUTATION)) if PERMUTATION in op.attributes else range(len(homes))
             final = [places[number] for number in ends]

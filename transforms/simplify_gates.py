@@ -16,6 +16,7 @@ from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.semantics import Value
 from qstrata.target.embedding import has_target, target_of
+from qstrata.transforms.support.assumed_zeros import assume_zero
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
@@ -47,10 +48,12 @@ class DropIdentity(Pattern):
         return [] if name in ("id", "u0") or (period and is_multiple(params[0], period, ROUNDING)) else None
 
 
-def _drop_repeated_resets(block: Block, starts_in_zero: bool) -> None:
+def _drop_repeated_resets(block: Block, starts_in_zero: bool) -> set[Wire]:
+    """Give the qubits that lost a reset because they start in |0⟩."""
     ops = ops_in(block)
     named = (wire_of(op.results[0]) for op in ops if type(op) in (qasm.QubitOp, qasm.PhysicalOp))
     fresh: set[Wire] = {wire for wire in named if wire is not None} if starts_in_zero else set()
+    were_reset, assumed = set[Wire](), set[Wire]()
     for op in ops if any(type(op) is qasm.ResetOp for op in ops) else ():
         wires = wires_of(op)
         if wires is None:
@@ -58,9 +61,12 @@ def _drop_repeated_resets(block: Block, starts_in_zero: bool) -> None:
         elif type(op) is not qasm.ResetOp:
             fresh.difference_update(wires)
         elif wires[0] in fresh and ANNOTATIONS not in op.attributes:
+            assumed.update(set(wires) - were_reset)
             fast_ir.erase(op)
         else:
             fresh.add(wires[0])
+            were_reset.add(wires[0])
+    return assumed
 
 
 @dataclass(frozen=True)
@@ -81,4 +87,5 @@ class SimplifyGates(ModulePass):
         for block in program_blocks(op.body.block):
             sweep.run_flat(block)
             if "reset" not in kept:
-                _drop_repeated_resets(block, block is op.body.block and has_target(op) and target_of(op).starts_in_zero)
+                starts_in_zero = block is op.body.block and has_target(op) and target_of(op).starts_in_zero
+                assume_zero(op, _drop_repeated_resets(block, starts_in_zero))

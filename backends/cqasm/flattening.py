@@ -29,6 +29,7 @@ from qstrata.dialects.directives import limits_of
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at, place_of, text_of
 from qstrata.dialects.openql_names import WRITTEN_NAME, instruction_of
+from qstrata.dialects.reserved_qubits import reserved_qubits
 from qstrata.dialects.semantics import Constant, arguments_of, constant_of, is_constant_op, primitive_of
 from qstrata.target.embedding import has_target, target_of
 
@@ -86,7 +87,7 @@ class Flattening:
             if isinstance(op, qasm.OpaqueOp) and isinstance(name := op.attributes.get(WRITTEN_NAME), StringAttr)
         }
         self._beside_others = _loops_beside_others(self.top)
-        taken = set(self.values.values())
+        taken = {*self.values.values(), *reserved_qubits(module)}
         free = (number for number in range(len(ops) + len(taken)) if number not in taken)
         self.values.update((op.result, next(free)) for op in ops if isinstance(op, qasm.QubitOp))
         self.qubits, self._work = max(self.values.values(), default=0) + 1, -len(ops)

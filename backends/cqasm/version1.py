@@ -9,6 +9,7 @@ from xdsl.dialects.builtin import ModuleOp
 from qstrata.backends.cqasm.conditions import Reading, evaluate, readings_of
 from qstrata.backends.cqasm.flattening import Flattening, Statement
 from qstrata.backends.cqasm.spellings import identifier, spelling_of
+from qstrata.backends.layout_comment import layout_comment
 from qstrata.diagnostics import printable, warn
 from qstrata.dialects import qasm, timing
 from qstrata.dialects.directives import annotations_of, split_directive
@@ -190,4 +191,5 @@ def cqasm_text(module: ModuleOp) -> str:
             pragmas.append(
                 f"error_model {rest}" if is_model else printable(f"# pragma {rest if name == 'cqasm.pragma' else text}")
             )
-    return "\n".join(["version 1.0", f"qubits {flat.qubits}", *pragmas, *writer.results(), *writer.lines]) + "\n"
+    heading = [*layout_comment(module, "#"), "version 1.0", f"qubits {flat.qubits}"]
+    return "\n".join([*heading, *pragmas, *writer.results(), *writer.lines]) + "\n"

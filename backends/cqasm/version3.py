@@ -5,6 +5,7 @@ from xdsl.dialects.builtin import ModuleOp
 from qstrata.backends.cqasm.conditions import Reading, readings_of
 from qstrata.backends.cqasm.flattening import Flattening, Statement
 from qstrata.backends.cqasm.spellings import identifier, spelling_of
+from qstrata.backends.layout_comment import layout_comment
 from qstrata.diagnostics import printable, warn
 from qstrata.dialects import qasm, timing
 from qstrata.dialects.directives import annotations_of
@@ -68,4 +69,5 @@ def cqasm3_text(module: ModuleOp) -> str:
         printable(f"// {text_of(op.text)}") for op in ops_under(module.body.block) if isinstance(op, qasm.PragmaOp)
     )
     declarations += [f"bit {_SPARE}"] * ([_SPARE] in places.values())
-    return "\n".join(["version 3.0", *pragmas, f"qubit[{flat.qubits}] q", *declarations, *lines]) + "\n"
+    heading = [*layout_comment(module, "//"), "version 3.0", *pragmas]
+    return "\n".join([*heading, f"qubit[{flat.qubits}] q", *declarations, *lines]) + "\n"

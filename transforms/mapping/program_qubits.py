@@ -10,10 +10,11 @@ from qstrata.dialects import fast_ir, pulse, qasm
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import operands_of, ops_in
 from qstrata.dialects.locations import error_at, unescape
+from qstrata.dialects.reserved_qubits import reserved_qubits
 from qstrata.target.model import Target
 from qstrata.transforms.mapping.tasks import Pair
 from qstrata.transforms.support.calibrations import Calibrations
-from qstrata.transforms.support.wires import program_ops, qubit_operands
+from qstrata.transforms.support.wires import as_written, program_ops, qubit_operands
 
 
 class ProgramQubits:
@@ -39,11 +40,16 @@ class ProgramQubits:
                     user = next((user for user in self.ops if op.result in user.operands), op)
                     raise error_at(user, f"qubit ${op.index.data} of '{target.name}' is dead")
                 self.numbers[op.result] = by_place.setdefault(op.index.data, len(self.virtual) + len(by_place))
+        for place in reserved_qubits(module):
+            if place < target.qubits and place not in target.unusable:
+                by_place.setdefault(place, len(self.virtual) + len(by_place))
         self.pinned = {number: place for place, number in by_place.items()}
         self.count = len(self.virtual) + len(self.pinned)
         if self.count > (room := target.qubits - len(target.unusable)):
             message = f"the program needs {self.count} qubits, and '{target.name}' has {room}"
             message += " that work" * (room < target.qubits)
+            if self.pinned:
+                message += f"; it names {as_written(sorted(by_place))}, which no virtual qubit can use"
             raise error_at(self.virtual[room - len(self.pinned)], message)
 
     def check_homes(self, target: Target) -> None:

@@ -63,6 +63,8 @@ class Router:
         self.layout, self.zeros = Layout(places), set(() if is_given else zeros)
         self.first, self.is_given = Layout(places), is_given
         """It follows the swaps that cost nothing because they come before all else."""
+        self.assumed_zero: set[int] = set()
+        """The places that must start in |0⟩ for the gates that were written, or left out, to be right."""
         self._used: set[int] = set()
         self._anchored: list[dict[int, deque[Unit]]] = []
         """For each block that is being routed, the outermost first."""
@@ -70,6 +72,15 @@ class Router:
     def _is_zero(self, place: int) -> bool:
         qubit = self.layout.holders.get(place)
         return self.searcher.is_empty_zero if qubit is None else qubit in self.zeros
+
+    def _assume_zero(self, *places: int) -> None:
+        """A place that has been used is in |0⟩ only through an earlier move, whose assumption is noted already."""
+        self.assumed_zero.update(place for place in places if place not in self._used)
+
+    def _move_first(self, here: int, there: int) -> None:
+        self.first.swap(here, there)
+        if (here in self.assumed_zero) != (there in self.assumed_zero):
+            self.assumed_zero ^= {here, there}
 
     def _gates(self, builder: Builder, cause: Operation, gates: Iterable[tuple[str, int, int]]) -> None:
         for name, *places in gates:
@@ -82,13 +93,16 @@ class Router:
     def _swap(self, builder: Builder, cause: Operation, swaps: Iterable[Pair]) -> None:
         for swap in swaps:
             full, other = sorted(swap, key=self._is_zero)
+            is_needed = not self.layout.holders.keys().isdisjoint(swap)
             if not self._is_zero(other):
-                is_needed = not self.layout.holders.keys().isdisjoint(swap)
                 self._gates(builder, cause, [("swap", *swap)] * is_needed)
             elif not self._is_zero(full):
+                self._assume_zero(other)
                 self._gates(builder, cause, [("cx", full, other), ("cx", other, full)])
             elif len(self._anchored) == 1 and self._used.isdisjoint(swap):
-                self.first.swap(*swap)
+                self._move_first(*swap)
+            elif is_needed:
+                self._assume_zero(*swap)
             self.layout.swap(*swap)
 
     def _swap_for(self, served: Unit, units: Units, block: Block, swaps: Iterable[Pair]) -> None:
@@ -127,7 +141,10 @@ class Router:
         """The middle qubit takes on the value of the control for a moment."""
         (op,), (control, target) = unit.ops, (self.layout.places[qubit] for qubit in unit.qubits)
         gates = [("cx", control, middle), (unit.steps[0].name, middle, target)] * 2
-        self._gates(builder, op, gates[: 4 - self._is_zero(middle)])
+        if self._is_zero(middle):
+            self._assume_zero(middle)
+            gates.pop()
+        self._gates(builder, op, gates)
         self.zeros.difference_update(unit.qubits)
         unit.is_done = True
         fast_ir.erase(op)

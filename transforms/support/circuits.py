@@ -11,6 +11,7 @@ from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import operands_of, ops_in
 from qstrata.dialects.gates import GATES, Step
+from qstrata.dialects.reserved_qubits import reserved_qubits
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.angles import angles_of, emit_step
 from qstrata.transforms.support.calibrations import Calibrations
@@ -111,7 +112,9 @@ def spare_qubits(module: ModuleOp) -> list[SSAValue]:
     qubits = [op for op in ops if type(op) is qasm.QubitOp]
     if has_target(module) and not (target := target_of(module)).is_complete:
         named = (op.index.data for op in ops if type(op) is qasm.PhysicalOp)
-        parts = parts_of(target.usable_neighbours, range(target.qubits), target.unusable.union(named))
+        parts = parts_of(
+            target.usable_neighbours, range(target.qubits), target.unusable.union(named, reserved_qubits(module))
+        )
         if max(map(len, parts), default=0) < len(qubits):
             return []
     top = module.body.block
