@@ -135,6 +135,7 @@ def array_literal(context: Context, node: nodes.Braces, type_: SourceType) -> Va
     array: Value = Constant(
         join_words([bits(*v) if isinstance(v, Constant) else 0 for v in leaves], width), held_as(type_)
     )
+    array = context.quotients.derived(array, leaves)
     for ordinal, leaf in enumerate(leaves):
         if not isinstance(leaf, Constant):
             array = context.builder.with_element(array, index_constant(ordinal), leaf)

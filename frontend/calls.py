@@ -115,6 +115,6 @@ def call(context: Context, node: nodes.Call) -> Typed | None:
     if symbol is None and node.name not in context.gates:
         pulses = FUNCTIONS if context.scope.speaks_pulses else ()
         routines = (name for name, found in context.globals.names.items() if isinstance(found, Routine))
-        raise context.unknown(node, "function", node.name, [*_ARITY, *pulses, *routines])
+        raise context.unknown(node, "function", node.name, [*_ARITY, "sizeof", *pulses, *routines])
     context.lookup(node)
     raise context.error(node, f"'{node.name}' is not a function")

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from itertools import count
 from pathlib import Path
 from typing import Protocol
@@ -20,6 +19,7 @@ from qstrata.dialects.faults import Fault
 from qstrata.dialects.semantics import Value
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
+from qstrata.frontend.quotients import Quotients, TracingBuilder, carriers
 from qstrata.frontend.source import Reading, Source
 from qstrata.frontend.symbols import (
     FLOAT,
@@ -33,6 +33,7 @@ from qstrata.frontend.symbols import (
     View,
     constant,
 )
+from qstrata.frontend.wrapping import NarrowResult
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
 
@@ -129,7 +130,9 @@ class Context:
     def __post_init__(self) -> None:
         self.main, self.top = self.source, Block()
         self.body = Body("program", self.top)
-        self.builder = Builder(self.body.block, UNKNOWN_LOC)
+        self.quotients = Quotients(self.reading)
+        self.narrow_results: list[NarrowResult] = []
+        self.builder: Builder = TracingBuilder(self.quotients, self.body.block, UNKNOWN_LOC)
         built_in = Scope()
         for name in ("pi",) if self.version < (3, 0) else _CONSTANTS:
             built_in.names[name] = constant(FLOAT, _CONSTANTS[name])
@@ -180,8 +183,10 @@ class Context:
         return self.error(node, f"qstrata does not support {what}")
 
     def unknown(self, node: Located, what: str, name: str, known: Iterable[str]) -> Error:
-        similar = get_close_matches(name, list(known), n=1)
-        return self.error(node, f"unknown {what} '{name}'" + (f"; did you mean '{similar[0]}'?" if similar else ""))
+        from qstrata.frontend.hints import replacement_for
+
+        meant = replacement_for(what, name, list(known), has_modifiers=self.version >= (3, 0))
+        return self.error(node, f"unknown {what} '{name}'" + (f"; did you mean '{meant}'?" if meant else ""))
 
     def value_of(self, node: nodes.Expression) -> Typed:
         return self.check_expression(self, node)
@@ -192,7 +197,9 @@ class Context:
             known = fold(primitive, arguments, result or arguments[0].type)
         except Fault as fault:
             raise self.error(node, str(fault)) from None
-        return known or self.builder.compute(primitive, *arguments, result=result)
+        if known is None:
+            return self.builder.compute(primitive, *arguments, result=result)
+        return self.quotients.derived(known, carriers(primitive, arguments))
 
     def lookup(self, node: nodes.Name | nodes.Call) -> Symbol:
         symbol, visible = self.scope.find(node.name)

@@ -172,7 +172,7 @@ def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable
 
         def choose(counter: SSAValue) -> Typed:
             if table is not None:
-                return element_of(context.builder, table, counter, type_)
+                return element_of(context.builder, context.quotients.derived(table, items), counter, type_)
             chosen = items[0]
             for position, item in enumerate(items[1:], 1):
                 is_it = context.builder.compute("eq", counter, index_constant(position))

@@ -14,6 +14,7 @@ from qstrata.frontend import nodes
 from qstrata.frontend.context import Context, Located
 from qstrata.frontend.pulses.values import convert_pulse
 from qstrata.frontend.symbols import BOOL, DURATION, FLOAT, INT, PULSE_TYPES, Typed, constant, ir_type
+from qstrata.frontend.wrapping import note_conversion
 
 ANY_SIZE = -1
 """A dimension of an array that a subroutine leaves open."""
@@ -148,7 +149,7 @@ def _to_angle(context: Context, node: Located, typed: Typed, target: SourceType,
     if (is_integer(source) and typed.is_constant) or source.kind == "fixed":
         typed = convert(context, node, typed, FLOAT)
     if typed.type.kind == "float":
-        return context.compute(node, "to_angle", typed.value, result=ir_type(target))
+        return context.compute(node, "to_angle", context.quotients.use(typed.value, "an angle"), result=ir_type(target))
     if source.kind == "bit" and source.width == target.width and (explicit or typed.is_constant):
         return context.builder.cast(typed.value, ir_type(target))
     return None
@@ -200,6 +201,8 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
     """A value as another type, by assignment or by a cast."""
     source = typed.type
     value: Value | None = None
+    if typed.narrow:
+        note_conversion(typed.narrow, target)
     if source != target and (source in PULSE_TYPES or target in PULSE_TYPES):
         value = convert_pulse(context, node, typed, target)
     elif target.whole and not target.shape:

@@ -14,7 +14,7 @@ from qstrata.frontend import nodes
 from qstrata.frontend.arrays import cast_array, join_arrays
 from qstrata.frontend.calls import call
 from qstrata.frontend.context import Context
-from qstrata.frontend.conversions import condition_of, convert, index_of, resolve_type
+from qstrata.frontend.conversions import condition_of, convert, index_of, is_integer, resolve_type
 from qstrata.frontend.declarations import new_stretch
 from qstrata.frontend.operators import binary, unary
 from qstrata.frontend.places import bit_at, gather, names_array, place_of, read, select_bits
@@ -192,6 +192,14 @@ def _measure(context: Context, node: nodes.Measure) -> Typed:
     return gather(builder, bits, qubits.is_register)
 
 
+def _cast(context: Context, node: nodes.Cast) -> Typed:
+    type_, operand = resolve_type(context, node.type), context.value_of(node.operand)
+    if type_.shape:
+        return cast_array(context, node, operand, type_)
+    typed = convert(context, node, operand, type_, True)
+    return Typed(type_, context.quotients.as_meant(typed.value)) if is_integer(type_) else typed
+
+
 def check_expression(context: Context, node: nodes.Expression) -> Typed:
     match node:
         case nodes.Literal():
@@ -209,13 +217,7 @@ def check_expression(context: Context, node: nodes.Expression) -> Typed:
         case nodes.Index():
             return select_bits(context, node, context.value_of(node.base))
         case nodes.Cast():
-            type_ = resolve_type(context, node.type)
-            operand = context.value_of(node.operand)
-            return (
-                cast_array(context, node, operand, type_)
-                if type_.shape
-                else convert(context, node, operand, type_, True)
-            )
+            return _cast(context, node)
         case nodes.Call():
             if (result := call(context, node)) is None:
                 raise context.error(node, f"'{node.name}' gives no value")

@@ -74,7 +74,8 @@ def _modifier(context: Context, node: nodes.Modifier, operands: list[Value]) -> 
     if (number := known_integer(exponent)) is not None and not -(1 << 63) <= number < 1 << 63:
         raise context.error(node.argument, "an integer power must fit in an int[64]")
     type_ = INT if is_integer(exponent.type) else FLOAT
-    operands.append(_finite(context, node.argument, convert(context, node.argument, exponent, type_).value))
+    value = context.quotients.use(convert(context, node.argument, exponent, type_).value, "the power of a gate")
+    operands.append(_finite(context, node.argument, value))
     return qasm.Modifier("pow", None)
 
 
@@ -187,6 +188,7 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
                 params.append(number)
                 continue
             value = _finite(context, argument, real_of(context, argument))
+            context.quotients.use_as_parameter(value, node.name, len(params))
             params.append(value.value if isinstance(value, Constant) else None)
             if params[-1] is None:
                 values.append(value)

@@ -10,7 +10,9 @@ from qstrata.dialects.semantics import Constant, Value, zero_of
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend.context import Context, Located
 from qstrata.frontend.conversions import condition_of, convert, is_flag, is_integer, is_number, known_integer, parts_of
+from qstrata.frontend.quotients import Quotient, Truncated
 from qstrata.frontend.symbols import ANGLE, BOOL, DURATION, FLOAT, INT, Typed, constant, ir_type
+from qstrata.frontend.wrapping import NarrowOperation, NarrowResult, can_be_narrow, carried_through, note_conversion
 
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _BITWISE = {"&": "and", "|": "or", "^": "xor"}
@@ -65,12 +67,43 @@ def _on_numbers(context: Context, node: Located, operator: str, left: Typed, rig
     if name == "pow" and prefix == "u":
         _require_not_negative(context, node, right, "the exponent of an integer")
     result = Typed(type_, context.compute(node, prefix + name if name in ("div", "rem", "pow") else name, a, b))
-    if name == "div" and context.in_gate_argument and result.is_constant:
-        dividend, divisor = known_integer(left), known_integer(right)
-        if dividend and divisor and dividend % divisor:
-            message = f"{dividend}/{divisor} is a division of integers, and gives {known_integer(result)}"
-            context.warn(node, f"{message}; write {dividend}.0/{divisor} for a real number")
-    return result
+    if name == "div":
+        return _as_quotient(context, node, Typed(type_, a), Typed(type_, b), result)
+    return _as_narrow(context, node, operator, a, b, result)
+
+
+def _as_quotient(context: Context, node: Located, left: Typed, right: Typed, result: Typed) -> Typed:
+    if not isinstance(result.value, Constant):
+        message = "this is a division of integers, and drops the fraction; write 'float(a) / b' for a real number"
+        context.quotients.divisions[result.value] = Quotient(context.source, node.at, message)
+        return result
+    dividend, divisor = known_integer(left), known_integer(right)
+    if not (dividend and divisor and dividend % divisor):
+        return result
+    message = f"{dividend}/{divisor} is a division of integers, and gives {known_integer(result)}"
+    quotient = Quotient(context.source, node.at, f"{message}; write {dividend}.0/{divisor} for a real number")
+    earlier = result.value.quotients if isinstance(result.value, Truncated) else frozenset()
+    return Typed(result.type, context.quotients.marked(result.value, earlier | {quotient}))
+
+
+def _as_narrow(context: Context, node: Located, operator: str, left: Value, right: Value, result: Typed) -> Typed:
+    # Negating a signed integer wraps only at its least value, which is not worth a warning.
+    is_negation = operator == "-" and result.type.kind == "int" and left == zero_of(left.type)
+    if is_negation or not can_be_narrow(operator, result.type):
+        return result
+    operation = NarrowOperation(context.source, node.at, operator, result.type, (left, right), result.value)
+    context.narrow_results.append(NarrowResult(result.type.width, [operation]))
+    return result._replace(narrow=(context.narrow_results[-1],))
+
+
+def _with_narrow_operands(operator: str, left: Typed, right: Typed, result: Typed) -> Typed:
+    if result.type.kind == "angle":
+        note_conversion(left.narrow + right.narrow, result.type)
+    if not is_integer(result.type):
+        return result
+    known = known_integer(left if operator == "&" and left.is_constant else right)
+    operands = left.narrow if operator in ("<<", ">>") else left.narrow + right.narrow
+    return result._replace(narrow=carried_through(operator, operands + result.narrow, known))
 
 
 def _require_not_negative(context: Context, node: Located, amount: Typed, what: str) -> None:
@@ -91,7 +124,8 @@ def _shift(context: Context, node: Located, operator: str, left: Typed, right: T
         left = convert(context, node, left, INT)
     _require_not_negative(context, node, right, "the distance of a shift")
     primitive = "shl" if operator == "<<" else "sar" if left.type.kind == "int" else "shr"
-    return Typed(left.type, context.builder.compute(primitive, left.value, right.value))
+    result = Typed(left.type, context.builder.compute(primitive, left.value, right.value))
+    return _as_narrow(context, node, operator, left.value, right.value, result)
 
 
 def _on_words(context: Context, primitive: str, type_: SourceType, node: Located, *words: Value) -> Typed:
@@ -126,6 +160,7 @@ def _on_angles(context: Context, node: Located, operator: str, left: Typed, righ
     type_ = next(angle for angle in angles if angle.width == width)
     if len(angles) == 1 and operator in ("*", "/") and "float" not in (left.type.kind, right.type.kind):
         angle, factor = (left, right) if left.type == type_ else (right, left)
+        context.quotients.use(factor.value, "an angle")
         if operator == "*":
             count = builder.resize(factor.value, width, factor.type.kind == "int")
             return _on_words(context, "mul", type_, node, angle.value, count)
@@ -146,7 +181,9 @@ def _on_angles(context: Context, node: Located, operator: str, left: Typed, righ
     if operator in _COMPARISONS:
         return _compare(context, operator, "u", first, second)
     if operator == "/":
-        return _on_words(context, "udiv", SourceType("uint", width), node, first, second)
+        count = SourceType("uint", width)
+        ratio = _on_words(context, "udiv", count, node, first, second)
+        return _as_quotient(context, node, Typed(count, first), Typed(count, second), ratio)
     return _on_words(context, (_ARITHMETIC | _BITWISE)[operator], type_, node, first, second)
 
 
@@ -163,7 +200,7 @@ def _on_durations(context: Context, node: Located, operator: str, left: Typed, r
     if operator == "*" and right.type == DURATION:
         left, right = right, left
     if left.type == DURATION and (is_number(right.type) or right.type.kind == "fixed") and operator in ("*", "/"):
-        factor = convert(context, node, right, FLOAT).value
+        factor = context.quotients.use(convert(context, node, right, FLOAT).value, "a duration")
         return Typed(DURATION, context.compute(node, f"d{_ARITHMETIC[operator]}", left.value, factor))
     return None
 
@@ -236,7 +273,7 @@ def binary(context: Context, node: Located, operator: str, left: Typed, right: T
         if (result := rule(context, node, operator, left, right)) is not None:
             if operator in ("<<", "**", "*") and result.type == INT and result.is_constant:
                 _warn_of_overflow(context, node, operator, left, right, result)
-            return result
+            return _with_narrow_operands(operator, left, right, result) if left.narrow or right.narrow else result
     hint = "; cast the register to an integer" if left.type.is_register or right.type.is_register else ""
     if operator == "^" and "float" in (left.type.kind, right.type.kind):
         hint = "; a power is written '**'"

@@ -12,6 +12,7 @@ from qstrata.dialects.locations import sources_location
 from qstrata.dialects.stretch_flow import stretchy_values
 from qstrata.frontend.context import Context, PulseNames, ReadAgain
 from qstrata.frontend.expressions import check_expression
+from qstrata.frontend.integer_warnings import warn_of_integer_arithmetic
 from qstrata.frontend.parsing import DEFAULT_VERSION, parse
 from qstrata.frontend.source import GiveUp, Reading, Source
 from qstrata.frontend.statements import check_statement
@@ -69,6 +70,7 @@ def read_program(source: Source, reading: Reading | None = None, origin: str = "
     with suppress(GiveUp):
         context = _check(source, reading, origin)
     reading.raise_errors()
+    warn_of_integer_arithmetic(context)
     module = ModuleOp(Region(context.top))
     module.location = sources_location(context.sources)
     record_limits(module, reading.limits)

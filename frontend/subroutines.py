@@ -27,6 +27,7 @@ from qstrata.frontend.places import names_array, place_of
 from qstrata.frontend.pulses.functions import has_pulses
 from qstrata.frontend.pulses.values import samples_type, trace_length
 from qstrata.frontend.qubits import qubits_of, register_of
+from qstrata.frontend.quotients import TracingBuilder
 from qstrata.frontend.symbols import (
     DURATION,
     PULSE_TYPES,
@@ -143,7 +144,7 @@ def _symbol_for(context: Context, routine: Routine, views: Sequence[View | None]
         name, top = routine.definition.name, context.top
         symbol = routine.symbols[key] = f"{name}.{len(routine.symbols)}" if routine.symbols else name
         location = routine.source.location(routine.definition.at)
-        outer = Builder(top, location, top.first_op if any(views) else None)
+        outer = TracingBuilder(context.quotients, top, location, top.first_op if any(views) else None)
         if isinstance(routine.definition, nodes.Extern):
             built = _build_extern(routine, symbol, views, outer)
         else:

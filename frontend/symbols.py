@@ -12,6 +12,7 @@ from qstrata.dialects.semantics import Constant, Value
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
 from qstrata.frontend.source import Source
+from qstrata.frontend.wrapping import NarrowResult
 
 BOOL, BIT, INT, UINT = SourceType("bool"), SourceType("bit"), SourceType("int"), SourceType("uint")
 COMPLEX = SourceType("complex")
@@ -36,6 +37,8 @@ class Typed(NamedTuple):
 
     type: SourceType
     value: Value
+    narrow: tuple[NarrowResult, ...] = ()
+    """The narrow arithmetic of this expression, which may yet be widened."""
 
     @property
     def is_constant(self) -> bool:

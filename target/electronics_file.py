@@ -44,15 +44,15 @@ def with_electronics(document: JsonDocument, target: Target) -> Target:
             continue
         first, _, second = key.partition(" ")
         if first not in SIGNALS or second not in SIGNALS:
-            raise document.error(
-                f'a buffer is between two of {", ".join(SIGNALS)}, as in "drive flux"', ["buffers", key]
-            )
+            message = f'a buffer is between two of {", ".join(SIGNALS)}, as in "drive flux", or is for a "branch"'
+            raise document.error(message, ["buffers", key])
         buffers[first, second] = document.convert(Samples, ["buffers", key])
     channels: dict[str, int] = {}
     for key in document.keys_of("channel_latencies"):
         if target.family is None or (key not in target.family.ports and target.port_of_frame(key) is None):
             message = 'a channel is a role of port, such as "drive", or one frame, such as "drive0", of a "device"'
-            raise document.error(message, ["channel_latencies", key])
+            roles = f"; the roles are {', '.join(target.family.ports)}" if target.family else ""
+            raise document.error(message + roles, ["channel_latencies", key])
         channels[key] = document.convert(Samples, ["channel_latencies", key])
     detunings: dict[int, float] = {}
     for key in document.keys_of("detunings"):

@@ -108,7 +108,7 @@ def target_of(module: ModuleOp) -> Target:
     from qstrata.target.target_file import read_target
 
     try:
-        target, _ = read_target(JsonDocument(TARGET, json.dumps(from_attribute(attribute))))
+        target, _ = read_target(JsonDocument(TARGET, json.dumps(from_attribute(attribute))), warns=False)
     except Error as error:
         raise error_at(module, f"in {TARGET}: {error.message}") from None
     _latest[:] = [(attribute, target)]

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from qstrata.diagnostics import Error, Place
+from qstrata.diagnostics import Error, Place, warn
 
 T = TypeVar("T")
 JsonPath = Sequence[str | int]
@@ -28,6 +28,33 @@ def spelt(path: JsonPath) -> str:
 def number_below(text: str, bound: int) -> int | None:
     """A key, or part of one, as the number of a qubit."""
     return int(text) if text.isdecimal() and len(text) < 10 and int(text) < bound else None
+
+
+def _keys_at(schema: "msgspec.inspect.Type", steps: JsonPath) -> list[str]:
+    """The keys of the object that a path leads to, in a schema."""
+    if isinstance(schema, msgspec.inspect.UnionType):
+        return [key for member in schema.types for key in _keys_at(member, steps)]
+    if isinstance(schema, msgspec.inspect.StructType):
+        fields = {field.encode_name: field.type for field in schema.fields}
+        if not steps:
+            return list(fields)
+        return _keys_at(fields[str(steps[0])], steps[1:]) if steps[0] in fields else []
+    if isinstance(schema, msgspec.inspect.ListType):
+        return _keys_at(schema.item_type, steps[1:])
+    return _keys_at(schema.value_type, steps) if isinstance(schema, msgspec.inspect.DictType) else []
+
+
+def explained(fault: msgspec.ValidationError, schema: object) -> tuple[str, list[str | int]]:
+    """What is wrong with some data, and the path to the value at fault."""
+    message, where = str(fault), ""
+    if located := re.fullmatch(r"(.*) - at `\$(.*)`", message, re.DOTALL):
+        message, where = located.groups()
+    steps = [key or int(index) for key, index in re.findall(r"\.(\w+)|\[(\d+)\]", where)]
+    message = message[0].lower() + message[1:]
+    if unknown := re.search(r"unknown field `(.*)`", message, re.DOTALL):
+        keys = ", ".join(_keys_at(msgspec.inspect.type_info(schema), steps))
+        return f"{message}; the valid keys here are {keys}", [*steps, unknown[1]]
+    return message, steps
 
 
 class JsonDocument:
@@ -74,13 +101,15 @@ class JsonDocument:
         try:
             return msgspec.convert(data, schema, str_keys=True)
         except msgspec.ValidationError as fault:
-            message, _, where = str(fault).partition(" - at `$")
-            steps = [*path, *(key or int(index) for key, index in re.findall(r"\.(\w+)|\[(\d+)\]", where))]
-            unknown = re.search(r"unknown field `(.*)`", message)
-            raise self.error(message[0].lower() + message[1:], steps + ([unknown[1]] if unknown else [])) from None
+            message, steps = explained(fault, schema)
+            raise self.error(message, [*path, *steps]) from None
 
     def error(self, message: str, path: JsonPath) -> Error:
         return Error(f"{message} (at {spelt(path)})", Place.at_offset(self.name, self.text, self._offset_of(path)))
+
+    def warn(self, message: str, path: JsonPath) -> None:
+        located = self.error(message, path)
+        warn(located.message, located.place)
 
     def _skip(self, offset: int) -> int:
         match = _SPACE.match(self.text, offset)

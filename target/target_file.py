@@ -17,6 +17,7 @@ from qstrata.target.electronics_file import Samples, with_electronics
 from qstrata.target.json_document import PLATFORM_KEY, JsonDocument
 from qstrata.target.model import GateKey, Target
 from qstrata.target.names import MOST_QUBITS
+from qstrata.target.plausibility import doubts_of_platform, doubts_of_target
 
 _EMBEDDED = "platform"
 """How a module holds a platform file: as its text."""
@@ -58,8 +59,16 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
     backends: dict[str, dict[str, object] | str] | None = None
 
 
-def read_target(document: JsonDocument) -> tuple[Target, list[str]]:
-    """A target, and the files of calibrations that it adds to its family's."""
+def read_target(document: JsonDocument, warns: bool = True) -> tuple[Target, list[str]]:
+    """A target, and the files of calibrations that it adds to its family's. Only its first reading need warn."""
+    found = _read(document)
+    doubts_of = doubts_of_platform if PLATFORM_KEY in document.data or _EMBEDDED in document.data else doubts_of_target
+    for message, path in doubts_of(document.data) if warns else ():
+        document.warn(message, path)
+    return found
+
+
+def _read(document: JsonDocument) -> tuple[Target, list[str]]:
     if isinstance(data := document.data, dict) and (PLATFORM_KEY in data or _EMBEDDED in data):
         from qstrata.target.platforms.platform_file import read_platform
 

@@ -7,7 +7,7 @@ from qstrata.dialects.locations import escape
 from qstrata.dialects.semantics import Constant
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Body, Context
-from qstrata.frontend.conversions import is_flag, real_of, resolve_type
+from qstrata.frontend.conversions import is_flag, is_integer, real_of, resolve_type
 from qstrata.frontend.declarations import declare_argument
 from qstrata.frontend.definitions import declare_opaque
 from qstrata.frontend.pulses.grammars import read_body
@@ -70,7 +70,7 @@ def _signature(context: Context, node: nodes.Defcal) -> Signature:
 def _fixed_parameter(context: Context, node: nodes.Expression) -> float:
     if isinstance(node, nodes.Name) and node.name != "euler_gamma" and context.scope.find(node.name)[0] is None:
         raise context.error(node, f"unknown name '{node.name}'; a free parameter has a type, as in 'angle {node.name}'")
-    value = real_of(context, node)
+    value = context.quotients.use(real_of(context, node), "the parameter of a gate")
     if not isinstance(value, Constant):
         raise context.error(node, "the parameter of a calibration is either a constant, or a type and a name")
     return float(value.value)
@@ -95,6 +95,9 @@ def check_defcal(context: Context, node: nodes.Defcal) -> None:
         for (param, type_), argument in zip(free, inner.block.args, strict=False):
             suggest_name(argument, param.name)
             declare_argument(context, param, type_, argument)
+            if is_integer(type_) or type_.kind in ("bit", "bool"):
+                position = node.params.index(param)
+                context.quotients.integer_parameters.setdefault((node.name, position), []).append(argument)
         for qubit, argument in zip(node.qubits, inner.block.args[len(free) :], strict=True):
             if isinstance(qubit, nodes.Name):
                 suggest_name(argument, qubit.name)

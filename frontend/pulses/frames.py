@@ -1,8 +1,10 @@
 """The functions of OpenPulse on ports and frames."""
 
+import math
+
 from qstrata.dialects import pulse
 from qstrata.dialects.locations import text_attr
-from qstrata.dialects.semantics import Value
+from qstrata.dialects.semantics import Constant, Value
 from qstrata.frontend import nodes
 from qstrata.frontend.context import Context
 from qstrata.frontend.conversions import convert, real_of, value_as
@@ -11,6 +13,7 @@ from qstrata.frontend.pulses.waveforms import arguments_of, require_count
 from qstrata.frontend.qubits import qubits_of
 from qstrata.frontend.symbols import ANGLE, FLOAT, FRAME, PORT, WAVEFORM, Typed, constant
 from qstrata.target.frames import OF_PROGRAM, OF_TARGET
+from qstrata.target.plausibility import FREQUENCY
 
 CHANNELS = {"drive_ch": "drive", "measure_ch": "readout", "receive_ch": "acquire"}
 DRAFT_CHANNELS = {"drive": "drive_ch", "measure": "measure_ch", "acquire": "receive_ch"}
@@ -24,6 +27,16 @@ def new_label(context: Context, name: str) -> str:
 def _labelled(context: Context, label: str, operands: list[Value]) -> Typed:
     op = context.builder.create(pulse.NewFrameOp, operands, [pulse.FRAME], {"label": text_attr(label)})
     return Typed(FRAME, op.result)
+
+
+def _as_frequency(context: Context, node: nodes.Expression, value: Value) -> Value:
+    if isinstance(value, Constant) and math.isfinite(value.value) and (doubt := FREQUENCY.doubt(value.value)):
+        context.warn(node, doubt)
+    return value
+
+
+def _frequency_of(context: Context, node: nodes.Expression) -> Value:
+    return _as_frequency(context, node, real_of(context, node))
 
 
 def named_port(context: Context, name: str) -> Typed:
@@ -54,8 +67,9 @@ def channel(context: Context, node: nodes.Call) -> Typed:
 def frame_of(context: Context, node: nodes.Call) -> Typed:
     """A port's own frame; or with a label, and perhaps a first frequency, a further one that keeps its state."""
     if len(node.arguments) in (2, 3) and isinstance(label := node.arguments[1], nodes.Text):
-        operands = [value_as(context, node.arguments[0], PORT), *(real_of(context, n) for n in node.arguments[2:])]
-        return _labelled(context, OF_PROGRAM + label.text, operands)
+        port = value_as(context, node.arguments[0], PORT)
+        frequency = [_frequency_of(context, given) for given in node.arguments[2:]]
+        return _labelled(context, OF_PROGRAM + label.text, [port, *frequency])
     require_count(context, node, "port")
     return Typed(FRAME, value_as(context, node.arguments[0], FRAME))
 
@@ -66,7 +80,7 @@ def frame_settings(context: Context, node: nodes.Call) -> tuple[Value, Value | N
         return value_as(context, node.arguments[0], PORT), None, constant(ANGLE, 0).value
     require_count(context, node, "port", "float", "angle")
     port, frequency, phase = node.arguments
-    return value_as(context, port, PORT), real_of(context, frequency), value_as(context, phase, ANGLE)
+    return value_as(context, port, PORT), _frequency_of(context, frequency), value_as(context, phase, ANGLE)
 
 
 def tune(context: Context, frame: Value, frequency: Value | None, phase: Value) -> None:
@@ -90,6 +104,8 @@ def update(context: Context, node: nodes.Call) -> None:
     type_ = ANGLE if name.endswith("phase") else FLOAT
     require_count(context, node, "frame", str(type_))
     operands = [value_as(context, *pair) for pair in zip(node.arguments, (FRAME, type_), strict=True)]
+    if name == "set_frequency":
+        _as_frequency(context, node.arguments[1], operands[1])
     context.builder.create(pulse.FRAME_UPDATES[name], operands)
 
 

@@ -57,6 +57,8 @@ def invoke(
     # A number stays real until the calibration is chosen, as a gate's parameter does.
     pairs = zip(arguments, params, strict=True)
     values = [real_of(context, given) if is_real(type_) else value_as(context, given, type_) for given, type_ in pairs]
+    for position, value in enumerate(values):
+        context.quotients.use_as_parameter(value, name, position)
     types = [] if result is None else [ir_type(result)]
     op = context.builder.create(pulse.InvokeOp, [*values, *qubits], types, {"gate": text_attr(name)})
     return result and Typed(result, op.results[0])

@@ -36,6 +36,7 @@ def _array_as_samples(context: Context, node: Located, array: Typed) -> Value | 
         return None
     if not 1 <= count <= LONGEST_WAVEFORM:
         raise context.error(node, f"a waveform lasts from 1 to {LONGEST_WAVEFORM} samples")
+    context.quotients.use(array.value, "an amplitude")
     if element.holds_like(COMPLEX):
         return array.value
     if isinstance(array.value, Constant):

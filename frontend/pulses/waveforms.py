@@ -48,6 +48,7 @@ def as_duration(context: Context, node: Located, typed: Typed) -> Value:
     """The papers also write a whole number of samples, and the specification a number of seconds."""
     if typed.is_constant and typed.type.kind in ("int", "uint", "float"):
         context.draft(node, "a plain number as a duration", "its unit")
+        context.quotients.use(typed.value, "a duration")
         samples = known_integer(typed)
         assert isinstance(typed.value, Constant)
         if samples is not None or abs(typed.value.value) < 1:
@@ -99,6 +100,7 @@ def _named_arguments(context: Context, node: nodes.Call) -> dict[str, Argument]:
 
 def _factor(context: Context, node: Located, typed: Typed) -> Typed:
     """Real if it can be, since that needs one register and not two."""
+    context.quotients.use(typed.value, "an amplitude")
     if typed.type.kind != "complex":
         return convert(context, node, typed, FLOAT)
     number = convert(context, node, typed, COMPLEX)
@@ -115,6 +117,7 @@ def template(context: Context, node: nodes.Call) -> Typed:
     operands = [amplitude.value if amplitude.type == FLOAT else constant(FLOAT, 1.0).value]
     for parameter, kind in zip(_PARAMETERS[name].split()[1:], TEMPLATES[name].arguments, strict=True):
         argument = given[parameter]
+        context.quotients.use(argument[1].value, "a duration" if kind == "d" else "the parameter of a waveform")
         operands.append(as_duration(context, *argument) if kind == "d" else convert(context, *argument, FLOAT).value)
     shape = context.builder.create(pulse.WaveformOp, operands, [pulse.WAVEFORM], {"template": StringAttr(name)}).result
     if amplitude.type == FLOAT:
@@ -142,7 +145,7 @@ def multiply(context: Context, node: nodes.Call) -> Typed:
     waveform, builder = convert(context, *shape, WAVEFORM).value, context.builder
     if node.name == "scale":
         return made(context, pulse.ScaleOp, [waveform, _factor(context, *number).value], WAVEFORM)
-    radians = convert(context, *number, FLOAT).value
+    radians = context.quotients.use(convert(context, *number, FLOAT).value, "an angle")
     turn = builder.compute("complex", builder.compute("cos", radians), builder.compute("sin", radians), result=pulse.IQ)
     return made(context, pulse.ScaleOp, [waveform, turn], WAVEFORM)
 

@@ -6,6 +6,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from qstrata.target.devices import DEFAULT_FAMILY
+from qstrata.target.json_document import explained
 from qstrata.target.names import named_target
 from qstrata.target.qblox import limits
 from qstrata.target.qblox.limits import MODULES, ModuleKind
@@ -45,10 +46,8 @@ def _converted(data: Any, schema: type[T], path: list[str]) -> T:
     try:
         return msgspec.convert(data, schema)
     except msgspec.ValidationError as fault:
-        message, _, where = str(fault).partition(" - at `$.")
-        raise ValueError(
-            message[0].lower() + message[1:], path + [where[:-1].partition("[")[0]] * bool(where)
-        ) from None
+        message, steps = explained(fault, schema)
+        raise ValueError(message, [*path, *steps[:1]]) from None
 
 
 def _problem_with(port: Connection, wiring: Wiring) -> str | None:
