@@ -99,15 +99,19 @@ def blocks_of(op: Operation) -> list[Block]:
 
 def ops_under(block: Block) -> list[Operation]:
     """The ops of a block at every depth, each before those that it holds."""
-    ops = []
+    ops: list[Operation] = []
+    _add_ops_under(block, ops)
+    return ops
+
+
+def _add_ops_under(block: Block, ops: list[Operation]) -> None:
     op = block._first_op
     while op is not None:
         ops.append(op)
         if op.regions:
             for inner in blocks_of(op):
-                ops += ops_under(inner)
+                _add_ops_under(inner, ops)
         op = op._next_op
-    return ops
 
 
 def insert(op: Operation, block: Block, before: Operation | None = None) -> None:

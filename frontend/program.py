@@ -9,6 +9,7 @@ from xdsl.ir import Region
 from qstrata.diagnostics import Error
 from qstrata.dialects.directives import annotate, record_limits
 from qstrata.dialects.locations import sources_location
+from qstrata.dialects.reserved_qubits import reserve_named_qubits
 from qstrata.dialects.stretch_flow import stretchy_values
 from qstrata.frontend.context import Context, PulseNames, ReadAgain
 from qstrata.frontend.expressions import check_expression
@@ -76,4 +77,5 @@ def read_program(source: Source, reading: Reading | None = None, origin: str = "
     record_limits(module, reading.limits)
     annotate(module, context.annotations)
     _mark_outputs(context, module)
+    reserve_named_qubits(module)
     return module

@@ -10,6 +10,7 @@ from qstrata.dialects import fast_ir, qasm
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import DIAGONAL, losing_phase
 from qstrata.transforms.support.dead_code import remove_dead_code
+from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.wires import program_blocks
 
 
@@ -25,6 +26,7 @@ class DropPhases(ModulePass):
 
     name = "drop-phases"
 
+    @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
         for block in program_blocks(op.body.block):

@@ -8,6 +8,7 @@ from xdsl.passes import ModulePass
 
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.folding import folding_patterns
+from qstrata.transforms.support.loops import may_hold_exits
 from qstrata.transforms.support.rewriting import Sweep
 
 
@@ -23,6 +24,7 @@ class FoldConstants(ModulePass):
 
     name = "fold-constants"
 
+    @may_hold_exits.remembered()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         Sweep(folding_patterns()).run(op.body.block)
         remove_dead_code(op.body.block)

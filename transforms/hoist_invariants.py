@@ -10,7 +10,8 @@ from xdsl.passes import ModulePass
 from qstrata.dialects import fast_ir, timing
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.semantics import is_constant_op, primitive_of
-from qstrata.transforms.support.loops import has_exits, is_counted
+from qstrata.transforms.support.constructs import block_of
+from qstrata.transforms.support.loops import has_exits, is_counted, may_hold_exits
 from qstrata.transforms.support.wires import is_definition
 
 
@@ -25,7 +26,7 @@ def _hoist_within(block: Block) -> None:
             body = op.regions[0].block
             for inner_op in ops_in(body):
                 if is_constant_op(inner_op) or primitive_of(inner_op):
-                    if not any(body.is_ancestor(operand.owner) for operand in operands_of(inner_op)):
+                    if not any(block_of(operand) is body for operand in operands_of(inner_op)):
                         fast_ir.move([inner_op], block, op)
 
 
@@ -41,5 +42,6 @@ class HoistInvariants(ModulePass):
 
     name = "hoist-invariants"
 
+    @may_hold_exits.remembered()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         _hoist_within(op.body.block)

@@ -14,7 +14,7 @@ from qstrata.dialects.fast_ir import operands_of, ops_in
 from qstrata.dialects.instructions import WORD_BITS
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Constant, Value
-from qstrata.transforms.support.loops import has_exits, is_counted, rounds_of
+from qstrata.transforms.support.loops import has_exits, is_counted, may_hold_exits, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 
 
@@ -72,5 +72,6 @@ class LowerLoops(ModulePass):
 
     name = "lower-loops"
 
+    @may_hold_exits.remembered()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         Sweep([ForToWhile()]).run(op.body.block)

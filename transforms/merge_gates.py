@@ -15,6 +15,7 @@ from qstrata.dialects.limits import DEFAULT_TOLERANCE
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import is_plain
 from qstrata.transforms.support.dead_code import remove_dead_code
+from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.merging import Merger
 from qstrata.transforms.support.tolerance import slack_in, spend
 from qstrata.transforms.support.wires import program_blocks
@@ -50,6 +51,7 @@ class MergeGates(ModulePass):
     tolerance: float | int = DEFAULT_TOLERANCE
     past_delays: bool = False
 
+    @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
         for block in program_blocks(op.body.block):

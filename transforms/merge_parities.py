@@ -12,6 +12,7 @@ from qstrata.dialects.gates import Angle, Step
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import Item, emit, items_of, qubits_by_wire
 from qstrata.transforms.support.dead_code import remove_dead_code
+from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.wires import program_blocks
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
@@ -49,6 +50,7 @@ class MergeParities(ModulePass):
 
     name = "merge-parities"
 
+    @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
         for block in program_blocks(op.body.block) if kept.isdisjoint(("rz", "rzz")) else ():

@@ -12,6 +12,7 @@ from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import Step
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import Item, emit, items_of, losing_phase, qubits_by_wire
+from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.wires import Wire, program_blocks
 from qstrata.transforms.synthesis.controlled import flip_with_phase
 from qstrata.transforms.synthesis.library import expand
@@ -75,6 +76,7 @@ class RelaxToffolis(ModulePass):
 
     name = "relax-toffolis"
 
+    @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
         for block in program_blocks(op.body.block):

@@ -18,6 +18,7 @@ from qstrata.target.resources import Claim
 from qstrata.transforms.scheduling.list_schedule import list_schedule
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import is_plain
+from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.wires import physical_qubits, program_blocks, wires_of
 
 Length = Callable[[Operation], int]
@@ -69,6 +70,7 @@ class ReorderGates(ModulePass):
 
     name = "reorder-gates"
 
+    @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         target, kept = target_of(op), Calibrations(op).own
 

@@ -16,6 +16,7 @@ from qstrata.target.embedding import target_of
 from qstrata.target.model import Target
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import LIKE_CX, Item, emit, items_of, losing_phase, qubits_by_wire
+from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.pair_blocks import PairBlock, pair_blocks
 from qstrata.transforms.support.relabelling import can_relabel_after
 from qstrata.transforms.support.tolerance import spend, tolerance_in
@@ -157,6 +158,7 @@ class ResynthesizeBlocks(ModulePass):
         if collapsed:
             self._rewrite(op, block, entangler, kept, False)
 
+    @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
         if (entangler := _entangler(target_of(op))) is not None and kept.isdisjoint((entangler, "U")):

@@ -18,6 +18,7 @@ from qstrata.dialects.semantics import Value
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.assumed_zeros import assume_zero
 from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
 from qstrata.transforms.synthesis.one_qubit import LARGE_ANGLE, ROUNDING, is_multiple
@@ -81,6 +82,7 @@ class SimplifyGates(ModulePass):
 
     name = "simplify-gates"
 
+    @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         kept = Calibrations(op).own
         sweep = Sweep([DropIdentity(kept)])

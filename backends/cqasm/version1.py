@@ -191,5 +191,5 @@ def cqasm_text(module: ModuleOp) -> str:
             pragmas.append(
                 f"error_model {rest}" if is_model else printable(f"# pragma {rest if name == 'cqasm.pragma' else text}")
             )
-    heading = [*layout_comment(module, "#"), "version 1.0", f"qubits {flat.qubits}"]
+    heading = ["version 1.0", *layout_comment(module, "#"), f"qubits {flat.qubits}"]
     return "\n".join([*heading, *pragmas, *writer.results(), *writer.lines]) + "\n"

@@ -69,5 +69,5 @@ def cqasm3_text(module: ModuleOp) -> str:
         printable(f"// {text_of(op.text)}") for op in ops_under(module.body.block) if isinstance(op, qasm.PragmaOp)
     )
     declarations += [f"bit {_SPARE}"] * ([_SPARE] in places.values())
-    heading = [*layout_comment(module, "//"), "version 3.0", *pragmas]
+    heading = ["version 3.0", *layout_comment(module, "//"), *pragmas]
     return "\n".join([*heading, f"qubit[{flat.qubits}] q", *declarations, *lines]) + "\n"

@@ -83,6 +83,8 @@ class Distribution:
         self.wants: dict[Operation, dict[int, dict[SSAValue, None]]] = {}
         """The values of its own block that an op, or anything inside it, needs on each controller."""
         self._footprints: dict[object, Footprint] = {}
+        self._outer: dict[tuple[Operation, Block], Operation] = {}
+        """Shortcuts for `_around`, so that deep nesting is climbed once."""
         self._pending: list[tuple[SSAValue, int, Operation]] = []
         self.controllers = sorted(self._survey(self.top))
         for value, controller, user in self._pending:
@@ -168,7 +170,7 @@ class Distribution:
                     self.holders.setdefault(result_of(op), {})[HUB] = None
                 self._demand(operands_of(op), [HUB], op)
                 owner = op.parent_op() if isinstance(op, classical.CallOp) else None
-                while owner is not None:
+                while owner is not None and owner not in self.calling:
                     self.calling.add(owner)
                     owner = owner.parent_op()
             elif isinstance(op, classical.IfOp | classical.WhileOp | timing.Enclosure) or is_counted(op):
@@ -196,7 +198,7 @@ class Distribution:
             self._demand((value,), controllers, op)
 
     def _lead(self, op: Operation | None) -> None:
-        while op is not None and op.parent is not None:
+        while op is not None and op.parent is not None and op not in self.led:
             self.led.add(op)
             op = op.parent_op()
 
@@ -220,13 +222,19 @@ class Distribution:
             raise error_at(
                 user, f"stretch '{text_of(source.label)}' has no value at run time; it can only set a delay or a box"
             )
-        block = block_of(value)
-        while user.parent is not block:
-            if (outer := user.parent_op()) is None:
-                raise error_at(user, "a value is used outside the block that defines it")
-            user = outer
-        self.wants.setdefault(user, {}).setdefault(controller, {})[value] = None
+        self.wants.setdefault(self._around(user, block_of(value)), {}).setdefault(controller, {})[value] = None
         self._hold(value, controller)
+
+    def _around(self, op: Operation, block: Block) -> Operation:
+        """The op of a block that is, or holds, a given one."""
+        passed = []
+        while op.parent is not block:
+            if (outer := self._outer.get((op, block)) or op.parent_op()) is None:
+                raise error_at(op, "a value is used outside the block that defines it")
+            passed.append((op, block))
+            op = outer
+        self._outer.update(dict.fromkeys(passed, op))
+        return op
 
     def _hold(self, value: SSAValue, controller: int) -> None:
         if self.holds(value, controller):

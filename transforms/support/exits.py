@@ -10,8 +10,8 @@ from xdsl.ir import Attribute, Block, Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir
 from qstrata.dialects.builder import FALSE, TRUE, Builder
-from qstrata.dialects.classical.control import LoopExit, enclosing_loop
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
+from qstrata.dialects.classical.control import LoopExit
+from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_after, ops_in, ops_under
 from qstrata.dialects.semantics import Value, zero_of
 from qstrata.transforms.support.loops import LOOPS
 from qstrata.transforms.support.rewriting import terminator_of
@@ -21,7 +21,7 @@ Record = Callable[[Operation, Builder], None]
 """Saves what a way out of a block carries."""
 
 
-def _guard(ops: list[Operation], flag: SSAValue, otherwise: Sequence[Value] | None = None) -> Block:
+def _guard(ops: list[Operation], flag: SSAValue, otherwise: Sequence[Value] | None = None) -> None:
     """Run the last ops of a block, before its terminator, only while a flag is clear."""
     terminator = ops[-1].next_op
     assert terminator is not None
@@ -32,7 +32,6 @@ def _guard(ops: list[Operation], flag: SSAValue, otherwise: Sequence[Value] | No
     regions = [skipped.yielding(otherwise or [zero_of(value.type) for value in passed]), rest.yielding(passed)]
     types = [value.type for value in passed]
     terminator.operands = builder.create(classical.IfOp, [builder.load(flag)], types, regions=regions).results
-    return rest.block
 
 
 def _stop_when(loop: classical.ForOp | classical.WhileOp, flag: SSAValue) -> None:
@@ -54,7 +53,7 @@ class _Removal:
         self.left = Builder(root, terminator_of(root).location, root.first_op).variable("left", i1)
         self.holders: set[Operation] = set()
         for op in exits:
-            while op.parent is not root and (holder := op.parent_op()) is not None:
+            while op.parent is not root and (holder := op.parent_op()) is not None and holder not in self.holders:
                 self.holders.add(op := holder)
 
     def run(self) -> None:
@@ -88,20 +87,18 @@ class _Removal:
                 taken.insert(last)
                 builder.create(classical.IfOp, [TRUE], regions=[taken.region(), builder.nested().yielding()])
             self._end_blank(block, builder)
-        *ops, last = ops_in(block)
-        at = next((at for at, op in enumerate(ops) if op in self.holders), None)
-        if at is None:
-            return
-        op, rest = ops[at], ops[at + 1 :]
-        if rest and not last.operands and (other := self._staying_branch(op)) is not None:
-            fast_ir.move(rest, other, other.last_op)
-            rest = []
-        for inner in blocks_of(op):
-            self._remove_from(inner)
-        if isinstance(op, LOOPS):
-            _stop_when(op, self.left)
-        if rest:
-            self._remove_from(_guard(rest, self.left))
+        # From the last to the first, so that no op is moved twice.
+        for op in reversed([op for op in ops_in(block) if op in self.holders]):
+            *rest, last = ops_after(op, block)
+            other = self._staying_branch(op) if rest and not last.operands else None
+            for inner in blocks_of(op):
+                self._remove_from(inner)
+            if isinstance(op, LOOPS):
+                _stop_when(op, self.left)
+            if other is not None:
+                fast_ir.move(rest, other, other.last_op)
+            elif rest:
+                _guard(rest, self.left)
 
     def _staying_branch(self, op: Operation) -> Block | None:
         """After `if (c) break;`, what follows is simply the other branch, and needs no flag."""
@@ -133,12 +130,9 @@ def _remove(block: Block, exits: Sequence[Operation], types: Sequence[Attribute]
     return [end.load(cell) for cell in cells]
 
 
-def _lower_loop_exits(loop: classical.ForOp | classical.WhileOp) -> None:
+def _lower_loop_exits(loop: classical.ForOp | classical.WhileOp, exits: Sequence[Operation]) -> None:
     block = loop.body.block
-    exits = [op for op in ops_under(block) if isinstance(op, LoopExit) and enclosing_loop(op) is loop]
     last = terminator_of(block)
-    if not exits:
-        return
     can_break = any(isinstance(op, classical.BreakOp | classical.ConditionOp) for op in (*exits, last))
     broken = Builder.in_front_of(loop).variable("broken", i1)
 
@@ -154,10 +148,24 @@ def _lower_loop_exits(loop: classical.ForOp | classical.WhileOp) -> None:
         _stop_when(loop, broken)
 
 
-def lower_loop_exits(block: Block) -> None:
-    for op in reversed(ops_under(block)):
+def _lower_inner_loops(block: Block, exits: list[Operation]) -> None:
+    """Add the exits that belong to a loop around the block to `exits`."""
+    for op in ops_in(block):
         if isinstance(op, LOOPS):
-            _lower_loop_exits(op)
+            own: list[Operation] = []
+            for inner in blocks_of(op):
+                _lower_inner_loops(inner, own if inner is op.body.block else [])
+            if own:
+                _lower_loop_exits(op, own)
+        elif op.regions:
+            for inner in blocks_of(op):
+                _lower_inner_loops(inner, exits)
+        elif isinstance(op, LoopExit):
+            exits.append(op)
+
+
+def lower_loop_exits(block: Block) -> None:
+    _lower_inner_loops(block, [])
 
 
 def lower_returns(routine: Operation, result_types: Sequence[Attribute], terminator: type[Operation]) -> None:

@@ -14,7 +14,7 @@ from qstrata.dialects.identities import simplify
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import Value, arguments_of, constant_of, is_pure, primitive_of
 from qstrata.transforms.support.cloning import SAME_QUBIT_TWICE, repeats_a_qubit
-from qstrata.transforms.support.constructs import CONSTRUCTS, carried_names, feeders, has_other_feeders
+from qstrata.transforms.support.constructs import CONSTRUCTS, block_of, carried_names, feeders, has_other_feeders
 from qstrata.transforms.support.loops import LOOPS, has_exits, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, splice, terminator_of
 
@@ -30,7 +30,8 @@ def _always_runs(op: Operation) -> bool:
 
 
 def _defined_outside(value: SSAValue, op: Operation) -> bool:
-    return not op.is_ancestor(value.owner)
+    """For a value that is used in one of the op's own blocks."""
+    return block_of(value).parent_op() is not op
 
 
 class FoldArithmetic(Pattern):

@@ -18,18 +18,22 @@ from qstrata.transforms.support.rewriting import rebuilt, replace
 State = dict[SSAValue, Value]
 
 
-def _can_promote(variable: classical.VariableOp) -> bool:
+def _reaches(ops: list[Operation], top: Block) -> dict[Block | None, Block]:
+    """For each block, the outermost one from which constructs can carry a value to it."""
+    reaches: dict[Block | None, Block] = {top: top}
+    for op in ops:
+        for block in blocks_of(op) if op.regions else ():
+            reaches[block] = reaches[op.parent] if isinstance(op, (*CONSTRUCTS, timing.DurationOfOp)) else block
+    return reaches
+
+
+def _can_promote(variable: classical.VariableOp, reaches: dict[Block | None, Block]) -> bool:
     """Whether it is only loaded and stored, and only inside constructs that can carry it."""
-    if pulse.SHARED in variable.attributes:
-        return False
-    for use in variable.result.uses:
-        user: Operation | None = use.operation
-        if not isinstance(user, classical.LoadOp | classical.StoreOp):
-            return False
-        while user.parent is not variable.parent:
-            if not isinstance(user := user.parent_op(), (*CONSTRUCTS, timing.DurationOfOp)):
-                return False
-    return True
+    users = (use.operation for use in variable.result.uses)
+    return pulse.SHARED not in variable.attributes and all(
+        isinstance(user, classical.LoadOp | classical.StoreOp) and reaches.get(user.parent) is reaches[variable.parent]
+        for user in users
+    )
 
 
 class Promotion:
@@ -39,12 +43,14 @@ class Promotion:
         hidden_end = any(
             isinstance(inner, classical.EndOp) for op in ops if op.name == "func.func" for inner in op.walk()
         )
-        variables = (op for op in ops if type(op) is classical.VariableOp)
+        reaches = _reaches(ops, block)
+        variables = (op for op in ops if type(op) is classical.VariableOp and _can_promote(op, reaches))
         self.variables: dict[SSAValue, classical.VariableOp] = {
-            op.result: op for op in variables if _can_promote(op) and not (hidden_end and op.output is not None)
+            op.result: op for op in variables if not (hidden_end and op.output is not None)
         }
         self.outputs = [op for op in self.variables.values() if op.output is not None]
         self.block = block
+        self._stores: dict[Operation, dict[SSAValue, None]] = {}
 
     def run(self) -> None:
         if not self.variables:
@@ -97,11 +103,23 @@ class Promotion:
                 for inner in blocks_of(op) if op.regions else ():
                     self._walk(inner, {}, [], [])
 
+    def _stored_in(self, construct: Operation) -> dict[SSAValue, None]:
+        """The variables from outside that it stores to, in the order of their first stores."""
+        if construct not in self._stores:
+            stored = self._stores[construct] = {}
+            ops = [op for block in blocks_of(construct) for op in ops_in(block)]
+            for op in ops:
+                if type(op) is classical.StoreOp:
+                    stored[op.variable] = None
+                elif op.regions:
+                    stored.update(self._stored_in(op))
+            for op in ops:
+                if type(op) is classical.VariableOp:
+                    stored.pop(op.result, None)
+        return self._stores[construct]
+
     def _carry_through(self, op: Operation, state: State, carried: Sequence[SSAValue]) -> None:
-        stores = (
-            inner for block in blocks_of(op) for inner in ops_under(block) if isinstance(inner, classical.StoreOp)
-        )
-        changed = list(dict.fromkeys(store.variable for store in stores if store.variable in state))
+        changed = [variable for variable in self._stored_in(op) if variable in state]
         before = [state[variable] for variable in changed]
         types = [value.type for value in before]
         is_loop = isinstance(op, LOOPS)

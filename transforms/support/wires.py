@@ -9,6 +9,7 @@ from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.classical.control import LoopExit
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.locations import error_at
+from qstrata.transforms.support.summaries import Summary
 
 Wire = int | SSAValue
 """A physical qubit's number, or the value of a virtual qubit."""
@@ -111,6 +112,13 @@ def wires_of(op: Operation) -> list[Wire] | None:
         return None
     if takes_a_handle(op):
         return None
+    if op.regions:
+        inside = wires_inside(op)
+        return None if inside is None else list(inside)
+    return _wires_in_and_under(op)
+
+
+def _wires_in_and_under(op: Operation) -> list[Wire] | None:
     found = dict.fromkeys(wire_of(qubit) for qubit in qubit_operands(op))
     for block in blocks_of(op):
         for inner in ops_in(block):
@@ -118,6 +126,10 @@ def wires_of(op: Operation) -> list[Wire] | None:
                 return None
             found.update(dict.fromkeys(inside))
     return None if None in found else [wire for wire in found if wire is not None]
+
+
+wires_inside = Summary(_wires_in_and_under)
+"""Of a construct. It stays true for a pass that rewrites each block before those inside it."""
 
 
 def program_blocks(block: Block) -> list[Block]:
@@ -132,15 +144,19 @@ def program_blocks(block: Block) -> list[Block]:
 
 def program_ops(block: Block) -> list[Operation]:
     """The ops that a block runs, at every depth and in order, without those of definitions."""
-    ops = []
+    ops: list[Operation] = []
+    _add_program_ops(block, ops)
+    return ops
+
+
+def _add_program_ops(block: Block, ops: list[Operation]) -> None:
     for op in ops_in(block):
         if not op.regions:
             ops.append(op)
         elif not is_definition(op):
             ops.append(op)
             for inner in blocks_of(op):
-                ops += program_ops(inner)
-    return ops
+                _add_program_ops(inner, ops)
 
 
 def numbers_of(qubits: Sequence[SSAValue]) -> tuple[int, ...] | None:
