@@ -21,6 +21,7 @@ from qstrata.runtime.deferred import Deferred, later
 from qstrata.runtime.device.oscillators import Oscillators, TimingFault
 from qstrata.runtime.device.qubits import Device
 from qstrata.runtime.device.readout import Recording, Window, misread, recording
+from qstrata.runtime.endless_streams import StreamWatcher
 from qstrata.runtime.externs import Externs, bind_extern
 from qstrata.runtime.loader import Decoded, Image
 from qstrata.runtime.world import World
@@ -52,6 +53,7 @@ class Emulator:
         self.changed_arrays: tuple[Sequence[int], int] = (), 0
         """Those of the latest extern call, and when they are ready."""
         self.budget = limits.instructions + sum(len(stream.code) for stream in image.streams)
+        self.executed, self.watcher = 0, StreamWatcher()
 
     def copy(self) -> Self:
         other = copy.copy(self)
@@ -61,6 +63,7 @@ class Emulator:
         other.mail = {channel: (messages[taken:], 0) for channel, (messages, taken) in self.mail.items()}
         other.agenda, other.written = list(self.agenda), list(self.written)
         other.awaited, other.meetings = set(self.awaited), dict(self.meetings)
+        other.watcher = self.watcher.copy()
         return other
 
     def advance(self) -> list[Any]:
@@ -120,11 +123,13 @@ class Emulator:
         """Run the first controller of the agenda until time passes for it."""
         code, now = controller.stream.code, controller.now
         while controller.now == now and not controller.is_halted:
-            self.budget -= 1
-            if self.budget < 0:
+            self.executed += 1
+            if self.executed > self.budget:
                 raise Fault(self.limits.too_long())
-            self.execute(controller, code[controller.pc])
+            self.execute(controller, code[pc := controller.pc])
             controller.pc += 1
+            if self.executed >= self.watcher.due:
+                self.watcher.see(self, controller, pc)
         self._leave_agenda(controller, not controller.is_halted)
 
     def execute(self, controller: Controller, instruction: Decoded) -> None:

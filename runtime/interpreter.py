@@ -31,6 +31,7 @@ from qstrata.dialects.semantics import (
 )
 from qstrata.dialects.stretch_flow import values_from
 from qstrata.runtime.boundary import Declared, bind_inputs
+from qstrata.runtime.endless_gates import GateWatcher
 from qstrata.runtime.externs import Externs, bind_extern
 from qstrata.runtime.gate_actions import GateActions, counted
 from qstrata.runtime.world import World
@@ -66,7 +67,8 @@ class Interpreter:
         """`lengths` has the value of each `durationof` by its location; one that it lacks counts as zero."""
         ops = ops_under(module.body.block)
         self.limits, self.lengths = limits_of(module), lengths or {}
-        self.recursive = recursive_among(functions_of(module))
+        functions = functions_of(module)
+        self.recursive = recursive_among(functions)
         self.untimed = values_from(module, (timing.StretchOp, timing.DurationOfOp, timing.BoxLengthOp))
         dt = target_of(module).dt if has_target(module) else math.nan
         self.symbols = {symbol_of(op): op for op in ops_in(module.body.block) if "sym_name" in op.properties}
@@ -91,11 +93,15 @@ class Interpreter:
         self.cells: dict[Cell, Any] = {}
         self.frames = [_Frame(module.body.block, module, {})]
         self.written: dict[str, Any] = {}
-        self.budget = self.limits.instructions + len(ops)
+        self.executed, self.budget = 0, self.limits.instructions + len(ops)
+        self.watcher = GateWatcher()
+        ends = (op for op in ops if isinstance(op, classical.EndOp))
+        self.can_end_in_a_call = any(function.is_ancestor(end) for end in ends for function in functions.values())
 
     def copy(self) -> Self:
         other = copy.copy(self)
         other.world, other.written, other.cells = self.world.copy(), dict(self.written), dict(self.cells)
+        other.watcher = self.watcher.copy()
         copies: dict[int, dict[SSAValue, Any]] = {}
         other.frames = list(map(copy.copy, self.frames))
         for frame in other.frames:
@@ -107,8 +113,8 @@ class Interpreter:
     def advance(self) -> list[Any]:
         while self.frames and (op := (frame := self.frames[-1]).next_op) is not None:
             try:
-                self.budget -= 1
-                if self.budget < 0:
+                self.executed += 1
+                if self.executed > self.budget:
                     raise Fault(self.limits.too_long())
                 (self.steps.get(op) or self.steps.setdefault(op, _step_for(op)))(self, frame)
             except Fault as fault:
@@ -117,6 +123,8 @@ class Interpreter:
                 raise error_at(op, "a duration in dt needs a target to be compared with one in seconds") from None
             # An op that is taken again raises before this, and one that jumps has left its frame behind.
             frame.next_op = op.next_op
+            if self.executed >= self.watcher.due:
+                self.watcher.see(self, op, frame.values)
         return [self._final(output) for output in self.outputs]
 
     def _final(self, output: Declared) -> Any:

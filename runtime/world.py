@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from qstrata.runtime.stabilizers import Stabilizers
 
 _NOT_YET = object()
+_NO_CHANCE = 1e-12
 
 
 class Undecided(Exception):
@@ -23,7 +24,7 @@ class Undecided(Exception):
         self.qubit = qubit
 
     def chance(self, world: "World") -> float:
-        return world.state.chance_of_one(self.qubit)
+        return world.noted(world.state.chance_of_one(self.qubit))
 
     def settle(self, world: "World", outcome: int) -> None:
         world.project(self.qubit, outcome)
@@ -36,7 +37,7 @@ class Untossed(Undecided):
         self.key, self.odds = key, odds
 
     def chance(self, world: "World") -> float:
-        return self.odds
+        return world.noted(self.odds)
 
     def settle(self, world: "World", outcome: int) -> None:
         world.tosses[self.key] = outcome
@@ -62,6 +63,7 @@ class World:
         self.unread: dict[int, tuple[int, ...]] = {}
         """The measurements of each qubit that has been measured and not yet projected."""
         self.measurements = 0
+        self.uncertain_outcomes = 0
         self.answer: Any = _NOT_YET
         self.tosses: dict[str, int] = {}
         """Those of the step that is being taken, which clears them."""
@@ -71,7 +73,13 @@ class World:
         other = World(self.state.limits)
         other.state, other.known, other.unread = self.state.copy(), dict(self.known), dict(self.unread)
         other.measurements, other.tosses, other.random = self.measurements, dict(self.tosses), self.random
+        other.uncertain_outcomes = self.uncertain_outcomes
         return other
+
+    def noted(self, chance: float) -> float:
+        """The chance of an outcome that is about to be drawn, which is counted if it could go either way."""
+        self.uncertain_outcomes += _NO_CHANCE < chance < 1 - _NO_CHANCE
+        return chance
 
     def toss(self, key: str, odds: float) -> int:
         if odds and key not in self.tosses:
@@ -81,6 +89,7 @@ class World:
     def generator(self) -> np.random.Generator:
         if self.random is None:
             raise Unseeded
+        self.uncertain_outcomes += 1
         return self.random
 
     def reading(self) -> Deferred:
