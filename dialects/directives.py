@@ -17,6 +17,9 @@ ANNOTATIONS = "qasm.annotations"
 NO_SWAP = "openqasm.noswap"
 REGION = "qasm.noswap_region"
 """Tells apart the copies of a statement under `@openqasm.noswap`, and joins the ops that one has become."""
+VERBATIM_PRAGMA = "braket verbatim"
+VERBATIM = "qstrata.verbatim"
+"""Stands for that pragma on its box, and on the gates in it, since no pass optimises an op with an annotation."""
 
 
 def annotations_of(op: Operation) -> list[str]:
@@ -34,6 +37,15 @@ def annotate(op: Operation, texts: Sequence[str]) -> None:
 def inherit_annotations(heir: Operation, op: Operation) -> None:
     if ANNOTATIONS in op.attributes:
         heir.attributes[ANNOTATIONS] = op.attributes[ANNOTATIONS]
+
+
+def is_verbatim(op: Operation) -> bool:
+    return VERBATIM in annotations_of(op)
+
+
+def is_verbatim_pragma(text: str) -> bool:
+    """A pragma's text runs to the end of its line, so it may have a comment or a semicolon."""
+    return text.partition("//")[0].replace(";", " ").split() == VERBATIM_PRAGMA.split()
 
 
 def is_under(op: Operation | None, name: str) -> bool:

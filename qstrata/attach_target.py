@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import IntAttr, ModuleOp
+from xdsl.dialects.builtin import IntAttr, ModuleOp, UnitAttr
 from xdsl.passes import ModulePass
 
-from qstrata.diagnostics import Error, Place
+from qstrata.diagnostics import Error, Place, warn
 from qstrata.dialects import fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.durations import Duration
@@ -26,6 +26,8 @@ from qstrata.target.embedding import embed, has_target, target_of
 from qstrata.target.frames import OF_TARGET
 from qstrata.target.model import Target
 from qstrata.target.names import MOST_QUBITS, SPELLINGS, named_target
+from qstrata.transforms.support.calibrations import BUILT_IN, Calibrations, is_built_in, order_for
+from qstrata.transforms.support.wires import numbers_of, program_ops
 from qstrata.vendors import backend_of
 
 if TYPE_CHECKING:
@@ -72,7 +74,7 @@ def _with_vendors(document: "JsonDocument") -> "JsonDocument":
 
 
 def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
-    """A target, and its files of calibrations, those that win a tie first."""
+    """A target, and the files of calibrations that its target file lists."""
     target, sources = named_target(name, _qubits_needed(name, module)), []
     if target is None:
         from qstrata.target.json_document import JsonDocument
@@ -94,12 +96,10 @@ def _resolve(name: str, module: ModuleOp) -> tuple[Target, list[Source]]:
                 sources.append(Source(str(file), read_text(file), file.parent))
             except Error as error:
                 raise document.error(f"{file}: {error.message}", ["calibrations", index]) from None
-    if target.family is not None:
-        sources += (Source(file.name, read_text(file)) for file in target.family.calibrations)
     return target, sources
 
 
-def _add_calibrations(module: ModuleOp, source: Source) -> None:
+def _add_calibrations(module: ModuleOp, source: Source, *, built_in: bool = False) -> None:
     library = read_program(source, origin="target")
     known = sources_of(module)
     for op in ops_in(library.body.block):
@@ -116,6 +116,8 @@ def _add_calibrations(module: ModuleOp, source: Source) -> None:
         if isinstance(op, pulse.CalibrationOp | pulse.DeclareFrameOp)
         or (isinstance(op, qasm.OpaqueOp) and op.sym_name.data in called and op.sym_name not in symbols)
     ]
+    for op in wanted if built_in else ():
+        op.attributes[BUILT_IN] = UnitAttr()
     # A gate with an empty body is how OpenQASM 3 declares one that only a calibration defines.
     calibrated = {op.pattern.data.gate for op in wanted if isinstance(op, pulse.CalibrationOp)}
     for op in ops_in(module.body.block):
@@ -126,6 +128,23 @@ def _add_calibrations(module: ModuleOp, source: Source) -> None:
     last = module.body.block.last_op
     fast_ir.move(wanted, module.body.block, last if last is not None and last.name == "classical.end" else None)
     module.location = sources_location(known)
+
+
+def _warn_of_unreached_calibrations(module: ModuleOp, target: Target) -> None:
+    """Translation goes by the basis, so it would replace a gate that the target calibrates and does not list."""
+    calibrations = Calibrations(module)
+    settled = set(map(calibrations.canonical, (*target.basis, *calibrations.own)))
+    for gate in program_ops(module.body.block):
+        if type(gate) is not qasm.GateOp or calibrations.canonical(name := gate.call.name) in settled:
+            continue
+        if gate.call.defined or gate.call.modifiers:
+            continue
+        qubits = numbers_of(gate.qubits)
+        candidates = (op for op in calibrations.of_gate(name) if not is_built_in(op))
+        if any(qubits is None or order_for(op, qubits) is not None for op in candidates):
+            message = f"the calibration of '{name}' in '{target.name}' is not played, since the gate is translated"
+            warn(f"{message}; add it to the target's \"basis\"", place_of(gate))
+            settled.add(calibrations.canonical(name))
 
 
 def _drop_calibrations(module: ModuleOp, new: Target) -> None:
@@ -166,6 +185,10 @@ class AttachTarget(ModulePass):
         embed(target, op)
         for source in calibrations:
             _add_calibrations(op, source)
+        for file in target.family.calibrations if target.family else ():
+            _add_calibrations(op, Source(file.name, read_text(file)), built_in=True)
+        if calibrations:
+            _warn_of_unreached_calibrations(op, target)
         for constant in ops_under(op.body.block):
             if type(constant) is timing.ConstantOp and (duration := constant.value.data).samples:
                 constant.value = timing.DurationAttr(Duration(duration.in_samples(target.exact_dt) * target.exact_dt))

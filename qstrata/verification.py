@@ -1,6 +1,7 @@
 """Checking that passes keep a program's meaning, and naming the first that does not."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from qstrata.runtime import behaviour
 from qstrata.runtime.behaviour import Chances, Trial
 from qstrata.runtime.loader import Image
 from qstrata.runtime.state_vector import TooEntangled
-from qstrata.target.embedding import APPROXIMATION, from_attribute, has_target, target_of
+from qstrata.target.embedding import APPROXIMATION, embed, from_attribute, target_of
 from qstrata.transforms.support.calibrations import Calibrations
 
 _TRIALS = 3
@@ -70,7 +71,7 @@ class _Reference:
     def difference(self, module: ModuleOp, gates: int = 0) -> str | None:
         """How a module differs. One that is streams comes with the number of its gates."""
         most = behaviour.MOST_QUBITS + _SPARE_QUBITS
-        image = Image(stream_files(module).__getitem__, Path()) if _is_streams(module) else None
+        image = Image(stream_files(_on_an_ideal_device(module)).__getitem__, Path()) if _is_streams(module) else None
         allowed = _ROUNDING + 2 * (_spent(module) - self.spent) + _PULSE_ERROR * gates
         for trial, wanted in self.wanted:
             if image is None:
@@ -96,9 +97,17 @@ def _is_streams(module: ModuleOp) -> bool:
     return any(op.dialect_name() == "controller" for op in ops_in(module.body.block))
 
 
+def _on_an_ideal_device(module: ModuleOp) -> ModuleOp:
+    """Only the emulator knows of noise and detunings, so the streams are the same without them."""
+    target = target_of(module)
+    if not (target.noise or target.detunings):
+        return module
+    ideal = clone(module)
+    embed(replace(target, noise={}, detunings={}), ideal)
+    return ideal
+
+
 def _why_not_streams(module: ModuleOp) -> str | None:
-    if has_target(module) and (target_of(module).noise or target_of(module).detunings):
-        return "the target has noise or detunings"
     if Calibrations(module).own:
         return "it has calibrations of its own"
     return "its results depend on the lengths of gates" if lengths_show_in_results(module) else None

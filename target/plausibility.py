@@ -15,7 +15,8 @@ class Quantity(NamedTuple):
         """Zero is the same in every unit."""
         if not isinstance(value, int | float) or not value or self.least <= abs(value) < self.most:
             return None
-        return f"{self.name} of {value:g} {self.unit} is implausible; the unit is {self.unit}, so {self.example}"
+        shown = f"{value:g}" if isinstance(value, float) else value
+        return f"{self.name} of {shown} {self.unit} is implausible; the unit is {self.unit}, so {self.example}"
 
 
 FREQUENCY = Quantity("a frequency", "Hz", 1e5, 1e12, "4.8 GHz is written 4.8e9")

@@ -10,6 +10,7 @@ from qstrata.dialects import fast_ir, pulse, qasm, timing
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.locations import error_at
 from qstrata.target.embedding import target_of
+from qstrata.transforms.linking.built_in_pulses import warn_of_built_in_pulses
 from qstrata.transforms.linking.calls import Linker
 from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
@@ -21,7 +22,9 @@ class LinkCalibrations(ModulePass):
     """Replace each gate, measurement and reset with a call to a timed pulse sequence.
 
     Expects native gates on physical qubits. A calibration is chosen as the program's before the target's, then by
-    most qubits fixed, most parameters fixed, inline before included, and the first. It is specialised once and
+    most qubits fixed, most parameters fixed, inline before included, and the first. It serves its gate under any
+    name, and a symmetric gate in either order. A built-in one comes last, and one warning names those whose
+    pulses play on qubits that the target file calibrates. A calibration is specialised once and
     called many times: a phase stays an argument, rounded to the calibration's precision, and so does a run-time
     gain or frequency. Its calls are inlined and its loops unrolled, and the arithmetic that no pulse waits for
     moves to the caller. A stretchy gate is linked only once it has its time, by a second run of this pass. Leaves
@@ -52,6 +55,8 @@ class LinkCalibrations(ModulePass):
                     if self.remember:
                         gate.attributes[qasm.LINKED] = gate.properties.get("gate") or StringAttr(gate.name)
                     linker.link(gate)
+        if not keeps:
+            warn_of_built_in_pulses(op)
         for definition in () if keeps else ops_in(block):
             if type(definition) in (pulse.CalibrationOp, qasm.DefineOp, qasm.OpaqueOp):
                 fast_ir.erase(definition)

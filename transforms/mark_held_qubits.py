@@ -12,10 +12,13 @@ from xdsl.passes import ModulePass
 from qstrata.diagnostics import Error
 from qstrata.dialects import pulse, qasm, timing
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.directives import is_verbatim
 from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
+from qstrata.dialects.gates import GATES
 from qstrata.target.frames import Frames
-from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of
+from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, order_for
 from qstrata.transforms.support.ports import qubits_reached
+from qstrata.transforms.support.verbatim import mark_verbatim
 from qstrata.transforms.support.wires import Wire, numbers_of, program_blocks, program_ops, qubit_operands, wire_of
 
 
@@ -32,13 +35,24 @@ def _qubit(builder: Builder, wire: Wire) -> SSAValue:
     return builder.physical(wire) if isinstance(wire, int) else wire
 
 
-def _mark_box(box: timing.BoxOp) -> None:
+def _mark_box(box: timing.Enclosure) -> None:
     block = box.body.block
     marked = {wire_of(op.qubit) for op in ops_in(block) if isinstance(op, timing.NopOp)}
     builder = Builder(block, box.location, block.first_op)
     for wire in _wires_named(block):
         if wire not in marked:
             builder.create(timing.NopOp, [_qubit(builder, wire)])
+    if is_verbatim(box):
+        mark_verbatim(box)  # Subroutines may have been inlined in it since.
+
+
+def _may_fit(calibration: pulse.CalibrationOp, wires: Sequence[Wire | None]) -> bool:
+    """Whether a calibration serves its gate on some wires, or may once the virtual ones are placed."""
+    numbers = [wire for wire in wires if isinstance(wire, int)]
+    if len(numbers) == len(wires):
+        return order_for(calibration, numbers) is not None
+    fixed = calibration.pattern.data.qubits
+    return None in fixed or set(numbers).issubset(fixed)
 
 
 class _Spectators:
@@ -58,8 +72,13 @@ class _Spectators:
                     self.driven[calibration].update(q for q in qubits_reached(op, frames) if isinstance(q, int))
 
     def _may_become(self, op: Operation, gate: str, qubits: Sequence[int | None]) -> bool:
-        """Whether translation can make a native gate of an op."""
-        if type(op) is not qasm.GateOp or gate not in self.basis or len(qubits) > len(op.qubits):
+        """Whether a gate can be played as part of an op: by translation, or in the built-in `reset` or `ecr`."""
+        if type(op) is qasm.ResetOp:
+            wire = wire_of(op.qubit)
+            return gate in ("x", "measure") and (not isinstance(wire, int) or qubits[0] in (None, wire))
+        if type(op) is not qasm.GateOp or len(qubits) > len(op.qubits):
+            return False
+        if gate not in self.basis and not (len(op.qubits) > 1 and gate in GATES):
             return False
         numbers = numbers_of(op.qubits)
         if numbers is None:
@@ -72,8 +91,10 @@ class _Spectators:
         wires, found = list(map(wire_of, qubit_operands(op))), set[int]()
         for calibration, driven in self.driven.items():
             gate, _, qubits, _ = calibration.pattern.data
-            clashes = (isinstance(w, int) and fixed not in (None, w) for w, fixed in zip(wires, qubits, strict=False))
-            is_reached = not any(clashes) if gate == gate_of(op) else self._may_become(op, gate, qubits)
+            if calibration in self.calibrated.of_gate(gate_of(op)):
+                is_reached = _may_fit(calibration, wires)
+            else:
+                is_reached = self._may_become(op, gate, qubits)
             if is_reached and calibration not in seen:
                 calls = (call for call in ops_under(calibration.body.block) if isinstance(call, CALIBRATED))
                 found |= driven.union(*(self.of(call, seen | {calibration}) for call in calls)) - set(qubits)
@@ -113,5 +134,7 @@ class MarkHeldQubits(ModulePass):
                 if isinstance(call, CALIBRATED) and (others := spectators.of(call)):
                     _fence(call, others, virtual)
         for block in program_blocks(op.body.block):
-            if isinstance(box := block.parent_op(), timing.BoxOp):
+            box = block.parent_op()
+            is_beside_stretches = isinstance(box, timing.ScopeOp) and isinstance(box.parent_op(), timing.Enclosure)
+            if isinstance(box, timing.Enclosure) and (is_beside_stretches or isinstance(box, timing.BoxOp)):
                 _mark_box(box)

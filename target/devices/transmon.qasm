@@ -1,4 +1,5 @@
 OPENQASM 3.0;
+include "stdgates.inc";
 defcalgrammar "openpulse";
 
 cal {
@@ -29,13 +30,12 @@ defcal measure q -> bit {
   return capture(frameof(receive_ch(q)), readout_length);
 }
 
-// The flip is spelt out, so that a program's own calibration of x cannot break a reset.
+// It calls the gates, so that it plays the user's calibrations of them.
 defcal reset q {
-  frame drive = frameof(drive_ch(q));
-  play(frameof(measure_ch(q)), readout_tone);
-  if (capture(frameof(receive_ch(q)), readout_length)) {
-    play(drive, pi_pulse);
+  bit excited = measure q;
+  if (excited) {
+    x q;
   } else {
-    delay[drive_length] drive;
+    delay[durationof({x q;})] q;
   }
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from xdsl.dialects.builtin import ModuleOp, f64
+from xdsl.dialects.builtin import ModuleOp, f64, i1
 from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
@@ -23,7 +23,7 @@ from qstrata.transforms.linking.envelopes import Envelopes
 from qstrata.transforms.linking.followers import drop_repeated_shifts
 from qstrata.transforms.linking.frame_clocks import FrameClocks
 from qstrata.transforms.linking.results import use_thresholds
-from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, params_of
+from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, is_built_in, order_for, params_of
 from qstrata.transforms.support.cloning import Cloner
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.expansion import Expander
@@ -63,29 +63,65 @@ def _refuse_faults(body: Block) -> None:
             raise error_at(op, str(fault)) from None
 
 
+def _reorder_qubits(op: Operation, order: Sequence[int]) -> None:
+    if list(order) != sorted(order):
+        operands = operands_of(op)
+        qubits = operands[-len(order) :]
+        fast_ir.set_operands(op, [*operands[: -len(order)], *(qubits[at] for at in order)])
+
+
 class Bodies:
     def __init__(self, module: ModuleOp, calibrations: Calibrations) -> None:
         self.module, self.calibrations, self.carriers = module, calibrations, Carriers(module)
         self.frames, self.target, self.limits = self.carriers.frames, self.carriers.target, limits_of(module)
         self._depth = self._copied = 0
+        self._callers: list[pulse.CalibrationOp] = []
+        """The calibrations that are being opened, the outermost first."""
+        self.played: list[tuple[pulse.CalibrationOp, tuple[int, ...]]] = []
+        """The calibrations that the last body is made of, each with its qubits."""
 
     @cached_property
     def _native(self) -> NativeGates:
         return NativeGates(self.module)
 
+    def part_of_built_in(self, gate: str, qubits: tuple[int, ...]) -> pulse.CalibrationOp | None:
+        """The calibration of an `x` or a `measure` that a built-in one calls: the best that can do that job."""
+        results = [i1] if gate == "measure" else None
+        unfit = [
+            calibration
+            for calibration in self.calibrations.of_gate(gate)
+            if calibration.is_stretchy or results not in (None, [value.type for value in calibration.returned])
+        ]
+        return self.calibrations.choose(gate, (), qubits, [*unfit, *self._callers])
+
+    def _choose(self, gate: str, params: Sequence[object], qubits: tuple[int, ...]) -> pulse.CalibrationOp | None:
+        if self._callers and is_built_in(self._callers[-1]):
+            return self.part_of_built_in(gate, qubits)
+        # A calibration may be written in terms of its own gate under another name, or in another order.
+        excluded = [
+            caller
+            for caller in self._callers
+            if caller.pattern.data.gate != gate or order_for(caller, qubits) != tuple(range(len(qubits)))
+        ]
+        return self.calibrations.choose(gate, params, qubits, excluded)
+
     def find(self, op: Operation) -> tuple[pulse.CalibrationOp | None, list[Value]]:
-        """An op's calibration, if it has one, and the arguments that the calibration leaves free."""
+        """An op's calibration, if it has one, and the arguments that the calibration leaves free.
+
+        The qubits of a symmetric gate are put in the order of its calibration.
+        """
         params, qubits = params_of(op), physical_qubits(op)
         if type(op) is qasm.GateOp and op.call.modifiers:
             return None, params
         if timing.FILLS in op.attributes and (slot := timing.slot_of(op)) is not None:
             params.append(Constant(Duration(slot.duration * self.target.exact_dt), timing.DURATION))
         numbers = [param.value if isinstance(param, Constant) else None for param in params]
-        calibration = self.calibrations.choose(gate_of(op), numbers, qubits)
+        calibration = self._choose(gate_of(op), numbers, qubits)
         if calibration is None and params and params[-1].type == timing.DURATION:
-            calibration = self.calibrations.choose(gate_of(op), numbers[:-1], qubits)
+            calibration = self._choose(gate_of(op), numbers[:-1], qubits)
         if calibration is None:
             return None, params
+        _reorder_qubits(op, order_for(calibration, qubits) or ())
         fixed, name = calibration.pattern.data.params, unescape(gate_of(op))
         if len(params) != len(fixed) + calibration.is_stretchy:
             need = "needs a duration in brackets" if calibration.is_stretchy else "takes no duration"
@@ -112,10 +148,11 @@ class Bodies:
         cloner.bind(calibration.body.block.args, [*arguments, *map(builder.physical, qubits)])
         return cloner.copy_body(calibration.body.block, builder)
 
-    def prepare(self, body: Block, qubits: tuple[int, ...], shared: Shared) -> None:
-        """Leave a body that has been copied with only what a controller does, and its arithmetic."""
-        self._copied = 0
+    def prepare(self, calibration: pulse.CalibrationOp, body: Block, qubits: tuple[int, ...], shared: Shared) -> None:
+        """Leave the copy of a calibration's body with only what a controller does, and its arithmetic."""
+        self._copied, self._callers, self.played = 0, [calibration], [(calibration, qubits)]
         self._open(body, qubits, shared)
+        self._callers = []
         self._name_all_qubits(body, qubits)
         self._lower(body)
 
@@ -175,7 +212,9 @@ class Bodies:
         return values
 
     def _measure(self, op: timing.DurationOfOp, qubits: tuple[int, ...], shared: Shared) -> Constant:
+        count = len(self.played)
         self._open(block := op.body.block, qubits, shared)
+        del self.played[count:]
         self._lower(block)
         return Constant(Duration(FrameClocks(self.frames, block, ()).run() * self.target.exact_dt), timing.DURATION)
 
@@ -195,9 +234,14 @@ class Bodies:
             Cloner().copy(op, inner)
         holder = builder.create(timing.ScopeOp, regions=[inner.yielding(results)])
         translated = calibration is None and self._spell_out(inner.block)
+        callers = self._callers
+        if calibration is not None:
+            self._callers = [*callers, calibration]
+            self.played.append((calibration, qubits))
         self._depth += 1
         self._open(inner.block, qubits, lambda read: given.get(read.label.data) or outer(read), translated)
         self._depth -= 1
+        self._callers = callers
         self._name_all_qubits(inner.block, qubits)
         held = [builder.physical(qubit) for qubit in qubits]
         builder.create(qasm.BarrierOp, held)
@@ -218,7 +262,7 @@ class Bodies:
             expander.expand(gate, open_it=not gate.call.modifiers)
             fast_ir.erase(gate)
             return False
-        Translator(self._native, block, True, ROUNDING).run()
+        Translator(self._native, block, True, ROUNDING, self._callers).run()
         return True
 
 

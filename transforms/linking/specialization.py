@@ -11,6 +11,7 @@ from qstrata.dialects.fast_ir import operands_of, ops_under
 from qstrata.dialects.semantics import Constant, Value, primitive_of
 from qstrata.transforms.linking.arguments import Prologue
 from qstrata.transforms.linking.bodies import Bodies
+from qstrata.transforms.linking.built_in_pulses import BuiltInPulses
 from qstrata.transforms.linking.frame_clocks import FrameClocks
 from qstrata.transforms.linking.overlaps import refuse_drive_in_readout
 from qstrata.transforms.linking.results import Epilogue
@@ -56,6 +57,7 @@ class Specializer:
         calibrations, self.top = Calibrations(module), module.body.block
         self.bodies, self.first_op = Bodies(module, calibrations), self.top.first_op
         self.takes_values = {op: op.is_stretchy or _is_more_than_phases(op, calibrations) for op in calibrations.ops}
+        self.built_in_pulses = BuiltInPulses(calibrations)
         self._made: dict[tuple[Operation, tuple[int, ...], Fixed, Known], Specialized] = {}
         self.sequences = {op.sym_name.data: op for op in self.top.ops if isinstance(op, pulse.SequenceOp)}
 
@@ -91,7 +93,8 @@ class Specializer:
 
         arguments = [next(free) if value is None else value for value in fixed]
         builder.create(pulse.ReturnOp, self.bodies.copy(calibration, arguments, qubits, builder))
-        self.bodies.prepare(body, qubits, share)
+        self.bodies.prepare(calibration, body, qubits, share)
+        self.built_in_pulses.note(sequence, self.bodies.played)
         epilogue = Epilogue(body)
         remove_dead_code(body)
         prologue = Prologue(body)

@@ -1,5 +1,6 @@
 """Rewriting the gates of a block in those of the target."""
 
+from collections.abc import Container, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from xdsl.traits import IsTerminator
 
 from qstrata.dialects import fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import ANNOTATIONS
+from qstrata.dialects.directives import ANNOTATIONS, is_verbatim
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES, Step
 from qstrata.dialects.locations import error_at, unescape
@@ -45,8 +46,9 @@ class _Run(NamedTuple):
 class Translator:
     """Translates one block. Constant gates on one qubit wait in `runs` until something else meets them."""
 
-    def __init__(self, native: NativeGates, block: Block, fuse: bool, slack: float) -> None:
-        self.native, self.block, self.fuse, self.slack = native, block, fuse, slack
+    def __init__(self, native: NativeGates, block: Block, fuse: bool, slack: float, callers: Container[Operation] = ()) -> None:
+        """`callers` are the calibrations that the block is part of, which it must not call in turn."""
+        self.native, self.block, self.fuse, self.slack, self.callers = native, block, fuse, slack, callers
         self.runs: dict[Wire, _Run] = {}
         self.shortest: dict[tuple[Basis, tuple[Rotation, ...]], tuple[list[Rotation], float]] = {}
         self.spent: list[float] = []
@@ -78,6 +80,12 @@ class Translator:
             if wire in self.runs:
                 self._flush(wire, before)
 
+    def _program_serves(self, name: str, params: Sequence[object], qubits: tuple[int, ...] | None) -> bool:
+        calibrations = self.native.calibrations
+        if not calibrations.program_serves(name, params, qubits):
+            return False
+        return qubits is None or calibrations.choose(name, params, qubits) not in self.callers
+
     def _is_served(self, op: qasm.GateOp) -> bool:
         """Whether a gate stays as written, whatever the table says of it."""
         name, params, modifiers, defined = op.call
@@ -91,7 +99,7 @@ class Translator:
             return False
         numbers = numbers_of(op.qubits)
         calibrations = self.native.calibrations
-        if calibrations.program_serves(name, params, numbers):
+        if self._program_serves(name, params, numbers):
             return True
         if defined and not self.native.target.has_gate(name, numbers):
             if numbers is None or calibrations.choose(name, params, numbers) is None:
@@ -106,6 +114,8 @@ class Translator:
             raise error_at(op, NOT_STRETCHY)
         step = step_of(op)
         if not self.native.has(step):
+            if op.attributes and is_verbatim(op) and self.native.spelling(step.name, step.qubits) is None:
+                raise self.native.refuse_in_verbatim(op)
             self._lower(step, op, Builder.in_front_of(op))
             fast_ir.erase(op)
         elif not self._wait(step, op, True):
@@ -148,7 +158,17 @@ class Translator:
                 emit_step(builder, Step(*rotation, qubits))
         elif qubits:
             for part in self._parts(step, op):
-                self._lower(part, op, builder)
+                if self._needs_no_lowering(part):
+                    self._flush_all([wire for wire in map(wire_of, part.qubits) if wire is not None], op)
+                    emit_step(builder, part)
+                else:
+                    self._lower(part, op, builder)
+
+    def _needs_no_lowering(self, part: Step) -> bool:
+        """Whether the program calibrates a gate that another is made of, such as the `cx` of a `swap`."""
+        if part.name not in self.native.calibrations.own or (qubits := numbers_of(part.qubits)) is None:
+            return False
+        return self._program_serves(part.name, part.params, qubits)
 
     def _rotations(self, step: Step, op: qasm.GateOp) -> list[Rotation]:
         basis, euler = self.native.basis(step.qubits[0]), GATES[step.name].euler
