@@ -98,6 +98,8 @@ FILLS = "timing.fills"
 """On a gate that is alone in a box with a duration: it is stretchy, and lasts as long as the box."""
 DEADLINE = "timing.deadline"
 """On a scheduled box: what it holds takes a time that only a shot knows, and is padded then."""
+INSERTED = "timing.inserted"
+"""On a stretch that a pass made, which may be 0 without a warning."""
 SLOT = "timing.at"
 STRETCHES = "timing.stretches"
 """On the module: the value in samples of the first copy of each stretch."""
@@ -368,7 +370,7 @@ class BoxOp(Enclosure):
 
 @irdl_op_definition
 class ScopeOp(Enclosure):
-    """A basic block of the source that holds stretches, kept whole while its neighbours merge.
+    """A block of the source that holds stretches, or a statement beside them, kept whole while its neighbours merge.
 
     timing.scope { timing.delay[%g] %q }
     """

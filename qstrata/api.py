@@ -27,6 +27,7 @@ class Options(TypedDict, total=False):
     schedule: str
     tolerance: float | None
     decouple: str | None
+    decouple_delays: bool
     toffoli: str | None
     layout: str | Sequence[int] | Mapping[str, int] | None
     objective: str

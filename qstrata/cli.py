@@ -22,7 +22,17 @@ if TYPE_CHECKING:
 
 
 _LEVELS = ("source", "circuit", "gates", "schedule", "streams")
-_TUNING = ("optimize", "schedule", "tolerance", "decouple", "toffoli", "layout", "objective", "verify")
+_TUNING = (
+    "optimize",
+    "schedule",
+    "tolerance",
+    "decouple",
+    "decouple_delays",
+    "toffoli",
+    "layout",
+    "objective",
+    "verify",
+)
 
 
 class _Version(argparse.Action):
@@ -44,6 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     add("-O", dest="optimize", type=int, choices=range(4), default=2, help="level of optimisation (default: 2)")
     add("--schedule", default="alap", metavar="alap|asap|uniform", help="late, soon or evenly (default: alap)")
     add("--decouple", metavar="xx|xy4|uhrig[:N]", help="fill idle time with refocusing pulses")
+    add("--decouple-delays", action="store_true", help="with --decouple, count fixed delays as idle time")
     add("--tolerance", type=float, metavar="X", help="infidelity that one rewrite may cost (default: 1e-12)")
     add(
         "--toffoli", choices=("fewest", "shallow", "line"), help="one circuit for every Toffoli (default: the cheapest)"

@@ -116,6 +116,7 @@ class Compile(ModulePass):
     objective: str = "gates"
     trials: int | None = None
     remember: bool = False
+    decouple_delays: bool = False
 
     def _check(self) -> None:
         from qstrata.dialects.timing import require_policy
@@ -127,6 +128,8 @@ class Compile(ModulePass):
             raise Error(f"a tolerance is an infidelity from 0 up to 1, not {self.tolerance!r}")
         if self.decouple is not None and self.until in ("source", "circuit", "gates"):
             raise Error("decoupling fills the idle time of a schedule, so it needs a compile that goes that far")
+        if self.decouple_delays and self.decouple is None:
+            raise Error("--decouple-delays needs a sequence to fill them with, such as --decouple xy4")
         if self.until not in STAGES:
             raise Error(f"a compile can stop at {', '.join(STAGES)}, and not at {self.until!r}")
 
@@ -204,8 +207,9 @@ class Compile(ModulePass):
                 ("resolve-stretches", policy),
                 ("schedule", policy),
             ]
+            delays = {"delays": True} if self.decouple_delays else {}
             steps += [
-                ("decouple", {"sequence": self.decouple}) if self.decouple else None,
+                ("decouple", {"sequence": self.decouple, **delays}) if self.decouple else None,
                 ("link-calibrations", remember),
             ]
             steps += ["space-signals"] * (self.until == "schedule")

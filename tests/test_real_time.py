@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from xml.etree import ElementTree
 
 import pytest
@@ -110,6 +111,31 @@ def test_decoupling_refocuses_a_qubit_that_waits_for_feedback(device, sequence):
     plain, filled = (emit(source, "schedule", target=target, decouple=choice) for choice in (None, sequence))
     assert filled["duration"] == plain["duration"]
     assert all(op in filled["ops"] for op in plain["ops"])
+
+
+@pytest.mark.parametrize(
+    "idle", ["delay[2us] $0;", "delay[2us];", "delay[40ns] $0;" * 50, "for int i in [0:0] { delay[2us] $0; }"]
+)
+def test_idle_time_that_is_written_as_delays_is_filled_only_on_request(device, idle):
+    source = f"{HEADER}delay[1us] $0; sx $0; sx $1; {idle} sx $0; bit c = measure $0;"
+    options = {"target": device(detunings={"0": 0.25e6}), "decouple": "xy4"}
+    with pytest.warns(qstrata.SourceWarning, match="--decouple-delays fills them"):
+        assert chance_of(of_streams(source, **options), c=1) < 0.01
+    with warnings.catch_warnings(action="error"):
+        assert chance_of(of_streams(source, **options, decouple_delays=True), c=1) > 0.99
+        plain, filled = (
+            emit(source, "schedule", target=options["target"]),
+            emit(source, "schedule", **options, decouple_delays=True),
+        )
+    assert filled["duration"] == plain["duration"]
+    assert all(op in filled["ops"] for op in plain["ops"] if op["name"] in ("sx", "measure"))
+    assert min(op["start"] for op in filled["ops"] if op["name"] == "x") > 1024
+
+
+@pytest.mark.parametrize("idle", ["box[2us] { sx $0; }", "input duration t; delay[t] $0;"])
+def test_decoupling_that_adds_no_pulse_says_why(idle):
+    with pytest.warns(qstrata.SourceWarning, match="decoupling added no pulse"):
+        qstrata.compile(f"{HEADER}sx $0; {idle} sx $0;", decouple="xx")
 
 
 def test_uhrig_pulses_stand_where_the_formula_says():

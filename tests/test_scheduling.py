@@ -136,9 +136,10 @@ def test_a_stretch_of_higher_order_takes_the_slack():
     assert emit(source, "schedule")["stretches"] == {"a": 24, "b": 0}
 
 
-def test_a_stretch_cannot_depend_on_a_run_time_delay():
+def test_a_stretch_cannot_fill_a_run_time_delay():
     start = f"{HEADER}input duration t; stretch g; delay[g] $0; x $1;"
-    assert "known only at run time" in error_of(qstrata.compile, f"{start} delay[t] $1;").message
+    with pytest.warns(qstrata.SourceWarning, match="cannot fill the wait of unknown length"):
+        qstrata.compile(f"{start} delay[t] $1;")
     assert emit(f"{start} barrier $0, $1; delay[t] $1;", "schedule")["stretches"] == {"g": 24}
 
 

@@ -5,6 +5,7 @@ import re
 from bisect import bisect_left, insort
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
@@ -24,9 +25,17 @@ from qstrata.transforms.linking.calls import Linker
 from qstrata.transforms.linking.dataflow import HUB
 from qstrata.transforms.scheduling.scheduler import Scheduler
 from qstrata.transforms.support.calibrations import Calibrations
+from qstrata.transforms.support.wires import wire_of
 
 _QUARTER_TURNS = [qasm.GateCall("rz", (angle,)) for angle in (-math.pi / 2, math.pi / 2)]
 _Interval = tuple[int, int]
+
+
+class _Idle(NamedTuple):
+    """The time since a qubit's last op, and the delays in it."""
+
+    start: int
+    delays: list[timing.DelayOp]
 
 
 def _pulses(sequence: str) -> list[tuple[str, float]]:
@@ -41,12 +50,17 @@ def _pulses(sequence: str) -> list[tuple[str, float]]:
 
 
 class _Decoupler:
-    def __init__(self, module: ModuleOp, pulses: list[tuple[str, float]]) -> None:
+    def __init__(self, module: ModuleOp, pulses: list[tuple[str, float]], fills_delays: bool) -> None:
         self.scheduler, self.pulses, self.top = Scheduler(module, "alap"), pulses, module.body.block
         self.distribution, self.target = self.scheduler.distribution, self.scheduler.target
         self.linker = Linker(module) if self.target.family else None
         self.booked: set[tuple[Claim, _Interval]] = set()
         self.warned: set[int] = set()
+        self.fills_delays, self.has_filled = fills_delays, False
+        self.empty_delays: list[Operation] = []
+        """Those that had room for the pulses."""
+        self.closed: list[Operation] = []
+        """The boxes and the delays of run-time length, which are never filled."""
         self.margin = max(self.target.buffers.values(), default=0)
         self.qubits: dict[int, SSAValue] = {
             op.index.data: op.result for op in reversed(ops_in(self.top)) if isinstance(op, qasm.PhysicalOp)
@@ -78,9 +92,10 @@ class _Decoupler:
             gates.append((gate, footprint.duration))
         return gates
 
-    def _fill(self, qubit: int, gap: _Interval, before: Operation, busy: dict[int, list[_Interval]] | None) -> None:
+    def _place(self, qubit: int, gap: _Interval, before: Operation) -> list[tuple[Operation, int, int]]:
+        """Insert the pulses, and give each with its start and its end. There are none if the gap is too short."""
         assert before.parent is not None
-        builder, electronics = Builder(before.parent, before.location, before), self.scheduler.electronics
+        builder = Builder(before.parent, before.location, before)
         placed: list[tuple[Operation, int, int]] = []
         spans = [(gap[0], gap[0])]
         for axis, centre in self.pulses:
@@ -89,23 +104,49 @@ class _Decoupler:
             for gate, length in gates:
                 placed.append((gate, time, time := time + length))
             spans.append((start, time))
-        fits = all(start - end >= self.margin for (_, end), (start, _) in pairwise([*spans, (gap[1], gap[1])]))
+        if all(start - end >= self.margin for (_, end), (start, _) in pairwise([*spans, (gap[1], gap[1])])):
+            return placed
+        _remove(placed)
+        return []
+
+    def _fill(self, qubit: int, gap: _Interval, before: Operation, busy: dict[int, list[_Interval]] | None) -> bool:
+        placed, electronics = self._place(qubit, gap, before), self.scheduler.electronics
         claimed = [(c, (start, end)) for gate, start, end in placed if electronics for c in electronics.claims(gate)]
         fresh = [(claim, span) for claim, span in claimed if not (claim.in_step and (claim, span) in self.booked)]
-        if fits and claimed and (busy is None or any(_overlaps(busy.get(c.resource, []), span) for c, span in fresh)):
-            fits, name = False, self.target.resources[claimed[0][0].resource].name
+        if claimed and (busy is None or any(_overlaps(busy.get(c.resource, []), span) for c, span in fresh)):
             if qubit not in self.warned:
+                name = self.target.resources[claimed[0][0].resource].name
                 warn(f"${qubit} is not decoupled before this, since '{name}' may be in use", place_of(before))
             self.warned.add(qubit)
+            _remove(placed)
+            return False
         for gate, start, end in placed:
-            if fits:
-                set_slot(gate, start, end - start)
-            else:
-                fast_ir.erase(gate)
-        if fits and busy is not None:
+            set_slot(gate, start, end - start)
+        if busy is not None:
             self.booked.update(fresh)
             for claim, span in fresh:
                 insort(busy.setdefault(claim.resource, []), span)
+        self.has_filled |= bool(placed)
+        return bool(placed)
+
+    def _fill_around_delays(
+        self, qubit: int, idle: _Idle, before: Operation, end: int, busy: dict[int, list[_Interval]] | None
+    ) -> None:
+        """Fill the idle time in front of an op: as one gap, or else only between its delays."""
+        if self.fills_delays or not idle.delays:
+            if self._fill(qubit, (idle.start, end), before, busy):
+                for delay in idle.delays:
+                    _release(delay, qubit)
+            return
+        start, filled = idle.start, False
+        for op in (*idle.delays, before):
+            slot = slot_of(op)
+            assert slot is not None
+            filled |= slot.start > start and self._fill(qubit, (start, slot.start), op, busy)
+            start = slot.start + slot.duration
+        if not filled and (placed := self._place(qubit, (idle.start, end), before)):
+            _remove(placed)
+            self.empty_delays.append(idle.delays[0])
 
     def _busy(self, block: Block, ops: list[Operation]) -> dict[int, list[_Interval]] | None:
         """When each resource is taken, if times in this block tell."""
@@ -129,19 +170,49 @@ class _Decoupler:
         ops, owner = [op for op in ops_in(block) if slot_of(op) is not None], block.parent_op()
         assert owner is not None
         # Before its first op and after its last, a qubit has nothing to lose.
-        ends = {} if block is self.top else dict.fromkeys(self._held_by(owner), 0)
+        idle = {} if block is self.top else {qubit: _Idle(0, []) for qubit in self._held_by(owner)}
         busy = self._busy(block, ops)
         for op in ops:
             slot = slot_of(op)
             assert slot is not None
             is_end = op is block.last_op and block is not self.top
-            for qubit in list(ends) if is_end else self._held_by(op):
-                if slot.start > ends.get(qubit, slot.start) and qubit in self.qubits:
-                    self._fill(qubit, (ends[qubit], slot.start), op, busy)
-                if qubit in ends or not isinstance(op, qasm.BarrierOp | timing.SyncOp):
-                    ends[qubit] = slot.start + slot.duration
-            for inner in blocks_of(op) if not isinstance(op, timing.BoxOp) else ():
-                self.run(inner)
+            for qubit in list(idle) if is_end else self._held_by(op):
+                if isinstance(op, timing.DelayOp):
+                    if qubit in idle:
+                        idle[qubit].delays.append(op)
+                    continue
+                if qubit in idle and slot.start > idle[qubit].start and qubit in self.qubits:
+                    self._fill_around_delays(qubit, idle[qubit], op, slot.start, busy)
+                if qubit in idle or not isinstance(op, qasm.BarrierOp | timing.SyncOp):
+                    idle[qubit] = _Idle(slot.start + slot.duration, [])
+            if isinstance(op, timing.BoxOp | timing.WaitOp):
+                self.closed.append(op)
+            else:
+                for inner in blocks_of(op):
+                    self.run(inner)
+
+    def warn_of_idle_time_left(self) -> None:
+        # Beside stretches, delays are the program's own echo.
+        delays = [op for op in self.empty_delays if not (self.has_filled and type(op.parent_op()) is timing.ScopeOp)]
+        if delays:
+            message = "decoupling leaves this delay empty, and others like it; --decouple-delays fills them too"
+            warn(message, place_of(delays[0]))
+        elif self.closed and not self.has_filled:
+            message = "decoupling added no pulse: it does not fill a box, or a delay that is known only at run time"
+            warn(message, place_of(self.closed[0]))
+
+
+def _remove(placed: list[tuple[Operation, int, int]]) -> None:
+    for gate, _, _ in placed:
+        fast_ir.erase(gate)
+
+
+def _release(delay: timing.DelayOp, qubit: int) -> None:
+    """Take a qubit out of a delay, whose time there the pulses now fill."""
+    if others := [other for other in delay.qubits if wire_of(other) != qubit]:
+        delay.operands = [delay.duration, *others]
+    else:
+        fast_ir.erase(delay)
 
 
 def _overlaps(spans: list[_Interval], span: _Interval) -> bool:
@@ -154,15 +225,16 @@ class Decouple(ModulePass):
     """Fill the idle time between a qubit's ops with pulses that refocus it, and that multiply to the identity.
 
     Expects a schedule, with the calibrations kept. `sequence` is `xx`, `xy4`, `uhrig` (4 pulses) or `uhrig:N`.
-    No op moves. The wait for feedback and the padding of a branch are idle time; a delay and the inside of a
-    box are not. A gap stays empty if it is too short, or, with a warning, if the pulses might compete
-    for a resource.
+    No op moves. The wait for feedback and the padding of a branch are idle time, and with `delays` so is a fixed
+    delay; the inside of a box is not. A gap stays empty if it is too short, or, with a warning, if the pulses might
+    compete for a resource.
 
         (idle from 0 to 400)    ->    x {at 88 for 24}; x {at 288 for 24}
     """
 
     name = "decouple"
     sequence: str = "xx"
+    delays: bool = False
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         pulses = _pulses(self.sequence)
@@ -170,4 +242,6 @@ class Decouple(ModulePass):
             raise error_at(op, "this module has no times; run schedule first")
         if target_of(op).family and not Calibrations(op).ops:
             raise error_at(op, "this module has no calibrations left; run link-calibrations{keep=true}")
-        _Decoupler(op, pulses).run(op.body.block)
+        decoupler = _Decoupler(op, pulses, self.delays)
+        decoupler.run(op.body.block)
+        decoupler.warn_of_idle_time_left()

@@ -1,23 +1,31 @@
 """The insert-stretches pass."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, takewhile
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import ModuleOp, StringAttr
+from xdsl.dialects.builtin import ModuleOp, StringAttr, UnitAttr
 from xdsl.ir import Operation, SSAValue
 from xdsl.passes import ModulePass
+from xdsl.traits import IsTerminator
 
 from qstrata.diagnostics import Error
 from qstrata.dialects import pulse, qasm, timing
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.fast_ir import ops_under
+from qstrata.dialects.fast_ir import ops_after, ops_under
 from qstrata.dialects.locations import text_of
-from qstrata.transforms.support.scopes import basic_blocks, isolate_stretches
-from qstrata.transforms.support.wires import Wire, program_blocks, qubit_operands, wire_of
+from qstrata.transforms.support.loops import has_exits
+from qstrata.transforms.support.scopes import enclose, isolate_stretches, split_block
+from qstrata.transforms.support.wires import Wire, is_declaration, program_blocks, qubit_operands, wire_of
 
 _GATES = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp, qasm.BarrierOp, pulse.CallOp, pulse.InvokeOp)
+
+
+def _ends_basic_block(op: Operation) -> bool:
+    if isinstance(op, timing.Enclosure | timing.DurationOfOp):
+        return has_exits(op)
+    return op.has_trait(IsTerminator) or op.name == "func.call" or (bool(op.regions) and not is_declaration(op))
 
 
 def _idle_places(run: Sequence[Operation], is_late: bool) -> list[tuple[Operation, SSAValue, bool]]:
@@ -33,6 +41,19 @@ def _idle_places(run: Sequence[Operation], is_late: bool) -> list[tuple[Operatio
             places += ((op, qubit, is_late) for qubit in qubits)
         nearest.update((wire_of(qubit), (op, qubit)) for qubit in qubits)
     return places + [(op, qubit, not is_late) for op, qubit in nearest.values()]
+
+
+def _insert(run: list[Operation], places: list[tuple[Operation, SSAValue, bool]], names: Iterator[str]) -> None:
+    block, before, after = run[0].parent, run[0].prev_op, run[-1].next_op
+    assert block is not None
+    head = Builder(block, places[0][0].location, run[0])
+    for gate, qubit, is_behind in places:
+        stretch = head.create(timing.StretchOp, (), [timing.DURATION], {"label": StringAttr(next(names))})
+        stretch.attributes[timing.INSERTED] = UnitAttr()
+        beside = Builder(block, gate.location, gate.next_op if is_behind else gate)
+        beside.create(timing.DelayOp, [stretch.result, qubit])
+    if not isinstance(block.parent_op(), timing.Enclosure) or before is not None or after is not block.last_op:
+        enclose(list(takewhile(lambda op: op is not after, ops_after(before, block))), places[0][0])
 
 
 @dataclass(frozen=True)
@@ -55,18 +76,12 @@ class InsertStretches(ModulePass):
         taken = {text_of(s.label) for s in ops_under(op.body.block) if isinstance(s, timing.StretchOp)}
         names = (name for number in count() if (name := f"s{number}") not in taken)
         for block in program_blocks(op.body.block):
-            for run in basic_blocks(block):
+            for run in split_block(block, _ends_basic_block):
                 gates = [gate for gate in run if isinstance(gate, _GATES) and qubit_operands(gate)]
                 is_timed = any(
                     isinstance(o, timing.DelayOp | timing.Enclosure) or timing.FILLS in o.attributes for o in run
                 )
                 if not gates or is_timed:
                     continue
-                head, places = Builder(block, gates[0].location, gates[0]), _idle_places(gates, self.policy == "alap")
-                labels = [{"label": StringAttr(next(names))} for _ in places]
-                stretches = [head.create(timing.StretchOp, (), [timing.DURATION], label).result for label in labels]
-                for stretch, (gate, qubit, is_behind) in zip(stretches, places, strict=True):
-                    Builder(block, gate.location, gate.next_op if is_behind else gate).create(
-                        timing.DelayOp, [stretch, qubit]
-                    )
+                _insert(run, _idle_places(gates, self.policy == "alap"), names)
         isolate_stretches(op)

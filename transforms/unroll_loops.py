@@ -19,12 +19,13 @@ from qstrata.target.names import CQASM_GATES
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.folding import folding_patterns
-from qstrata.transforms.support.loops import LOOPS, has_exits, rounds_of
+from qstrata.transforms.support.loops import LOOPS, has_exits, is_counted, rounds_of
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.shaping import Shaping
 from qstrata.transforms.support.unrolling import copy_known_rounds, copy_rounds, known_rounds
 from qstrata.transforms.support.wires import program_ops
 
+_DEFAULT_LIMIT = 512
 _MOST_ROUNDS_BY_CHOICE = 16
 _MOST_ROUNDS_OFF_GRID = 1000
 _MOST_ROUNDS_OF_A_WHILE = 1000
@@ -32,15 +33,19 @@ _SHARE_OF_EXPANSION = 4
 """A loop can always stay one, so unrolling leaves most of the limit to what has no such choice."""
 
 
+def _is_boxed(loop: Operation, ops: list[Operation]) -> bool:
+    """Whether it holds, or is in, a block that is timed on its own."""
+    around: list[Operation] = [loop]
+    while (owner := around[-1].parent_op()) is not None:
+        around.append(owner)
+    return any(isinstance(op, timing.Enclosure | timing.DurationOfOp) for op in (*ops, *around[1:]))
+
+
 def _changes_shape(loop: classical.ForOp, ops: list[Operation], shaping: Shaping) -> bool:
     """Whether the qubits, the solved durations or the waveforms of a round can depend on the round."""
     varying: set[SSAValue] = set(loop.body.block.args)
     # A plain delay can take its length at run time, unlike what a box or a stretch has to know.
-    around: list[Operation] = [loop]
-    while (owner := around[-1].parent_op()) is not None:
-        around.append(owner)
-    is_boxed = any(isinstance(op, timing.Enclosure | timing.DurationOfOp) for op in (*ops, *around[1:]))
-    is_sweep = not is_boxed and any(isinstance(op, timing.DelayOp | pulse.DelayOp) for op in ops)
+    is_sweep = not _is_boxed(loop, ops) and any(isinstance(op, timing.DelayOp | pulse.DelayOp) for op in ops)
     for op in ops:
         if op.regions or not varying.isdisjoint(operands_of(op)):
             if isinstance(op, qasm.SelectOp) or shaping.needs_constant(op, varying):
@@ -79,7 +84,15 @@ class Unroll(Pattern):
         self.has_pulses = bool(self.shaping.calibrations.own) or any(
             type(op) in pulse.STATEMENTS for op in program_ops(module.body.block)
         )
+        self.has_stretches = timing.StretchOp in map(type, ops_under(module.body.block))
         self.warned: set[Operation] = set()
+
+    def _limit_for(self, loop: Operation, ops: list[Operation]) -> int:
+        """Unrolling can make a length known, and so must not depend on the level where a stretch may fill it."""
+        if self.has_stretches and _is_boxed(loop, ops):
+            if any(isinstance(op, LOOPS) and not is_counted(op) for op in (loop, *ops)):
+                return _DEFAULT_LIMIT
+        return self.limit
 
     def _is_off_grid(self, op: Operation) -> bool:
         """A round lasts a whole number of samples, so only copies keep the total of such durations exact."""
@@ -90,7 +103,9 @@ class Unroll(Pattern):
     def _unroll_while(self, op: classical.WhileOp) -> list[Value] | None:
         """Only where that spares the branches of a qubit that is chosen at run time."""
         ops = [inner for block in blocks_of(op) for inner in ops_under(block)]
-        if not self.limit or ANNOTATIONS in op.attributes or has_exits(op) or qasm.SelectOp not in map(type, ops):
+        if ANNOTATIONS in op.attributes or has_exits(op) or qasm.SelectOp not in map(type, ops):
+            return None
+        if not self._limit_for(op, ops):
             return None
         if any(type(inner) in pulse.STATEMENTS or self._is_off_grid(inner) for inner in ops):
             return None
@@ -110,7 +125,7 @@ class Unroll(Pattern):
             return None
         ops = ops_under(block)
         size = rounds * len(ops)
-        is_small = rounds <= _MOST_ROUNDS_BY_CHOICE and rounds * _unrolled_size(block) <= self.limit
+        is_small = rounds <= _MOST_ROUNDS_BY_CHOICE and rounds * _unrolled_size(block) <= self._limit_for(op, ops)
         # Each round starts its pulse statements together, and the level of optimisation must not change that.
         is_small = is_small and not any(type(inner) in pulse.STATEMENTS for inner in ops)
         off_grid = next(filter(self._is_off_grid, ops), None)
@@ -138,12 +153,13 @@ class UnrollLoops(ModulePass):
     bounds of an inner loop can depend on an outer one. A sweep of a plain delay stays a loop, and so does one
     that would grow past a quarter of the limit on expansion. For a platform or for cQASM, no loop keeps a counter.
     Unless `limit` is 0, a `while` that chooses qubits is unrolled if a counter ends it within 1,000 rounds.
+    Beside a stretch, a loop whose length only unrolling can tell goes by the default limit.
 
         classical.for %i = 0 to 1 { qasm.gate x %r[%i] }    ->    qasm.gate x %r0; qasm.gate x %r1
     """
 
     name = "unroll-loops"
-    limit: int = 512
+    limit: int = _DEFAULT_LIMIT
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         if self.limit < 0:

@@ -54,6 +54,7 @@ class Constraints:
         owner = block.parent_op()
         self.present = set(distribution.members.get(owner, distribution.controllers) if owner else ())
         self.ops = ops_in(block)
+        self._is_timed_by_hand = isinstance(owner, timing.Enclosure) and timing.DelayOp in map(type, self.ops)
         self.drifts: dict[int, int] = {}
         self.drift_bits = 0
         self.hub_node = START
@@ -251,7 +252,8 @@ class Constraints:
         if not late and all(self.drifts.get(controller, 0) == drift for controller in controllers):
             return drift
         joining = set(controllers).union(*(arrival.origins for arrival in late))
-        joining |= self._soon_to_meet(joining)
+        if not self._is_timed_by_hand:  # An early sync would split an echo.
+            joining |= self._soon_to_meet(joining)
         numbers = sorted(joining)
         sync = Builder.in_front_of(op).create(
             timing.SyncOp, properties={"controllers": ArrayAttr(map(IntAttr, numbers))}
@@ -259,8 +261,11 @@ class Constraints:
         after = [self.hub_node] if HUB in joining else []
         node = self.timeline.add(self.latencies.message, after, sync, self._qubits_of(numbers))
         drift = self._new_drift()
-        for controller in numbers:
+        for controller in joining - {HUB}:
             drift |= self.drifts.get(controller, 0)
+        if HUB in joining and self.drifts.get(HUB, 0) & ~drift:
+            self.timeline.stalls.add(node)
+            drift |= self.drifts[HUB]
         self.drifts.update(dict.fromkeys(numbers, drift))
         if HUB in joining:
             self.hub_node = node

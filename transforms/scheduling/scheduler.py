@@ -46,13 +46,20 @@ def _has_branch(op: Operation) -> bool:
     return any(isinstance(inner, classical.IfOp) for block in blocks_of(op) for inner in ops_under(block))
 
 
+def _needs_padding(op: Operation) -> bool:
+    """Whether a box's duration, or the delays that stretches have become, rely on branches of one length."""
+    if isinstance(op, timing.ScopeOp):
+        return timing.DelayOp in map(type, ops_in(op.body.block))
+    return isinstance(op, timing.BoxOp) and op.duration is not None
+
+
 def _forget_times(block: Block) -> None:
     """Of all that holds a branch. What holds none keeps its times, which may have come from stretches."""
     for op in ops_in(block):
         op.attributes.pop(timing.SLOT, None)
         if isinstance(op, timing.SyncOp):
             fast_ir.erase(op)
-        elif isinstance(op, classical.IfOp) or (_has_branch(op) and not (isinstance(op, timing.BoxOp) and op.operands)):
+        elif isinstance(op, classical.IfOp) or (_has_branch(op) and not _needs_padding(op)):
             for inner in blocks_of(op):
                 _forget_times(inner)
 
@@ -71,14 +78,18 @@ class Scheduler:
         self._unfilled: dict[Operation, tuple[Timeline, Length]] = {}
         """Boxes whose length in samples the block around them decides, with the least that each needs."""
         self._pads_branches = True
+        self._will_run = True
+        """False in the block of a `durationof`."""
         self._constants: dict[int, Constant] = {}
 
     def _measure(self, op: Operation) -> int:
         if isinstance(op, timing.BoxLengthOp) and op.box is not None:
             extent = self.extent_of(op.box)
         else:
-            solved = dict(self.solved)
-            extent, self.solved = self.time_block(op.regions[0].block), solved
+            outside = dict(self.solved), self._will_run
+            self._will_run = False
+            extent = self.time_block(op.regions[0].block)
+            self.solved, self._will_run = outside
         if extent.is_open or isinstance(extent.length, Linear):
             raise error_at(op, "this block has no fixed duration, since it holds a loop or a wait of unknown length")
         return _to_grid(extent.length)
@@ -123,10 +134,14 @@ class Scheduler:
     def _constraints(self, block: Block) -> Constraints:
         return Constraints(block, self.distribution, self.electronics, self.extent_of)
 
-    def _overrun(self, timeline: Timeline, length: Length) -> Length:
-        """By how much a box is too short. Stretches are checked when they are solved."""
-        has_stretches = isinstance(length, Linear) or self.stretches.held_by(timeline)
-        return 0 if has_stretches else start_times(timeline, "asap", length)[timeline.end] - length
+    def _overrun(self, box: Operation, timeline: Timeline, length: Length) -> Length:
+        """By how much a box is too short. With no branch to blame, stretches are checked when they are solved."""
+        if isinstance(length, Linear):
+            return 0
+        if not self.stretches.held_by(timeline):
+            return start_times(timeline, "asap", length)[timeline.end] - length
+        excess = self._solve(timeline, None)[0][timeline.end] - length if _has_branch(box) else 0
+        return excess if excess > _SOLVER_NOISE else 0
 
     def _extent_of_fixed_box(self, box: timing.BoxOp) -> Extent:
         length, block = self._checked_length(box), box.body.block
@@ -137,7 +152,7 @@ class Scheduler:
         pads, self._pads_branches = self._pads_branches, True
         constraints = self._constraints(block)
         timeline = constraints.timeline
-        overrun = self._overrun(timeline, length)
+        overrun = self._overrun(box, timeline, length)
         if constraints.is_open or (overrun and _has_branch(box)):
             length = self._meet_deadline(box, length)
         elif overrun:
@@ -161,7 +176,6 @@ class Scheduler:
         box.attributes[timing.DEADLINE], self._pads_branches = UnitAttr(), False
         _forget_times(box.body.block)
         timeline = self._constraints(box.body.block).timeline
-        self.stretches.refuse_any(timeline)
         if (needed := self._settle(timeline, None)) > samples:
             raise error_at(box, f"this box lasts {samples} dt, and what it holds needs at least {needed} dt")
         set_slot(terminator_of(box.body.block), needed, 0)
@@ -201,14 +215,16 @@ class Scheduler:
     def _solve(self, timeline: Timeline, duration: Length | None) -> tuple[list[Any], list[Any], dict[str, float]]:
         if not self.stretches.held_by(timeline):
             return start_times(timeline, self.policy, duration), timeline.lengths, {}
-        boxes = self._unfilled
-        return self.stretches.solve(
-            timeline, {n: boxes[op][1] for n, op in enumerate(timeline.ops) if op in boxes}, duration
-        )
+        return self.stretches.solve(timeline, self._least_of_boxes(timeline), duration)
+
+    def _least_of_boxes(self, timeline: Timeline) -> dict[int, Length]:
+        return {node: self._unfilled[op][1] for node, op in enumerate(timeline.ops) if op in self._unfilled}
 
     def _settle(self, timeline: Timeline, duration: Length | None, to_grid: Callable[[Any], int] = _to_grid) -> int:
         """Solve a timeline and write its slots. Starts are rounded, and not lengths, so totals stay exact."""
         starts, lengths, stretches = self._solve(timeline, duration)
+        if stretches and duration is None and self._will_run:
+            self.stretches.warn_of_useless(timeline, lengths, self._least_of_boxes(timeline))
         for name, value in stretches.items():
             self.solved.setdefault(name, value)
         for op, start, length, written in zip(timeline.ops, starts, lengths, timeline.lengths, strict=True):

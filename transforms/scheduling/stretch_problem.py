@@ -9,10 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from xdsl.ir import SSAValue
-
 from qstrata.transforms.scheduling.list_schedule import Turns, list_schedule
 from qstrata.transforms.scheduling.policies import turns_in
+from qstrata.transforms.scheduling.stretch_copies import StretchCopy
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 from qstrata.transforms.synthesis.lexicographic import Conflict, Program, Terms
 from qstrata.transforms.synthesis.linear import Linear
@@ -30,7 +29,7 @@ class Solution(NamedTuple):
 class NoFit(Exception):
     """Some stretches are in conflict, perhaps only over a resource."""
 
-    def __init__(self, stretches: list[SSAValue], resource: int | None) -> None:
+    def __init__(self, stretches: list[StretchCopy], resource: int | None) -> None:
         self.stretches, self.resource = stretches, resource
 
 
@@ -45,7 +44,7 @@ class _Run(NamedTuple):
 
 
 class _Problem:
-    def __init__(self, timeline: Timeline, stretches: Sequence[SSAValue], turns: Turns, is_strict: bool) -> None:
+    def __init__(self, timeline: Timeline, stretches: Sequence[StretchCopy], turns: Turns, is_strict: bool) -> None:
         """Unless `is_strict`, a gate may idle even beside a delay, if its piece holds no stretch."""
         self.timeline, self.stretches, self.turns, self.is_strict = timeline, stretches, turns, is_strict
         on_wires = {link for wire in timeline.wires.values() for link in pairwise(wire)}
@@ -144,7 +143,7 @@ class _Problem:
 
 def solve(
     timeline: Timeline,
-    stretches: Sequence[SSAValue],
+    stretches: Sequence[StretchCopy],
     least: Mapping[int, Length],
     policy: str,
     duration: Length | None,

@@ -39,6 +39,8 @@ class Timeline:
         """Nodes that wait for a run-time value."""
         self.open: set[int] = set()
         """Nodes that can take longer than their length."""
+        self.stalls: set[int] = set()
+        """Syncs that wait for the global controller, after an extern has taken an unknown time there."""
         self.claims: dict[int, list[Claim]] = {}
         self.has_delays = False
         self.end = START

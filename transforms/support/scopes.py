@@ -1,40 +1,81 @@
-"""Basic blocks, and the scopes that keep those with stretches whole."""
+"""The scopes of stretches, made explicit so that inlining and unrolling cannot change them."""
+
+from collections.abc import Callable, Iterator
 
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
-from qstrata.diagnostics import warn
 from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder
+from qstrata.dialects.call_graph import functions_of, symbol_of
+from qstrata.dialects.classical.control import LoopExit, enclosing_loop
 from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.locations import place_of
 from qstrata.dialects.stretch_flow import stretchy_values
 from qstrata.target.embedding import has_target, target_of
 from qstrata.target.model import Target
-from qstrata.transforms.support.loops import has_exits
-from qstrata.transforms.support.wires import is_declaration, program_blocks, qubit_operands, wire_of
+from qstrata.transforms.support.loops import LOOPS
+from qstrata.transforms.support.wires import (
+    EXITS,
+    is_declaration,
+    is_foreign,
+    program_blocks,
+    qubit_operands,
+    wire_of,
+    wires_of,
+)
 
 
-def _ends_basic_block(op: Operation) -> bool:
-    if not op.regions and op.next_op is not None:
-        return op.name == "func.call"
-    if isinstance(op, timing.Enclosure | timing.DurationOfOp):
-        return has_exits(op)
-    return op.has_trait(IsTerminator) or op.name == "func.call" or (bool(op.regions) and not is_declaration(op))
-
-
-def basic_blocks(block: Block) -> list[list[Operation]]:
+def split_block(block: Block, is_boundary: Callable[[Operation], bool]) -> list[list[Operation]]:
+    """The runs of ops between some boundaries, without those."""
     runs: list[list[Operation]] = [[]]
     for op in ops_in(block):
-        if _ends_basic_block(op):
+        if is_boundary(op):
             runs.append([])
         else:
             runs[-1].append(op)
     return runs
 
 
-def _enclose(run: list[Operation], first_user: Operation) -> None:
+class _Statements:
+    """What a statement does, in the subroutines that it calls too."""
+
+    def __init__(self, module: ModuleOp) -> None:
+        self.functions = functions_of(module)
+
+    def _ops_run_by(self, statement: Operation) -> Iterator[Operation]:
+        roots, called = [statement], set[str]()
+        for root in roots:
+            for op in root.walk():
+                yield op
+                if op.name == "func.call" and (name := symbol_of(op)) in self.functions and name not in called:
+                    called.add(name)
+                    roots.append(self.functions[name])
+
+    def _may_leave_its_block(self, statement: Operation) -> bool:
+        for op in statement.walk():
+            if isinstance(op, classical.ReturnOp):
+                return True
+            if isinstance(op, LoopExit) and not statement.is_ancestor(enclosing_loop(op) or statement):
+                return True
+        return any(isinstance(op, classical.EndOp) for op in self._ops_run_by(statement))
+
+    def ends_scope(self, op: Operation) -> bool:
+        """What follows an early exit runs only sometimes, like the body of a branch."""
+        if not op.regions and op.name != "func.call":
+            return op.next_op is None and op.has_trait(IsTerminator, value_if_unregistered=False)
+        return not is_declaration(op) and (is_foreign(op) or self._may_leave_its_block(op))
+
+    def may_be_flattened(self, op: Operation) -> bool:
+        """Whether it acts on qubits, and inlining, folding or unrolling could spill its body into the block."""
+        if not isinstance(op, (classical.IfOp, classical.SwitchOp, *LOOPS)) and op.name != "func.call":
+            return False
+        leaves = (inner for inner in self._ops_run_by(op) if not inner.regions and inner.name != "func.call")
+        return any(wires_of(leaf) != [] for leaf in leaves if not isinstance(leaf, EXITS))
+
+
+def enclose(run: list[Operation], first_user: Operation) -> None:
+    """Put a run of ops in a `timing.scope`, which has the location of one of them."""
     block, after = run[0].parent, run[-1].next_op
     assert block is not None
     inner = Builder(block, first_user.location, after).nested()
@@ -85,27 +126,22 @@ def _keep_gates_whole(run: list[Operation], stretchy: set[SSAValue], target: Tar
             fast_ir.move([gate], inner.block, inner.block.last_op)
 
 
-def _warn_if_in_a_fixed_box(user: Operation) -> None:
-    box = user.parent_op()
-    while box is not None and not isinstance(box, timing.BoxOp):
-        box = box.parent_op()
-    if box is not None and box.duration is not None:
-        message = "a loop, a branch or a call ends the scope of this stretch, so it does not fill the box around it"
-        warn(message, place_of(user))
-
-
 def isolate_stretches(module: ModuleOp) -> None:
-    stretchy = stretchy_values(module)
-    for block in program_blocks(module.body.block) if stretchy else ():
-        runs = basic_blocks(block)
-        for call in (op for op in ops_in(block) if op.name == "func.call" and not stretchy.isdisjoint(op.operands)):
-            _warn_if_in_a_fixed_box(call)
+    if not (stretchy := stretchy_values(module)):
+        return
+    statements = _Statements(module)
+    for block in program_blocks(module.body.block):
+        users = [op for op in ops_in(block) if isinstance(op, timing.DelayOp | timing.BoxOp | pulse.DelayOp)]
+        if not (stretched := {user for user in users if user.duration in stretchy}):
+            continue
+        runs = split_block(block, statements.ends_scope)
+        is_a_scope = isinstance(block.parent_op(), timing.Enclosure) and len(runs) <= 2
         for run in runs:
-            users = (user for user in run if isinstance(user, timing.DelayOp | timing.BoxOp | pulse.DelayOp))
-            if (first := next((user for user in users if user.duration in stretchy), None)) is None:
+            if (first := next((op for op in run if op in stretched), None)) is None:
                 continue
-            if not isinstance(block.parent_op(), timing.Enclosure) or len(runs) > 2:
-                _warn_if_in_a_fixed_box(first)
-                _enclose(run, first)
+            if not is_a_scope:
+                enclose(run, first)
             if has_target(module):
                 _keep_gates_whole(run, stretchy, target_of(module))
+            for statement in filter(statements.may_be_flattened, run):
+                enclose([statement], statement)
