@@ -189,7 +189,9 @@ def _executable(options: argparse.Namespace) -> Executable:
     file, tuning = Path(options.file), _tuning(options)
     if not file.is_dir():
         return api.compile(file, **_reading(options), **tuning)
-    if any(given is not None for given in (options.target, options.decouple, options.layout)):
+    if options.decouple_delays or any(
+        given is not None for given in (options.target, options.decouple, options.layout)
+    ):
         raise Error("an executable is already compiled: it keeps its target and its pulses", Place(options.file))
     if options.verify:
         raise Error("an executable is already compiled: it has no source to be verified against", Place(options.file))
@@ -205,7 +207,7 @@ def _require_program(options: argparse.Namespace, what: str) -> Path:
 def _run(options: argparse.Namespace) -> str:
     shot, limits = _shot(options), _limits(options.limit)
     if options.level == "source":
-        if options.trace or _tuning(options)["decouple"]:
+        if options.trace or options.decouple or options.decouple_delays:
             raise Error("--trace and --decouple act on streams, and not at source level")
         if options.verify:
             raise Error("--verify checks a compile, and a run at source level has none")

@@ -197,7 +197,7 @@ class _Decoupler:
         if delays:
             message = "decoupling leaves this delay empty, and others like it; --decouple-delays fills them too"
             warn(message, place_of(delays[0]))
-        elif self.closed and not self.has_filled:
+        elif self.closed and not self.has_filled and not self.warned:
             message = "decoupling added no pulse: it does not fill a box, or a delay that is known only at run time"
             warn(message, place_of(self.closed[0]))
 

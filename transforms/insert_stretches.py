@@ -46,7 +46,8 @@ def _idle_places(run: Sequence[Operation], is_late: bool) -> list[tuple[Operatio
 def _insert(run: list[Operation], places: list[tuple[Operation, SSAValue, bool]], names: Iterator[str]) -> None:
     block, before, after = run[0].parent, run[0].prev_op, run[-1].next_op
     assert block is not None
-    head = Builder(block, places[0][0].location, run[0])
+    gates = {gate for gate, _, _ in places}
+    head = Builder(block, places[0][0].location, next(op for op in run if op in gates))
     for gate, qubit, is_behind in places:
         stretch = head.create(timing.StretchOp, (), [timing.DURATION], {"label": StringAttr(next(names))})
         stretch.attributes[timing.INSERTED] = UnitAttr()

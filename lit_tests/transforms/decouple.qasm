@@ -4,6 +4,8 @@
 // RUN: filecheck %s < %t
 // RUN: qopt %s --split-input-file -p '%{schedule},decouple{sequence=xy4}' | filecheck %s --check-prefix=XY4
 // RUN: qopt %s --split-input-file -p '%{schedule},decouple{sequence="uhrig:4"}' | filecheck %s --check-prefix=UHRIG
+// RUN: qopt %s --split-input-file -p '%{schedule},decouple{delays=true}' | filecheck %s --check-prefix=DELAYS
+// RUN: qopt %s --split-input-file -p '%{schedule},decouple' 2>&1 >/dev/null | filecheck %s --check-prefix=WARNING
 // RUN: rm -rf %t.plain %t.filled
 // RUN: %{first-case} %s > %t.qasm
 // RUN: qopt %t.qasm -p '%{schedule},%{lower}' -t 'streams{folder="%t.plain"}'
@@ -72,6 +74,11 @@ sx $0;
 // CHECK-NOT:   pulse.call @x
 // CHECK:       pulse.call @sx.0() %p0 {{.*}}<824 for 24>
 // CHECK-NOT:   pulse.call @x
+// WARNING: warning: decoupling leaves this delay empty, and others like it; --decouple-delays fills them too
+// On request, pulses take the place of the delay.
+// DELAYS:      pulse.call @x.0() %p0 {{.*}}<112 for 24>
+// DELAYS-NEXT: pulse.call @x.0() %p0 {{.*}}<312 for 24>
+// DELAYS-NEXT: timing.box
 include "stdgates.inc";
 sx $0;
 delay[400ns] $0;

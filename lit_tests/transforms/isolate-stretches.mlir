@@ -1,24 +1,23 @@
 // RUN: qopt %s --split-input-file -p isolate-stretches | filecheck %s
 
-// The whole basic block goes in the scope, and what it measures comes out.
+// The whole block goes in a scope. A branch on qubits gets one of its own, and so does its body.
 // CHECK-LABEL: builtin.module
 // CHECK:       %g = timing.stretch "g"
-// CHECK-NEXT:  [[BIT:%\w+]] = timing.scope -> (i1) {
-// CHECK-NEXT:    qasm.gate x %q
+// CHECK-NEXT:  timing.scope {
 // CHECK-NEXT:    timing.delay[%g] %q
-// CHECK-NEXT:    [[INNER:%\w+]] = qasm.measure %q
-// CHECK-NEXT:    classical.yield ([[INNER]] : i1)
-// CHECK-NEXT:  }
-// CHECK-NEXT:  classical.if [[BIT]] {
+// CHECK-NEXT:    %bit = qasm.measure %q
 // CHECK-NEXT:    timing.scope {
-// CHECK-NEXT:      [[TWICE:%\w+]] = timing.add %g, %g
-// CHECK-NEXT:      timing.delay{{.}}[[TWICE]]] %q
+// CHECK-NEXT:      classical.if %bit {
+// CHECK-NEXT:        timing.scope {
+// CHECK-NEXT:          %twice = timing.add %g, %g
+// CHECK-NEXT:          timing.delay[%twice] %q
+// CHECK-NEXT:        }
+// CHECK-NEXT:      }
 // CHECK-NEXT:    }
+// CHECK-NEXT:    qasm.gate h %q
 // CHECK-NEXT:  }
-// CHECK-NEXT:  qasm.gate h %q
 %q = qasm.qubit "q"
 %g = timing.stretch "g"
-qasm.gate x %q
 timing.delay[%g] %q
 %bit = qasm.measure %q
 classical.if %bit {
@@ -29,22 +28,52 @@ qasm.gate h %q
 
 // -----
 
-// A call ends a basic block.
+// A call is one operation of the scope. It needs a scope of its own only if it acts on qubits.
 // CHECK-LABEL: builtin.module
 // CHECK:       timing.scope {
 // CHECK-NEXT:    timing.delay[%g] %q
-// CHECK-NEXT:  }
-// CHECK-NEXT:  func.call @f()
-// CHECK-NEXT:  timing.scope {
+// CHECK-NEXT:    func.call @nothing()
+// CHECK-NEXT:    timing.scope {
+// CHECK-NEXT:      func.call @flip(%q)
+// CHECK-NEXT:    }
 // CHECK-NEXT:    timing.delay[%g] %q
 // CHECK-NEXT:  }
-func.func private @f() {
+func.func private @nothing() {
+  func.return
+}
+func.func private @flip(%a: !qasm.qubit) {
+  qasm.gate x %a
   func.return
 }
 %q = qasm.qubit "q"
 %g = timing.stretch "g"
 timing.delay[%g] %q
-func.call @f() : () -> ()
+func.call @nothing() : () -> ()
+func.call @flip(%q) : (!qasm.qubit) -> ()
+timing.delay[%g] %q
+
+// -----
+
+// A statement that may stop the shot ends the scope, and what the scope measures comes out of it.
+// CHECK-LABEL: builtin.module
+// CHECK:       [[BIT:%\w+]] = timing.scope -> (i1) {
+// CHECK-NEXT:    timing.delay[%g] %q
+// CHECK-NEXT:    [[INNER:%\w+]] = qasm.measure %q
+// CHECK-NEXT:    classical.yield ([[INNER]] : i1)
+// CHECK-NEXT:  }
+// CHECK-NEXT:  classical.if [[BIT]] {
+// CHECK-NEXT:    classical.end
+// CHECK-NEXT:  }
+// CHECK-NEXT:  timing.scope {
+// CHECK-NEXT:    timing.delay[%g] %q
+// CHECK-NEXT:  }
+%q = qasm.qubit "q"
+%g = timing.stretch "g"
+timing.delay[%g] %q
+%bit = qasm.measure %q
+classical.if %bit {
+  classical.end
+}
 timing.delay[%g] %q
 
 // -----
