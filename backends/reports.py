@@ -1,5 +1,6 @@
 """Counts and times of the gate-level operations of a program on physical qubits."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -7,9 +8,11 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation
 
 from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.dialects.classical.control import counter_range
 from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.locations import error_at, text_of, unescape
 from qstrata.dialects.openql_names import instruction_of
+from qstrata.dialects.semantics import constant_of
 from qstrata.dialects.timing import slot_of
 from qstrata.target.chosen import qubit_numbers
 from qstrata.target.embedding import APPROXIMATION, LAYOUT, from_attribute, target_of
@@ -42,13 +45,51 @@ class _Names:
         return self.gates[op.callee.symbol] if type(op) is pulse.CallOp else _NAMED.get(type(op))
 
 
+_Tally = dict[str | None, tuple[float, float]]
+"""The least and the most runs of each gate, and under None those of all gates on two qubits."""
+
+
+def _iterations(loop: classical.ForOp) -> tuple[float, float]:
+    bounds = [known.value for known in map(constant_of, operands_of(loop)[:3]) if known is not None]
+    if len(bounds) < 3 or (values := counter_range(*bounds)) is None:
+        return 0, math.inf
+    count = (values[-1] - values[0]) // values.step + 1 if values else 0
+    return count if isinstance(loop.body.block.last_op, classical.YieldOp) else min(count, 1), count
+
+
+def _add(total: _Tally, part: _Tally, fewest_runs: float = 1, most_runs: float = 1) -> None:
+    for name, (least, most) in part.items() if most_runs else ():
+        before = total.get(name, (0, 0))
+        added = math.inf if math.inf in (most, most_runs, before[1]) else before[1] + most * most_runs
+        total[name] = before[0] + least * fewest_runs, added
+
+
+def _executed_by(construct: Operation, blocks: list[_Tally]) -> _Tally:
+    total: _Tally = {}
+    if isinstance(construct, classical.ForOp):
+        _add(total, blocks[0], *_iterations(construct))
+    elif isinstance(construct, classical.WhileOp):
+        _add(total, blocks[0], 1, math.inf)
+        _add(total, blocks[1], 0, math.inf)
+    else:
+        for name in {name for block in blocks for name in block}:
+            sides = [block.get(name, (0, 0)) for block in blocks]
+            total[name] = min(least for least, _ in sides), max(most for _, most in sides)
+    return total
+
+
+def _range(least: float, most: float) -> dict[str, float | None]:
+    return {"least": least, "most": None if most == math.inf else most}
+
+
 def statistics(module: ModuleOp) -> dict[str, Any]:
-    """Each op counts once, however often it runs. Depth follows the deeper side of a branch."""
+    """Outside `executed`, each op counts once, however often it runs. Depth follows the deeper side of a branch."""
     names, counts = _Names(module), Counter[str]()
     two_qubit_gates, numbers = 0, dict[object, tuple[int, ...]]()
 
-    def deepen(block: Block, depths: dict[int, int]) -> dict[int, int]:
+    def deepen(block: Block, depths: dict[int, int]) -> tuple[dict[int, int], _Tally]:
         nonlocal two_qubit_gates
+        own, executed = Counter[str | None](), _Tally()
         for op in ops_in(block):
             name = names.of(op)
             if name or type(op) is qasm.BarrierOp:
@@ -58,14 +99,20 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
                 for qubit in qubits:
                     depths[qubit] = depth
                 if name:
-                    counts[name] += 1
-                    two_qubit_gates += len(qubits) == 2 and name != "delay"
+                    own[name] += 1
+                    if len(qubits) == 2 and name != "delay":
+                        own[None] += 1
             elif isinstance(op, _CONSTRUCTS):
-                for side in [deepen(inner, dict(depths)) for inner in blocks_of(op)]:
+                inside = [deepen(inner, dict(depths)) for inner in blocks_of(op)]
+                _add(executed, _executed_by(op, [tally for _, tally in inside]))
+                for side, _ in inside:
                     depths.update({qubit: max(depth, depths.get(qubit, 0)) for qubit, depth in side.items()})
-        return depths
+        two_qubit_gates += own[None]
+        counts.update({name: count for name, count in own.items() if name})
+        _add(executed, {name: (count, count) for name, count in own.items()})
+        return depths, executed
 
-    depths = deepen(module.body.block, {})
+    depths, executed = deepen(module.body.block, {})
     report: dict[str, Any] = {"counts": dict(sorted(counts.items())), "depth": max(depths.values(), default=0)}
     report |= {"two_qubit_gates": two_qubit_gates, "qubits": len(depths)}
     if LAYOUT in module.attributes:
@@ -76,6 +123,10 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
         "rewrites": spent.get("rewrites", 0),
         "infidelity": spent.get("infidelity", 0.0),
         "worst": worst,
+    }
+    report["executed"] = {
+        "counts": {name: _range(*executed.get(name, (0, 0))) for name in sorted(counts)},
+        "two_qubit_gates": _range(*executed.get(None, (0, 0))),
     }
     return report
 

@@ -61,9 +61,3 @@ def eigensystem(unitary: Matrix) -> tuple[NDArray[np.float64], Matrix]:
     phases = np.angle(np.diag(triangle))
     # Rounding must not carry an eigenvalue of -1 across the cut.
     return np.where(phases < _BRANCH_CUT_MARGIN - math.pi, phases + math.tau, phases), vectors
-
-
-def power(unitary: Matrix, exponent: float) -> Matrix:
-    """A power by the principal logarithm."""
-    phases, vectors = eigensystem(unitary)
-    return np.asarray((vectors * np.exp(1j * exponent * phases)) @ vectors.conj().T, dtype=np.complex128)

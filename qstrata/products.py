@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from xdsl.dialects.builtin import ModuleOp
 
+from qstrata.backends.angle_checks import without_angle_checks
+
 
 def _json(data: dict[str, Any]) -> str:
     """A line for each key, and for each op of a schedule."""
@@ -40,13 +42,13 @@ def _ir(module: ModuleOp) -> str:
 def _qasm3(module: ModuleOp) -> str:
     from qstrata.backends.qasm3 import qasm3_text
 
-    return qasm3_text(module)
+    return qasm3_text(without_angle_checks(module))
 
 
 def _qasm2(module: ModuleOp) -> str:
     from qstrata.backends.qasm2 import qasm2_text
 
-    return qasm2_text(module)
+    return qasm2_text(without_angle_checks(module))
 
 
 def _statistics(module: ModuleOp) -> str:
@@ -64,13 +66,13 @@ def _schedule(module: ModuleOp) -> str:
 def _cqasm(module: ModuleOp) -> str:
     from qstrata.backends.cqasm.version1 import cqasm_text
 
-    return cqasm_text(module)
+    return cqasm_text(without_angle_checks(module))
 
 
 def _cqasm3(module: ModuleOp) -> str:
     from qstrata.backends.cqasm.version3 import cqasm3_text
 
-    return cqasm3_text(module)
+    return cqasm3_text(without_angle_checks(module))
 
 
 def _eqasm(module: ModuleOp) -> str:

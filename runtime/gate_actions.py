@@ -13,6 +13,14 @@ from qstrata.dialects.classical.control import counter_range
 from qstrata.dialects.fast_ir import ops_in, result_of
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import GATES
+from qstrata.dialects.large_angles import (
+    ANGLE_TOO_LARGE,
+    LARGEST_FLOAT_POWER,
+    LARGEST_RUN_TIME_ANGLE,
+    as_exact,
+    multiple,
+    reduced,
+)
 from qstrata.dialects.limits import Limits
 from qstrata.dialects.locations import text_of, unescape
 from qstrata.dialects.matrices import Matrix
@@ -28,6 +36,8 @@ class Action(NamedTuple):
     matrix: Matrix
     targets: tuple[int, ...]
     controls: tuple[tuple[int, int], ...] = ()
+    rotation: tuple[str, float] | None = None
+    """The gate and its angle, if it is a rotation. The matrix has lost digits that a high power needs."""
 
 
 def _as_one(actions: list[Action], qubits: Sequence[int]) -> Matrix:
@@ -36,13 +46,32 @@ def _as_one(actions: list[Action], qubits: Sequence[int]) -> Matrix:
             matrices.controlled(matrix, [state for _, state in controls]),
             [qubits.index(qubit) for qubit in (*(qubit for qubit, _ in controls), *targets)],
         )
-        for matrix, targets, controls in actions
+        for matrix, targets, controls, _ in actions
     )
     return matrices.product(len(qubits), factors)
 
 
 def _inverse(actions: list[Action]) -> list[Action]:
-    return [action._replace(matrix=action.matrix.conj().T) for action in reversed(actions)]
+    return [
+        Action(matrix.conj().T, targets, controls, rotation and (rotation[0], -rotation[1]))
+        for matrix, targets, controls, rotation in reversed(actions)
+    ]
+
+
+def _undoes(first: Action, last: Action) -> bool:
+    is_aligned = (first.targets, first.controls) == (last.targets, last.controls)
+    return is_aligned and np.allclose(first.matrix, last.matrix.conj().T, rtol=0, atol=1e-15)
+
+
+def _is_diagonal(action: Action) -> bool:
+    return not np.any(action.matrix - np.diag(np.diag(action.matrix)))
+
+
+def _raised(action: Action, exponent: float) -> Action:
+    if action.rotation is None or exponent != int(exponent):
+        return Action(_matrix_power(action.matrix, exponent), action.targets, action.controls)
+    name, angle = action.rotation[0], multiple(action.rotation[1], exponent)
+    return Action(matrices.matrix_of(name, (angle,)), action.targets, action.controls, (name, angle))
 
 
 def _matrix_of(opaque: Operation) -> Matrix:
@@ -64,10 +93,13 @@ class GateActions:
             calls = (op.call for op in ops_in(definition.body.block) if isinstance(op, qasm.GateOp))
             self._least[name] = sum(self._least.get(call.name, 1) if call.defined else 1 for call in calls)
         self._depth = self._spent = 0
+        self._is_late = False
+        """Whether the outermost gate has a run-time parameter."""
 
     def of(self, call: qasm.GateCall, operands: Sequence[Any]) -> list[Action]:
         """The operands are the values of the op's: numbers, then qubits."""
         self._depth = self._spent = 0
+        self._is_late = None in call.params
         return self._of(call, operands)
 
     def _spend(self, actions: int) -> None:
@@ -87,6 +119,10 @@ class GateActions:
         for number in (*params, *(value for _, value in stack)):
             if isinstance(number, float) and not math.isfinite(number):
                 raise Fault(f"{number} is not an angle")
+        if self._is_late and not call.defined:
+            computed = (angle for angle, written in zip(params, call.params, strict=True) if written is None)
+            if any(abs(angle) > LARGEST_RUN_TIME_ANGLE for angle in computed):
+                raise Fault(ANGLE_TOO_LARGE)
         first = call.controls
         actions = self._plain(call, params, qubits[first:])
         for kind, value in reversed(stack):
@@ -105,7 +141,9 @@ class GateActions:
         if not call.defined:
             gate = GATES[call.name]
             controls = tuple((qubit, 1) for qubit in qubits[: gate.controls])
-            return [Action(matrices.matrix_of(gate.base or gate.name, params), qubits[gate.controls :], controls)]
+            name = gate.base or gate.name
+            matrix = matrices.matrix_of(name, tuple(map(reduced, params)))
+            return [Action(matrix, qubits[gate.controls :], controls, (name, params[0]) if gate.period else None)]
         if call.name in self.matrices:
             return [Action(self.matrices[call.name], qubits[::-1])]
         if call.name not in self.definitions:
@@ -119,8 +157,11 @@ class GateActions:
         return actions
 
     def _power(self, actions: list[Action], exponent: float, qubits: tuple[int, ...]) -> list[Action]:
-        if len(actions) == 1:
-            return [actions[0]._replace(matrix=_matrix_power(actions[0].matrix, exponent))]
+        is_high = exponent == int(exponent) and abs(exponent) > LARGEST_FLOAT_POWER
+        if len(actions) == 1 or (is_high and all(map(_is_diagonal, actions))):
+            return [_raised(action, exponent) for action in actions]
+        if is_high and len(actions) > 2 and _undoes(actions[0], actions[-1]):
+            return [actions[0], *self._power(actions[1:-1], exponent, qubits), actions[-1]]
         if len(qubits) > _MOST_QUBITS_IN_A_MATRIX:
             if exponent != int(exponent):
                 raise Fault(f"a real power is limited to gates on {_MOST_QUBITS_IN_A_MATRIX} qubits")
@@ -164,6 +205,8 @@ def _exponent(value: int | float) -> int | float:
 
 
 def _matrix_power(matrix: Matrix, exponent: float) -> Matrix:
-    if exponent == int(exponent) and abs(exponent) <= 1024:
+    if exponent == int(exponent) and abs(exponent) <= LARGEST_FLOAT_POWER:
         return np.linalg.matrix_power(matrix if exponent > 0 else matrix.conj().T, abs(int(exponent)))
-    return matrices.power(matrix, exponent)
+    phases, vectors = matrices.eigensystem(matrix)
+    scaled = np.array([multiple(as_exact(phase), exponent) for phase in phases.tolist()])
+    return np.asarray((vectors * np.exp(1j * scaled)) @ vectors.conj().T, dtype=np.complex128)

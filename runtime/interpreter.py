@@ -179,7 +179,7 @@ class Interpreter:
             if any(self.world.state.chance_of_one(qubit) > 1e-9 for qubit in ancillas):
                 raise Fault("an ancilla of this gate is not in |0⟩")
         for action in self.actions.of(op.call, operands):
-            self.world.state.apply(*action)
+            self.world.state.apply(action.matrix, action.targets, action.controls)
 
     def measure(self, qubit: int) -> Any:
         reading = self.world.reading()

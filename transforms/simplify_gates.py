@@ -1,6 +1,5 @@
 """The simplify-gates pass."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from qstrata.dialects.builder import Builder
 from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES
+from qstrata.dialects.large_angles import LARGE_ANGLE, reduced
 from qstrata.dialects.semantics import Value
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.support.assumed_zeros import assume_zero
@@ -21,7 +21,7 @@ from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.loops import outermost_first
 from qstrata.transforms.support.rewriting import Pattern, Sweep
 from qstrata.transforms.support.wires import Wire, program_blocks, wire_of, wires_of
-from qstrata.transforms.synthesis.one_qubit import LARGE_ANGLE, ROUNDING, is_multiple
+from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
 
 
 class DropIdentity(Pattern):
@@ -38,12 +38,8 @@ class DropIdentity(Pattern):
         if modifiers or defined or name in self.kept or None in params or ANNOTATIONS in op.attributes:
             return None
         if params and max(map(abs, params)) > LARGE_ANGLE:  # type: ignore[arg-type]
-            reduced = (
-                2 * math.atan2(math.sin(p / 2), math.cos(p / 2)) if abs(p) > LARGE_ANGLE else p
-                for p in params
-                if p is not None
-            )
-            Builder.in_front_of(op).plain_gate(op.call._replace(params=tuple(reduced)), op.qubits)
+            angles = tuple(reduced(param) for param in params if param is not None)
+            Builder.in_front_of(op).plain_gate(op.call._replace(params=angles), op.qubits)
             return []
         period = GATES[name].period
         return [] if name in ("id", "u0") or (period and is_multiple(params[0], period, ROUNDING)) else None

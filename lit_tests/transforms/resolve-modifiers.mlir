@@ -76,14 +76,57 @@ qasm.gate pow(2) @g(0.25) %a
 
 // -----
 
-// A power of a rotation scales its angle at run time.
+// A high power costs what a low one does: T to the 1025th is T, and to the 2**60th is nothing.
+// CHECK-LABEL: builtin.module
+// CHECK:       %b = qasm.qubit
+// CHECK-NEXT:  qasm.gate t %a
+// CHECK-NEXT:  qasm.gate cp(2.356194490192345) %a, %b
+// CHECK-NEXT:  }
+%a = qasm.qubit "a"
+%b = qasm.qubit "b"
+qasm.gate pow(1025) t %a
+qasm.gate ctrl pow(1152921504606846976) t %a, %b
+qasm.gate ctrl pow(1152921504606846979) t %a, %b
+
+// -----
+
+// A large constant angle loses its whole turns. One that is computed is checked, and its negation need not be.
+// CHECK-LABEL: builtin.module
+// CHECK:       qasm.gate rz({{-?[0-6]\.[0-9]+}}) %q
+// CHECK:       classical.assert {{.*}}within 1e12 radians
+// CHECK-NEXT:  qasm.gate rx(%x) %q
+// CHECK-NOT:   classical.assert
+%q = qasm.qubit "q"
+%x = classical.input "x" as "float" : f64
+%minus = arith.negf %x : f64
+qasm.gate rz(1.0e17) %q
+qasm.gate rx(%x) %q
+qasm.gate ry(%minus) %q
+
+// -----
+
+// A run-time power that may be high multiplies in fixed point, where whole turns wrap away.
+// CHECK-LABEL: builtin.module
+// CHECK:       arith.muli {{.*}} : i128
+// CHECK:       classical.to_radians
+// CHECK-NOT:   classical.{{for|assert}}
+// CHECK:       qasm.gate p(%{{\w+}}) %q
+// CHECK-NEXT:  }
+%q = qasm.qubit "q"
+%k = classical.input "k" as "int" : i64
+qasm.gate pow(%k : i64) t %q
+
+// -----
+
+// A low power of a rotation scales its angle at run time.
 // CHECK-LABEL: builtin.module
 // CHECK:       [[POWER:%\w+]] = arith.sitofp %k
 // CHECK-NEXT:  [[HALF:%\w+]] = arith.constant 5.000000e-01
 // CHECK-NEXT:  [[ANGLE:%\w+]] = arith.mulf [[POWER]], [[HALF]]
 // CHECK-NEXT:  qasm.gate rz([[ANGLE]]) %q
 %q = qasm.qubit "q"
-%k = classical.input "k" as "int" : i64
+%narrow = classical.input "k" as "int[8]" : i8
+%k = arith.extsi %narrow : i8 to i64
 qasm.gate pow(%k : i64) rz(0.5) %q
 
 // -----

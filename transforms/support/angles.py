@@ -12,10 +12,10 @@ from qstrata.dialects.gates import Angle, Step
 from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by
 from qstrata.transforms.synthesis.linear import Linear
 
-_DEEPEST_LOOK = 6
+DEEPEST_LOOK = 6
 
 
-def angle_of(value: Value, depth: int = _DEEPEST_LOOK) -> Angle:
+def angle_of(value: Value, depth: int = DEEPEST_LOOK) -> Angle:
     """A float as a linear form, so that `θ` and `-θ` are seen to cancel."""
     if (known := constant_of(value)) is not None and known.value - known.value == 0:
         return known.value

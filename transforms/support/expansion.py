@@ -12,13 +12,14 @@ from qstrata.dialects.directives import NO_SWAP, annotate, annotations_of, is_un
 from qstrata.dialects.fast_ir import operands_of, ops_in, result_of
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.gates import Angle, Step
+from qstrata.dialects.large_angles import LARGE_ANGLE, LARGEST_RUN_TIME_ANGLE, reduced
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of
 from qstrata.target.embedding import has_target, target_of
-from qstrata.transforms.support.angles import angles_of, emit_step, value_of
+from qstrata.transforms.support.angles import DEEPEST_LOOK, angle_of, angles_of, emit_step, value_of
 from qstrata.transforms.support.cloning import SAME_QUBIT_TWICE
 from qstrata.transforms.support.loops import counter_values
-from qstrata.transforms.support.powers import BARRIER, Powers, is_whole_number
+from qstrata.transforms.support.powers import BARRIER, Powers, is_high, is_whole_number
 from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
@@ -40,7 +41,11 @@ class Expander:
         self.has_few_angles = (
             bool(spare) and has_target(module) and not Basis(target_of(module).gate_names).is_universal
         )
-        self._known: dict[tuple[str, tuple[Angle, ...], bool], Circuit] = {}
+        target = target_of(module) if has_target(module) else None
+        self._has_free_angles = target is None or (target.platform is None and Basis(target.gate_names).is_universal)
+        self._is_magnified = False
+        """Whether a high power lies ahead, which would magnify the least change in the rounding of an angle."""
+        self._known: dict[tuple[str, tuple[Angle, ...], bool, bool], Circuit] = {}
         self._open: list[str] = []
         self._spent = 0
         self._limits = limits_of(module)
@@ -52,7 +57,7 @@ class Expander:
         if op.call.defined and op.call.name in self.definitions:
             annotate(op, annotations_of(self.definitions[op.call.name]))
         self._op, self._builder = op, Builder.in_front_of(op)
-        self._powers = Powers(op, self._builder, self._spend)
+        self._powers = Powers(op, self._builder, self._spend, self._has_free_angles)
         call, count = op.call, op.call.run_time_operands
         operands = operands_of(op)
         is_free = self.spare and all(isinstance(q.owner, qasm.QubitOp) for q in operands[count:])
@@ -94,7 +99,10 @@ class Expander:
         stack = [
             (kind, self._powers.exponent(next(given)) if value is None else value) for kind, value in call.modifiers
         ]
-        params = angles_of(call.params, list(given))
+        was_magnified = self._is_magnified
+        self._is_magnified |= any(kind == "pow" and is_high(value) for kind, value in stack)
+        depth = 0 if self._is_magnified else DEEPEST_LOOK
+        params = tuple([angle_of(next(given), depth) if param is None else param for param in call.params])
         keep = keep and all(
             kind == "pow" and not isinstance(value, SSAValue) and is_whole_number(value) and value >= 0
             for kind, value in stack
@@ -108,7 +116,10 @@ class Expander:
             circuit = modifiers.relabel(self._definition(call.name, params, keep), targets)
             self._spend(len(circuit))
         else:
+            above = LARGEST_RUN_TIME_ANGLE if self._is_magnified else LARGE_ANGLE
+            params = tuple([param if isinstance(param, Linear) else reduced(param, above) for param in params])
             circuit = [Term(Step(call.name, params, targets))]
+        self._is_magnified = was_magnified
         # A control commutes with the other modifiers, so all controls go on last.
         self._powers.is_controlled = bool(spare)
         for kind, value in reversed(stack):
@@ -128,7 +139,7 @@ class Expander:
 
     def _definition(self, name: str, params: tuple[Angle, ...], keep: bool) -> Circuit:
         """A definition on qubits 0, 1, ..."""
-        key = name, params, keep
+        key = name, params, keep, self._is_magnified
         if key in self._known:
             return self._known[key]
         if name in self._open:

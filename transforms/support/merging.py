@@ -9,11 +9,12 @@ from qstrata.dialects import fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
 from qstrata.dialects.fast_ir import operands_of, ops_in
 from qstrata.dialects.gates import GATES, Angle, Gate, Matrix2, multiply2
+from qstrata.dialects.large_angles import LARGE_ANGLE
 from qstrata.transforms.support.angles import angles_of, emit_step, step_of, value_of
 from qstrata.transforms.support.box_axes import ALL_AXES, commuting_axes
 from qstrata.transforms.support.circuits import is_plain
 from qstrata.transforms.support.wires import Wire, wires_of
-from qstrata.transforms.synthesis.one_qubit import IDENTITY, LARGE_ANGLE, ROUNDING, axes_of, is_multiple, product_of
+from qstrata.transforms.synthesis.one_qubit import IDENTITY, ROUNDING, axes_of, is_multiple, product_of
 
 Key = tuple[str, Collection[object]]
 _Group = tuple[str, dict[Key, list[qasm.GateOp]], list[Matrix2]]

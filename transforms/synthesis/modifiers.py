@@ -66,7 +66,7 @@ def uncontrol(term: Term) -> Term:
     return Term(Step(base, params, qubits[gate.controls :]), controls, term.is_frame)
 
 
-def _body_of(term: Term) -> Circuit:
+def body_of(term: Term) -> Circuit:
     name, params, qubits = term.step
     body = GATES[name].body
     assert body is not None
@@ -80,7 +80,7 @@ def inverse(circuit: Circuit) -> Circuit:
             term = item if GATES[item.step.name].inverse else uncontrol(item)
             gate = GATES[term.step.name]
             if gate.body and not gate.inverse:
-                inverted += inverse(_body_of(term))
+                inverted += inverse(body_of(term))
             else:
                 inverted += (term._replace(step=step) for step in _inverse_steps(term.step))
         else:
@@ -224,15 +224,9 @@ def phases_of(turns: Sequence[Term], qubits: Sequence[Qubit]) -> list[Angle]:
     return phases
 
 
-def real_power(terms: list[Term], scale: Callable[[float], Angle], is_controlled: bool) -> Circuit:
-    """A power, by the principal logarithm, of terms with constant parameters. `scale` multiplies by it.
-
-    In its eigenbasis it is diagonal, which suits an exponent known only at run time, and needs few controls.
-    """
-    import numpy as np
-
+def eigensystem_of(terms: list[Term]) -> tuple[list[float], Any]:
+    """The eigenphases and the matrix of eigenvectors of terms with constant parameters."""
     from qstrata.dialects import matrices
-    from qstrata.transforms.synthesis.shannon import synthesize, with_global_phase
 
     qubits = qubits_in(terms)
     factors = (
@@ -243,7 +237,20 @@ def real_power(terms: list[Term], scale: Callable[[float], Angle], is_controlled
         for step, controls, _ in terms
     )
     phases, vectors = matrices.eigensystem(matrices.product(len(qubits), factors))
-    scaled, is_diagonal = [scale(phase) for phase in phases.tolist()], np.array_equal(vectors, np.eye(len(vectors)))
+    return phases.tolist(), vectors
+
+
+def real_power(terms: list[Term], scale: Callable[[float], Angle], is_controlled: bool) -> Circuit:
+    """A power, by the principal logarithm, of terms with constant parameters. `scale` multiplies by it.
+
+    In its eigenbasis it is diagonal, which suits an exponent known only at run time, and needs few controls.
+    """
+    import numpy as np
+
+    from qstrata.transforms.synthesis.shannon import synthesize, with_global_phase
+
+    qubits, (phases, vectors) = qubits_in(terms), eigensystem_of(terms)
+    scaled, is_diagonal = [scale(phase) for phase in phases], np.array_equal(vectors, np.eye(len(vectors)))
     if is_diagonal:
         return diagonal(scaled, qubits)
     if is_controlled or any(isinstance(phase, Linear) for phase in scaled):
@@ -287,6 +294,6 @@ def steps_of(term: Term, spare: Sequence[Qubit] = (), by_toffolis: bool = False)
         outer = Step("cx", (), qubits[::-1])
         return [outer, *steps_of(term._replace(step=Step("cx", (), qubits)), spare, by_toffolis), outer]
     if gate.body:
-        parts = control(_body_of(term._replace(controls=(), is_frame=False)), term.controls)
+        parts = control(body_of(term._replace(controls=(), is_frame=False)), term.controls)
         return [step for part in parts if isinstance(part, Term) for step in steps_of(part, spare, by_toffolis)]
     return controlled_gate(name, params, controls, qubits[0], idle)

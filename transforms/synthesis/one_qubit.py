@@ -14,8 +14,6 @@ Rotation = tuple[str, tuple[Angle, ...]]
 
 ROUNDING = 1e-12
 """Angles that differ by less than this differ only by rounding."""
-LARGE_ANGLE = 1e3
-"""A sum with a larger one would lose too much of the other."""
 _MOST_PRODUCTS = 4000
 _LONGEST_PART = 8
 IDENTITY: Matrix2 = (1, 0, 0, 1)
