@@ -14,7 +14,7 @@ def _label(text: str) -> str:
 
 
 def layout_comment(module: ModuleOp, marker: str) -> list[str]:
-    """Its lines, each behind the language's `marker` of a comment."""
+    """Its lines, each behind a comment's `marker`. They follow the version, which tools look for first."""
     lines = []
     if LAYOUT in module.attributes:
         layout = from_attribute(module.attributes[LAYOUT])

@@ -212,7 +212,7 @@ class _Circuit:
 def qasm2_text(module: ModuleOp) -> str:
     circuit = _Circuit(module)
     lines = circuit.lines
-    lines += [*layout_comment(module, "//"), "OPENQASM 2.0;", 'include "qelib1.inc";']
+    lines += ["OPENQASM 2.0;", *layout_comment(module, "//"), 'include "qelib1.inc";']
     lacking = sorted(circuit.used - QELIB1 - {"U", "CX", "gphase"})
     # A gate with no short definition is left to the copy of qelib1.inc that Qiskit has, as we have it.
     lines += filter(None, (definition(name, 2) for name in lacking))

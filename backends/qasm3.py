@@ -113,4 +113,5 @@ def qasm3_text(module: ModuleOp) -> str:
     # With no `output`, every global variable is a result. That reads best, and is the only way to return an input.
     if writer.has_locals and outputs and inputs.keys().isdisjoint(outputs):
         writer = _write(module, top, ops, declares_outputs=True)
-    return "\n".join([*layout_comment(module, "//"), *writer.lines]) + "\n"
+    version, *lines = writer.lines
+    return "\n".join([version, *layout_comment(module, "//"), *lines]) + "\n"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from xdsl.ir import Operation
 
 from qstrata.dialects import classical, fast_ir, qasm, timing
-from qstrata.dialects.directives import annotate, split_directive
+from qstrata.dialects.directives import VERBATIM, annotate, split_directive
 from qstrata.dialects.semantics import is_constant_op, primitive_of
 from qstrata.dialects.source_types import SourceType
 from qstrata.frontend import nodes
@@ -57,6 +57,16 @@ def _scope(context: Context, statement: nodes.Statement, text: str) -> nodes.Sta
     return True
 
 
+def _verbatim(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
+    if not isinstance(statement, nodes.Box):
+        return False
+    check_box(context, statement)
+    box = context.builder.block.last_op
+    assert isinstance(box, timing.BoxOp)
+    annotate(box, [VERBATIM])
+    return True
+
+
 def _length(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
     if not isinstance(statement, nodes.Assignment):
         return False
@@ -101,6 +111,7 @@ _HANDLERS: dict[str, Handler] = {
     "qstrata.type": _reported_as,
     "qstrata.local": _local,
     "qstrata.scope": _scope,
+    VERBATIM: _verbatim,
     "qstrata.box_length": _length,
     "qstrata.fault": _assertion,
 }

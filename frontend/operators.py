@@ -181,9 +181,9 @@ def _on_angles(context: Context, node: Located, operator: str, left: Typed, righ
     if operator in _COMPARISONS:
         return _compare(context, operator, "u", first, second)
     if operator == "/":
-        count = SourceType("uint", width)
-        ratio = _on_words(context, "udiv", count, node, first, second)
-        return _as_quotient(context, node, Typed(count, first), Typed(count, second), ratio)
+        unsigned = SourceType("uint", width)
+        ratio = _on_words(context, "udiv", unsigned, node, first, second)
+        return _as_quotient(context, node, Typed(unsigned, first), Typed(unsigned, second), ratio)
     return _on_words(context, (_ARITHMETIC | _BITWISE)[operator], type_, node, first, second)
 
 

@@ -16,6 +16,7 @@ from qstrata.dialects.builder import Builder
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.fast_ir import ops_in, ops_under
 from qstrata.dialects.locations import error_at, place_of, sources_location, sources_of, text_of
+from qstrata.dialects.reserved_qubits import reserve_named_qubits, reserved_qubits
 from qstrata.dialects.semantics import is_pure
 from qstrata.dialects.timing import slot_of
 from qstrata.files import read_text
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 def _qubits_needed(name: str, module: ModuleOp) -> int:
     """By a device that is as large as the program, with all the ports and frames that it names."""
     ops = ops_under(module.body.block)
-    named = {op.index.data for op in ops if type(op) is qasm.PhysicalOp}
+    named = {op.index.data for op in ops if type(op) is qasm.PhysicalOp}.union(reserved_qubits(module))
     needed = max(len(named) + sum(type(op) is qasm.QubitOp for op in ops), max(named, default=0) + 1)
     largest = named_target(name, MOST_QUBITS) if name in FAMILIES else None
     for op in ops if largest is not None else ():
@@ -142,8 +143,8 @@ def _warn_of_unreached_calibrations(module: ModuleOp, target: Target) -> None:
         qubits = numbers_of(gate.qubits)
         candidates = (op for op in calibrations.of_gate(name) if not is_built_in(op))
         if any(qubits is None or order_for(op, qubits) is not None for op in candidates):
-            message = f"the calibration of '{name}' in '{target.name}' is not played, since the gate is translated"
-            warn(f"{message}; add it to the target's \"basis\"", place_of(gate))
+            message = f"the target's calibration of '{name}' is not played, since the gate is translated"
+            warn(f'{message}; add it to the target\'s "basis"', place_of(gate))
             settled.add(calibrations.canonical(name))
 
 
@@ -179,6 +180,8 @@ class AttachTarget(ModulePass):
     target: str = DEFAULT_FAMILY
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        # IR text and built programs do not pass through the front end, which does this for source text.
+        reserve_named_qubits(op)
         target, calibrations = _resolve(self.target, op)
         if has_target(op):
             _drop_calibrations(op, target)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from xdsl.dialects.builtin import ModuleOp
 
-from qstrata.dialects import classical, qasm
+from qstrata.dialects import classical, pulse, qasm
 from qstrata.dialects.classical.storage import source_type_of
 from qstrata.dialects.directives import limits_of
 from qstrata.dialects.fast_ir import ops_under
@@ -107,7 +107,9 @@ class Probe(NamedTuple):
 
     @staticmethod
     def of(module: ModuleOp) -> "Probe | None":
-        ops = ops_under(module.body.block)
+        # The built-in reset measures, which must not make every program with a target count as one that does.
+        top = (op for op in module.ops if not isinstance(op, pulse.CalibrationOp))
+        ops = [inner for op in top for inner in op.walk()]
         if qasm.MeasureOp in map(type, ops):
             return None
         kinds = {kind for op in ops if type(op) is qasm.GateOp for kind, _ in op.call.modifiers}

@@ -90,8 +90,7 @@ def _known_cells(machine: "Emulator", controller: Controller) -> Known:
 
 def _position(machine: "Emulator") -> Any:
     """Without times, since a stream takes the same way whenever its messages arrive."""
-    unread = {channel: len(messages) - taken for channel, (messages, taken) in machine.mail.items()}
-    return [(controller.pc, controller.calls) for controller in machine.controllers], unread
+    return [(controller.pc, controller.calls) for controller in machine.controllers]
 
 
 def _state_of_device(machine: "Emulator", now: int) -> Any:

@@ -33,7 +33,7 @@ Loop = TypeVar("Loop")
 
 def comparable(world: World, value: Any) -> Any:
     """A value that is equal to another only if the two surely act alike."""
-    value = world.settled(value)
+    value = world.foreseen(value)
     return object() if type(value) is Deferred else repr(value) if type(value) is float else value
 
 
@@ -47,7 +47,10 @@ def state_of_qubits(world: World) -> Any:
         amplitudes = cluster.amplitudes.ravel()
         sizes = np.abs(amplitudes)
         reference = amplitudes[np.argmax(sizes > 0.6 * sizes.max())]
-        parts[tuple(cluster.qubits)] = np.round(amplitudes / reference, DIGITS).tolist()
+        rounded = np.round(amplitudes / reference, DIGITS).tolist()
+        # A lone qubit in |0⟩ may or may not have a cluster.
+        if rounded != [1, 0]:
+            parts[tuple(cluster.qubits)] = rounded
     return world.uncertain_outcomes, set(world.unread), parts
 
 

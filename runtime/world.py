@@ -17,6 +17,10 @@ _NOT_YET = object()
 _NO_CHANCE = 1e-12
 
 
+def _is_uncertain(chance: float) -> bool:
+    return _NO_CHANCE < chance < 1 - _NO_CHANCE
+
+
 class Undecided(Exception):
     """A step needs the outcome of a measured qubit. It has changed nothing, and is taken again after."""
 
@@ -78,7 +82,7 @@ class World:
 
     def noted(self, chance: float) -> float:
         """The chance of an outcome that is about to be drawn, which is counted if it could go either way."""
-        self.uncertain_outcomes += _NO_CHANCE < chance < 1 - _NO_CHANCE
+        self.uncertain_outcomes += _is_uncertain(chance)
         return chance
 
     def toss(self, key: str, odds: float) -> int:
@@ -118,6 +122,19 @@ class World:
         if type(value) is not Deferred or not value.unknowns <= self.known.keys():
             return value
         return evaluate(value, self.known, lambda function, arguments: function(*arguments), {})
+
+    def foreseen(self, value: Any) -> Any:
+        """A value, worked out if each of its measurements is known or can only have one outcome."""
+        if type(value) is not Deferred:
+            return value
+        outcomes = {number: self.known[number] for number in value.unknowns if number in self.known}
+        for qubit, numbers in self.unread.items():
+            if not value.unknowns.isdisjoint(numbers):
+                chance = self.state.chance_of_one(qubit)
+                if _is_uncertain(chance):
+                    return value
+                outcomes.update(dict.fromkeys(numbers, round(chance)))
+        return evaluate(value, outcomes, lambda function, arguments: function(*arguments), {})
 
     def decided(self, value: Any) -> Any:
         value = self.settled(value)

@@ -4,6 +4,7 @@ from harness import HEADER
 from hypothesis import strategies as st
 
 EXTERNS = {"mix": lambda a, b: (3 * a + b) % 7}
+MIXED_TARGET, NAMED_QUBITS = "line:6", (0, 5)
 
 _ONE_QUBIT = ["h", "h", "x", "y", "s", "t", "sx", "sdg"]
 _ROTATIONS = ["rx", "ry", "rz", "p"]
@@ -12,8 +13,10 @@ _MODIFIERS = ["inv @ ", "pow(2) @ ", "pow(0.5) @ ", "pow(-3) @ "]
 
 
 class _Writer:
-    def __init__(self, random, qubits):
+    def __init__(self, random, qubits, physical=()):
         self.random, self.qubits = random, qubits
+        self.physical = physical
+        """The physical qubits that statements may use beside the virtual ones."""
         self.measurements = 5
         """What is left of a budget that keeps the tree of outcomes small."""
         self.names = 0
@@ -34,7 +37,11 @@ class _Writer:
     def operands(self, count):
         if count == 1 and self.random.random() < 0.12:
             return f"q[{self.pick('n', *self.counters)} % {self.qubits}]"
-        return ", ".join(f"q[{index}]" for index in self.random.sample(range(self.qubits), count))
+        names = [f"q[{index}]" for index in self.random.sample(range(self.qubits), count)]
+        # At most one is physical, since two might not be coupled.
+        if self.physical and self.random.random() < 0.3:
+            names[self.random.randrange(count)] = f"${self.pick(*self.physical)}"
+        return ", ".join(names)
 
     def bit(self):
         return f"c[{self.random.randrange(3)}]"
@@ -185,4 +192,15 @@ def write_program(random):
     return _Writer(random, random.randint(3, 4)).program()
 
 
+def write_mixed_program(random):
+    """It names both ends of `MIXED_TARGET`. What it does to one of them may come to nothing."""
+    busy, other = random.sample(NAMED_QUBITS, 2)
+    physical = random.choice([(busy,), (busy,), (busy, other)])
+    idle = random.choice(["h $N; h $N;", "id $N;", "ignore($N);", "if (false) x $N;", "rz(0.3) $N;"])
+    ending = ["def ignore(qubit unused) { }", f"h ${busy}; h ${busy};", idle.replace("N", str(other))]
+    ending += (f"bit last{number} = measure ${number};" for number in physical)
+    return _Writer(random, 3, physical).program() + "\n".join(ending) + "\n"
+
+
+mixed_programs = st.randoms(use_true_random=True).map(write_mixed_program)
 programs = st.randoms(use_true_random=True).map(write_program)

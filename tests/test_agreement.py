@@ -4,13 +4,13 @@ import json
 import math
 
 import pytest
-from harness import assert_same, of_module, of_source, of_streams, stages
+from harness import assert_same, emit, of_module, of_source, of_streams, stages
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.circuit.classical import expr
 from qiskit_aer import AerSimulator
-from random_programs import EXTERNS, programs
+from random_programs import EXTERNS, MIXED_TARGET, NAMED_QUBITS, mixed_programs, programs
 
 pytestmark = pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")
 
@@ -49,6 +49,23 @@ def test_streams_agree_with_the_interpreter(targets, source, data):
 def test_every_pass_on_gates_keeps_the_distribution(source):
     wanted = of_source(source, INPUTS, EXTERNS)
     for name, module in stages(source, target="line:4", until="gates"):
+        assert_same(of_module(module, INPUTS, EXTERNS), wanted, f"after {name}")
+
+
+@settings(max_examples=FEWER)
+@given(mixed_programs, st.integers(0, 3))
+def test_physical_qubits_keep_their_meaning_beside_virtual_ones(source, level):
+    options = {"target": MIXED_TARGET, "optimize": level}
+    assert_same(of_streams(source, INPUTS, EXTERNS, **options), of_source(source, INPUTS, EXTERNS))
+    layout = emit(source, "stats", **options)["layout"]
+    assert {*layout["initial"], *layout["final"]}.isdisjoint(NAMED_QUBITS)
+
+
+@settings(max_examples=FEWER)
+@given(mixed_programs)
+def test_every_pass_on_gates_keeps_the_distribution_of_mixed_qubits(source):
+    wanted = of_source(source, INPUTS, EXTERNS)
+    for name, module in stages(source, target=MIXED_TARGET, until="gates"):
         assert_same(of_module(module, INPUTS, EXTERNS), wanted, f"after {name}")
 
 

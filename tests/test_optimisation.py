@@ -86,7 +86,12 @@ def programs(draw, is_unitary=False):
         return f"{LIBRARIES}qubit[{QUBITS}] q;\n{random_body(random, True)}\nbarrier q;"
     first = " ".join(f"U({0.7 + q}, {q}, 0.4) q[{q}];" for q in range(QUBITS))
     last = " ".join(f"U(1, 2, {q}) q[{q}];" for q in range(QUBITS) if random.random() < 0.4)
-    return f"{LIBRARIES}input float w; qubit[{QUBITS}] q; bit m; {first}\n{random_body(random, False)}\n{last} bit[{QUBITS}] c = measure q;"
+    body, virtual = f"{first}\n{random_body(random, False)}\n{last}", QUBITS
+    if random.random() < 0.4:
+        # A physical qubit takes the part of the last virtual one.
+        virtual -= 1
+        body = body.replace(f"q[{virtual}]", "$0") + " bit named = measure $0;"
+    return f"{LIBRARIES}input float w; qubit[{virtual}] q; bit m; {body} bit[{virtual}] c = measure q;"
 
 
 def after(name, source):

@@ -10,10 +10,10 @@ from xdsl.passes import ModulePass
 
 from qstrata.diagnostics import Error, warn
 from qstrata.dialects import qasm
-from qstrata.dialects.directives import ANNOTATIONS, annotations_of, is_verbatim_pragma, split_directive
+from qstrata.dialects.directives import ANNOTATIONS, annotations_of, split_directive
 from qstrata.dialects.fast_ir import ops_under
 from qstrata.dialects.locations import error_at, place_of, text_of
-from qstrata.transforms.support.verbatim import apply_verbatim_pragmas
+from qstrata.transforms.support.verbatim import mark_verbatim_boxes
 
 ENTRY_POINTS = "qstrata.directives"
 _NOT_APPLIED = {
@@ -57,8 +57,9 @@ class ApplyDirectives(ModulePass):
     Expects the program as the front end gives it. A plug-in is an entry point in the group `qstrata.directives`,
     named after its namespace. It is called as `handler(op, name, text)` with each pragma of that namespace, and
     each op that bears such an annotation, in program order. It may rewrite the module. Then
-    `#pragma braket verbatim` becomes the annotation `qstrata.verbatim` on the box after it and on the gates in that.
-    Other directives are left as they are, with a warning for Braket's `unitary`, `noise` and `result`.
+    `#pragma braket verbatim` becomes the annotation `qstrata.verbatim` on the box after it and on the gates in that,
+    with a warning if one of them is not native. Other directives are left as they are, with a warning for Braket's
+    `unitary`, `noise` and `result`.
 
         qasm.gate x %q {qasm.annotations = ["acme.echo 2"]}    ->    whatever the plug-in `acme` makes of it
     """
@@ -70,5 +71,4 @@ class ApplyDirectives(ModulePass):
         if not any(type(bearer) is qasm.PragmaOp or ANNOTATIONS in bearer.attributes for bearer in ops_under(block)):
             return
         _run_plug_ins(op)
-        pragmas = [pragma for pragma in ops_under(block) if isinstance(pragma, qasm.PragmaOp)]
-        apply_verbatim_pragmas(op, [pragma for pragma in pragmas if is_verbatim_pragma(text_of(pragma.text))])
+        mark_verbatim_boxes(op)

@@ -78,7 +78,8 @@ class _Decoupler:
     def _gates(self, axis: str, qubit: int, builder: Builder) -> list[tuple[Operation, int]]:
         """The ops of one pulse, with their lengths. Y is X in a turned frame if the target has no gate for it."""
         calls = [qasm.GateCall(axis)]
-        if axis == "y" and not self.target.has_gate("y", (qubit,)):
+        is_calibrated = self.linker and self.linker.specializer.bodies.calibrations.user_serves(axis, (), (qubit,))
+        if axis == "y" and not is_calibrated and not self.target.has_gate("y", (qubit,)):
             calls = [_QUARTER_TURNS[0], qasm.GateCall("x"), _QUARTER_TURNS[1]]
         gates: list[tuple[Operation, int]] = []
         for call in calls:

@@ -13,7 +13,8 @@ from qstrata.dialects.directives import inherit_annotations
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.locations import error_at, text_of
 from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by, zero_of
-from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, params_of
+from qstrata.transforms.support.active_reset import expand_reset
+from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of, is_built_in, params_of
 from qstrata.transforms.support.rewriting import replace
 from qstrata.transforms.support.wires import numbers_of, program_ops, qubit_operands, wires_of
 
@@ -91,6 +92,17 @@ def _hand_over(call: Operation, variables: dict[str, SSAValue], calibrations: Ca
     replace(call, invocation.results)
 
 
+def _expand_resets(module: ModuleOp, readers: list[str], calibrations: Calibrations) -> None:
+    """The built-in reset calls `measure` and `x`. Where one of them reads a variable, the program must call it."""
+    resets = calibrations.of_gate("reset")
+    for reset in program_ops(module.body.block) if readers and resets else ():
+        if isinstance(reset, qasm.ResetOp):
+            qubits = numbers_of([reset.qubit])
+            chosen = resets[0] if qubits is None else calibrations.choose("reset", (), qubits)
+            if chosen and is_built_in(chosen) and any(calibrations.program_serves(g, (), qubits) for g in readers):
+                expand_reset(reset)
+
+
 @dataclass(frozen=True)
 class ShareVariables(ModulePass):
     """Give calibrations the global variables that they read.
@@ -123,6 +135,7 @@ class ShareVariables(ModulePass):
         fast_ir.move(dict.fromkeys(early + ops_in(top)), top)
         calibrations = Calibrations(op)
         wanted = {gate: sorted(_labels_read(gate, calibrations, set())) for gate in calibrations.own}
+        _expand_resets(op, [gate for gate in ("measure", "x") if wanted.get(gate)], calibrations)
         for call in program_ops(top):
             if isinstance(call, CALIBRATED) and (labels := wanted.get(gate_of(call))):
                 _hand_over(call, {label: variables[label] for label in labels}, calibrations)

@@ -7,20 +7,20 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import fast_ir, qasm
-from qstrata.dialects.directives import is_verbatim
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.limits import DEFAULT_TOLERANCE
+from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.dead_code import remove_dead_code
 from qstrata.transforms.support.expansion import Expander
 from qstrata.transforms.support.native_gates import NativeGates
 from qstrata.transforms.support.tolerance import slack_in, spend
 from qstrata.transforms.support.translation import Translator
+from qstrata.transforms.support.verbatim import warn_of_mapped_boxes
 from qstrata.transforms.support.wires import numbers_of, program_blocks
 
 
-def _open_unserved_definitions(module: ModuleOp, native: NativeGates) -> None:
+def _open_unserved_definitions(module: ModuleOp, calibrations: Calibrations) -> None:
     """A gate with a definition and calibrations takes the definition wherever no calibration fits."""
-    calibrations = native.calibrations
     expander = Expander(module, calibrations.own)
     while expander.definitions:
         unserved = [
@@ -34,8 +34,6 @@ def _open_unserved_definitions(module: ModuleOp, native: NativeGates) -> None:
         if not unserved:
             return
         for gate in unserved:
-            if is_verbatim(gate):
-                raise native.refuse_in_verbatim(gate)
             expander.expand(gate, open_it=True)
             fast_ir.erase(gate)
 
@@ -46,8 +44,8 @@ class TranslateBasis(ModulePass):
 
     Expects a target, and modifiers to be resolved. On physical qubits it heeds which gates each has, and
     in which direction. Leaves native gates as they are written, unless `fuse` is set: then each run of
-    constant gates on one qubit becomes its shortest native sequence, within `tolerance` outside loops. A gate
-    in a verbatim box that is not native is an error.
+    constant gates on one qubit becomes its shortest native sequence, within `tolerance` outside loops. It warns
+    of a verbatim box that has swaps in it, or a gate that its qubits lack.
 
         qasm.gate cx %a, %b    ->    h %b; cz %a, %b; h %b, with each h as rz, sx, rz
     """
@@ -58,7 +56,8 @@ class TranslateBasis(ModulePass):
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         native = NativeGates(op)
-        _open_unserved_definitions(op, native)
+        warn_of_mapped_boxes(op, native)
+        _open_unserved_definitions(op, native.calibrations)
         for block in program_blocks(op.body.block):
             translator = Translator(native, block, self.fuse, slack_in(block, self.tolerance if self.fuse else 0))
             translator.run()

@@ -347,6 +347,7 @@ class Statements:
             self.block(op.body.block)
         elif isinstance(op, timing.Enclosure):
             writer.annotations += ["qstrata.scope"] if isinstance(op, timing.ScopeOp) else []
+            writer.say_verbatim()
             self._nested("box" + "".join(f"[{writer.text(duration)}]" for duration in operands), op.body.block)
         else:
             raise error_at(op, f"{op.name} cannot be written as OpenQASM 3")

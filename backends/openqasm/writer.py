@@ -18,7 +18,8 @@ from qstrata.backends.openqasm.terms import (
     source_type,
 )
 from qstrata.diagnostics import printable
-from qstrata.dialects.directives import annotations_of
+from qstrata.dialects import timing
+from qstrata.dialects.directives import VERBATIM, VERBATIM_PRAGMA, annotations_of, is_verbatim
 from qstrata.dialects.locations import error_at
 from qstrata.dialects.semantics import Value, constant_of
 from qstrata.dialects.source_types import SourceType
@@ -63,6 +64,14 @@ class Writer:
         self.op = op
         if op.attributes:
             self.annotations += [text for text in annotations_of(op) if text not in self.annotations]
+            if is_verbatim(op) and not isinstance(op, timing.BoxOp):  # Its box says it for all.
+                self.annotations.remove(VERBATIM)
+
+    def say_verbatim(self) -> None:
+        """Braket knows a verbatim box by its pragma, which the grammar allows only in the global scope."""
+        if VERBATIM in self.annotations and not self.indent:
+            self.annotations.remove(VERBATIM)
+            self.lines.append(f"#pragma {VERBATIM_PRAGMA}")
 
     def say(self, line: str) -> None:
         if self.annotations:

@@ -9,6 +9,9 @@
 
 // Subroutines and loops are gone, and a condition tests a whole register.
 // CHECK:      OPENQASM 2.0;
+// CHECK-NEXT: // initial layout:
+// CHECK-NEXT: // final layout:
+// CHECK-NEXT: // assumed to start in |0>:
 // CHECK-NEXT: include "qelib1.inc";
 // CHECK:      creg flag[1];
 // CHECK:      measure q[0] -> flag[0];

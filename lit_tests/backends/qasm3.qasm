@@ -5,6 +5,9 @@
 
 // The text is a program again, with the same outcome.
 // CHECK-LABEL: OPENQASM 3.0;
+// CHECK-NEXT:  // initial layout:
+// CHECK-NEXT:  // final layout:
+// CHECK-NEXT:  // assumed to start in |0>:
 // CHECK-NEXT:  include "stdgates.inc";
 // CHECK:       input {{float(.64.)?}} t;
 // CHECK-NOT:   {{^ *(h|cx|ry|swap|qubit)\b}}
@@ -24,6 +27,9 @@ c = measure q;
 
 // Measurements write straight to their register. Shots start in |0⟩, so the first reset is gone.
 // CHECK-LABEL: OPENQASM 3.0;
+// CHECK-NEXT:  // initial layout: q[0] -> $0, q[1] -> $1
+// CHECK-NEXT:  // final layout: q[0] -> $0, q[1] -> $1
+// CHECK-NEXT:  // assumed to start in |0>: $0
 // CHECK-NEXT:  include "stdgates.inc";
 // CHECK-NEXT:  bit[2] c;
 // CHECK-NEXT:  #pragma vendor.option on

@@ -38,6 +38,7 @@ classical.output "second" as "bit" = %second : i1
 // CHECK-NEXT:  qasm.gate sx %b
 // CHECK-NEXT:  qasm.gate rz(1.5707{{[0-9]*}}) %b
 // CHECK-NOT:   qasm.gate
+// CHECK:       pulse.calibration
 %a = qasm.physical 0
 %b = qasm.physical 1
 qasm.gate cx %a, %b

@@ -7,6 +7,7 @@ from typing import Any
 from xdsl.dialects.builtin import ModuleOp, f64, i1
 from xdsl.ir import Block, Operation, SSAValue
 
+from qstrata.diagnostics import warn
 from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.builder import Builder, fold
 from qstrata.dialects.classical.types import is_float, is_word
@@ -14,9 +15,9 @@ from qstrata.dialects.directives import limits_of
 from qstrata.dialects.durations import Duration
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.faults import Fault
-from qstrata.dialects.locations import error_at, unescape
-from qstrata.dialects.semantics import Constant, Value, arguments_of, primitive_of
-from qstrata.transforms.linking.arguments import as_argument
+from qstrata.dialects.locations import error_at, place_of, unescape
+from qstrata.dialects.semantics import Constant, Value, arguments_of, constant_of, primitive_of
+from qstrata.transforms.linking.arguments import Prologue, as_argument
 from qstrata.transforms.linking.branches import flatten_branches
 from qstrata.transforms.linking.carriers import Carriers, lower_frequencies
 from qstrata.transforms.linking.envelopes import Envelopes
@@ -70,6 +71,18 @@ def _reorder_qubits(op: Operation, order: Sequence[int]) -> None:
         fast_ir.set_operands(op, [*operands[: -len(order)], *(qubits[at] for at in order)])
 
 
+def _take_out_arithmetic(block: Block) -> None:
+    """A caller does the arithmetic on arguments ahead of the call, so it adds nothing to the duration of a block."""
+    ops = ops_under(block)
+    inside = {value for op in ops for value in op.results}
+    outer = (value for op in ops for value in operands_of(op) if value not in inside and constant_of(value) is None)
+    for value in dict.fromkeys(outer):
+        if value.type != qasm.QUBIT and value.type not in pulse.TYPES:
+            argument = block.insert_arg(value.type, len(block.args))
+            value.replace_uses_with_if(argument, lambda use: block.is_ancestor(use.operation))
+    Prologue(block)
+
+
 class Bodies:
     def __init__(self, module: ModuleOp, calibrations: Calibrations) -> None:
         self.module, self.calibrations, self.carriers = module, calibrations, Carriers(module)
@@ -77,6 +90,7 @@ class Bodies:
         self._depth = self._copied = 0
         self._callers: list[pulse.CalibrationOp] = []
         """The calibrations that are being opened, the outermost first."""
+        self._bypassed: set[pulse.CalibrationOp] = set()
         self.played: list[tuple[pulse.CalibrationOp, tuple[int, ...]]] = []
         """The calibrations that the last body is made of, each with its qubits."""
 
@@ -92,7 +106,19 @@ class Bodies:
             for calibration in self.calibrations.of_gate(gate)
             if calibration.is_stretchy or results not in (None, [value.type for value in calibration.returned])
         ]
-        return self.calibrations.choose(gate, (), qubits, [*unfit, *self._callers])
+        chosen = self.calibrations.choose(gate, (), qubits, [*unfit, *self._callers])
+        best = self.calibrations.choose(gate, (), qubits, self._callers)
+        if best is not None and chosen is not None and best is not chosen and is_built_in(chosen):
+            self._warn_of_bypass(best)
+        return chosen
+
+    def _warn_of_bypass(self, calibration: pulse.CalibrationOp) -> None:
+        if calibration not in self._bypassed:
+            self._bypassed.add(calibration)
+            gate = calibration.pattern.data.gate
+            reason = "takes a duration" if calibration.is_stretchy else "returns no bit"
+            message = f"this calibration {reason}, so the built-in '{gate}' is played inside other built-in gates"
+            warn(f"{message}, such as 'reset'; give those a defcal too", place_of(calibration))
 
     def _choose(self, gate: str, params: Sequence[object], qubits: tuple[int, ...]) -> pulse.CalibrationOp | None:
         if self._callers and is_built_in(self._callers[-1]):
@@ -216,6 +242,7 @@ class Bodies:
         self._open(block := op.body.block, qubits, shared)
         del self.played[count:]
         self._lower(block)
+        _take_out_arithmetic(block)
         return Constant(Duration(FrameClocks(self.frames, block, ()).run() * self.target.exact_dt), timing.DURATION)
 
     def _call(self, op: Operation, outer: Shared, translated: bool) -> list[Value]:

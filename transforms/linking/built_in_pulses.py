@@ -13,7 +13,7 @@ from qstrata.diagnostics import warn
 from qstrata.dialects import pulse, timing
 from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
 from qstrata.dialects.locations import place_of
-from qstrata.target.embedding import from_attribute, target_of, to_attribute
+from qstrata.target.embedding import from_attribute, to_attribute
 from qstrata.transforms.support.calibrations import Calibrations, is_built_in
 from qstrata.transforms.support.wires import as_written, is_definition
 
@@ -64,5 +64,5 @@ def warn_of_built_in_pulses(module: ModuleOp) -> None:
             by_gate.setdefault(entry["gate"], set()).add(tuple(entry["qubits"]))
     if by_gate:
         gates = "; ".join(f"'{gate}' on {_listed(operands)}" for gate, operands in sorted(by_gate.items()))
-        message = f"built-in pulses still play on qubits that '{target_of(module).name}' calibrates: {gates}"
+        message = f"built-in pulses still play on qubits that the target calibrates: {gates}"
         warn(f"{message}. Add a defcal of each to the target's calibrations", place_of(calls[0]))

@@ -1,35 +1,25 @@
 """Turning one gate, measurement, reset or invocation into a call to its sequence."""
 
-from xdsl.dialects.builtin import LocationAttr, ModuleOp, StringAttr, f64, i1
+from xdsl.dialects.builtin import LocationAttr, ModuleOp, StringAttr, f64
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.dialects import classical, fast_ir, pulse, qasm, timing
 from qstrata.dialects.arithmetic import Function
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import inherit_annotations
 from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.faults import Fault
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.dialects.semantics import Constant, Value, constant_of, function_for
 from qstrata.transforms.linking.bodies import results_for
 from qstrata.transforms.linking.specialization import Specialized, Specializer
-from qstrata.transforms.support.calibrations import CALIBRATED, Calibrations, gate_of
+from qstrata.transforms.support.active_reset import expand_reset
+from qstrata.transforms.support.calibrations import gate_of
 from qstrata.transforms.support.rewriting import replace
 from qstrata.transforms.support.wires import physical_qubits, qubit_operands
 
 
 def _immediate(word: Value) -> int | None:
     return word.value if isinstance(word, Constant) and isinstance(word.value, int) else None
-
-
-def _calls_an_extern(
-    calibration: pulse.CalibrationOp, calibrations: Calibrations, seen: frozenset[Operation] = frozenset()
-) -> bool:
-    ops, seen = ops_under(calibration.body.block), seen | {calibration}
-    callees = (callee for op in ops if isinstance(op, CALIBRATED) for callee in calibrations.of_gate(gate_of(op)))
-    return classical.CallOp in map(type, ops) or any(
-        _calls_an_extern(callee, calibrations, seen) for callee in callees if callee not in seen
-    )
 
 
 class Linker:
@@ -41,7 +31,7 @@ class Linker:
         """For a gate on some qubits: a sequence that serves all its constant angles, and how it takes each."""
         self._side_by_side: dict[tuple[LocationAttr, str], tuple[int, ...]] = {}
         calibrations = self.specializer.bodies.calibrations
-        self._measures_by_extern = any(_calls_an_extern(op, calibrations) for op in calibrations.of_gate("measure"))
+        self._wait_for_externs = {op for op in calibrations.of_gate("measure") if calibrations.calls_an_extern(op)}
 
     def _specialized(self, op: Operation) -> tuple[Specialized, list[Value]]:
         """An op's sequence, and the values that its prologue and its epilogue start from."""
@@ -121,28 +111,17 @@ class Linker:
                     calls = f"'{unescape(gate_of(gate))}' on ${first[0]} and on ${qubits[0]}"
                     raise error_at(gate, f"frame {name} is used twice at once, by {calls}")
 
-    def _waits_for_an_extern(self, reset: qasm.ResetOp) -> bool:
-        """Whether it is the built-in reset, on a qubit whose measurement has its bit from an extern."""
+    def _needs_feedback(self, reset: qasm.ResetOp) -> bool:
+        """Whether it is the built-in reset and would wait for an extern, which a sequence of fixed length cannot."""
         bodies, qubits = self.specializer.bodies, physical_qubits(reset)
-        if not self._measures_by_extern or bodies.calibrations.user_serves("reset", (), qubits):
+        if not self._wait_for_externs or bodies.calibrations.user_serves("reset", (), qubits):
             return False
-        measure = bodies.part_of_built_in("measure", qubits)
-        return measure is not None and _calls_an_extern(measure, bodies.calibrations)
-
-    def _link_as_feedback(self, reset: qasm.ResetOp) -> None:
-        """A sequence has a fixed length and an extern has none, so the branch becomes the program's."""
-        builder = Builder.in_front_of(reset)
-        measure, excited = builder.create(qasm.MeasureOp, [reset.qubit], [i1]), builder.nested()
-        flip = excited.plain_gate(qasm.GateCall("x"), [reset.qubit])
-        builder.create(classical.IfOp, measure.results, regions=[excited.yielding(), builder.nested().yielding()])
-        inherit_annotations(measure, reset)
-        fast_ir.erase(reset)
-        self.link(measure)
-        self.link(flip)
+        return bodies.part_of_built_in("measure", qubits) in self._wait_for_externs
 
     def link(self, gate: Operation) -> None:
-        if type(gate) is qasm.ResetOp and self._waits_for_an_extern(gate):
-            self._link_as_feedback(gate)
+        if type(gate) is qasm.ResetOp and self._needs_feedback(gate):
+            for part in expand_reset(gate):
+                self.link(part)
             return
         operands = operands_of(gate)
         slot = timing.slot_of(gate) if timing.FILLS in gate.attributes else None

@@ -7,8 +7,8 @@ from itertools import permutations
 from xdsl.dialects.builtin import ModuleOp, f64
 from xdsl.ir import Operation
 
-from qstrata.dialects import pulse, qasm
-from qstrata.dialects.fast_ir import operands_of, ops_in
+from qstrata.dialects import classical, pulse, qasm
+from qstrata.dialects.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.gates import GATES
 from qstrata.dialects.semantics import Constant, Value, constant_of
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
@@ -110,6 +110,17 @@ class Calibrations:
 
     def of_gate(self, gate: str) -> Sequence[pulse.CalibrationOp]:
         return self._by_gate.get(self.canonical(gate), ())
+
+    def calls_an_extern(self, calibration: pulse.CalibrationOp) -> bool:
+        """Itself, or through any calibration that it may call."""
+        reached = [calibration]
+        for caller in reached:
+            for op in ops_under(caller.body.block):
+                if isinstance(op, classical.CallOp):
+                    return True
+                if isinstance(op, CALIBRATED):
+                    reached += [callee for callee in self.of_gate(gate_of(op)) if callee not in reached]
+        return False
 
     def choose(
         self, gate: str, params: Sequence[object], qubits: Sequence[int], excluded: Container[Operation] = ()

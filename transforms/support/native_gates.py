@@ -3,7 +3,7 @@
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation, SSAValue
 
-from qstrata.dialects import fast_ir, qasm
+from qstrata.dialects import fast_ir
 from qstrata.dialects.gates import GATES, Step
 from qstrata.dialects.locations import error_at, unescape
 from qstrata.target.embedding import target_of
@@ -75,23 +75,10 @@ class NativeGates:
         if numbers and not target.has_gate(name, numbers) and not self.calibrations.program_serves(name, (), numbers):
             raise error_at(op, f"'{target.name}' has no '{name}' on ${numbers[0]}")
 
-    def _where_and_gates(self, qubits: tuple[SSAValue, ...]) -> tuple[str, str]:
+    def refuse(self, op: Operation, name: str, qubits: tuple[SSAValue, ...]) -> Exception:
         numbers = numbers_of(qubits)
         where = "" if numbers is None else f" on {as_written(numbers)}"
         platform = self.target.platform
         names = self.target.gate_names if platform is None else platform.on(numbers or (-1,) * len(qubits))
-        return where, ", ".join(gate for gate in names if gate not in ("measure", "reset")) or "none"
-
-    def refuse_in_verbatim(self, op: qasm.GateOp) -> Exception:
-        where, gates = self._where_and_gates(op.qubits)
-        what = f"'{unescape(op.call.name)}'{' with modifiers' if op.call.modifiers else ''}{where}"
-        has_reverse = len(op.qubits) == 2 and not op.call.modifiers and not op.call.defined
-        if has_reverse and self.spelling(op.call.name, op.qubits[::-1]):
-            hint = f"'{self.target.name}' has it only in the other direction"
-        else:
-            hint = f"the gates of '{self.target.name}' are {gates}"
-        return error_at(op, f"a verbatim box is played as written, and {what} is not native: {hint}")
-
-    def refuse(self, op: Operation, name: str, qubits: tuple[SSAValue, ...]) -> Exception:
-        where, gates = self._where_and_gates(qubits)
+        gates = ", ".join(gate for gate in names if gate not in ("measure", "reset")) or "none"
         return error_at(op, f"cannot make '{unescape(name)}'{where} from the gates of '{self.target.name}': {gates}")

@@ -4,10 +4,9 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import SSAValue
 
 from qstrata.dialects import qasm, timing
-from qstrata.dialects.fast_ir import ops_under
 from qstrata.transforms.support.calibrations import Calibrations
 from qstrata.transforms.support.circuits import Item
-from qstrata.transforms.support.wires import Wire
+from qstrata.transforms.support.wires import Wire, program_ops
 
 _WALLS = (qasm.BarrierOp, timing.DelayOp, timing.WaitOp, timing.BoxOp, timing.ScopeOp)
 
@@ -18,7 +17,7 @@ def can_relabel_after(module: ModuleOp, items: list[Item]) -> list[bool]:
     The program must measure, or its unitary would be its result. Its qubits must be virtual, and no wall may come
     later on them, but for one last barrier before measurements.
     """
-    ops = ops_under(module.body.block)
+    ops = program_ops(module.body.block)
     if Calibrations(module).own or any(item.wires is None for item in items) or qasm.MeasureOp not in map(type, ops):
         return [False] * len(items)
     first_walls: dict[Wire, int] = {}

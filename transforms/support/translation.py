@@ -10,7 +10,7 @@ from xdsl.traits import IsTerminator
 
 from qstrata.dialects import fast_ir, qasm, timing
 from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import ANNOTATIONS, is_verbatim
+from qstrata.dialects.directives import ANNOTATIONS
 from qstrata.dialects.fast_ir import ops_in
 from qstrata.dialects.gates import GATES, Step
 from qstrata.dialects.locations import error_at, unescape
@@ -46,7 +46,9 @@ class _Run(NamedTuple):
 class Translator:
     """Translates one block. Constant gates on one qubit wait in `runs` until something else meets them."""
 
-    def __init__(self, native: NativeGates, block: Block, fuse: bool, slack: float, callers: Container[Operation] = ()) -> None:
+    def __init__(
+        self, native: NativeGates, block: Block, fuse: bool, slack: float, callers: Container[Operation] = ()
+    ) -> None:
         """`callers` are the calibrations that the block is part of, which it must not call in turn."""
         self.native, self.block, self.fuse, self.slack, self.callers = native, block, fuse, slack, callers
         self.runs: dict[Wire, _Run] = {}
@@ -114,8 +116,6 @@ class Translator:
             raise error_at(op, NOT_STRETCHY)
         step = step_of(op)
         if not self.native.has(step):
-            if op.attributes and is_verbatim(op) and self.native.spelling(step.name, step.qubits) is None:
-                raise self.native.refuse_in_verbatim(op)
             self._lower(step, op, Builder.in_front_of(op))
             fast_ir.erase(op)
         elif not self._wait(step, op, True):

@@ -1,19 +1,22 @@
 """Verbatim boxes, which are played as written."""
 
-from xdsl.dialects.builtin import ModuleOp
+from xdsl.dialects.builtin import ModuleOp, UnitAttr
 from xdsl.ir import Operation
 
 from qstrata.diagnostics import warn
 from qstrata.dialects import classical, fast_ir, qasm, timing
 from qstrata.dialects.call_graph import functions_of, symbol_of
-from qstrata.dialects.directives import VERBATIM, VERBATIM_PRAGMA, annotate
+from qstrata.dialects.directives import VERBATIM, VERBATIM_PRAGMA, annotate, is_verbatim, is_verbatim_pragma
 from qstrata.dialects.fast_ir import ops_in, ops_under
-from qstrata.dialects.locations import place_of
+from qstrata.dialects.locations import place_of, text_of, unescape
 from qstrata.dialects.semantics import is_pure
 from qstrata.target.embedding import has_target
+from qstrata.transforms.support.angles import step_of
 from qstrata.transforms.support.native_gates import NativeGates
-from qstrata.transforms.support.wires import numbers_of
+from qstrata.transforms.support.wires import as_written, numbers_of
 
+_WARNED = "qasm.not_as_written"
+"""On a box that has had its warning, since the boxes are checked before mapping and at each translation."""
 _BEFORE_A_BOX = (qasm.PragmaOp, classical.LoadOp, classical.VariableOp, classical.AssertOp, timing.DurationOfOp)
 """Besides arithmetic, these may stand between a pragma and its box: most make the box's label or its duration."""
 
@@ -28,7 +31,7 @@ def _box_after(pragma: qasm.PragmaOp) -> timing.BoxOp | None:
     return None if is_stretchy_gate else op
 
 
-def mark_verbatim(box: timing.BoxOp) -> None:
+def mark_verbatim(box: timing.Enclosure) -> None:
     """Annotate a box, and all that it plays."""
     annotate(box, [VERBATIM])
     for op in ops_under(box.body.block):
@@ -36,44 +39,76 @@ def mark_verbatim(box: timing.BoxOp) -> None:
             annotate(op, [VERBATIM])
 
 
-def _gates_played(module: ModuleOp, boxes: list[timing.BoxOp]) -> list[qasm.GateOp]:
-    """In the boxes, and in the subroutines that they call."""
-    functions, holders, gates = functions_of(module), list[Operation](boxes), []
+def _gates_played(module: ModuleOp, box: timing.BoxOp) -> list[qasm.GateOp]:
+    """In a box, and in the subroutines that it calls."""
+    holders: list[Operation] = [box]
+    gates = []
     for holder in holders:
         for op in holder.walk():
             if isinstance(op, qasm.GateOp):
                 gates.append(op)
-            elif op.name == "func.call" and (callee := functions.pop(symbol_of(op), None)) is not None:
-                holders.append(callee)
+            elif op.name == "func.call":
+                callee = functions_of(module)[symbol_of(op)]
+                if callee not in holders:
+                    holders.append(callee)
     return gates
 
 
-def _refuse_composite_gates(module: ModuleOp, boxes: list[timing.BoxOp]) -> None:
-    """These would be expanded long before translate-basis, which refuses any other gate that is not native."""
-    native = NativeGates(module)
-    defined = {op.sym_name.data for op in ops_in(module.body.block) if isinstance(op, qasm.DefineOp)}
-    for gate in _gates_played(module, boxes):
-        name, params, modifiers, is_symbol = gate.call
-        if is_symbol:
-            is_composite = name in defined and name not in native.calibrations.own
-        else:
-            qubits = numbers_of(gate.qubits)
-            is_served = qubits is not None and native.calibrations.program_serves(name, params, qubits)
-            is_composite = len(gate.qubits) > 2 and not is_served
-        if modifiers or is_composite:
-            raise native.refuse_in_verbatim(gate)
+def _is_native(gate: qasm.GateOp, native: NativeGates) -> bool:
+    name, params, modifiers, is_symbol = gate.call
+    qubits = numbers_of(gate.qubits)
+    if modifiers:
+        return False
+    if not gate.qubits or native.calibrations.program_serves(name, params, qubits):
+        return True
+    if is_symbol:
+        return bool(native.calibrations.of_gate(name)) or native.target.has_gate(name, qubits)
+    return native.spelling(name, gate.qubits) is not None or native.has(step_of(gate))
 
 
-def apply_verbatim_pragmas(module: ModuleOp, pragmas: list[qasm.PragmaOp]) -> None:
-    """Each becomes an annotation of its box, which no pass can part from it."""
-    boxes = []
-    for pragma in pragmas:
-        if (box := _box_after(pragma)) is None:
-            message = f"'#pragma {VERBATIM_PRAGMA}' has no effect, since no box follows it"
-            warn(f"{message}; put the gates in 'box {{ ... }}' directly after it", place_of(pragma))
+def _warn_once(box: timing.BoxOp, reason: str, culprit: Operation) -> None:
+    warn(f"this verbatim box is not played as written: {reason}", place_of(culprit))
+    box.attributes[_WARNED] = UnitAttr()
+
+
+def _warn_of_translation(box: timing.BoxOp, gates: list[qasm.GateOp], native: NativeGates) -> None:
+    gate = next((gate for gate in gates if not _is_native(gate, native)), None)
+    if gate is not None:
+        qubits = numbers_of(gate.qubits)
+        what = f"'{unescape(gate.call.name)}'" + (" with modifiers" if gate.call.modifiers else "")
+        where = "" if qubits is None else f" on {as_written(qubits)}"
+        _warn_once(box, f"{what}{where} is not native to the target, so it is translated", gate)
+
+
+def _verbatim_boxes(module: ModuleOp) -> list[timing.BoxOp]:
+    return [op for op in ops_under(module.body.block) if type(op) is timing.BoxOp and is_verbatim(op)]
+
+
+def warn_of_mapped_boxes(module: ModuleOp, native: NativeGates) -> None:
+    """Only after placement and routing is it known where a box needs swaps, or a gate in the other direction."""
+    for box in _verbatim_boxes(module):
+        if _WARNED in box.attributes:
+            continue
+        gates = [op for op in ops_under(box.body.block) if isinstance(op, qasm.GateOp)]
+        if all(map(is_verbatim, gates)):
+            _warn_of_translation(box, gates, native)
         else:
-            mark_verbatim(box)
-            boxes.append(box)
-        fast_ir.erase(pragma)
-    if boxes and has_target(module):
-        _refuse_composite_gates(module, boxes)
+            _warn_once(box, "routing put swaps in it; use physical qubits that are coupled", box)
+
+
+def mark_verbatim_boxes(module: ModuleOp) -> None:
+    """Make each pragma an annotation of its box, which no pass can part from it, and check the boxes' gates."""
+    for pragma in ops_under(module.body.block):
+        if isinstance(pragma, qasm.PragmaOp) and is_verbatim_pragma(text_of(pragma.text)):
+            if (box := _box_after(pragma)) is None:
+                message = f"'#pragma {VERBATIM_PRAGMA}' has no effect, since no box follows it"
+                warn(f"{message}; put the gates in 'box {{ ... }}' directly after it", place_of(pragma))
+            else:
+                annotate(box, [VERBATIM])
+            fast_ir.erase(pragma)
+    boxes = _verbatim_boxes(module)
+    native = NativeGates(module) if boxes and has_target(module) else None
+    for box in boxes:
+        mark_verbatim(box)
+        if native is not None:
+            _warn_of_translation(box, _gates_played(module, box), native)
