@@ -2,7 +2,6 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 FOLDERS := dialects target frontend transforms backends runtime
-VIEW := build/view
 READY := $(VENV)/.ready
 # Two versions of QX share a name, and OpenQL can abort its process, so each has an environment of its own.
 PEERS := $(foreach peer,qx1 qx3 openql,$(VENV)/peers/$(peer)/.installed)
@@ -12,7 +11,7 @@ PEER_openql := qutechopenql==0.12.2
 
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo peers test lint view docs bench clean
+.PHONY: demo peers test lint docs bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/qstrata compile examples/phase_estimation.qasm -o build/phase_estimation
@@ -24,16 +23,11 @@ test: $(READY) peers
 	$(BIN)/lit --succinct --verbose lit_tests
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
-lint: $(READY) view
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	cd $(VIEW) && $(BIN)/mypy --config-file ../../pyproject.toml --package qstrata
-	cd $(VIEW) && $(BIN)/lint-imports --config ../../pyproject.toml
-
-# The folders under the names by which they are imported, for tools that do not read `package-dir`.
-view:
-	rm -rf $(VIEW)/qstrata && mkdir -p $(VIEW)/qstrata
-	cd $(VIEW)/qstrata && ln -s ../../../qstrata/*.py ../../../qstrata/py.typed ../../../qstrata/openql $(addprefix ../../../,$(FOLDERS)) .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py

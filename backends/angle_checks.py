@@ -3,11 +3,12 @@
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation
 
-from qstrata.dialects import classical, fast_ir
-from qstrata.dialects.fast_ir import operands_of, ops_under
-from qstrata.dialects.large_angles import ANGLE_TOO_LARGE
-from qstrata.dialects.locations import text_of
-from qstrata.dialects.semantics import is_pure
+from qstrata.dialects import classical
+from qstrata.dialects.ir import fast_ir
+from qstrata.dialects.ir.fast_ir import operands_of, ops_under
+from qstrata.dialects.ir.locations import text_of
+from qstrata.dialects.ir.values import is_pure
+from qstrata.dialects.semantics.large_angles import ANGLE_TOO_LARGE
 
 
 def _checks_in(module: ModuleOp) -> list[Operation]:

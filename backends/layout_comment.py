@@ -5,7 +5,7 @@ import re
 
 from xdsl.dialects.builtin import ModuleOp
 
-from qstrata.target.embedding import ASSUMED_ZERO, LAYOUT, from_attribute
+from qstrata.dialects.qasm.attributes import AssumedZeroAttr, LayoutAttr
 
 
 def _label(text: str) -> str:
@@ -16,12 +16,11 @@ def _label(text: str) -> str:
 def layout_comment(module: ModuleOp, marker: str) -> list[str]:
     """Its lines, each behind a comment's `marker`. They follow the version, which tools look for first."""
     lines = []
-    if LAYOUT in module.attributes:
-        layout = from_attribute(module.attributes[LAYOUT])
-        for moment in ("initial", "final"):
-            pairs = zip(map(_label, layout["qubits"]), layout[moment], strict=False)
-            lines.append(f"{moment} layout: " + ", ".join(f"{label} -> ${qubit:d}" for label, qubit in pairs))
-    zeros = from_attribute(module.attributes[ASSUMED_ZERO]) if ASSUMED_ZERO in module.attributes else None
-    if zeros is not None and not zeros.get("virtual"):
-        lines.append("assumed to start in |0>: " + (", ".join(f"${qubit:d}" for qubit in zeros["physical"]) or "none"))
+    if (layout := LayoutAttr.find(module)) is not None:
+        for moment, qubits in (("initial", layout.initial), ("final", layout.final)):
+            pairs = zip(map(_label, layout.qubits), qubits, strict=True)
+            lines.append(f"{moment} layout: " + ", ".join(f"{label} -> ${qubit}" for label, qubit in pairs))
+    zeros = AssumedZeroAttr.find(module)
+    if zeros is not None and not zeros.virtual:
+        lines.append("assumed to start in |0>: " + (", ".join(f"${qubit}" for qubit in zeros.physical) or "none"))
     return [f"{marker} {line}" for line in lines]

@@ -6,14 +6,15 @@ from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.ir import Operation
 
 from qstrata.dialects.controller import DATA, ListingOp
-from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.ir.legality import needs_pass
+from qstrata.dialects.ir.locations import text_of
 
 SETTINGS, SEQUENCE = "settings.json", ".sequence.json"
 
 
 def _data(op: Operation) -> dict[str, object]:
     if not isinstance(text := op.attributes.get(DATA), StringAttr):
-        raise error_at(op, "this module has no sequences; run lower-to-q1asm first")
+        raise needs_pass(op, "this module has no sequences", "lower-to-q1asm")
     data: dict[str, object] = json.loads(text_of(text))
     return data
 

@@ -8,14 +8,17 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation
 
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.classical.control import counter_range
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
-from qstrata.dialects.locations import error_at, text_of, unescape
-from qstrata.dialects.openql_names import instruction_of
-from qstrata.dialects.semantics import constant_of
+from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.ir.legality import needs_pass
+from qstrata.dialects.ir.locations import text_of, unescape
+from qstrata.dialects.ir.loops import trip_count
+from qstrata.dialects.ir.traits import ActsOnQubits, Construct, has_trait
+from qstrata.dialects.ir.traversal import is_foreign
+from qstrata.dialects.qasm.attributes import Approximation
+from qstrata.dialects.semantics.openql_names import instruction_of
 from qstrata.dialects.timing import slot_of
 from qstrata.target.chosen import qubit_numbers
-from qstrata.target.embedding import APPROXIMATION, LAYOUT, from_attribute, target_of
+from qstrata.target.embedding import target_of
 
 _NAMED: dict[type, str] = {
     qasm.MeasureOp: "measure",
@@ -23,7 +26,6 @@ _NAMED: dict[type, str] = {
     timing.DelayOp: "delay",
     timing.WaitOp: "delay",
 }
-_CONSTRUCTS = (classical.IfOp, classical.SwitchOp, classical.ForOp, classical.WhileOp, timing.Enclosure)
 
 
 def _shown(gate: str) -> str:
@@ -42,7 +44,9 @@ class _Names:
             return unescape(op.call.name) if op.call.defined else op.call.name
         if type(op) is pulse.InvokeOp:
             return _shown(text_of(op.gate))
-        return self.gates[op.callee.symbol] if type(op) is pulse.CallOp else _NAMED.get(type(op))
+        if type(op) is pulse.CallOp:
+            return self.gates[op.callee.symbol]
+        return op.name if has_trait(op, ActsOnQubits) and is_foreign(op) else _NAMED.get(type(op))
 
 
 _Tally = dict[str | None, tuple[float, float]]
@@ -50,10 +54,8 @@ _Tally = dict[str | None, tuple[float, float]]
 
 
 def _iterations(loop: classical.ForOp) -> tuple[float, float]:
-    bounds = [known.value for known in map(constant_of, operands_of(loop)[:3]) if known is not None]
-    if len(bounds) < 3 or (values := counter_range(*bounds)) is None:
+    if (count := trip_count(loop)) is None:
         return 0, math.inf
-    count = (values[-1] - values[0]) // values.step + 1 if values else 0
     return count if isinstance(loop.body.block.last_op, classical.YieldOp) else min(count, 1), count
 
 
@@ -102,7 +104,7 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
                     own[name] += 1
                     if len(qubits) == 2 and name != "delay":
                         own[None] += 1
-            elif isinstance(op, _CONSTRUCTS):
+            elif has_trait(op, Construct):
                 inside = [deepen(inner, dict(depths)) for inner in blocks_of(op)]
                 _add(executed, _executed_by(op, [tally for _, tally in inside]))
                 for side, _ in inside:
@@ -115,15 +117,11 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
     depths, executed = deepen(module.body.block, {})
     report: dict[str, Any] = {"counts": dict(sorted(counts.items())), "depth": max(depths.values(), default=0)}
     report |= {"two_qubit_gates": two_qubit_gates, "qubits": len(depths)}
-    if LAYOUT in module.attributes:
-        report["layout"] = from_attribute(module.attributes[LAYOUT])
-    spent = from_attribute(module.attributes[APPROXIMATION]) if APPROXIMATION in module.attributes else {}
-    worst = min(1.0, spent.get("distance", 0.0) ** 2)
-    report["approximation"] = {
-        "rewrites": spent.get("rewrites", 0),
-        "infidelity": spent.get("infidelity", 0.0),
-        "worst": worst,
-    }
+    if (layout := qasm.LayoutAttr.find(module)) is not None:
+        report["layout"] = {key: list(values) for key, values in layout._asdict().items()}
+    spent = qasm.ApproximationAttr.find(module) or Approximation()
+    worst = min(1.0, spent.distance**2)
+    report["approximation"] = {"rewrites": spent.rewrites, "infidelity": spent.infidelity, "worst": worst}
     report["executed"] = {
         "counts": {name: _range(*executed.get(name, (0, 0))) for name in sorted(counts)},
         "two_qubit_gates": _range(*executed.get(None, (0, 0))),
@@ -135,7 +133,7 @@ def schedule(module: ModuleOp) -> dict[str, Any]:
     """Boxes are flattened. A branch or a loop has `blocks`, whose times count from their own start."""
     names, whole = _Names(module), slot_of(module)
     if whole is None:
-        raise error_at(module, "this module has no times; run schedule first")
+        raise needs_pass(module, "this module has no times", "schedule")
 
     def entries(block: Block, origin: int) -> list[dict[str, Any]]:
         found = []
@@ -153,6 +151,6 @@ def schedule(module: ModuleOp) -> dict[str, Any]:
                 found.append({"name": op.name.removeprefix("classical."), "qubits": qubits, **times, "blocks": blocks})
         return sorted(found, key=lambda entry: entry["start"])
 
-    stretches = from_attribute(module.attributes[timing.STRETCHES]) if timing.STRETCHES in module.attributes else {}
+    stretches = dict(timing.StretchesAttr.find(module) or ())
     head = {"dt": target_of(module).dt, "duration": whole.duration, "stretches": stretches}
     return {**head, "ops": entries(module.body.block, 0)}

@@ -9,16 +9,17 @@ from typing import Any
 from xdsl.dialects.builtin import FileLineColLoc, ModuleOp
 from xdsl.ir import Attribute
 
-from qstrata.diagnostics import Error, printable
+from qstrata._base.diagnostics import Error, printable
+from qstrata._base.files import read_text, write_folder
 from qstrata.dialects import controller, pulse, qasm
-from qstrata.dialects.directives import annotations_of
-from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.instructions import form_of, format_instruction, local_name
-from qstrata.dialects.locations import error_at, sources_of, text_of
-from qstrata.files import read_text, write_folder
-from qstrata.target.embedding import from_attribute, target_of
+from qstrata.dialects.ir.annotations import annotations_of
+from qstrata.dialects.ir.fast_ir import ops_in
+from qstrata.dialects.ir.legality import needs_pass
+from qstrata.dialects.ir.locations import error_at, sources_of, text_of
+from qstrata.dialects.semantics.instructions import form_of, format_instruction, local_name
+from qstrata.target.embedding import target_of
 from qstrata.target.frames import Frame, Frames
-from qstrata.target.model import Target
+from qstrata.target.model import TargetModel
 
 FORMAT = 1
 _JSON_FILES = ("manifest.json", "waveforms.json", "source_map.json")
@@ -85,7 +86,7 @@ def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dic
     return "\n".join(lines) + "\n"
 
 
-def _frame_entry(frame: Frame, target: Target) -> dict[str, Any]:
+def _frame_entry(frame: Frame, target: TargetModel) -> dict[str, Any]:
     port, aim = frame.port, frame.aim
     detuning = target.detunings.get(aim.qubits[-1], 0) if aim.role in ("drive", "cross") else 0
     entry: dict[str, Any] = {"port": port.name, "role": aim.role, "qubits": aim.qubits}
@@ -97,7 +98,7 @@ def _frame_entry(frame: Frame, target: Target) -> dict[str, Any]:
     return entry | {"latency": target.latency_of(port)} | {key: value for key, value in rare.items() if value}
 
 
-def _noise_entries(frames: dict[str, Any], target: Target) -> dict[str, Any]:
+def _noise_entries(frames: dict[str, Any], target: TargetModel) -> dict[str, Any]:
     qubits = sorted({qubit for entry in frames.values() for qubit in entry["qubits"]})
     entries = ({key: value for key, value in target.noise_of(qubit)._asdict().items() if value} for qubit in qubits)
     return {str(qubit): entry for qubit, entry in zip(qubits, entries, strict=True) if entry}
@@ -111,7 +112,7 @@ def _note_names(op: controller.InstructionOp, frames: dict[str, Any], known: Fra
         if kind == "F" and name not in frames:
             frames[str(name)] = _frame_entry(known.in_streams(str(name), op), known.target)
         elif kind not in "FWLC" and isinstance(name, str) and name.startswith("v"):
-            raise error_at(op, "this register is still virtual; run allocate-registers first")
+            raise needs_pass(op, "this register is still virtual", "allocate-registers")
 
 
 def _by_lines(data: dict[str, Any]) -> str:
@@ -156,8 +157,8 @@ def stream_files(module: ModuleOp) -> dict[str, str]:
         "latencies": target.latencies._asdict() | {"channel": target.slowest_channel},
     }
     manifest |= {"controllers": list(streams), "frames": frames, **tables, "annotations": annotations_of(module)}
-    if controller.OVERLAPS in module.attributes:
-        manifest["overlaps"] = from_attribute(module.attributes[controller.OVERLAPS])
+    if overlaps := controller.OverlapsAttr.find(module):
+        manifest["overlaps"] = list(overlaps)
     if target.noise:
         manifest["noise"] = _noise_entries(frames, target)
     documents = dict(zip(_JSON_FILES, map(_by_lines, (manifest, waveforms, source_map.to_json())), strict=True))

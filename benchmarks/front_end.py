@@ -15,8 +15,8 @@ from pathlib import Path
 import openqasm3
 from qiskit import qasm2, qasm3
 
-from qstrata.pipeline import compiling
-from qstrata.reading import read_module
+from qstrata._driver.pipeline import compiling
+from qstrata._driver.reading import read_module
 
 
 def to_ir(text: str) -> object:

@@ -81,8 +81,8 @@ def whole_processes(folder: Path, target: str) -> None:
 
 
 def new_inputs() -> None:
-    from qstrata.dialects.limits import Limits
-    from qstrata.runtime.emulator import Emulator
+    from qstrata.dialects.semantics.limits import Limits
+    from qstrata.runtime.emulator.machine import Emulator
 
     inputs = {f"w{at}": at / 100 for at in range(100)}
     source = HEADER + "qubit[10] q;" + "".join(f"input float w{at}; ry(w{at}) q[{at % 10}];" for at in range(100))

@@ -12,8 +12,8 @@ from pathlib import Path
 from processes import measure
 from xdsl.context import Context
 
-from qstrata.pipeline import Compile, compiling, pass_class
-from qstrata.reading import read_module
+from qstrata._driver.pipeline import Compile, compiling, pass_class
+from qstrata._driver.reading import read_module
 
 QUBITS, STRETCHES = 100, 5000
 HEADER = f'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[{QUBITS}] q;\n'

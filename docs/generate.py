@@ -5,9 +5,10 @@ import inspect
 import sys
 from pathlib import Path
 
-from qstrata.dialects.instructions import FORMS
-from qstrata.pipeline import PASS_NAMES, Compile, pass_class
-from qstrata.registry import DIALECTS
+from qstrata._driver.passes import PASSES
+from qstrata._driver.pipeline import Compile, pass_class
+from qstrata._driver.registry import DIALECTS
+from qstrata.dialects.semantics.instructions import FORMS
 
 NOTICE = "<!-- Written by docs/generate.py from the docstrings in the code. -->"
 
@@ -46,7 +47,7 @@ def passes_page() -> str:
         "Run them with `qopt FILE -p 'PASS,PASS{option=value}'`. They stand here in the order of a compile, which "
         "`qstrata compile FILE --print-pipeline` prints. A real number in an option needs its point: `1.0e-9`.",
     ]
-    for name in (Compile.name, *PASS_NAMES):
+    for name in (Compile.name, *PASSES):
         kind = pass_class(name)
         parts += [f"## `{name}`", inspect.getdoc(kind) or ""]
         if options := [f"`{field.name}` (default `{field.default}`)" for field in dataclasses.fields(kind)]:

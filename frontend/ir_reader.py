@@ -2,14 +2,15 @@
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp, UnknownLoc
-from xdsl.ir import Block, Operation, SSAValue
+from xdsl.ir import Operation
 from xdsl.parser import Parser
 from xdsl.utils.exceptions import ParseError, VerifyException
 
-from qstrata.diagnostics import Error, Place
-from qstrata.dialects.fast_ir import blocks_of, operands_of
-from qstrata.dialects.locations import error_at, sources_location, sources_of
+from qstrata._base.diagnostics import Error, Place
+from qstrata.dialects.ir.fast_ir import blocks_of
+from qstrata.dialects.ir.locations import sources_location, sources_of
 from qstrata.frontend.source import Source
+from qstrata.transforms.analysis.verifier import verify
 
 
 class _LocatingParser(Parser):
@@ -45,35 +46,6 @@ def parse_ir(context: Context, source: Source, implicit_module: bool = True) -> 
 
 def as_diagnostic(fault: ParseError, source: Source) -> Error:
     return Error(fault.msg, Place.at_offset(source.name, source.text, min(fault.span.start, len(source.text))))
-
-
-def _require_defined_first(block: Block, defined: set[SSAValue]) -> None:
-    """xDSL lets a value be used before its definition, and our passes count on it that none is."""
-    own: list[SSAValue] = list(block.args)
-    defined.update(own)
-    for op in block.ops:
-        if not defined.issuperset(operands_of(op)):
-            raise error_at(op, "an operand is used before it is defined")
-        for region in op.regions:
-            if len(region.blocks) == 1:
-                _require_defined_first(region.block, defined)
-        own += op.results
-        defined.update(op.results)
-    defined.difference_update(own)
-
-
-def verify(module: ModuleOp) -> None:
-    """Verify a module, and report a fault at the op that has it."""
-    try:
-        module.verify()
-    except VerifyException as fault:
-        for op in module.walk(region_first=True):
-            try:
-                op.verify(verify_nested_ops=False)
-            except VerifyException as its_fault:
-                raise error_at(op, " ".join(str(its_fault).split("\n"))) from None
-        raise error_at(module, str(fault)) from None
-    _require_defined_first(module.body.block, set())
 
 
 def read_ir(context: Context, source: Source) -> ModuleOp:

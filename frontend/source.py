@@ -7,9 +7,9 @@ from pathlib import Path
 
 from xdsl.dialects.builtin import FileLineColLoc
 
-from qstrata.diagnostics import Error, Place, warn
-from qstrata.dialects.limits import Limits
-from qstrata.dialects.locations import file_location, text_attr
+from qstrata._base.diagnostics import Error, Place, warn
+from qstrata.dialects.ir.locations import file_location, text_attr
+from qstrata.dialects.semantics.limits import Limits
 
 _MOST_ERRORS = 20
 _CQASM = re.compile(r"(?:\s|#.*+|/\*[\s\S]*?\*/)*+version[ \t]+[0-9]", re.IGNORECASE)

@@ -4,15 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qstrata.api import compile, draw, emit, interpret
-    from qstrata.batches import compile_many
-    from qstrata.diagnostics import Error, SourceWarning
-    from qstrata.executables import Executable, load
-    from qstrata.frontend.pulses.grammars import CalibrationBlock
-    from qstrata.matrix_gates import define_gate
+    from qstrata._base.diagnostics import Error, SourceWarning
+    from qstrata._driver.api import compile, draw, emit, interpret, parse
+    from qstrata._driver.batches import compile_many
+    from qstrata._driver.executables import Executable, load
+    from qstrata._driver.matrix_gates import define_gate
+    from qstrata._driver.targets import Target
+    from qstrata._driver.vendors import Backend
+    from qstrata.frontend.openpulse.grammars import CalibrationBlock
     from qstrata.runtime.results import Result
-    from qstrata.targets import Target
-    from qstrata.vendors import Backend
 
 __all__ = [
     "Backend",
@@ -29,19 +29,20 @@ __all__ = [
     "emit",
     "interpret",
     "load",
+    "parse",
 ]
 
 _HOMES = {
-    "compile_many": "batches",
-    "Executable": "executables",
-    "load": "executables",
-    "Backend": "vendors",
-    "CalibrationBlock": "frontend.pulses.grammars",
-    "Error": "diagnostics",
-    "SourceWarning": "diagnostics",
-    "define_gate": "matrix_gates",
-    "Target": "targets",
+    "Backend": "_driver.vendors",
+    "CalibrationBlock": "frontend.openpulse.grammars",
+    "Error": "_base.diagnostics",
+    "Executable": "_driver.executables",
     "Result": "runtime.results",
+    "SourceWarning": "_base.diagnostics",
+    "Target": "_driver.targets",
+    "compile_many": "_driver.batches",
+    "define_gate": "_driver.matrix_gates",
+    "load": "_driver.executables",
 }
 
 
@@ -52,7 +53,7 @@ if not TYPE_CHECKING:
         # Importing one dialect must not load the whole compiler.
         if name not in __all__:
             raise AttributeError(f"module 'qstrata' has no attribute '{name}'")
-        return getattr(import_module(f"qstrata.{_HOMES.get(name, 'api')}"), name)
+        return getattr(import_module(f"qstrata.{_HOMES.get(name, '_driver.api')}"), name)
 
 
 def __dir__() -> list[str]:

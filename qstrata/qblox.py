@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qstrata.diagnostics import Error
-from qstrata.dialects.limits import DEFAULT_SHOTS
-from qstrata.executables import Executable
-from qstrata.files import read_text
+from qstrata._base.diagnostics import Error
+from qstrata._base.files import read_text
+from qstrata._driver.executables import Executable
+from qstrata._driver.vendors import Backend
+from qstrata.dialects.semantics.limits import DEFAULT_SHOTS
 from qstrata.target.qblox import wiring
-from qstrata.vendors import Backend
 
 if TYPE_CHECKING:
     from xdsl.dialects.builtin import ModuleOp
@@ -33,7 +33,7 @@ class Qblox(Backend):
         return wiring.with_cluster_timing(target)
 
     def passes(self, shots: int) -> "list[ModulePass]":
-        from qstrata.transforms.lower_to_q1asm import LowerToQ1asm
+        from qstrata.transforms.codegen.q1asm.lower_to_q1asm import LowerToQ1asm
 
         return [LowerToQ1asm(shots)]
 
@@ -56,9 +56,10 @@ def _lowered(executable: Executable, inputs: Mapping[str, Any]) -> dict[str, str
     """The inputs become constants."""
     from xdsl.context import Context
 
-    from qstrata.dialects import controller, fast_ir
-    from qstrata.pipeline import compiling
-    from qstrata.runtime.boundary import bind_inputs
+    from qstrata._driver.pipeline import compiling
+    from qstrata.dialects import controller
+    from qstrata.dialects.ir import fast_ir
+    from qstrata.runtime.host.values import bind_inputs
 
     if executable._streams is None:
         raise Error("this executable was not compiled here for a cluster; give the folder that --emit q1asm wrote")
@@ -89,7 +90,7 @@ def run(
 
     `timeout` is the seconds that it may take beyond those of its shots.
     """
-    from qstrata.runtime.cluster import Upload
+    from qstrata.runtime.instruments.qblox_cluster import Upload
 
     if isinstance(program, Executable):
         return Upload(_lowered(program, inputs or {}).__getitem__, Path()).run(cluster, shots, timeout)

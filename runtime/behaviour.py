@@ -13,18 +13,17 @@ from xdsl.dialects.builtin import ModuleOp
 
 from qstrata.dialects import classical, pulse, qasm
 from qstrata.dialects.classical.storage import source_type_of
-from qstrata.dialects.directives import limits_of
-from qstrata.dialects.fast_ir import ops_under
-from qstrata.dialects.gates import matrix2
-from qstrata.dialects.locations import text_of
-from qstrata.dialects.source_types import SourceType
-from qstrata.runtime.boundary import Declared, result_format
-from qstrata.runtime.emulator import Emulator
-from qstrata.runtime.externs import Externs
-from qstrata.runtime.interpreter import Interpreter
-from qstrata.runtime.loader import Image
-from qstrata.runtime.shots import NEGLIGIBLE, Enumerator, Machine, explore
-from qstrata.target.embedding import LAYOUT, from_attribute
+from qstrata.dialects.ir.fast_ir import ops_under
+from qstrata.dialects.ir.locations import text_of
+from qstrata.dialects.qasm.attributes import limits_of
+from qstrata.dialects.semantics.gates import matrix2
+from qstrata.dialects.semantics.source_types import SourceType
+from qstrata.runtime.emulator.loader import Image
+from qstrata.runtime.emulator.machine import Emulator
+from qstrata.runtime.host.externs import Externs
+from qstrata.runtime.host.values import Declared, result_format
+from qstrata.runtime.interpreter.machine import Interpreter
+from qstrata.runtime.simulation.shots import NEGLIGIBLE, Enumerator, Machine, explore
 
 MOST_QUBITS = 20
 _MOST_OUTCOMES = 1 << 17
@@ -154,9 +153,8 @@ def of_gates(module: ModuleOp, trial: Trial, probe: Probe | None, most_qubits: i
     if probe is None:
         return _chances(machine, machine.outputs)
     first = last = list(machine.qubits.values())
-    if probe.virtual and not first:
-        layout = from_attribute(module.attributes[LAYOUT])
-        first, last = layout["initial"], layout["final"]
+    if probe.virtual and not first and (layout := qasm.LayoutAttr.find(module)) is not None:
+        first, last = list(layout.initial), list(layout.final)
     if probe.starts_anywhere:
         _turn_at_random(machine, [*first, *probe.physical], Random(trial.seed))
     return _chances(_Probed(machine, [*last, *probe.physical], trial.seed), machine.outputs)

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from qstrata.diagnostics import Error
-from qstrata.progress import advance_to, begin
-from qstrata.runtime.boundary import Declared, result_format
-from qstrata.runtime.shots import Enumerator, Machine, Sampler, explore
+from qstrata._base.diagnostics import Error
+from qstrata._base.progress import advance_to, begin
+from qstrata.runtime.host.values import Declared, result_format
+from qstrata.runtime.simulation.shots import Enumerator, Machine, Sampler, explore
 
 MOST_SHOTS = 100_000_000
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
-from qstrata.dialects.instructions import LOCAL_REGISTERS
+from qstrata.dialects.semantics.instructions import LOCAL_REGISTERS
 from qstrata.target.devices.family import Memory
 from qstrata.target.json_document import JsonDocument, number_below
-from qstrata.target.model import Noise, PortSettings, Target
+from qstrata.target.model import Noise, PortSettings, TargetModel
 
 DEVICE_KEYS = ("ports", "memory", "noise")
 _FEWEST_REGISTERS = 4
@@ -42,7 +42,7 @@ class _NoiseEntry(Struct, forbid_unknown_fields=True):
     iq: Annotated[float, Meta(ge=0, lt=1e9)] | None = None
 
 
-def _ports(document: JsonDocument, target: Target) -> dict[tuple[str, tuple[int, ...]], PortSettings]:
+def _ports(document: JsonDocument, target: TargetModel) -> dict[tuple[str, tuple[int, ...]], PortSettings]:
     ports: dict[tuple[str, tuple[int, ...]], PortSettings] = {}
     frames: set[str] = set()
     for name in document.keys_of("ports"):
@@ -67,7 +67,7 @@ def _ports(document: JsonDocument, target: Target) -> dict[tuple[str, tuple[int,
     return ports
 
 
-def _controllers(document: JsonDocument, target: Target) -> int | tuple[tuple[int, ...], ...]:
+def _controllers(document: JsonDocument, target: TargetModel) -> int | tuple[tuple[int, ...], ...]:
     given = document.data.get("controllers") or 1
     if isinstance(given, int):
         return given
@@ -77,7 +77,7 @@ def _controllers(document: JsonDocument, target: Target) -> int | tuple[tuple[in
     return tuple(map(tuple, given))
 
 
-def _noise(document: JsonDocument, target: Target) -> dict[int | None, Noise]:
+def _noise(document: JsonDocument, target: TargetModel) -> dict[int | None, Noise]:
     noise: dict[int | None, Noise] = {}
     for key in document.keys_of("noise"):
         if (qubit := number_below(key, target.qubits)) is None and key != "all":
@@ -97,7 +97,7 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def with_device_keys(document: JsonDocument, target: Target) -> Target:
+def with_device_keys(document: JsonDocument, target: TargetModel) -> TargetModel:
     sizes = asdict(document.convert(_MemoryEntries, ["memory"])) if document.data.get("memory") else {}
     ports, controllers = _ports(document, target), _controllers(document, target)
     memory, noise = Memory(**_given(sizes)), _noise(document, target)
@@ -111,7 +111,7 @@ def with_device_keys(document: JsonDocument, target: Target) -> Target:
     )
 
 
-def device_keys_of(target: Target) -> dict[str, Any]:
+def device_keys_of(target: TargetModel) -> dict[str, Any]:
     """The same keys again; those at their defaults are empty."""
     return {
         "ports": {

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from qstrata.target.json_document import JsonDocument, number_below
-from qstrata.target.model import Target
+from qstrata.target.model import TargetModel
 from qstrata.target.resources import NEEDS, SIGNALS, Resource
 
 Samples = Annotated[int, Meta(ge=0, lt=1 << 31)]
@@ -20,7 +20,7 @@ class _ResourceEntry(Struct, forbid_unknown_fields=True):
     couplings: Annotated[list[tuple[int, int]], Meta(min_length=1)] | None = None
 
 
-def _resource(document: JsonDocument, index: int, target: Target) -> Resource:
+def _resource(document: JsonDocument, index: int, target: TargetModel) -> Resource:
     path: list[str | int] = ["resources", index]
     entry = document.convert(_ResourceEntry, path)
     if {key for key in ("qubits", "couplings") if getattr(entry, key)} != NEEDS[entry.kind]:
@@ -36,7 +36,7 @@ def _resource(document: JsonDocument, index: int, target: Target) -> Resource:
     return resource
 
 
-def with_electronics(document: JsonDocument, target: Target) -> Target:
+def with_electronics(document: JsonDocument, target: TargetModel) -> TargetModel:
     buffers: dict[tuple[str, str], int] = {}
     for key in document.keys_of("buffers"):
         if key == "branch":

@@ -7,8 +7,8 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.dialects import pulse
-from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.ir.fast_ir import ops_in
+from qstrata.dialects.ir.locations import error_at, text_of
 from qstrata.target.embedding import target_of
 from qstrata.target.model import Port
 

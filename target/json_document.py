@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from qstrata.diagnostics import Error, Place, warn
+from qstrata._base.diagnostics import Error, Place, warn
 
 T = TypeVar("T")
 JsonPath = Sequence[str | int]

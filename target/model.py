@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from qstrata.dialects.gates import GATES
+from qstrata.dialects.semantics.gates import GATES
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Family, Latencies, Memory
 from qstrata.target.resources import Resource
@@ -55,7 +55,7 @@ class Noise(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Target:
+class TargetModel:
     """A device. One with a `device` family has ports and pulses; one without only has gate durations."""
 
     name: str

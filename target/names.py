@@ -2,11 +2,11 @@
 
 import re
 
-from qstrata.diagnostics import Error
+from qstrata._base.diagnostics import Error
 from qstrata.target import lattices
 from qstrata.target.devices import DEFAULT_FAMILY, FAMILIES
 from qstrata.target.devices.family import Latencies
-from qstrata.target.model import GateKey, Target
+from qstrata.target.model import GateKey, TargetModel
 
 MOST_QUBITS = 100_000
 SPELLINGS = ", ".join(
@@ -35,17 +35,17 @@ CQASM_GATES = {
 """Targets that have the gates of each version of cQASM, on any qubits."""
 
 
-def _on_family(family_name: str, name: str, qubits: int, couplings: list[tuple[int, int]] | None) -> Target:
+def _on_family(family_name: str, name: str, qubits: int, couplings: list[tuple[int, int]] | None) -> TargetModel:
     family = FAMILIES[family_name]
     edges = None if couplings is None else tuple(couplings)
-    return Target(name, qubits, edges, family.dt, family.latencies, family.name, family.basis)
+    return TargetModel(name, qubits, edges, family.dt, family.latencies, family.name, family.basis)
 
 
-def named_target(name: str, program_qubits: int) -> Target | None:
+def named_target(name: str, program_qubits: int) -> TargetModel | None:
     """The built-in target of this name. A family alone is all-to-all, and as large as the program."""
     if name in CQASM_GATES:
         durations: dict[GateKey, int] = {(gate, ()): 1 for gate in CQASM_GATES[name].split()}
-        return Target(name, _checked(name, max(1, program_qubits)), None, 1e-9, Latencies(), durations=durations)
+        return TargetModel(name, _checked(name, max(1, program_qubits)), None, 1e-9, Latencies(), durations=durations)
     if name in FAMILIES:
         return _on_family(name, name, _checked(name, max(1, program_qubits)), None)
     family, _, layout = name.partition(":") if name.partition(":")[0] in FAMILIES else (DEFAULT_FAMILY, "", name)

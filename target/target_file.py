@@ -8,14 +8,14 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from qstrata.diagnostics import plural
-from qstrata.dialects.gates import GATES
+from qstrata._base.diagnostics import plural
+from qstrata.dialects.semantics.gates import GATES
 from qstrata.target.device_file import DEVICE_KEYS, Chance, with_device_keys
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Latencies
 from qstrata.target.electronics_file import Samples, with_electronics
 from qstrata.target.json_document import PLATFORM_KEY, JsonDocument
-from qstrata.target.model import GateKey, Target
+from qstrata.target.model import GateKey, TargetModel
 from qstrata.target.names import MOST_QUBITS
 from qstrata.target.plausibility import doubts_of_platform, doubts_of_target
 
@@ -59,7 +59,7 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
     backends: dict[str, dict[str, object] | str] | None = None
 
 
-def read_target(document: JsonDocument, warns: bool = True) -> tuple[Target, list[str]]:
+def read_target(document: JsonDocument, warns: bool = True) -> tuple[TargetModel, list[str]]:
     """A target, and the files of calibrations that it adds to its family's. Only its first reading need warn."""
     found = _read(document)
     doubts_of = doubts_of_platform if PLATFORM_KEY in document.data or _EMBEDDED in document.data else doubts_of_target
@@ -68,7 +68,7 @@ def read_target(document: JsonDocument, warns: bool = True) -> tuple[Target, lis
     return found
 
 
-def _read(document: JsonDocument) -> tuple[Target, list[str]]:
+def _read(document: JsonDocument) -> tuple[TargetModel, list[str]]:
     if isinstance(data := document.data, dict) and (PLATFORM_KEY in data or _EMBEDDED in data):
         from qstrata.target.platforms.platform_file import read_platform
 
@@ -94,7 +94,7 @@ def _read(document: JsonDocument) -> tuple[Target, list[str]]:
             raise document.error('a target needs either a "device", or "gates" and "dt"', [])
         durations: dict[GateKey, int] = {}
         signals: dict[str, str] = {}
-        target = Target(
+        target = TargetModel(
             file.name, file.qubits, couplings, file.dt, Latencies(**latencies), None, (), durations, signals
         )
         for key in file.gates:
@@ -118,11 +118,11 @@ def _read(document: JsonDocument) -> tuple[Target, list[str]]:
             raise document.error(f"'{name}' is not a standard gate", ["basis", index])
     basis = tuple(file.basis or family.basis)
     resolved = family.latencies._replace(**latencies)
-    target = Target(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis)
+    target = TargetModel(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis)
     return _completed(document, target), file.calibrations
 
 
-def _completed(document: JsonDocument, target: Target) -> Target:
+def _completed(document: JsonDocument, target: TargetModel) -> TargetModel:
     errors: dict[GateKey, float] = {}
     for key in document.keys_of("errors"):
         gate = _gate_key(document, "errors", key, target, errors)
@@ -136,7 +136,7 @@ def _completed(document: JsonDocument, target: Target) -> Target:
     return with_electronics(document, with_device_keys(document, target))
 
 
-def _gate_key(document: JsonDocument, table: str, key: str, target: Target, known: Container[GateKey]) -> GateKey:
+def _gate_key(document: JsonDocument, table: str, key: str, target: TargetModel, known: Container[GateKey]) -> GateKey:
     name, *numbers = key.split() or [""]
     if not name.isidentifier() or not all(n.isdecimal() and len(n) < 10 for n in numbers):
         raise document.error("a gate is a name, alone or followed by the numbers of its qubits", [table, key])

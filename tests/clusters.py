@@ -14,9 +14,9 @@ from q1simulator import Cluster
 
 import qstrata
 from qstrata import qblox
-from qstrata.dialects.arithmetic import pack_complex
-from qstrata.dialects.limits import Limits
-from qstrata.runtime.emulator import Emulator
+from qstrata.dialects.semantics.arithmetic import pack_complex
+from qstrata.dialects.semantics.limits import Limits
+from qstrata.runtime.emulator.machine import Emulator
 from qstrata.runtime.results import result_of
 
 LAST_BITS = 6 / 32768

@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 
 import qstrata
+from qstrata._driver.pipeline import Compile, compiling, pass_class
+from qstrata._driver.products import PRODUCTS
+from qstrata._driver.reading import read_module
+from qstrata._driver.registry import new_context
 from qstrata.backends.streams import stream_files
-from qstrata.cli import main
 from qstrata.dialects import qasm, timing
-from qstrata.dialects.limits import Limits
-from qstrata.frontend.ir_reader import verify
-from qstrata.pipeline import Compile, compiling, pass_class
-from qstrata.products import PRODUCTS
-from qstrata.reading import read_module
-from qstrata.registry import new_context
-from qstrata.runtime.emulator import Emulator
-from qstrata.runtime.interpreter import Interpreter
+from qstrata.dialects.semantics.limits import Limits
+from qstrata.runtime.emulator.machine import Emulator
+from qstrata.runtime.interpreter.machine import Interpreter
 from qstrata.runtime.results import distribution
+from qstrata.tools.cli import main
+from qstrata.transforms.analysis.verifier import verify
 
 ROOT = Path(__file__).parent.parent
 HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'

@@ -10,10 +10,10 @@ import zipfile
 
 from harness import ROOT
 
-from qstrata.dialects.arithmetic import PRIMITIVES
-from qstrata.dialects.instructions import FORMS
-from qstrata.pipeline import PASS_NAMES
-from qstrata.registry import DIALECTS
+from qstrata._driver.passes import PASSES
+from qstrata._driver.registry import DIALECTS
+from qstrata.dialects.semantics.arithmetic import PRIMITIVES
+from qstrata.dialects.semantics.instructions import FORMS
 
 FOLDERS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
 OPS = [op.name for load in DIALECTS.values() for op in load().operations]
@@ -46,15 +46,10 @@ def test_the_wheel_holds_every_source_and_data_file(tmp_path):
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
 
 
-def test_the_view_for_mypy_has_every_folder():
-    listed = re.search(r"^FOLDERS := (.*)", (ROOT / "Makefile").read_text(), re.MULTILINE)[1].split()
-    assert {"qstrata", *listed} == set(FOLDERS.values())
-
-
 def test_every_op_and_pass_has_a_lit_test():
     assert missing_from(text_under("lit_tests/dialects"), OPS) == []
     runs = "\n".join(re.findall("RUN:.*", text_under("lit_tests/transforms")))
-    assert missing_from(runs, PASS_NAMES) == []
+    assert missing_from(runs, PASSES) == []
 
 
 def test_the_manual_names_every_instruction():

@@ -11,14 +11,15 @@ from hypothesis import given, settings
 from random_programs import programs
 
 import qstrata
+from qstrata._driver.emitting import recipe_for
+from qstrata._driver.passes import PASSES
+from qstrata._driver.pipeline import Compile, compiling, pass_class
+from qstrata._driver.reading import read_module
+from qstrata._driver.registry import new_context
 from qstrata.backends.ir_text import ir_text
 from qstrata.backends.streams import stream_files
-from qstrata.emitting import recipe_for
 from qstrata.frontend.ir_reader import read_ir
 from qstrata.frontend.source import Source
-from qstrata.pipeline import PASS_NAMES, Compile, compiling, pass_class
-from qstrata.reading import read_module
-from qstrata.registry import new_context
 
 pytestmark = pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")
 
@@ -68,7 +69,7 @@ def test_a_new_process_goes_on_from_the_text_after_each_pass(tmp_path):
         "lower-to-eqasm",
         "lower-to-q1asm",
     }  # In no pipeline, or tried below.
-    assert {name for name, _, _ in texts} == set(PASS_NAMES) - others
+    assert {name for name, _, _ in texts} == set(PASSES) - others
     for file in home.iterdir():
         file.unlink()
 

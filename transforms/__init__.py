@@ -1,1 +1,1 @@
-"""The passes, one a file."""
+"""The passes, in a folder for each stage of the pipeline."""

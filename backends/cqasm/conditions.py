@@ -7,9 +7,9 @@ from typing import Any
 from xdsl.ir import Operation
 
 from qstrata.dialects.classical.types import is_word, width_of
-from qstrata.dialects.faults import Fault
-from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import function_of_op
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.values import function_of_op
+from qstrata.dialects.semantics.errors import ExecutionError
 
 _MOST_BITS_IN_A_CONDITION = 12
 
@@ -56,7 +56,7 @@ def computed(op: Operation, primitive: str, arguments: Sequence[Any]) -> Any:
     if not any(map(readings_of, arguments)):
         try:
             return function_of_op(op, primitive)(*(evaluate(argument, {}, {}) for argument in arguments))
-        except Fault as fault:
+        except ExecutionError as fault:
             raise error_at(op, str(fault)) from None
     if primitive in ("get_bit", "set_bit") and isinstance(at := arguments[-1], int) and is_word(op.operands[0].type):
         bits = bits_of(arguments[0], width_of(op.operands[0].type))
@@ -95,6 +95,6 @@ def cubes_of(tests: Sequence[tuple[Any, bool]], op: Operation) -> list[Cube]:
     cases = (dict(zip(readings, states, strict=True)) for states in product((0, 1), repeat=len(readings)))
     try:
         table = [all(bool(evaluate(value, case, {})) == holds for value, holds in tests) for case in cases]
-    except Fault as fault:
+    except ExecutionError as fault:
         raise error_at(op, str(fault)) from None
     return list(_split(table, readings, {}))

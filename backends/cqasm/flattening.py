@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.ir import Block, Operation, SSAValue
 
+from qstrata._base.diagnostics import Error, warn
 from qstrata.backends.cqasm.conditions import (
     Computed,
     Cube,
@@ -20,18 +21,17 @@ from qstrata.backends.cqasm.conditions import (
     evaluate,
     readings_of,
 )
-from qstrata.diagnostics import Error, warn
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.arithmetic import wrap
 from qstrata.dialects.classical.control import counter_range
 from qstrata.dialects.classical.types import is_word, width_of
-from qstrata.dialects.directives import limits_of
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
-from qstrata.dialects.locations import error_at, place_of, text_of
-from qstrata.dialects.openql_names import WRITTEN_NAME, instruction_of
-from qstrata.dialects.reserved_qubits import reserved_qubits
-from qstrata.dialects.semantics import Constant, arguments_of, constant_of, is_constant_op, primitive_of
+from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in, ops_under
+from qstrata.dialects.ir.locations import error_at, place_of, text_of
+from qstrata.dialects.ir.values import Constant, arguments_of, constant_of, is_constant_op, primitive_of
+from qstrata.dialects.qasm.attributes import limits_of
+from qstrata.dialects.semantics.arithmetic import wrap
+from qstrata.dialects.semantics.openql_names import WRITTEN_NAME, instruction_of
 from qstrata.target.embedding import has_target, target_of
+from qstrata.transforms.analysis.reserved_qubits import reserved_qubits
 
 _SILENT = (
     *(qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, qasm.RegisterOp, classical.ExternOp),

@@ -10,9 +10,9 @@ from xdsl.ir import Operation
 
 from qstrata.backends.cqasm.flattening import Flattening, Statement
 from qstrata.dialects import pulse, qasm
-from qstrata.dialects.gates import GATES, matrix2
-from qstrata.dialects.locations import error_at, unescape
-from qstrata.dialects.openql_names import instruction_of, meaning_of
+from qstrata.dialects.ir.locations import error_at, unescape
+from qstrata.dialects.semantics.gates import GATES, matrix2
+from qstrata.dialects.semantics.openql_names import instruction_of, meaning_of
 
 # In version 1.0, and in version 3.
 _NAMES: dict[str, tuple[str | None, str | None]] = {

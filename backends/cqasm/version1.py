@@ -6,16 +6,16 @@ from typing import Any
 
 from xdsl.dialects.builtin import ModuleOp
 
+from qstrata._base.diagnostics import printable, warn
 from qstrata.backends.cqasm.conditions import Reading, evaluate, readings_of
 from qstrata.backends.cqasm.flattening import Flattening, Statement
 from qstrata.backends.cqasm.spellings import identifier, spelling_of
 from qstrata.backends.layout_comment import layout_comment
-from qstrata.diagnostics import printable, warn
 from qstrata.dialects import qasm, timing
-from qstrata.dialects.directives import annotations_of, split_directive
-from qstrata.dialects.fast_ir import ops_under
-from qstrata.dialects.locations import error_at, place_of, text_of
-from qstrata.dialects.openql_names import BITS, DISPLAY, ERROR_MODEL, KEEP, SUBCIRCUIT
+from qstrata.dialects.ir.annotations import annotations_of, split_directive
+from qstrata.dialects.ir.fast_ir import ops_under
+from qstrata.dialects.ir.locations import error_at, place_of, text_of
+from qstrata.dialects.semantics.openql_names import BITS, DISPLAY, ERROR_MODEL, KEEP, SUBCIRCUIT
 from qstrata.target.embedding import has_target, target_of
 from qstrata.target.names import CQASM_GATES
 

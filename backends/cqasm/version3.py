@@ -2,16 +2,16 @@
 
 from xdsl.dialects.builtin import ModuleOp
 
+from qstrata._base.diagnostics import printable, warn
 from qstrata.backends.cqasm.conditions import Reading, readings_of
 from qstrata.backends.cqasm.flattening import Flattening, Statement
 from qstrata.backends.cqasm.spellings import identifier, spelling_of
 from qstrata.backends.layout_comment import layout_comment
-from qstrata.diagnostics import printable, warn
 from qstrata.dialects import qasm, timing
-from qstrata.dialects.directives import annotations_of
-from qstrata.dialects.fast_ir import ops_under
-from qstrata.dialects.locations import place_of, text_of
-from qstrata.dialects.openql_names import KEEP
+from qstrata.dialects.ir.annotations import annotations_of
+from qstrata.dialects.ir.fast_ir import ops_under
+from qstrata.dialects.ir.locations import place_of, text_of
+from qstrata.dialects.semantics.openql_names import KEEP
 
 _RESERVED = frozenset(
     "q version qubit bit measure reset init barrier wait inv pow ctrl asm pi tau eu true false".split()

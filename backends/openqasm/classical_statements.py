@@ -22,8 +22,8 @@ from qstrata.backends.openqasm.terms import (
     source_type,
 )
 from qstrata.backends.openqasm.writer import Writer
-from qstrata.dialects.semantics import Value, arguments_of, constant_of, defined_by, zero_of
-from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.ir.values import Value, arguments_of, constant_of, defined_by, zero_of
+from qstrata.dialects.semantics.source_types import SourceType
 
 
 def part_of(whole: Term, index: Term) -> Term:

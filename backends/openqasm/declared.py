@@ -7,7 +7,7 @@ from xdsl.ir import Operation, SSAValue
 from qstrata.backends.openqasm.nesting import Update
 from qstrata.backends.openqasm.terms import Term
 from qstrata.dialects import pulse
-from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.semantics.source_types import SourceType
 
 
 @dataclass

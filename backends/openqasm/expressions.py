@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from qstrata.backends.openqasm.terms import BIT, BOOL, DURATION, INT, Term, as_integer, cast, element_at, is_flag, plain
-from qstrata.dialects.arithmetic import FULL_GAIN
-from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.semantics.arithmetic import FULL_GAIN
+from qstrata.dialects.semantics.source_types import SourceType
 
 STATEMENTS = ("select", "index", "set_bit", "set_element", "set_float")
 """The primitives that no expression can say."""

@@ -12,10 +12,10 @@ from qstrata.backends.openqasm.nesting import updates_to
 from qstrata.backends.openqasm.terms import OTHER, Term, cast, modern, source_type
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.builder import index_constant
 from qstrata.dialects.classical.storage import source_type_of
-from qstrata.dialects.locations import error_at, text_of
-from qstrata.dialects.semantics import Value, constant_of
+from qstrata.dialects.ir.builder import index_constant
+from qstrata.dialects.ir.locations import error_at, text_of
+from qstrata.dialects.ir.values import Value, constant_of
 
 
 def registers_of(ops: list[Operation]) -> list[tuple[str, list[qasm.QubitOp], bool]]:

@@ -6,8 +6,8 @@ from xdsl.ir import Block, Operation, SSAValue
 
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import pulse, qasm, timing
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
-from qstrata.dialects.locations import text_of
+from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.ir.locations import text_of
 from qstrata.dialects.timing import slot_of
 from qstrata.target.frames import Frames
 

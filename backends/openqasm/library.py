@@ -1,6 +1,6 @@
 """Definitions for the gates of the table that the standard library of a version lacks."""
 
-from qstrata.dialects.gates import GATES
+from qstrata.dialects.semantics.gates import GATES
 
 _PARAMS = ("a", "b", "c", "d")
 _BODIES = {

@@ -4,7 +4,7 @@ from xdsl.ir import Operation, SSAValue
 
 from qstrata.dialects import classical, qasm
 from qstrata.dialects.classical.types import is_word, width_of
-from qstrata.dialects.semantics import Value, arguments_of, constant_of, defined_by, primitive_of
+from qstrata.dialects.ir.values import Value, arguments_of, constant_of, defined_by, primitive_of
 
 Bit = int | Operation
 Condition = dict[Bit, int]

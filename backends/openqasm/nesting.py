@@ -5,8 +5,8 @@ from xdsl.traits import IsTerminator
 
 from qstrata.backends.openqasm.expressions import STATEMENTS
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.fast_ir import operands_of, ops_in
-from qstrata.dialects.semantics import Value, arguments_of, can_fault, constant_of, is_constant_op, primitive_of
+from qstrata.dialects.ir.fast_ir import operands_of, ops_in
+from qstrata.dialects.ir.values import Value, arguments_of, can_fail, constant_of, is_constant_op, primitive_of
 
 _DEEPEST = 12
 _NAMES = (
@@ -114,7 +114,7 @@ class Nesting:
                 is_base = all(user in self.absorbed and self._is_base(op, user) for user in users)
                 fits = is_base or (place[0] <= next_write and all(p and p[1] < _DEEPEST for p in places))
             elif (primitive and primitive not in STATEMENTS) or self._is_plain_index(op, users):
-                fits = len(users) == 1 and place[0] <= (next_effect if can_fault(op) else next_write)
+                fits = len(users) == 1 and place[0] <= (next_effect if can_fail(op) else next_write)
                 fits = fits and place[1] < _DEEPEST - 1
             else:
                 is_call = (
@@ -129,7 +129,7 @@ class Nesting:
                 written_at[op] = place[0], place[1] + 1
                 continue
             written_at[op] = at, 0
-            if not _is_free(op) or can_fault(op):
+            if not _is_free(op) or can_fail(op):
                 next_effect = at
             if (
                 op.regions

@@ -7,8 +7,8 @@ from qstrata.backends.openqasm.classical_statements import keep
 from qstrata.backends.openqasm.terms import BIT, OTHER, Term, as_integer, cast, real_text, source_type
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import pulse
-from qstrata.dialects.arithmetic import FULL_GAIN
-from qstrata.dialects.locations import error_at, text_of
+from qstrata.dialects.ir.locations import error_at, text_of
+from qstrata.dialects.semantics.arithmetic import FULL_GAIN
 from qstrata.target.frames import OF_PROGRAM, OF_TARGET, Frames
 
 

@@ -10,10 +10,10 @@ from qstrata.backends.openqasm.library import signature
 from qstrata.backends.openqasm.statements import Statements
 from qstrata.backends.openqasm.terms import OTHER, Term, modern, real_text, source_type
 from qstrata.dialects import classical, pulse, qasm
-from qstrata.dialects.call_graph import symbol_of
 from qstrata.dialects.classical.storage import SIGNATURE
-from qstrata.dialects.locations import error_at, text_of, unescape
-from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.ir.locations import error_at, text_of, unescape
+from qstrata.dialects.semantics.source_types import SourceType
+from qstrata.transforms.analysis.call_graph import symbol_of
 
 
 def _bind(statements: Statements, argument: SSAValue, type_: SourceType) -> str:

@@ -27,15 +27,15 @@ from qstrata.backends.openqasm.terms import (
 )
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.arithmetic import to_radians
-from qstrata.dialects.call_graph import symbol_of
 from qstrata.dialects.classical.control import LoopExit, enclosing_loop
 from qstrata.dialects.classical.storage import source_type_of
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in
-from qstrata.dialects.locations import error_at, text_of, unescape
-from qstrata.dialects.semantics import is_constant_op, primitive_of
-from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in
+from qstrata.dialects.ir.locations import error_at, text_of, unescape
+from qstrata.dialects.ir.values import is_constant_op, primitive_of
+from qstrata.dialects.semantics.arithmetic import to_radians
+from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.target.frames import Frames
+from qstrata.transforms.analysis.call_graph import symbol_of
 
 
 class Statements:
@@ -318,7 +318,7 @@ class Statements:
     def _construct(self, op: Operation) -> None:
         writer, operands = self.writer, operands_of(op)
         for at, result in enumerate(op.results, -len(op.results)):
-            first = writer.term(operands[at]) if isinstance(op, classical.ForOp | classical.WhileOp) else None
+            first = writer.term(operands[at]) if isinstance(op, classical.Loop) else None
             variable = writer.temporary(source_type(result.type), first)
             writer.terms.update((name, variable) for name in (result, *(b.args[at] for b in blocks_of(op) if b.args)))
         if isinstance(op, classical.IfOp):

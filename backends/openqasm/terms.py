@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from xdsl.ir import Attribute
 
 from qstrata.dialects import classical, timing
-from qstrata.dialects.arithmetic import float_from, signed, split_word, unpack_complex
 from qstrata.dialects.classical.types import is_float, width_of
-from qstrata.dialects.durations import SECONDS_IN, Duration
-from qstrata.dialects.source_types import SourceType
+from qstrata.dialects.semantics.arithmetic import float_from, signed, split_word, unpack_complex
+from qstrata.dialects.semantics.durations import SECONDS_IN, Duration
+from qstrata.dialects.semantics.source_types import SourceType
 
 BIT, BOOL, INT, FLOAT, DURATION = map(SourceType, ("bit", "bool", "int", "float", "duration"))
 OTHER = SourceType("qubit")

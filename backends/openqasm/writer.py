@@ -7,23 +7,14 @@ from itertools import count
 
 from xdsl.ir import Operation, SSAValue
 
-from qstrata.backends.openqasm.terms import (
-    INT,
-    Term,
-    cast,
-    element_at,
-    is_alike,
-    literal,
-    plain,
-    source_type,
-)
-from qstrata.diagnostics import printable
+from qstrata._base.diagnostics import printable
+from qstrata.backends.openqasm.terms import INT, Term, cast, element_at, is_alike, literal, plain, source_type
 from qstrata.dialects import timing
-from qstrata.dialects.directives import VERBATIM, VERBATIM_PRAGMA, annotations_of, is_verbatim
-from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import Value, constant_of
-from qstrata.dialects.source_types import SourceType
-from qstrata.dialects.vocabulary import BUILT_IN_CONSTANTS, KEYWORDS
+from qstrata.dialects.ir.annotations import VERBATIM, VERBATIM_PRAGMA, annotations_of, is_verbatim
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.values import Value, constant_of
+from qstrata.dialects.semantics.source_types import SourceType
+from qstrata.dialects.semantics.vocabulary import BUILT_IN_CONSTANTS, KEYWORDS
 
 
 class Writer:

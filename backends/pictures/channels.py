@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from qstrata._base.diagnostics import printable
 from qstrata.backends.pictures.picture import COLOURS, Canvas, Picture
-from qstrata.diagnostics import printable
 
 _LABEL_SIZE = 6.5
 _HEIGHT = 0.36

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from qstrata.diagnostics import Error, Place
-from qstrata.files import write_bytes
+from qstrata._base.diagnostics import Error, Place
+from qstrata._base.files import write_bytes
 
 COLOURS = {"drive": "#3b75af", "flux": "#d1702a", "readout": "#4a9658", "acquire": "#8564ad", "other": "#8a8a8a"}
 WIDTH = 13.0

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from qstrata._base.diagnostics import printable
 from qstrata.backends.pictures.picture import COLOURS, Canvas, Picture
-from qstrata.diagnostics import printable
 
 Entry = dict[str, Any]
 _LABEL_SIZE = 8

@@ -1,12 +1,11 @@
 """Structured control flow. Every construct and every way out of one can carry values."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Self
 
-from xdsl.dialects.builtin import ArrayAttr, FunctionType, IntAttr, IntegerType, i1, i64
+from xdsl.dialects.builtin import ArrayAttr, FunctionType, IntAttr, IntegerAttr, IntegerType, i1, i64
 from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
 from xdsl.irdl import (
-    IRDLOperation,
     irdl_op_definition,
     operand_def,
     prop_def,
@@ -18,18 +17,30 @@ from xdsl.irdl import (
 )
 from xdsl.parser import Parser
 from xdsl.printer import Printer
-from xdsl.traits import IsTerminator
+from xdsl.traits import (
+    ConstantLike,
+    EffectInstance,
+    IsTerminator,
+    MemoryWriteEffect,
+    NoMemoryEffect,
+    RecursiveMemoryEffect,
+)
 
-from qstrata.dialects import syntax
-from qstrata.dialects.arithmetic import signed
-from qstrata.dialects.syntax import require, require_types
+from qstrata.dialects.ir import syntax
+from qstrata.dialects.ir.op import Op
+from qstrata.dialects.ir.syntax import require, require_types
+from qstrata.dialects.ir.traits import Construct, EarlyExit, MayFail
+from qstrata.dialects.semantics.arithmetic import signed
 
 
-class Terminator(IRDLOperation):
+class Terminator(Op):
     """The last op of a block, with the values that leave it."""
 
     values = var_operand_def()
     traits = traits_def(IsTerminator())
+
+    def __init__(self, values: Sequence[SSAValue] = ()) -> None:
+        super().__init__(operands=[values])
 
     def print(self, printer: Printer) -> None:
         _print_values(printer, self.values)
@@ -60,12 +71,13 @@ def enclosing_loop(op: Operation) -> "ForOp | WhileOp | None":
 
 @irdl_op_definition
 class YieldOp(Terminator):
-    """End a block, and give values to the construct around it or to the next round of a loop.
+    """End a block, and give values to the construct around it or to the next iteration of a loop.
 
     classical.yield (%a : i1, %b : i8)
     """
 
     name = "classical.yield"
+    traits = traits_def(NoMemoryEffect())
 
     def verify_(self) -> None:
         parent = self.parent_op()
@@ -76,7 +88,7 @@ class YieldOp(Terminator):
 
 
 @irdl_op_definition
-class ConditionOp(IRDLOperation):
+class ConditionOp(Op):
     """Go on with a loop if a bit is set, and leave it otherwise, with the same values either way.
 
     It ends the test of a `while`, and may end the body of a `for`.
@@ -87,7 +99,10 @@ class ConditionOp(IRDLOperation):
     name = "classical.condition"
     condition = operand_def(i1)
     values = var_operand_def()
-    traits = traits_def(IsTerminator())
+    traits = traits_def(IsTerminator(), NoMemoryEffect())
+
+    def __init__(self, condition: SSAValue, values: Sequence[SSAValue] = ()) -> None:
+        super().__init__(operands=[condition, values])
 
     def print(self, printer: Printer) -> None:
         syntax.print_operands(printer, [self.condition])
@@ -108,6 +123,8 @@ class ConditionOp(IRDLOperation):
 
 
 class LoopExit(Terminator):
+    traits = traits_def(EarlyExit())
+
     def verify_(self) -> None:
         loop = enclosing_loop(self)
         require(loop is not None and loop.body.is_ancestor(self), f"{self.name} must be in the body of a loop")
@@ -127,7 +144,7 @@ class BreakOp(LoopExit):
 
 @irdl_op_definition
 class ContinueOp(LoopExit):
-    """Start the next round of the innermost loop, with the values that it carries.
+    """Start the next iteration of the innermost loop, with the values that it carries.
 
     classical.continue (%a : i8)
     """
@@ -143,6 +160,7 @@ class ReturnOp(Terminator):
     """
 
     name = "classical.return"
+    traits = traits_def(EarlyExit())
 
     def verify_(self) -> None:
         function = self.parent_op()
@@ -163,6 +181,7 @@ class EndOp(Terminator):
     """
 
     name = "classical.end"
+    traits = traits_def(EarlyExit())
 
     def verify_(self) -> None:
         require(not self.values, "results leave a shot through outputs, not through classical.end")
@@ -175,11 +194,23 @@ def verify_region(region: Region, arguments: Sequence[Attribute]) -> None:
 
 
 def empty_region() -> Region:
-    return Region(Block([YieldOp.create()]))
+    return Region(Block([YieldOp()]))
+
+
+def terminated(region: Region) -> Region:
+    """The same region, with a yield of nothing at its end if it has no terminator."""
+    if not isinstance(region.block.last_op, Terminator | ConditionOp):
+        region.block.add_op(YieldOp())
+    return region
+
+
+def yielded_types(*regions: Region) -> Sequence[Attribute]:
+    ends = (region.block.last_op for region in regions)
+    return next((end.operand_types for end in ends if isinstance(end, YieldOp)), ())
 
 
 @irdl_op_definition
-class IfOp(IRDLOperation):
+class IfOp(Op):
     """Run one of two blocks.
 
     %r = classical.if %c -> (i8) { classical.yield (%a : i8) } else { classical.yield (%b : i8) }
@@ -190,6 +221,11 @@ class IfOp(IRDLOperation):
     values = var_result_def()
     then = region_def("single_block")
     otherwise = region_def("single_block")
+    traits = traits_def(Construct(), RecursiveMemoryEffect())
+
+    def __init__(self, condition: SSAValue, then: Region, otherwise: Region | None = None) -> None:
+        regions = [terminated(then), empty_region() if otherwise is None else terminated(otherwise)]
+        super().__init__(operands=[condition], result_types=[yielded_types(*regions)], regions=regions)
 
     def print(self, printer: Printer) -> None:
         syntax.print_operands(printer, self.operands)
@@ -217,7 +253,7 @@ class IfOp(IRDLOperation):
 
 
 @irdl_op_definition
-class SwitchOp(IRDLOperation):
+class SwitchOp(Op):
     """Run the block whose case lists a value (read as unsigned), or else the last block.
 
     classical.switch %v : i8 case [0, 2] { } default { }
@@ -228,6 +264,14 @@ class SwitchOp(IRDLOperation):
     cases = prop_def(ArrayAttr[ArrayAttr[IntAttr]])
     values = var_result_def()
     bodies = var_region_def("single_block")
+    traits = traits_def(Construct(), RecursiveMemoryEffect())
+
+    def __init__(self, value: SSAValue, cases: Sequence[tuple[Sequence[int], Region]], default: Region) -> None:
+        bodies = [terminated(body) for _, body in cases] + [terminated(default)]
+        properties = {"cases": self.cases_attr([labels for labels, _ in cases])}
+        super().__init__(
+            operands=[value], result_types=[yielded_types(*bodies)], properties=properties, regions=[bodies]
+        )
 
     @property
     def labels(self) -> list[list[int]]:
@@ -296,9 +340,25 @@ def _parse_carried(parser: Parser) -> tuple[list[Parser.Argument], list[SSAValue
     return [argument for argument, _ in pairs], [value for _, value in pairs]
 
 
+class Loop(Op):
+    """A construct that carries values from one iteration to the next."""
+
+    traits = traits_def(Construct())
+
+
+class _CountedLoopEffects(RecursiveMemoryEffect):
+    """Those of the body. A step that may be zero is an effect too."""
+
+    @classmethod
+    def get_effects(cls, op: Operation) -> Set[EffectInstance] | None:
+        step = ConstantLike.get_constant_value(op.operands[2])
+        is_safe = isinstance(step, IntegerAttr) and step.value.data != 0
+        return super().get_effects(op) if is_safe else MayFail.get_effects(op)
+
+
 @irdl_op_definition
-class ForOp(IRDLOperation):
-    """Count from `start` to `stop`, both included, in signed steps. A step of zero is a fault.
+class ForOp(Loop):
+    """Count from `start` to `stop`, both included, in signed steps. A step of zero is a run-time error.
 
     %r = classical.for %i = %start to %stop step %step carry(%a = %first : i8) { classical.yield (%a : i8) }
     """
@@ -310,6 +370,18 @@ class ForOp(IRDLOperation):
     initial = var_operand_def()
     values = var_result_def()
     body = region_def("single_block")
+    traits = traits_def(_CountedLoopEffects())
+
+    def __init__(
+        self, start: SSAValue, stop: SSAValue, step: SSAValue, body: Region, initial: Sequence[SSAValue] = ()
+    ) -> None:
+        """The body takes the counter, and then the values that are carried."""
+        types = [value.type for value in initial]
+        super().__init__(operands=[start, stop, step, initial], result_types=[types], regions=[terminated(body)])
+
+    @property
+    def counter(self) -> SSAValue:
+        return self.body.block.args[0]
 
     def print(self, printer: Printer) -> None:
         counter, *carried = self.body.block.args
@@ -342,8 +414,8 @@ class ForOp(IRDLOperation):
 
 
 @irdl_op_definition
-class WhileOp(IRDLOperation):
-    """Run a test, and while its condition holds, a body and the test again.
+class WhileOp(Loop):
+    """Run a test, and while its condition holds, a body and the test again. It may never end, so it is never dead code.
 
     %r = classical.while carry(%a = %first : i8) { classical.condition %go (%a : i8) } do (%b) {
       classical.yield (%b : i8)
@@ -355,6 +427,11 @@ class WhileOp(IRDLOperation):
     values = var_result_def()
     test = region_def("single_block")
     body = region_def("single_block")
+    traits = traits_def(MemoryWriteEffect())
+
+    def __init__(self, test: Region, body: Region, initial: Sequence[SSAValue] = ()) -> None:
+        types = [value.type for value in initial]
+        super().__init__(operands=[initial], result_types=[types], regions=[test, terminated(body)])
 
     def print(self, printer: Printer) -> None:
         _print_carried(printer, self.test.block.args, self.initial)
@@ -388,6 +465,6 @@ class WhileOp(IRDLOperation):
 
 
 def counter_range(start: int, stop: int, step: int) -> range | None:
-    """The values of a loop's counter, given its bounds as words; None if the step is zero."""
+    """The values of a loop's counter, given the bits of its bounds; None if the step is zero."""
     first, last, stride = (signed(word, 64) for word in (start, stop, step))
     return range(first, last + (1 if stride > 0 else -1), stride) if stride else None

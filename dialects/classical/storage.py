@@ -1,9 +1,18 @@
-"""Variables, and what crosses the program's boundary: inputs, outputs, externs and faults."""
+"""Variables, and what crosses the program's boundary: inputs, outputs, externs and assertions."""
 
-from xdsl.dialects.builtin import ArrayAttr, FlatSymbolRefAttrConstr, ModuleOp, StringAttr, SymbolNameConstraint, i1
-from xdsl.ir import Attribute
+from collections.abc import Sequence, Set
+
+from xdsl.dialects.builtin import (
+    ArrayAttr,
+    FlatSymbolRefAttrConstr,
+    ModuleOp,
+    StringAttr,
+    SymbolNameConstraint,
+    SymbolRefAttr,
+    i1,
+)
+from xdsl.ir import Attribute, Operation, SSAValue
 from xdsl.irdl import (
-    IRDLOperation,
     irdl_op_definition,
     operand_def,
     opt_prop_def,
@@ -13,11 +22,22 @@ from xdsl.irdl import (
     var_operand_def,
     var_result_def,
 )
-from xdsl.traits import SymbolOpInterface, SymbolTable
+from xdsl.traits import (
+    EffectInstance,
+    MemoryAllocEffect,
+    MemoryReadEffect,
+    MemoryWriteEffect,
+    SymbolOpInterface,
+    SymbolTable,
+)
 
 from qstrata.dialects.classical.types import RefType, held_as
-from qstrata.dialects.source_types import SourceType
-from qstrata.dialects.syntax import require, require_types
+from qstrata.dialects.ir.locations import text_attr
+from qstrata.dialects.ir.op import Op
+from qstrata.dialects.ir.syntax import require, require_types
+from qstrata.dialects.ir.traits import Declaration, FreshResult, MayFail
+from qstrata.dialects.semantics.source_types import SourceType
+from qstrata.dialects.timing.attributes import DURATION
 
 SIGNATURE = "classical.signature"
 """On a `func.func`: the source's type of each argument and of the result, for writing it as source again."""
@@ -34,8 +54,17 @@ def _held_as(spelling: StringAttr) -> Attribute:
     return held_as(source_type_of(spelling))
 
 
+class _VariableEffects(FreshResult):
+    """An output, or a variable that calibrations read, is used even if no op names it."""
+
+    @classmethod
+    def get_effects(cls, op: Operation) -> Set[EffectInstance]:
+        is_used_outside = "output" in op.properties or op.attributes
+        return MemoryAllocEffect.get_effects(op) if is_used_outside else super().get_effects(op)
+
+
 @irdl_op_definition
-class VariableOp(IRDLOperation):
+class VariableOp(Op):
     """A new variable, which holds zero. With `output`, its last value is a result of the shot.
 
     The source's type, after `as`, only serves to write the variable as source again.
@@ -49,7 +78,15 @@ class VariableOp(IRDLOperation):
     source_type = opt_prop_def(StringAttr)
     output = opt_prop_def(StringAttr)
     result = result_def(RefType)
+    traits = traits_def(_VariableEffects())
     assembly_format = "$label (`as` $source_type^)? (`output` $output^)? attr-dict `:` type($result)"
+
+    def __init__(self, label: str, source_type: str, *, is_output: bool = False) -> None:
+        """The type is written as in OpenQASM, such as `bit[2]`."""
+        spelling = StringAttr(source_type)
+        element = DURATION if source_type == "duration" else _held_as(spelling)
+        properties = {"label": text_attr(label), "source_type": spelling, "output": spelling if is_output else None}
+        super().__init__(result_types=[RefType(element)], properties=properties)
 
     def verify_(self) -> None:
         is_global = isinstance(self.parent_op(), ModuleOp)
@@ -63,7 +100,7 @@ class VariableOp(IRDLOperation):
 
 
 @irdl_op_definition
-class LoadOp(IRDLOperation):
+class LoadOp(Op):
     """The value of a variable.
 
     %v = classical.load %n : !classical.ref<i8> -> i8
@@ -72,14 +109,20 @@ class LoadOp(IRDLOperation):
     name = "classical.load"
     variable = operand_def(RefType)
     result = result_def()
+    traits = traits_def(MemoryReadEffect())
     assembly_format = "$variable attr-dict `:` type($variable) `->` type($result)"
+
+    def __init__(self, variable: SSAValue) -> None:
+        require(isinstance(variable.type, RefType), "only a variable can be loaded")
+        assert isinstance(variable.type, RefType)
+        super().__init__(operands=[variable], result_types=[variable.type.element])
 
     def verify_(self) -> None:
         require(self.variable.type == RefType(self.result.type), "the result must have the variable's type")
 
 
 @irdl_op_definition
-class StoreOp(IRDLOperation):
+class StoreOp(Op):
     """Give a variable a value.
 
     classical.store %v, %n : i8, !classical.ref<i8>
@@ -88,14 +131,18 @@ class StoreOp(IRDLOperation):
     name = "classical.store"
     value = operand_def()
     variable = operand_def(RefType)
+    traits = traits_def(MemoryWriteEffect())
     assembly_format = "$value `,` $variable attr-dict `:` type($value) `,` type($variable)"
+
+    def __init__(self, value: SSAValue, variable: SSAValue) -> None:
+        super().__init__(operands=[value, variable])
 
     def verify_(self) -> None:
         require(self.variable.type == RefType(self.value.type), "the value must have the variable's type")
 
 
 @irdl_op_definition
-class InputOp(IRDLOperation):
+class InputOp(Op):
     """A value that each run is given.
 
     %theta = classical.input "theta" as "float[64]" : f64
@@ -105,14 +152,21 @@ class InputOp(IRDLOperation):
     label = prop_def(StringAttr)
     source_type = prop_def(StringAttr)
     result = result_def()
+    traits = traits_def(Declaration(), MemoryAllocEffect())
     assembly_format = "$label `as` $source_type attr-dict `:` type($result)"
+
+    def __init__(self, label: str, source_type: str) -> None:
+        spelling = StringAttr(source_type)
+        super().__init__(
+            result_types=[_held_as(spelling)], properties={"label": text_attr(label), "source_type": spelling}
+        )
 
     def verify_(self) -> None:
         require_types(self.result_types, [_held_as(self.source_type)], f"an input '{self.source_type.data}'")
 
 
 @irdl_op_definition
-class OutputOp(IRDLOperation):
+class OutputOp(Op):
     """Set a result of the shot. A result that is never set is zero.
 
     classical.output "n" as "uint[8]" = %v : i8
@@ -122,14 +176,20 @@ class OutputOp(IRDLOperation):
     label = prop_def(StringAttr)
     source_type = prop_def(StringAttr)
     value = operand_def()
+    traits = traits_def(MemoryWriteEffect())
     assembly_format = "$label `as` $source_type `=` $value attr-dict `:` type($value)"
+
+    def __init__(self, label: str, source_type: str, value: SSAValue) -> None:
+        super().__init__(
+            operands=[value], properties={"label": text_attr(label), "source_type": StringAttr(source_type)}
+        )
 
     def verify_(self) -> None:
         require_types(self.operand_types, [_held_as(self.source_type)], f"an output '{self.source_type.data}'")
 
 
 @irdl_op_definition
-class ExternOp(IRDLOperation):
+class ExternOp(Op):
     """A function that is linked when the program runs, by the part of this name before any dot.
 
     A call gives its result, if it has one, and then the new value of each mutable array.
@@ -141,8 +201,12 @@ class ExternOp(IRDLOperation):
     sym_name = prop_def(SymbolNameConstraint())
     takes = prop_def(ArrayAttr[StringAttr])
     gives = opt_prop_def(StringAttr)
-    traits = traits_def(SymbolOpInterface())
+    traits = traits_def(Declaration(), SymbolOpInterface(), MemoryAllocEffect())
     assembly_format = "$sym_name $takes (`->` $gives^)? attr-dict"
+
+    def __init__(self, name: str, takes: Sequence[str], gives: str | None = None) -> None:
+        types = {"takes": ArrayAttr(map(StringAttr, takes)), "gives": None if gives is None else StringAttr(gives)}
+        super().__init__(properties={"sym_name": text_attr(name), **types})
 
     @property
     def results_given(self) -> list[StringAttr]:
@@ -159,7 +223,7 @@ class ExternOp(IRDLOperation):
 
 
 @irdl_op_definition
-class CallOp(IRDLOperation):
+class CallOp(Op):
     """Start a call to an extern. The program waits only where it uses the result.
 
     %r = classical.call @vote(%a, %b) : (i1, i1) -> i1
@@ -169,7 +233,14 @@ class CallOp(IRDLOperation):
     callee = prop_def(FlatSymbolRefAttrConstr)
     arguments = var_operand_def()
     values = var_result_def()
+    traits = traits_def(MemoryWriteEffect())
     assembly_format = "$callee `(` $arguments `)` attr-dict `:` functional-type($arguments, $values)"
+
+    def __init__(self, extern: ExternOp, arguments: Sequence[SSAValue]) -> None:
+        types = [_held_as(spelling) for spelling in extern.results_given]
+        super().__init__(
+            operands=[arguments], result_types=[types], properties={"callee": SymbolRefAttr(extern.sym_name)}
+        )
 
     def verify_(self) -> None:
         extern = SymbolTable.lookup_symbol(self, self.callee)
@@ -180,7 +251,7 @@ class CallOp(IRDLOperation):
 
 
 @irdl_op_definition
-class AssertOp(IRDLOperation):
+class AssertOp(Op):
     """Stop the run with a message unless a condition holds.
 
     classical.assert %ok, "the step of a range cannot be zero"
@@ -189,4 +260,8 @@ class AssertOp(IRDLOperation):
     name = "classical.assert"
     condition = operand_def(i1)
     message = prop_def(StringAttr)
+    traits = traits_def(MayFail())
     assembly_format = "$condition `,` $message attr-dict"
+
+    def __init__(self, condition: SSAValue, message: str) -> None:
+        super().__init__(operands=[condition], properties={"message": text_attr(message)})

@@ -8,8 +8,8 @@ from xdsl.irdl import irdl_attr_definition
 from xdsl.parser import AttrParser
 from xdsl.printer import Printer
 
-from qstrata.dialects.source_types import SourceType
-from qstrata.dialects.syntax import SizedType, require
+from qstrata.dialects.ir.syntax import SizedType, require
+from qstrata.dialects.semantics.source_types import SourceType
 
 FLOATS: dict[int, Attribute] = {16: f16, 32: f32, 64: f64}
 _FLOAT_WIDTHS = {type(type_): width for width, type_ in FLOATS.items()}

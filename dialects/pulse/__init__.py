@@ -1,6 +1,6 @@
 """The `pulse` dialect: ports, frames, waveforms, calibrations, and the sequences made from them."""
 
-from xdsl.ir import Dialect, Operation
+from xdsl.ir import Dialect
 
 from qstrata.dialects.pulse.frames import (
     FRAME_UPDATES,
@@ -29,6 +29,7 @@ from qstrata.dialects.pulse.routines import (
     ORIGINS,
     OUTLINED,
     SHARED,
+    BuiltInPulsesAttr,
     CalibrationOp,
     Callee,
     CalleeAttr,
@@ -65,16 +66,15 @@ __all__ = [
     "FRAME",
     "FRAME_UPDATES",
     "IQ",
-    "ON_A_FRAME",
     "ORIGINS",
     "OUTLINED",
     "PHASE",
     "PORT",
     "SHARED",
-    "STATEMENTS",
     "TYPES",
     "WAVEFORM",
     "BarrierOp",
+    "BuiltInPulsesAttr",
     "CalibrationOp",
     "CallOp",
     "Callee",
@@ -123,16 +123,6 @@ __all__ = [
     "WaveformType",
 ]
 
-ON_A_FRAME = (PlayOp, CaptureOp, RecordOp, FrameUpdate, FrameReading)
-"""What a frame's controller does at a time. The frame is the first operand."""
-STATEMENTS: frozenset[type[Operation]] = frozenset(
-    (
-        *(PlayOp, CaptureOp, RecordOp, IntegrateOp, SamplesOfOp, DelayOp, BarrierOp),
-        *FRAME_UPDATES.values(),
-        *(GetPhaseOp, GetFrequencyOp),
-    )
-)
-"""What can stand in the program too, until `outline-pulses` moves it to a calibration."""
 
 Pulse = Dialect(
     "pulse",
@@ -144,5 +134,5 @@ Pulse = Dialect(
         *FRAME_UPDATES.values(),
         *(GetPhaseOp, GetFrequencyOp),
     ],
-    [PortType, FrameType, WaveformType, PatternAttr, CalleeAttr],
+    [PortType, FrameType, WaveformType, PatternAttr, CalleeAttr, BuiltInPulsesAttr],
 )

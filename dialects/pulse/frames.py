@@ -1,11 +1,12 @@
 """Ports and frames, and what changes or reads a frame."""
 
 import math
+from collections.abc import Sequence
 from typing import Self
 
 from xdsl.dialects.builtin import FloatAttr, IntegerAttr, ModuleOp, StringAttr, f64, i32
+from xdsl.ir import Attribute, SSAValue
 from xdsl.irdl import (
-    IRDLOperation,
     irdl_op_definition,
     operand_def,
     opt_operand_def,
@@ -17,17 +18,20 @@ from xdsl.irdl import (
 )
 from xdsl.parser import Parser
 from xdsl.printer import Printer
-from xdsl.traits import HasParent, Pure
+from xdsl.traits import HasParent, MemoryAllocEffect, MemoryWriteEffect, Pure
 
-from qstrata.dialects import syntax
-from qstrata.dialects.pulse.types import FRAME, PHASE, FrameType, PortType
-from qstrata.dialects.qasm import QubitType
-from qstrata.dialects.syntax import require
-from qstrata.dialects.timing import DurationType
+from qstrata.dialects.ir import syntax
+from qstrata.dialects.ir.locations import text_attr
+from qstrata.dialects.ir.op import Op
+from qstrata.dialects.ir.syntax import require
+from qstrata.dialects.ir.traits import CopiesFrame, Declaration, OnFrame, PulseStatement
+from qstrata.dialects.pulse.types import FRAME, PHASE, PORT, FrameType, PortType
+from qstrata.dialects.qasm.qubits import QubitType
+from qstrata.dialects.timing.attributes import DurationType
 
 
 @irdl_op_definition
-class PortOp(IRDLOperation):
+class PortOp(Op):
     """The target's port that has a role for some qubits.
 
     %p = pulse.port "drive" %q
@@ -40,12 +44,15 @@ class PortOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$role $qubits attr-dict"
 
+    def __init__(self, role: str, qubits: Sequence[SSAValue]) -> None:
+        super().__init__(operands=[qubits], result_types=[PORT], properties={"role": text_attr(role)})
+
     def verify_(self) -> None:
         require(self.qubits, "a port belongs to at least one qubit")
 
 
 @irdl_op_definition
-class NamedPortOp(IRDLOperation):
+class NamedPortOp(Op):
     """A port of the target, by name.
 
     %p = pulse.named_port "d0"
@@ -57,9 +64,12 @@ class NamedPortOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$label attr-dict"
 
+    def __init__(self, label: str) -> None:
+        super().__init__(result_types=[PORT], properties={"label": text_attr(label)})
+
 
 @irdl_op_definition
-class FrameOfOp(IRDLOperation):
+class FrameOfOp(Op):
     """The frame that the target gives a port.
 
     %f = pulse.frame_of %p
@@ -71,9 +81,12 @@ class FrameOfOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$port attr-dict"
 
+    def __init__(self, port: SSAValue) -> None:
+        super().__init__(operands=[port], result_types=[FRAME])
+
 
 @irdl_op_definition
-class FrameOp(IRDLOperation):
+class FrameOp(Op):
     """A frame of the target, or one that the module declares, by name.
 
     %f = pulse.frame "drive0"
@@ -85,9 +98,12 @@ class FrameOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$label attr-dict"
 
+    def __init__(self, label: str) -> None:
+        super().__init__(result_types=[FRAME], properties={"label": text_attr(label)})
+
 
 @irdl_op_definition
-class DeclareFrameOp(IRDLOperation):
+class DeclareFrameOp(Op):
     """A further frame on a port, with the hertz and the radians that it starts at. By default those are the port's.
 
     The port is a name, or a role and qubits. `toward` is the coupled qubit that it drives by cross-resonance.
@@ -101,8 +117,25 @@ class DeclareFrameOp(IRDLOperation):
     frequency = opt_prop_def(FloatAttr)
     phase = opt_prop_def(FloatAttr)
     toward = opt_prop_def(IntegerAttr)
-    traits = traits_def(HasParent(ModuleOp))
+    traits = traits_def(Declaration(), HasParent(ModuleOp), MemoryAllocEffect())
     assembly_format = "$label `on` $port (`frequency` $frequency^)? (`phase` $phase^)? (`toward` $toward^)? attr-dict"
+
+    def __init__(
+        self,
+        label: str,
+        port: str,
+        frequency: float | None = None,
+        phase: float | None = None,
+        toward: int | None = None,
+    ) -> None:
+        properties = {
+            "label": text_attr(label),
+            "port": text_attr(port),
+            "frequency": None if frequency is None else FloatAttr(frequency, f64),
+            "phase": None if phase is None else FloatAttr(phase, f64),
+            "toward": None if toward is None else IntegerAttr(toward, 64),
+        }
+        super().__init__(properties=properties)
 
     def verify_(self) -> None:
         numbers = (number.value.data for number in (self.frequency, self.phase) if number is not None)
@@ -110,7 +143,7 @@ class DeclareFrameOp(IRDLOperation):
 
 
 @irdl_op_definition
-class NewFrameOp(IRDLOperation):
+class NewFrameOp(Op):
     """The frame of some label on a port, which is declared once the port is known.
 
     It starts at the frequency given if that is known at compile time, and otherwise at the port's.
@@ -126,9 +159,12 @@ class NewFrameOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$label $port (`,` $frequency^)? attr-dict"
 
+    def __init__(self, label: str, port: SSAValue, frequency: SSAValue | None = None) -> None:
+        super().__init__(operands=[port, frequency], result_types=[FRAME], properties={"label": text_attr(label)})
+
 
 @irdl_op_definition
-class FrameOnOp(IRDLOperation):
+class FrameOnOp(Op):
     """A frame on a port that has, now, the frequency and the phase of another frame.
 
     %g = pulse.frame_on %p, %f
@@ -138,12 +174,20 @@ class FrameOnOp(IRDLOperation):
     port = operand_def(PortType)
     frame = operand_def(FrameType)
     result = result_def(FrameType)
-    traits = traits_def(Pure())
+    traits = traits_def(CopiesFrame())
     assembly_format = "$port `,` $frame attr-dict"
 
+    def __init__(self, port: SSAValue, frame: SSAValue) -> None:
+        super().__init__(operands=[port, frame], result_types=[FRAME])
 
-class FrameUpdate(IRDLOperation):
+
+class FrameUpdate(Op):
     """A change to a frame that takes no time. The instruction has the op's name."""
+
+    traits = traits_def(OnFrame(), PulseStatement())
+
+    def __init__(self, frame: SSAValue, value: SSAValue) -> None:
+        super().__init__(operands=[frame, value])
 
 
 @irdl_op_definition
@@ -215,10 +259,11 @@ class SetFrequencyOp(FrequencyUpdate):
     name = "pulse.set_frequency"
 
 
-class FrameReading(IRDLOperation):
+class FrameReading(Op):
     """A value of a frame at the time of its clock. The instruction has the op's name."""
 
     frame = operand_def(FrameType)
+    traits = traits_def(OnFrame(), PulseStatement())
 
 
 @irdl_op_definition
@@ -232,6 +277,9 @@ class GetPhaseOp(FrameReading):
     result = result_def(PHASE)
     assembly_format = "$frame attr-dict"
 
+    def __init__(self, frame: SSAValue) -> None:
+        super().__init__(operands=[frame], result_types=[PHASE])
+
 
 @irdl_op_definition
 class GetFrequencyOp(FrameReading):
@@ -244,12 +292,15 @@ class GetFrequencyOp(FrameReading):
     result = result_def()
     assembly_format = "$frame attr-dict `:` type($result)"
 
+    def __init__(self, frame: SSAValue, result_type: Attribute = f64) -> None:
+        super().__init__(operands=[frame], result_types=[result_type])
+
     def verify_(self) -> None:
         require(self.result.type in (f64, i32), "a frequency is an f64 or an i32")
 
 
 @irdl_op_definition
-class DelayOp(IRDLOperation):
+class DelayOp(Op):
     """Advance the clock of each frame.
 
     pulse.delay[%d] %f, %g
@@ -258,14 +309,18 @@ class DelayOp(IRDLOperation):
     name = "pulse.delay"
     duration = operand_def(DurationType)
     frames = var_operand_def(FrameType)
+    traits = traits_def(PulseStatement(), MemoryWriteEffect())
     assembly_format = "`[` $duration `]` $frames attr-dict"
+
+    def __init__(self, duration: SSAValue, frames: Sequence[SSAValue]) -> None:
+        super().__init__(operands=[duration, frames])
 
     def verify_(self) -> None:
         require(self.frames, "a delay needs at least one frame")
 
 
 @irdl_op_definition
-class BarrierOp(IRDLOperation):
+class BarrierOp(Op):
     """Advance the clocks of some frames to the latest of them.
 
     pulse.barrier %f, %g
@@ -273,7 +328,11 @@ class BarrierOp(IRDLOperation):
 
     name = "pulse.barrier"
     frames = var_operand_def(FrameType)
+    traits = traits_def(PulseStatement(), MemoryWriteEffect())
     assembly_format = "$frames attr-dict"
+
+    def __init__(self, frames: Sequence[SSAValue]) -> None:
+        super().__init__(operands=[frames])
 
     def verify_(self) -> None:
         require(self.frames, "a barrier needs at least one frame")

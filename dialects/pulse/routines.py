@@ -1,7 +1,7 @@
 """Calibrations, the timed sequences that are made from them, and calls to both."""
 
-from collections.abc import Callable
-from typing import NamedTuple, Self
+from collections.abc import Callable, Sequence
+from typing import ClassVar, NamedTuple, Self
 
 from xdsl.dialects.builtin import (
     ArrayAttr,
@@ -10,9 +10,8 @@ from xdsl.dialects.builtin import (
     SymbolNameConstraint,
     UnitAttr,
 )
-from xdsl.ir import Attribute, Data, SSAValue
+from xdsl.ir import Attribute, Data, Region, SSAValue
 from xdsl.irdl import (
-    IRDLOperation,
     irdl_attr_definition,
     irdl_op_definition,
     opt_prop_def,
@@ -25,15 +24,28 @@ from xdsl.irdl import (
 )
 from xdsl.parser import AttrParser, Parser
 from xdsl.printer import Printer
-from xdsl.traits import HasAncestor, HasParent, IsolatedFromAbove, Pure, SymbolOpInterface, SymbolTable
+from xdsl.traits import (
+    HasAncestor,
+    HasParent,
+    IsolatedFromAbove,
+    MemoryAllocEffect,
+    NoMemoryEffect,
+    Pure,
+    SymbolOpInterface,
+    SymbolTable,
+)
 
-from qstrata.dialects import syntax
 from qstrata.dialects.classical.control import Terminator
 from qstrata.dialects.classical.types import width_of
-from qstrata.dialects.fast_ir import operands_of
-from qstrata.dialects.qasm import QUBIT, PhysicalOp
-from qstrata.dialects.syntax import require, require_types
-from qstrata.dialects.timing import DURATION
+from qstrata.dialects.ir import syntax
+from qstrata.dialects.ir.attributes import Json, KeyedAttr, entries_of, qubits_of
+from qstrata.dialects.ir.fast_ir import operands_of
+from qstrata.dialects.ir.locations import escape, text_attr
+from qstrata.dialects.ir.op import Op
+from qstrata.dialects.ir.syntax import require, require_types
+from qstrata.dialects.ir.traits import ActsOnQubits, Calibrated, Definition
+from qstrata.dialects.qasm.qubits import QUBIT, PhysicalOp
+from qstrata.dialects.timing.attributes import DURATION
 
 ORIGINS = ("inline", "included", "target")
 """Where a calibration comes from, the one that wins a tie first."""
@@ -97,10 +109,32 @@ class PatternAttr(Data[Pattern]):
             _print_pattern(printer, self.data)
 
 
-class Routine(IRDLOperation):
+@irdl_attr_definition
+class BuiltInPulsesAttr(KeyedAttr[tuple[tuple[str, tuple[int, ...]], ...]]):
+    """On a sequence, until its calibrations are dropped, the built-in gates that it plays on calibrated qubits:
+    `pulse.built_in_pulses = #pulse.built_in_pulses<{gate = "x", qubits = [0]}>`.
+    """
+
+    name = "pulse.built_in_pulses"
+    KEY: ClassVar[str] = "pulse.built_in_pulses"
+    IS_LIST: ClassVar[bool] = True
+
+    @classmethod
+    def from_json(cls, value: Json) -> tuple[tuple[str, tuple[int, ...]], ...]:
+        require(isinstance(value, list), "expected a list of gates with their qubits")
+        pulses = [entries_of(entry, ("gate", "qubits")) for entry in value]
+        require(all(isinstance(entry.get("gate"), str) for entry in pulses), "'gate' must be a string")
+        return tuple((entry["gate"], qubits_of(entry.get("qubits"), "'qubits'")) for entry in pulses)
+
+    def to_json(self) -> Json:
+        return [{"gate": gate, "qubits": qubits} for gate, qubits in self.data]
+
+
+class Routine(Op):
     """Pulse code that is entered at its start and may return values."""
 
     body = region_def("single_block")
+    traits = traits_def(Definition(), MemoryAllocEffect())
 
     @property
     def returned(self) -> tuple[SSAValue, ...]:
@@ -138,6 +172,19 @@ class CalibrationOp(Routine):
     name = "pulse.calibration"
     pattern = prop_def(PatternAttr)
     traits = traits_def(IsolatedFromAbove())
+    MADE: ClassVar[int] = 0
+    """How many have been made, by which a cache can tell that a module may have gained one."""
+
+    def __init__(
+        self, gate: str, qubits: Sequence[int | None], body: Region, params: Sequence[float | None] = ()
+    ) -> None:
+        """None stands for any qubit, or any value of a parameter."""
+        pattern = Pattern(escape(gate), tuple(params), tuple(qubits), "inline")
+        super().__init__(properties={"pattern": PatternAttr(pattern)}, regions=[body])
+
+    def __post_init__(self) -> None:
+        super().__post_init__()  # type: ignore[no-untyped-call]
+        CalibrationOp.MADE += 1
 
     @property
     def is_stretchy(self) -> bool:
@@ -170,7 +217,7 @@ class CalibrationOp(Routine):
 
 @irdl_op_definition
 class SequenceOp(Routine):
-    """A calibration for particular qubits, with every op at a known time. It holds the qubits listed.
+    """A calibration for particular qubits, with every op at a known time. It occupies the qubits listed.
 
     pulse.sequence @rz_0 of "rz" on [0] lasting 0 with (%phase : !classical.angle<32>) { }
     """
@@ -181,6 +228,11 @@ class SequenceOp(Routine):
     qubits = prop_def(ArrayAttr[IntAttr])
     duration = prop_def(IntAttr)
     traits = traits_def(IsolatedFromAbove(), SymbolOpInterface())
+
+    def __init__(self, name: str, gate: str, qubits: Sequence[int], duration: int, body: Region) -> None:
+        names = {"sym_name": StringAttr(name), "gate": text_attr(gate)}
+        times = {"qubits": ArrayAttr(map(IntAttr, qubits)), "duration": IntAttr(duration)}
+        super().__init__(properties={**names, **times}, regions=[body])
 
     def print(self, printer: Printer) -> None:
         printer.print_string(" ")
@@ -214,7 +266,7 @@ class ReturnOp(Terminator):
     """
 
     name = "pulse.return"
-    traits = traits_def(HasParent(CalibrationOp, SequenceOp))
+    traits = traits_def(HasParent(CalibrationOp, SequenceOp), NoMemoryEffect())
 
 
 class Callee(NamedTuple):
@@ -226,7 +278,7 @@ class Callee(NamedTuple):
 
 @irdl_attr_definition
 class CalleeAttr(Data[Callee]):
-    """A sequence with the words that it is given; `?` stands for an operand."""
+    """A sequence with the integers that it is given; `?` stands for an operand."""
 
     name = "pulse.callee"
 
@@ -244,7 +296,7 @@ class CalleeAttr(Data[Callee]):
 
 
 @irdl_op_definition
-class CallOp(IRDLOperation):
+class CallOp(Op):
     """Play a sequence on these qubits, in place of a gate, a measurement, a reset or an invocation.
 
     %bit = pulse.call @measure_0() %q -> (i1)
@@ -254,6 +306,17 @@ class CallOp(IRDLOperation):
     sequence = prop_def(CalleeAttr)
     arguments = var_operand_def()
     values = var_result_def()
+    traits = traits_def(ActsOnQubits(needs_coupling=False))
+
+    def __init__(
+        self, sequence: SequenceOp, qubits: Sequence[SSAValue], arguments: Sequence[int | SSAValue] = ()
+    ) -> None:
+        constants = tuple(None if isinstance(argument, SSAValue) else argument for argument in arguments)
+        operands = [*(argument for argument in arguments if isinstance(argument, SSAValue)), *qubits]
+        properties = {"sequence": CalleeAttr(Callee(sequence.sym_name.data, constants))}
+        super().__init__(
+            operands=[operands], result_types=[[value.type for value in sequence.returned]], properties=properties
+        )
 
     @property
     def callee(self) -> Callee:
@@ -313,7 +376,7 @@ class CallOp(IRDLOperation):
 
 
 @irdl_op_definition
-class InvokeOp(IRDLOperation):
+class InvokeOp(Op):
     """Call a calibration in a way that no gate can: with arguments of any type, or for what it returns.
 
     The last arguments are the values of the shared variables that are named in brackets.
@@ -326,6 +389,18 @@ class InvokeOp(IRDLOperation):
     shared = opt_prop_def(ArrayAttr[StringAttr])
     arguments = var_operand_def()
     values = var_result_def()
+    traits = traits_def(ActsOnQubits(needs_coupling=False), Calibrated())
+
+    def __init__(
+        self,
+        gate: str,
+        qubits: Sequence[SSAValue],
+        params: Sequence[SSAValue] = (),
+        result_types: Sequence[Attribute] = (),
+    ) -> None:
+        super().__init__(
+            operands=[[*params, *qubits]], result_types=[result_types], properties={"gate": text_attr(gate)}
+        )
 
     @property
     def qubits(self) -> tuple[SSAValue, ...]:
@@ -372,7 +447,7 @@ class InvokeOp(IRDLOperation):
 
 
 @irdl_op_definition
-class SharedOp(IRDLOperation):
+class SharedOp(Op):
     """In a calibration: the value that a global variable has at the call, or that of an input.
 
     %gain = pulse.shared "gain" : f64
@@ -385,3 +460,7 @@ class SharedOp(IRDLOperation):
     result = result_def()
     traits = traits_def(Pure(), HasAncestor(CalibrationOp, SequenceOp))
     assembly_format = "(`input` $is_input^)? $label attr-dict `:` type($result)"
+
+    def __init__(self, label: str, result_type: Attribute, *, is_input: bool = False) -> None:
+        properties = {"label": text_attr(label), "is_input": UnitAttr() if is_input else None}
+        super().__init__(result_types=[result_type], properties=properties)

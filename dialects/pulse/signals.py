@@ -1,8 +1,10 @@
 """Waveforms, and what plays them or listens."""
 
-from xdsl.dialects.builtin import StringAttr, f64, i1, i32
+from collections.abc import Sequence
+
+from xdsl.dialects.builtin import IntAttr, StringAttr, f64, i1, i32
+from xdsl.ir import SSAValue
 from xdsl.irdl import (
-    IRDLOperation,
     irdl_op_definition,
     operand_def,
     opt_operand_def,
@@ -14,14 +16,16 @@ from xdsl.irdl import (
 from xdsl.traits import Pure
 
 from qstrata.dialects.classical.types import ArrayType
+from qstrata.dialects.ir.op import Op
+from qstrata.dialects.ir.syntax import require, require_types
+from qstrata.dialects.ir.traits import OnFrame, PulseStatement
 from qstrata.dialects.pulse.types import IQ, WAVEFORM, FrameType, WaveformType
-from qstrata.dialects.syntax import require, require_types
-from qstrata.dialects.timing import DURATION, DurationType
-from qstrata.dialects.waveforms import TEMPLATES
+from qstrata.dialects.semantics.waveforms import TEMPLATES
+from qstrata.dialects.timing.attributes import DURATION, DurationType
 
 
 @irdl_op_definition
-class WaveformOp(IRDLOperation):
+class WaveformOp(Op):
     """A template with its amplitude, its length and its other arguments.
 
     %w = pulse.waveform "gaussian"(%amp, %length, %sigma) : f64, !timing.duration, !timing.duration
@@ -34,6 +38,9 @@ class WaveformOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$template `(` $arguments `)` attr-dict `:` type($arguments)"
 
+    def __init__(self, template: str, arguments: Sequence[SSAValue]) -> None:
+        super().__init__(operands=[arguments], result_types=[WAVEFORM], properties={"template": StringAttr(template)})
+
     def verify_(self) -> None:
         template = TEMPLATES.get(self.template.data)
         require(template, f"there is no waveform template {self.template}")
@@ -43,7 +50,7 @@ class WaveformOp(IRDLOperation):
 
 
 @irdl_op_definition
-class SampledOp(IRDLOperation):
+class SampledOp(Op):
     """A waveform with the samples of an array.
 
     %w = pulse.sampled %a : !classical.array<3 x !classical.complex<64>>
@@ -55,12 +62,15 @@ class SampledOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$samples attr-dict `:` type($samples)"
 
+    def __init__(self, samples: SSAValue) -> None:
+        super().__init__(operands=[samples], result_types=[WAVEFORM])
+
     def verify_(self) -> None:
         assert isinstance(self.samples.type, ArrayType)
         require(self.samples.type.element == IQ, "a sample is a complex number of two f64")
 
 
-class Combination(IRDLOperation):
+class Combination(Op):
     """Two waveforms of one length, sample by sample."""
 
     left = operand_def(WaveformType)
@@ -68,6 +78,9 @@ class Combination(IRDLOperation):
     result = result_def(WaveformType)
     traits = traits_def(Pure())
     assembly_format = "$left `,` $right attr-dict"
+
+    def __init__(self, left: SSAValue, right: SSAValue) -> None:
+        super().__init__(operands=[left, right], result_types=[WAVEFORM])
 
 
 @irdl_op_definition
@@ -91,7 +104,7 @@ class SumOp(Combination):
 
 
 @irdl_op_definition
-class ScaleOp(IRDLOperation):
+class ScaleOp(Op):
     """A waveform times a real or a complex number.
 
     %w = pulse.scale %a, %factor : f64
@@ -104,12 +117,15 @@ class ScaleOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$waveform `,` $factor attr-dict `:` type($factor)"
 
+    def __init__(self, waveform: SSAValue, factor: SSAValue) -> None:
+        super().__init__(operands=[waveform, factor], result_types=[WAVEFORM])
+
     def verify_(self) -> None:
         require(self.factor.type in (f64, IQ), "a factor is an f64, or a complex number of two")
 
 
 @irdl_op_definition
-class GainOp(IRDLOperation):
+class GainOp(Op):
     """In a sequence: a waveform times the gain in a register, and perhaps its imaginary part in another.
 
     %w = pulse.gain %a, %real, %imaginary
@@ -122,12 +138,15 @@ class GainOp(IRDLOperation):
     traits = traits_def(Pure())
     assembly_format = "$waveform `,` $parts attr-dict"
 
+    def __init__(self, waveform: SSAValue, parts: Sequence[SSAValue]) -> None:
+        super().__init__(operands=[waveform, parts], result_types=[WAVEFORM])
+
     def verify_(self) -> None:
         require(len(self.parts) in (1, 2), "a gain has a real part, and perhaps an imaginary one")
 
 
 @irdl_op_definition
-class PlayOp(IRDLOperation):
+class PlayOp(Op):
     """Play a waveform on a frame, and advance the frame's clock by its length.
 
     pulse.play %f, %w
@@ -136,11 +155,15 @@ class PlayOp(IRDLOperation):
     name = "pulse.play"
     frame = operand_def(FrameType)
     waveform = operand_def(WaveformType)
+    traits = traits_def(OnFrame(), PulseStatement())
     assembly_format = "$frame `,` $waveform attr-dict"
+
+    def __init__(self, frame: SSAValue, waveform: SSAValue) -> None:
+        super().__init__(operands=[frame, waveform])
 
 
 @irdl_op_definition
-class CaptureOp(IRDLOperation):
+class CaptureOp(Op):
     """Listen on a frame for a time, and tell which state the qubit is in.
 
     %bit = pulse.capture %f, %d
@@ -150,11 +173,15 @@ class CaptureOp(IRDLOperation):
     frame = operand_def(FrameType)
     duration = operand_def(DurationType)
     result = result_def(i1)
+    traits = traits_def(OnFrame(), PulseStatement())
     assembly_format = "$frame `,` $duration attr-dict"
+
+    def __init__(self, frame: SSAValue, duration: SSAValue) -> None:
+        super().__init__(operands=[frame, duration], result_types=[i1])
 
 
 @irdl_op_definition
-class RecordOp(IRDLOperation):
+class RecordOp(Op):
     """Listen on a frame for a time, or for as long as a waveform lasts, and give the trace.
 
     %trace = pulse.record %f, %d : !timing.duration
@@ -164,13 +191,17 @@ class RecordOp(IRDLOperation):
     frame = operand_def(FrameType)
     window = operand_def()
     result = result_def(WaveformType)
+    traits = traits_def(OnFrame(), PulseStatement())
     assembly_format = "$frame `,` $window attr-dict `:` type($window)"
+
+    def __init__(self, frame: SSAValue, window: SSAValue) -> None:
+        super().__init__(operands=[frame, window], result_types=[WAVEFORM])
 
     def verify_(self) -> None:
         require(self.window.type in (DURATION, WAVEFORM), "a window is a duration or a waveform")
 
 
-class Processing(IRDLOperation):
+class Processing(Op):
     """Work on what has been recorded, which its own controller does within the readout latency."""
 
     traits = traits_def(Pure())
@@ -187,7 +218,11 @@ class IntegrateOp(Processing):
     trace = operand_def(WaveformType)
     kernel = opt_operand_def(WaveformType)
     result = result_def(IQ)
+    traits = traits_def(PulseStatement())
     assembly_format = "$trace (`,` $kernel^)? attr-dict"
+
+    def __init__(self, trace: SSAValue, kernel: SSAValue | None = None) -> None:
+        super().__init__(operands=[trace, kernel], result_types=[IQ])
 
 
 @irdl_op_definition
@@ -203,6 +238,9 @@ class ThresholdOp(Processing):
     result = result_def(i1)
     assembly_format = "$iq `,` $level attr-dict"
 
+    def __init__(self, iq: SSAValue, level: SSAValue) -> None:
+        super().__init__(operands=[iq, level], result_types=[i1])
+
 
 @irdl_op_definition
 class SamplesOfOp(Processing):
@@ -214,7 +252,11 @@ class SamplesOfOp(Processing):
     name = "pulse.samples_of"
     trace = operand_def(WaveformType)
     result = result_def(ArrayType)
+    traits = traits_def(PulseStatement())
     assembly_format = "$trace attr-dict `:` type($result)"
+
+    def __init__(self, trace: SSAValue, length: int) -> None:
+        super().__init__(operands=[trace], result_types=[ArrayType(IntAttr(length), IQ)])
 
     def verify_(self) -> None:
         require(self.result.type.element == IQ, "a sample is a complex number of two f64")

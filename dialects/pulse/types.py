@@ -4,7 +4,7 @@ from xdsl.ir import ParametrizedAttribute, TypeAttribute
 from xdsl.irdl import irdl_attr_definition
 
 from qstrata.dialects.classical.types import AngleType, ComplexType
-from qstrata.dialects.instructions import WORD_BITS
+from qstrata.dialects.semantics.instructions import WORD_BITS
 
 
 @irdl_attr_definition

@@ -9,15 +9,15 @@ from typing import NamedTuple
 from xdsl.dialects.builtin import FileLineColLoc, ModuleOp, StringAttr
 from xdsl.ir import SSAValue
 
-from qstrata.diagnostics import Error
+from qstrata._base.callers import Caller
+from qstrata._base.diagnostics import Error
 from qstrata.dialects import qasm
-from qstrata.dialects.builder import Builder
-from qstrata.dialects.gates import Step
-from qstrata.dialects.locations import file_location, text_attr
-from qstrata.dialects.openql_names import meaning_of
-from qstrata.dialects.semantics import Value
-from qstrata.frontend.openql.circuit import Circuit
-from qstrata.openql.callers import Caller
+from qstrata.dialects.ir.builder import Builder
+from qstrata.dialects.ir.locations import file_location, text_attr
+from qstrata.dialects.ir.values import Value
+from qstrata.dialects.semantics.gates import Step
+from qstrata.dialects.semantics.openql_names import meaning_of
+from qstrata.frontend.cqasm.circuit import Circuit
 from qstrata.openql.operands import CReg
 from qstrata.openql.platform import Platform
 

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from qstrata.diagnostics import plural, warn
+from qstrata._base.callers import caller, misuse, whole_number
+from qstrata._base.diagnostics import plural, warn
 from qstrata.dialects import qasm
-from qstrata.dialects.builder import TRUE
-from qstrata.dialects.openql_names import DISPLAY, meaning_of
-from qstrata.dialects.semantics import Value
-from qstrata.frontend.openql.circuit import Circuit
+from qstrata.dialects.ir.builder import TRUE
+from qstrata.dialects.ir.values import Value
+from qstrata.dialects.semantics.openql_names import DISPLAY, meaning_of
+from qstrata.frontend.cqasm.circuit import Circuit
 from qstrata.openql.building import MOST_BITS, Building, Call, unknown_gate
-from qstrata.openql.callers import caller, misuse, whole_number
 from qstrata.openql.operands import CReg, Operation, Unitary
 from qstrata.openql.platform import Platform
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from xdsl.dialects.builtin import i32
 
-from qstrata.dialects.arithmetic import wrap
-from qstrata.dialects.gates import Step
-from qstrata.dialects.semantics import Constant, Value
-from qstrata.frontend.openql.circuit import Circuit
-from qstrata.frontend.openql.cqasm_expressions import PRIMITIVES
-from qstrata.openql.callers import misuse, whole_number
+from qstrata._base.callers import misuse, whole_number
+from qstrata.dialects.ir.values import Constant, Value
+from qstrata.dialects.semantics.arithmetic import wrap
+from qstrata.dialects.semantics.gates import Step
+from qstrata.frontend.cqasm.circuit import Circuit
+from qstrata.frontend.cqasm.expressions import PRIMITIVES
 
 _SIGNS = ("+", "-", "&", "|", "^", "==", "!=", "<", "<=", ">", ">=")
 

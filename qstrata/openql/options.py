@@ -1,6 +1,6 @@
 """OpenQL's global options. Only `Program.compile` reads them, and its own arguments come first."""
 
-from qstrata.openql.callers import misuse
+from qstrata._base.callers import misuse
 
 _YES_OR_NO = ("no", "yes")
 _CHOICES: dict[str, tuple[str, ...]] = {

@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from qstrata.files import read_text
-from qstrata.openql.callers import misuse
+from qstrata._base.callers import misuse
+from qstrata._base.files import read_text
 from qstrata.target.json_document import JsonDocument
 from qstrata.target.platforms.built_in import default_instructions, platform_data
 from qstrata.target.platforms.platform_file import read_platform

@@ -9,21 +9,21 @@ from typing import Any
 
 from xdsl.dialects.builtin import ModuleOp
 
-from qstrata.diagnostics import Error, warn
+from qstrata._base.callers import caller, misuse, whole_number
+from qstrata._base.diagnostics import Error, warn
+from qstrata._base.files import write_text
+from qstrata._driver.emitting import Recipe, recipe_for
+from qstrata._driver.executables import Executable, PlatformExecutable
+from qstrata._driver.pipeline import Compile, compiling
+from qstrata._driver.products import PRODUCTS
 from qstrata.dialects import qasm
-from qstrata.dialects.fast_ir import clone
-from qstrata.dialects.openql_names import SUBCIRCUIT
-from qstrata.emitting import Recipe, recipe_for
-from qstrata.executables import Executable, PlatformExecutable
-from qstrata.files import write_text
+from qstrata.dialects.ir.fast_ir import clone
+from qstrata.dialects.semantics.openql_names import SUBCIRCUIT
 from qstrata.openql.building import MOST_BITS, Building, Call
-from qstrata.openql.callers import caller, misuse, whole_number
 from qstrata.openql.kernel import Kernel
 from qstrata.openql.operands import Operation
 from qstrata.openql.options import get_option
 from qstrata.openql.platform import Platform
-from qstrata.pipeline import Compile, compiling
-from qstrata.products import PRODUCTS
 from qstrata.target.embedding import file_data
 from qstrata.target.platforms.model import QUMIS
 

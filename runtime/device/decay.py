@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from qstrata.runtime.manifest import Manifest
-from qstrata.runtime.world import World
+from qstrata.runtime.emulator.manifest import Manifest
+from qstrata.runtime.simulation.world import World
 
 _STEPS_A_LIFETIME = 200
 _CERTAIN = 1e-15

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from qstrata.dialects.durations import exact
-from qstrata.dialects.faults import Fault
-from qstrata.runtime.manifest import FrameEntry, Manifest
+from qstrata.dialects.semantics.durations import exact
+from qstrata.dialects.semantics.errors import ExecutionError
+from qstrata.runtime.emulator.manifest import FrameEntry, Manifest
 
 
-class TimingFault(Fault):
+class TimingError(ExecutionError):
     """The streams are out of step. That is a fault of the streams, and not of the program's source."""
 
 
@@ -48,7 +48,7 @@ class Oscillators:
 
     def require_idle(self, frame: str, now: int) -> None:
         if self.busy_until.get(frame, now) > now:
-            raise TimingFault(f"overlap on frame {frame}: at tick {now} it is busy until tick {self.busy_until[frame]}")
+            raise TimingError(f"overlap on frame {frame}: at tick {now} it is busy until tick {self.busy_until[frame]}")
 
     def _phase(self, frame: str, now: int) -> tuple[float, float]:
         """A frame's phase now, and its detuning in turns a sample."""
@@ -71,7 +71,9 @@ class Oscillators:
     def change_frequency(self, frame: str, now: int, hertz: int, is_shift: bool) -> None:
         self.require_idle(frame, now)
         if not -(1 << 31) <= (offset := hertz + self.carriers[frame].offset * is_shift) < 1 << 31:
-            raise Fault(f"this would take a frame {offset:g} Hz from its first frequency, and it can move by 2.1 GHz")
+            raise ExecutionError(
+                f"this would take a frame {offset:g} Hz from its first frequency, and it can move by 2.1 GHz"
+            )
         self.carriers[frame] = Carrier(self._phase(frame, now)[0], now, offset)
 
     def pulse(self, frame: str, now: int, waveform: str, gain: complex, length: int) -> Pulse:

@@ -9,22 +9,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qstrata.dialects.arithmetic import above_full_scale
-from qstrata.dialects.faults import Fault
+from qstrata.dialects.semantics.arithmetic import above_full_scale
+from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.runtime.device.decay import Decay
-from qstrata.runtime.device.oscillators import Pulse, TimingFault
+from qstrata.runtime.device.oscillators import Pulse, TimingError
 from qstrata.runtime.device.readout import Readout, Window
 from qstrata.runtime.device.responses import Responses
-from qstrata.runtime.loader import Image
-from qstrata.runtime.world import World
+from qstrata.runtime.emulator.loader import Image
+from qstrata.runtime.simulation.world import World
 
 _FULL_SCALE = 1 + 2e-9
 """A gain in a register is rounded."""
 _MOST_QUBITS_TOGETHER = 6
 
 
-def _overlap(pulse: Pulse, other: Pulse, qubit: int) -> TimingFault:
-    return TimingFault(
+def _overlap(pulse: Pulse, other: Pulse, qubit: int) -> TimingError:
+    return TimingError(
         f"overlap on qubit {qubit}: {pulse.frame} plays at tick {pulse.start}, and {other.frame} until tick {other.end}"
     )
 
@@ -81,7 +81,7 @@ class Device:
         for qubit in qubits:
             world.release(qubit)
         if len(qubits) > _MOST_QUBITS_TOGETHER:
-            raise Fault(
+            raise ExecutionError(
                 f"pulses overlap across {len(qubits)} qubits, and at most {_MOST_QUBITS_TOGETHER} can be emulated"
             )
         if len(pulses) > 1:
@@ -108,7 +108,9 @@ class Device:
                 total[: len(times)] += responses.signal(part, times) * np.exp(1j * math.tau * beat)
             peak = float(np.abs(total).max())
         if peak > _FULL_SCALE:
-            raise Fault(above_full_scale(peak) + f"; it is the sum of the frames on {pulse.entry.port}" * bool(others))
+            raise ExecutionError(
+                above_full_scale(peak) + f"; it is the sum of the frames on {pulse.entry.port}" * bool(others)
+            )
 
     def _sharing_its_port(self, pulse: Pulse) -> list[Pulse]:
         """The pulses that this one overlaps on its port. Any overlap that was not meant is a fault."""

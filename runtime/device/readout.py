@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qstrata.dialects.arithmetic import pack_complex
-from qstrata.dialects.matrices import Matrix
-from qstrata.runtime.deferred import Deferred, later
+from qstrata.dialects.semantics.arithmetic import pack_complex
+from qstrata.dialects.semantics.matrices import Matrix
 from qstrata.runtime.device.oscillators import Pulse
-from qstrata.runtime.manifest import NoiseEntry
-from qstrata.runtime.world import World
+from qstrata.runtime.emulator.manifest import NoiseEntry
+from qstrata.runtime.simulation.deferred import Deferred, later
+from qstrata.runtime.simulation.world import World
 
 _LONGEST_ECHO = 1000
 """In ticks. The specification's examples start to listen when the tone has ended."""

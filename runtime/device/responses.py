@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qstrata.dialects.gates import Matrix2, adjoint2, multiply2
-from qstrata.dialects.matrices import Matrix
+from qstrata.dialects.semantics.gates import Matrix2, adjoint2, multiply2
+from qstrata.dialects.semantics.matrices import Matrix
 from qstrata.runtime.device.oscillators import Pulse
 
 _MOST_REMEMBERED = 100_000

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from qstrata.dialects.instructions import LOCAL_REGISTERS
+from qstrata.dialects.semantics.instructions import LOCAL_REGISTERS
 
 
 class PortKind(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from qstrata.dialects.openql_names import Meaning
+from qstrata.dialects.semantics.openql_names import Meaning
 
 CC_LIGHT, QUMIS = "cc-light", "qumis"
 _UNSAYABLE = 1 << 40

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 
-from qstrata.dialects.gates import GATES
-from qstrata.dialects.openql_names import Meaning, meaning_of
+from qstrata.dialects.semantics.gates import GATES
+from qstrata.dialects.semantics.openql_names import Meaning, meaning_of
 from qstrata.target.devices.family import Latencies
 from qstrata.target.json_document import JsonDocument, number_below
-from qstrata.target.model import GateKey, Target
+from qstrata.target.model import GateKey, TargetModel
 from qstrata.target.names import MOST_QUBITS
 from qstrata.target.platforms.model import CC_LIGHT, QUMIS, Instruction, Platform, Rule
 from qstrata.target.platforms.qumis import read_signals
@@ -68,7 +68,7 @@ def _agrees(entries: tuple[complex, ...], meaning: Meaning | None) -> bool:
     """Whether a matrix is unitary, and is what the name says if that is known. Either qubit may be the top bit."""
     import numpy as np
 
-    from qstrata.dialects.matrices import matrix_of
+    from qstrata.dialects.semantics.matrices import matrix_of
 
     if (size := math.isqrt(len(entries))) ** 2 != len(entries) or size.bit_count() != 1:
         return False
@@ -185,7 +185,7 @@ def _durations(instructions: list[Instruction]) -> dict[GateKey, int]:
     return durations
 
 
-def read_platform(document: JsonDocument, name: str) -> Target:
+def read_platform(document: JsonDocument, name: str) -> TargetModel:
     reader = _Reader(document)
     qubits, settings = reader.qubits, reader.file.hardware_settings
     listed = list(listed_rules(document, qubits))
@@ -199,7 +199,7 @@ def read_platform(document: JsonDocument, name: str) -> Target:
     text = json.dumps(document.data, separators=(",", ":"))
     platform = Platform(text, reader.instruction_set, instructions, [*listed, *reader.rules], settings.iterations)
     dt = float(Fraction(repr(reader.cycle)) / 10**9)
-    target = Target(
+    target = TargetModel(
         name, qubits, None if is_full else tuple(dict.fromkeys(couplings)), dt, Latencies(), platform=platform
     )
     # One stream drives all the qubits, so a branch or a loop holds them all.

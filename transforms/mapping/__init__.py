@@ -1,1 +1,1 @@
-"""Placement and routing."""
+"""Passes that fit a circuit to a target: placement, routing and basis translation."""

@@ -6,14 +6,14 @@ from statistics import median_low
 from xdsl.dialects.builtin import ModuleOp
 
 from qstrata.dialects import qasm
-from qstrata.dialects.locations import unescape
-from qstrata.dialects.openql_names import instruction_of
+from qstrata.dialects.ir.locations import unescape
+from qstrata.dialects.semantics.openql_names import instruction_of
 from qstrata.target.embedding import target_of
-from qstrata.target.model import Target
+from qstrata.target.model import TargetModel
+from qstrata.transforms.analysis.angles import step_of
+from qstrata.transforms.analysis.coupling_graphs import parts_of
+from qstrata.transforms.analysis.native_gates import NativeGates
 from qstrata.transforms.mapping.program_qubits import ProgramQubits
-from qstrata.transforms.support.angles import step_of
-from qstrata.transforms.support.graphs import parts_of
-from qstrata.transforms.support.native_gates import NativeGates
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
 
 
@@ -45,7 +45,7 @@ def allowed_places(module: ModuleOp, qubits: ProgramQubits) -> dict[int, set[int
     return allowed
 
 
-def _slow_places(target: Target) -> set[int]:
+def _slow_places(target: TargetModel) -> set[int]:
     """Even their best coupling takes longer than a swap does on a typical one."""
     best = {
         place: min(target.coupling_duration(place, other) for other in others)
@@ -57,7 +57,7 @@ def _slow_places(target: Target) -> set[int]:
 
 
 def places_to_avoid(
-    target: Target, allowed: dict[int, set[int]], taken: Collection[int], qubits: int, is_timed: bool
+    target: TargetModel, allowed: dict[int, set[int]], taken: Collection[int], qubits: int, is_timed: bool
 ) -> set[int]:
     """Those that lack a gate of the program or are slow, if the others are enough for it and hang together."""
     lacking = {place for places in allowed.values() for place in range(target.qubits) if place not in places}

@@ -1,6 +1,6 @@
 """What place-qubits and route-qubits are both told."""
 
-from qstrata.diagnostics import Error
+from qstrata._base.diagnostics import Error
 
 OBJECTIVES = ("gates", "duration")
 

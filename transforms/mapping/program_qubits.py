@@ -5,22 +5,26 @@ from collections.abc import Iterable, Mapping, Sequence
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 
-from qstrata.diagnostics import plural
-from qstrata.dialects import fast_ir, pulse, qasm
-from qstrata.dialects.builder import Builder
-from qstrata.dialects.fast_ir import operands_of, ops_in
-from qstrata.dialects.locations import error_at, unescape
-from qstrata.dialects.reserved_qubits import reserved_qubits
-from qstrata.target.model import Target
-from qstrata.transforms.mapping.tasks import Pair
-from qstrata.transforms.support.calibrations import Calibrations
-from qstrata.transforms.support.wires import as_written, program_ops, qubit_operands
+from qstrata._base.diagnostics import plural
+from qstrata.dialects import pulse, qasm
+from qstrata.dialects.ir import fast_ir
+from qstrata.dialects.ir.builder import Builder
+from qstrata.dialects.ir.fast_ir import operands_of, ops_in
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.traits import needs_coupling
+from qstrata.dialects.ir.traversal import program_ops
+from qstrata.target.model import TargetModel
+from qstrata.transforms.analysis.calibrations import Calibrations
+from qstrata.transforms.analysis.illegal_ops import unknown_qubit
+from qstrata.transforms.analysis.reserved_qubits import reserved_qubits
+from qstrata.transforms.analysis.wires import as_written, qubit_operands
+from qstrata.transforms.mapping.search.tasks import Pair
 
 
 class ProgramQubits:
     """Virtual qubits come first, then the physical ones that the program names, which are pinned."""
 
-    def __init__(self, module: ModuleOp, target: Target) -> None:
+    def __init__(self, module: ModuleOp, target: TargetModel) -> None:
         self.ops = program_ops(module.body.block)
         self.virtual = [op for op in self.ops if type(op) is qasm.QubitOp]
         self.numbers: dict[SSAValue, int] = {op.result: number for number, op in enumerate(self.virtual)}
@@ -52,7 +56,7 @@ class ProgramQubits:
                 message += f"; it names {as_written(sorted(by_place))}, which no virtual qubit can use"
             raise error_at(self.virtual[room - len(self.pinned)], message)
 
-    def check_homes(self, target: Target) -> None:
+    def check_homes(self, target: TargetModel) -> None:
         taken = set(self.pinned.values())
         for qubit in self.virtual:
             if qubit.home is not None:
@@ -65,8 +69,8 @@ class ProgramQubits:
     def of(self, op: Operation) -> list[int]:
         try:
             return [self.numbers[qubit] for qubit in qubit_operands(op)]
-        except KeyError:
-            raise error_at(op, "this qubit is not known at compile time; run resolve-qubits first") from None
+        except KeyError as unknown:
+            raise unknown_qubit(op, unknown.args[0]) from None
 
     def pair_of(self, op: Operation) -> Pair | None:
         """The two qubits that must be coupled for an op to run, if there are such."""
@@ -75,15 +79,16 @@ class ProgramQubits:
             return None
         if type(op) is pulse.InvokeOp and not op.results and not op.gate.data.startswith(pulse.OUTLINED):
             return (pair[0], pair[1]) if len(pair := self.of(op)) == 2 else None
-        if type(op) is not qasm.GateOp or len(qubits := self.of(op)) < 2:
+        if not needs_coupling(op) or len(qubits := self.of(op)) < 2:
             return None
         if len(qubits) == 2:
             return qubits[0], qubits[1]
         if all(qubit in self.pinned for qubit in qubits):
             return None
-        raise error_at(op, f"'{unescape(op.call.name)}' acts on {len(qubits)} qubits, so they must be physical ones")
+        name = op.gate_name if isinstance(op, qasm.GateOp) else op.name
+        raise error_at(op, f"'{name}' acts on {len(qubits)} qubits, so they must be physical ones")
 
-    def known_zeros(self, module: ModuleOp, target: Target) -> tuple[bool, range]:
+    def known_zeros(self, module: ModuleOp, target: TargetModel) -> tuple[bool, range]:
         """Whether an unused physical qubit is in |0⟩, and the qubits that may be taken to start so.
 
         The result of a program that measures nothing is its unitary, which must hold for any first state.

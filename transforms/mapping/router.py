@@ -6,20 +6,21 @@ from itertools import islice
 
 from xdsl.ir import Block, Operation, SSAValue
 
-from qstrata.dialects import classical, fast_ir, qasm, timing
-from qstrata.dialects.builder import Builder
-from qstrata.dialects.directives import NO_SWAP, is_under
-from qstrata.dialects.fast_ir import blocks_of
-from qstrata.dialects.locations import error_at
-from qstrata.transforms.mapping.kernel import BRIDGE, SWAP
-from qstrata.transforms.mapping.layouts import Layout, shortened, swaps_in_front
-from qstrata.transforms.mapping.ordering import in_program_order
+from qstrata.dialects import classical, qasm, timing
+from qstrata.dialects.ir import fast_ir
+from qstrata.dialects.ir.annotations import NO_SWAP, is_under
+from qstrata.dialects.ir.builder import Builder
+from qstrata.dialects.ir.fast_ir import blocks_of
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.loops import trip_count
+from qstrata.dialects.ir.traversal import is_foreign
 from qstrata.transforms.mapping.program_qubits import PhysicalQubits
-from qstrata.transforms.mapping.searches import Searcher
-from qstrata.transforms.mapping.tasks import Pair, Task
+from qstrata.transforms.mapping.search.kernel import BRIDGE, SWAP
+from qstrata.transforms.mapping.search.layouts import Layout, shortened, swaps_in_front
+from qstrata.transforms.mapping.search.ordering import in_program_order
+from qstrata.transforms.mapping.search.searches import Searcher
+from qstrata.transforms.mapping.search.tasks import Pair, Task
 from qstrata.transforms.mapping.units import Unit, Units
-from qstrata.transforms.support.loops import LOOPS, rounds_of
-from qstrata.transforms.support.wires import is_foreign
 
 _PAIRS_AHEAD = 30
 _TYPICAL_ROUNDS = 10
@@ -30,8 +31,8 @@ def _weight_inside(op: Operation) -> float:
     """What a swap in a construct costs, beside one in front of it. Most must be undone; in a box one upsets timing."""
     if is_under(op, NO_SWAP):
         return _FORBIDDEN
-    if isinstance(op, LOOPS):
-        rounds = rounds_of(op) if isinstance(op, classical.ForOp) else None
+    if isinstance(op, classical.Loop):
+        rounds = trip_count(op) if isinstance(op, classical.ForOp) else None
         return 2 * (_TYPICAL_ROUNDS if rounds is None else min(rounds, 1000))
     return _TYPICAL_ROUNDS if isinstance(op, timing.Enclosure) else 2
 
@@ -221,7 +222,7 @@ class Router:
 
     def _meet(self, op: Operation, entry: Layout, made: list[list[Pair]]) -> list[Pair]:
         """End all blocks in one layout: that of the start, or for branches that of one of them. Give the way there."""
-        options = [[], *([] if isinstance(op, LOOPS) or is_foreign(op) else filter(None, made))][:4]
+        options = [[], *([] if isinstance(op, classical.Loop) or is_foreign(op) else filter(None, made))][:4]
         ways = [[shortened(self.chip, entry.after(own), own[::-1] + goal) for own in made] for goal in options]
         goal, endings = min(zip(options, ways, strict=True), key=lambda way: sum(map(len, way[1])))
         for block, own, ending in zip(blocks_of(op), made, endings, strict=True):

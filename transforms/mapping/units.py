@@ -7,23 +7,22 @@ from typing import NamedTuple
 from xdsl.ir import Block, Operation
 from xdsl.traits import IsTerminator
 
-from qstrata.dialects import qasm, timing
-from qstrata.dialects.directives import ANNOTATIONS, region_of
-from qstrata.dialects.fast_ir import blocks_of, operands_of, ops_in, ops_under
-from qstrata.dialects.gates import GATES, Step
-from qstrata.dialects.semantics import is_pure
-from qstrata.transforms.mapping.kernel import UNIT
+from qstrata.dialects import classical, qasm, timing
+from qstrata.dialects.ir.annotations import ANNOTATIONS, region_of
+from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in, ops_under
+from qstrata.dialects.ir.traits import TimingBarrier, has_trait
+from qstrata.dialects.ir.traversal import is_declaration
+from qstrata.dialects.ir.values import is_pure
+from qstrata.dialects.semantics.gates import GATES, Step
+from qstrata.transforms.analysis.circuits import LIKE_CX, items_of
+from qstrata.transforms.analysis.two_qubit_blocks import pair_blocks
 from qstrata.transforms.mapping.program_qubits import ProgramQubits
-from qstrata.transforms.mapping.tasks import Pair, Task
-from qstrata.transforms.support.circuits import LIKE_CX, items_of
-from qstrata.transforms.support.loops import LOOPS
-from qstrata.transforms.support.pair_blocks import pair_blocks
-from qstrata.transforms.support.wires import is_declaration
+from qstrata.transforms.mapping.search.kernel import UNIT
+from qstrata.transforms.mapping.search.tasks import Pair, Task
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.parities import Values
 
 _ONE_QUBIT_TIME = UNIT // 2
-_WALLS = (qasm.BarrierOp, timing.DelayOp, timing.WaitOp, timing.Enclosure)
 
 
 class Unit:
@@ -163,7 +162,7 @@ class Units:
         """For each qubit, what a later swap must not overtake: all from a wall, or the start, to its next pair."""
         found, is_held = defaultdict[int, deque[Unit]](deque), defaultdict[int, bool](lambda: at_first)
         for unit in self.units:
-            is_wall = isinstance(unit.ops[0], _WALLS) or ANNOTATIONS in unit.ops[0].attributes
+            is_wall = has_trait(unit.ops[0], TimingBarrier) or ANNOTATIONS in unit.ops[0].attributes
             for qubit in unit.qubits:
                 is_held[qubit] = not (unit.pair or unit.pairs_inside) and (is_wall or is_held[qubit])
                 if is_held[qubit]:
@@ -191,7 +190,7 @@ class Units:
             if not (op.regions and unit.pairs_inside):
                 found.append(task)
             elif not isinstance(op, timing.DurationOfOp):
-                is_loop = isinstance(op, LOOPS)
+                is_loop = isinstance(op, classical.Loop)
                 inside = [t for block in blocks_of(op) for t in self.inner(block).flattened(repeats and not is_loop)]
                 found += inside * (1 + (is_loop and repeats))
         return found

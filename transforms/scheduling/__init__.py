@@ -1,1 +1,1 @@
-"""Timing a block: its constraints, the policies, and the stretch problem."""
+"""Passes that give each op its time: durations, stretches, schedules and dynamical decoupling."""

@@ -14,12 +14,13 @@ from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
 from qstrata.dialects import classical, timing
-from qstrata.dialects.builder import Builder
-from qstrata.dialects.fast_ir import ops_in
-from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import is_constant_op
-from qstrata.transforms.controllers.distribution import IN_ORDER, TIMED, Distribution, Way
-from qstrata.transforms.linking.dataflow import HUB
+from qstrata.dialects.ir.builder import Builder
+from qstrata.dialects.ir.fast_ir import ops_in
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.traits import ActsOnQubits, has_trait
+from qstrata.dialects.ir.values import is_constant_op
+from qstrata.transforms.analysis.dataflow import GLOBAL_CONTROLLER
+from qstrata.transforms.analysis.distribution import IN_ORDER, Distribution, Way
 from qstrata.transforms.scheduling.buffers import Buffers
 from qstrata.transforms.scheduling.electronics import Electronics
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
@@ -70,7 +71,7 @@ class Constraints:
             self._position = position
             if type(op) is timing.NopOp:
                 self.timeline.wires.setdefault(distribution.footprint(op).qubits[0], [START])
-            elif type(op) in TIMED:
+            elif has_trait(op, ActsOnQubits):
                 self._add_timed(op)
             elif type(op) in (timing.DurationOfOp, timing.StretchOp) or is_constant_op(op):
                 continue
@@ -85,7 +86,7 @@ class Constraints:
 
     @property
     def is_open(self) -> bool:
-        return any(drift for controller, drift in self.drifts.items() if controller != HUB)
+        return any(drift for controller, drift in self.drifts.items() if controller != GLOBAL_CONTROLLER)
 
     def _new_drift(self) -> int:
         self.drift_bits += 1
@@ -105,30 +106,30 @@ class Constraints:
         return Arrival(node, drift, frozenset().union(*(arrival.origins for arrival in arrivals)))
 
     def _hub_now(self) -> Arrival:
-        return Arrival(self.hub_node, self.drifts.get(HUB, 0), frozenset([HUB]))
+        return Arrival(self.hub_node, self.drifts.get(GLOBAL_CONTROLLER, 0), frozenset([GLOBAL_CONTROLLER]))
 
     def _hub_waits_for(self, arrivals: list[Arrival]) -> Arrival:
         """The global controller does what others depend on in program order."""
-        self.hub_node, self.drifts[HUB], _ = self._after([self._hub_now(), *arrivals])
+        self.hub_node, self.drifts[GLOBAL_CONTROLLER], _ = self._after([self._hub_now(), *arrivals])
         return self._hub_now()
 
     def _note(self, value: SSAValue, controller: int, arrival: Arrival) -> None:
         self.arrivals[value, controller] = arrival
-        if controller == HUB:
+        if controller == GLOBAL_CONTROLLER:
             self.hub_work.append(arrival)
 
     def _relay(self, value: SSAValue) -> None:
         if value in self.distribution.relayed:
-            ready = [self.arrivals[value, HUB]] if (value, HUB) in self.arrivals else []
+            ready = [self.arrivals[value, GLOBAL_CONTROLLER]] if (value, GLOBAL_CONTROLLER) in self.arrivals else []
             sent = self._after([self._hub_waits_for(ready)], self.latencies.message)
             self.arrivals.update(((value, receiver), sent) for receiver in self.distribution.relayed[value])
 
     def _add_classical(self, op: Operation) -> None:
         wants = self.distribution.wants.get(op, {})
         if isinstance(op, IN_ORDER):
-            started = self._hub_waits_for(self._awaited(op, [HUB]))
+            started = self._hub_waits_for(self._awaited(op, [GLOBAL_CONTROLLER]))
             for result in op.results:
-                self._note(result, HUB, started._replace(drift=started.drift | self._new_drift()))
+                self._note(result, GLOBAL_CONTROLLER, started._replace(drift=started.drift | self._new_drift()))
         for controller in () if isinstance(op, IN_ORDER) else wants:
             if arrivals := self._awaited(op, [controller]):
                 if op.results:
@@ -145,7 +146,7 @@ class Constraints:
             length, self.timeline.has_delays = self.extent_of(op).length, True
         arrivals = self._awaited(op, controllers)
         if needs_hub:
-            arrivals.append(self._hub_waits_for(self._awaited(op, [HUB])))
+            arrivals.append(self._hub_waits_for(self._awaited(op, [GLOBAL_CONTROLLER])))
         is_open = type(op) is timing.WaitOp
         if is_open:
             qubits, self.timeline.has_delays = self._qubits_of(controllers), True
@@ -199,12 +200,14 @@ class Constraints:
         return node, drift
 
     def _qubits_of(self, controllers: Iterable[int]) -> tuple[int, ...]:
-        return tuple(qubit for c in controllers if c != HUB for qubit in self.distribution.target.qubits_of(c))
+        return tuple(
+            qubit for c in controllers if c != GLOBAL_CONTROLLER for qubit in self.distribution.target.qubits_of(c)
+        )
 
     def _add_construct(self, op: Operation) -> None:
         distribution = self.distribution
         members, is_led = distribution.members[op], op in distribution.led
-        on_hub = self._awaited(op, [HUB])
+        on_hub = self._awaited(op, [GLOBAL_CONTROLLER])
         extent = self.extent_of(op)
         if members:
             arrivals = self._awaited(op, members) + ([self._hub_waits_for(on_hub)] if is_led else [])
@@ -214,7 +217,7 @@ class Constraints:
             on_hub.append(ended if is_led else self._after([ended], self.latencies.readout + self.latencies.message))
             for result in op.results:
                 for holder in distribution.holders.get(result, ()):
-                    if holder != HUB and distribution.way(result, holder) is Way.CARRIED:
+                    if holder != GLOBAL_CONTROLLER and distribution.way(result, holder) is Way.CARRIED:
                         self._note(result, holder, ended)
         if op in distribution.followed:
             is_calling = op in distribution.calling
@@ -223,7 +226,7 @@ class Constraints:
                 done = self._hub_waits_for([done])
             self.hub_work.append(done)
             for result in op.results:
-                self._note(result, HUB, done)
+                self._note(result, GLOBAL_CONTROLLER, done)
                 self._relay(result)
 
     def _close(self, block: Block) -> None:
@@ -241,7 +244,7 @@ class Constraints:
             else:
                 self._bring_together(last, members, arrivals)
         pauses = []
-        if self.buffers and isinstance(owner, classical.ForOp | classical.WhileOp):
+        if self.buffers and isinstance(owner, classical.Loop):
             pauses = self.buffers.keep(owner, tuple(self.timeline.wires))
         self.timeline.close([*(arrival.node for arrival in arrivals), *pauses])
 
@@ -258,16 +261,16 @@ class Constraints:
         sync = Builder.in_front_of(op).create(
             timing.SyncOp, properties={"controllers": ArrayAttr(map(IntAttr, numbers))}
         )
-        after = [self.hub_node] if HUB in joining else []
+        after = [self.hub_node] if GLOBAL_CONTROLLER in joining else []
         node = self.timeline.add(self.latencies.message, after, sync, self._qubits_of(numbers))
         drift = self._new_drift()
-        for controller in joining - {HUB}:
+        for controller in joining - {GLOBAL_CONTROLLER}:
             drift |= self.drifts.get(controller, 0)
-        if HUB in joining and self.drifts.get(HUB, 0) & ~drift:
+        if GLOBAL_CONTROLLER in joining and self.drifts.get(GLOBAL_CONTROLLER, 0) & ~drift:
             self.timeline.stalls.add(node)
-            drift |= self.drifts[HUB]
+            drift |= self.drifts[GLOBAL_CONTROLLER]
         self.drifts.update(dict.fromkeys(numbers, drift))
-        if HUB in joining:
+        if GLOBAL_CONTROLLER in joining:
             self.hub_node = node
         return drift
 
@@ -275,13 +278,13 @@ class Constraints:
         """Controllers in step with these that work with them, and would otherwise need a sync each."""
         if not self._groups:
             self._find_groups()
-        drifts = {self.drifts.get(controller, 0) for controller in joining - {HUB}}
+        drifts = {self.drifts.get(controller, 0) for controller in joining - {GLOBAL_CONTROLLER}}
         related = set().union(*(self._groups.get(controller, ()) for controller in joining))
         return {c for c in related if self.drifts.get(c, 0) in drifts and self._last_use[c] > self._position}
 
     def _find_groups(self) -> None:
         for position, op in enumerate(self.ops):
-            is_timed = isinstance(op, TIMED)
+            is_timed = has_trait(op, ActsOnQubits)
             used = self.distribution.footprint(op).controllers if is_timed else self.distribution.members.get(op, ())
             self._last_use.update(dict.fromkeys(used, position))
             groups = [self._groups.setdefault(controller, {controller}) for controller in used]

@@ -6,13 +6,14 @@ from functools import cached_property
 from xdsl.ir import Operation
 
 from qstrata.dialects import pulse, qasm, timing
-from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
-from qstrata.dialects.locations import unescape
+from qstrata.dialects.ir.fast_ir import blocks_of, ops_in, ops_under
+from qstrata.dialects.ir.locations import unescape
+from qstrata.dialects.ir.traits import HasDuration, has_trait
 from qstrata.dialects.timing import slot_of
 from qstrata.target.chosen import chosen_instruction, qubit_numbers
 from qstrata.target.resources import Activity, Claim
-from qstrata.transforms.controllers.distribution import Distribution
-from qstrata.transforms.linking.envelopes import Envelopes
+from qstrata.transforms.analysis.distribution import Distribution
+from qstrata.transforms.calibration.envelopes import Envelopes
 from qstrata.transforms.scheduling.feedback import Feedback
 
 
@@ -68,6 +69,9 @@ class Electronics:
         """Those of a construct are all that it holds, with a shape of its own."""
         if isinstance(op, qasm.GateOp | qasm.MeasureOp | qasm.ResetOp):
             return self._of_gate(op)
+        if has_trait(op, HasDuration):
+            qubits = self.distribution.footprint(op).qubits
+            return [Activity(self.target.signals.get(op.name, "drive" if len(qubits) == 1 else "flux"), qubits, op)]
         key = op.callee.symbol if isinstance(op, pulse.CallOp) else op
         if isinstance(key, str) and key not in self._activities:
             self._activities[key] = self._of_sequence(self.distribution.sequences[key])

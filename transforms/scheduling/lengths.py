@@ -7,14 +7,14 @@ from fractions import Fraction
 from xdsl.ir import Operation, OpResult, SSAValue
 
 from qstrata.dialects import timing
-from qstrata.dialects.builder import fold
-from qstrata.dialects.durations import Duration, exact
-from qstrata.dialects.fast_ir import blocks_of, operands_of
-from qstrata.dialects.faults import Fault
-from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import Constant, Value, constant_of, defined_by, is_constant_op, primitive_of
+from qstrata.dialects.ir.builder import fold
+from qstrata.dialects.ir.fast_ir import blocks_of, operands_of
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.rewriting import terminator_of
+from qstrata.dialects.ir.values import Constant, Value, constant_of, defined_by, is_constant_op, primitive_of
+from qstrata.dialects.semantics.durations import Duration, exact
+from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.transforms.scheduling.timeline import Length
-from qstrata.transforms.support.rewriting import terminator_of
 from qstrata.transforms.synthesis.linear import Linear
 
 MEASURED = (timing.DurationOfOp, timing.BoxLengthOp)
@@ -68,7 +68,7 @@ class Lengths:
             return constant_of(value)
         try:
             return fold(primitive, [self.known(argument) or argument for argument in arguments], value.type)
-        except Fault as fault:
+        except ExecutionError as fault:
             assert isinstance(value.owner, Operation)
             raise error_at(value.owner, str(fault)) from None
 

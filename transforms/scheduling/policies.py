@@ -5,9 +5,9 @@ from itertools import pairwise, product
 
 from qstrata.dialects import timing
 from qstrata.transforms.scheduling.list_schedule import Turns, list_schedule, turns_of
+from qstrata.transforms.scheduling.solver.differences import Differences
 from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 from qstrata.transforms.scheduling.uniform import uniform_starts
-from qstrata.transforms.synthesis.differences import Differences
 
 
 def _earliest(timeline: Timeline) -> list[Length]:

@@ -7,24 +7,25 @@ from typing import Any
 from xdsl.dialects.builtin import ModuleOp, UnitAttr
 from xdsl.ir import Block, Operation
 
-from qstrata.dialects import classical, fast_ir, timing
-from qstrata.dialects.builder import Builder
-from qstrata.dialects.durations import Duration
-from qstrata.dialects.fast_ir import blocks_of, ops_in, ops_under
-from qstrata.dialects.instructions import WORD_BITS
-from qstrata.dialects.locations import error_at
-from qstrata.dialects.semantics import Constant
+from qstrata.dialects import classical, timing
+from qstrata.dialects.ir import fast_ir
+from qstrata.dialects.ir.builder import Builder
+from qstrata.dialects.ir.fast_ir import blocks_of, ops_in, ops_under
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.loops import trip_count
+from qstrata.dialects.ir.rewriting import terminator_of
+from qstrata.dialects.ir.values import Constant
+from qstrata.dialects.semantics.durations import Duration
+from qstrata.dialects.semantics.instructions import WORD_BITS
 from qstrata.dialects.timing import set_slot, slot_of
-from qstrata.target.embedding import from_attribute, target_of, to_attribute
-from qstrata.transforms.controllers.distribution import Distribution
+from qstrata.target.embedding import target_of
+from qstrata.transforms.analysis.distribution import Distribution
 from qstrata.transforms.scheduling.constraints import Constraints, Extent
 from qstrata.transforms.scheduling.electronics import Electronics
 from qstrata.transforms.scheduling.lengths import Lengths
 from qstrata.transforms.scheduling.policies import start_times
 from qstrata.transforms.scheduling.stretches import Stretches
 from qstrata.transforms.scheduling.timeline import Length, Timeline
-from qstrata.transforms.support.loops import rounds_of
-from qstrata.transforms.support.rewriting import terminator_of
 from qstrata.transforms.synthesis.linear import Linear
 
 LONGEST_DURATION = 1 << 44
@@ -96,12 +97,11 @@ class Scheduler:
 
     def record_stretches(self) -> None:
         """Note the stretches solved in the module, after any that it has."""
-        earlier = self.module.attributes.get(timing.STRETCHES)
         rounded = {name: round(samples, 4) for name, samples in self.solved.items()}
         values = {name: int(value) if value == int(value) else value for name, value in rounded.items()}
         if values:
-            known = from_attribute(earlier) if earlier else {}
-            self.module.attributes[timing.STRETCHES] = to_attribute(values | known)
+            known = dict(timing.StretchesAttr.find(self.module) or ())
+            timing.StretchesAttr.attach(self.module, tuple((values | known).items()))
 
     def _checked_length(self, op: Operation) -> Length:
         length = self.lengths.of(op.operands[0], op)
@@ -123,7 +123,7 @@ class Scheduler:
         if isinstance(op, classical.WhileOp):
             return Extent(lengths[0], True)
         if isinstance(op, classical.ForOp):
-            return Extent(lengths[0] * (rounds_of(op) or 0), is_open)
+            return Extent(lengths[0] * (trip_count(op) or 0), is_open)
         if is_open or (not self._pads_branches and min(lengths) < max(lengths)):
             return Extent(min(lengths), True)
         # The shorter branch is padded, so that controllers outside the branch still know the time.

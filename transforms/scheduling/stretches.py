@@ -6,13 +6,13 @@ from functools import cached_property
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Attribute, Operation, SSAValue
 
-from qstrata.diagnostics import Error, warn
+from qstrata._base.diagnostics import Error, warn
 from qstrata.dialects import timing
-from qstrata.dialects.fast_ir import ops_under
-from qstrata.dialects.locations import error_at, line_of, place_of, text_of
+from qstrata.dialects.ir.fast_ir import ops_under
+from qstrata.dialects.ir.locations import error_at, line_of, place_of, text_of
 from qstrata.target.embedding import target_of
-from qstrata.transforms.scheduling import stretch_problem
-from qstrata.transforms.scheduling.stretch_copies import (
+from qstrata.transforms.scheduling.solver import stretch_problem
+from qstrata.transforms.scheduling.solver.stretch_copies import (
     StretchCopy,
     beside_unknown_waits,
     copies_in,

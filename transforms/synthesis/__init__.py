@@ -1,1 +1,1 @@
-"""Numerical synthesis and search, free of IR."""
+"""Matrices and modifiers to gates, free of IR."""

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from math import pi
 
-from qstrata.dialects.gates import GATES, Angle, Matrix2, Step, matrix2
+from qstrata.dialects.semantics.gates import GATES, Angle, Matrix2, Step, matrix2
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
 from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits, undone

@@ -2,7 +2,7 @@
 
 from math import pi
 
-from qstrata.dialects.gates import GATES, Step, circuit_of
+from qstrata.dialects.semantics.gates import GATES, Step, circuit_of
 from qstrata.transforms.synthesis.controlled import about_axis, controlled_gate
 from qstrata.transforms.synthesis.steps import on_qubits
 from qstrata.transforms.synthesis.toffolis import SCHEMES

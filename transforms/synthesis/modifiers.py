@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import islice, product
 from typing import Any, NamedTuple
 
-from qstrata.dialects.gates import GATES, Angle, Step
+from qstrata.dialects.semantics.gates import GATES, Angle, Step
 from qstrata.transforms.synthesis.controlled import about_axis, controlled_gate, controlled_phase, multiplexed_rotation
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits
@@ -226,7 +226,7 @@ def phases_of(turns: Sequence[Term], qubits: Sequence[Qubit]) -> list[Angle]:
 
 def eigensystem_of(terms: list[Term]) -> tuple[list[float], Any]:
     """The eigenphases and the matrix of eigenvectors of terms with constant parameters."""
-    from qstrata.dialects import matrices
+    from qstrata.dialects.semantics import matrices
 
     qubits = qubits_in(terms)
     factors = (

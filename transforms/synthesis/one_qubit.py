@@ -7,7 +7,7 @@ from functools import lru_cache, reduce
 from heapq import heappop, heappush
 from math import pi
 
-from qstrata.dialects.gates import GATES, Angle, Matrix2, adjoint2, matrix2, multiply2
+from qstrata.dialects.semantics.gates import GATES, Angle, Matrix2, adjoint2, matrix2, multiply2
 from qstrata.transforms.synthesis.linear import Linear
 
 Rotation = tuple[str, tuple[Angle, ...]]

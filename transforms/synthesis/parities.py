@@ -7,7 +7,7 @@ and is held as the XOR of 128 random bits for each, so two different ones are eq
 from collections.abc import Hashable, Iterable
 from random import Random
 
-from qstrata.dialects.gates import GATES, Step
+from qstrata.dialects.semantics.gates import GATES, Step
 
 FLIPS = frozenset(("x", "y", "cx", "CX", "cy", "ccx", "rccx", "c3x", "rc3x", "c4x"))
 """The gates that, but for phases, flip their last qubit where the others are 1."""

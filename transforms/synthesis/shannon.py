@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from qstrata.dialects import matrices
-from qstrata.dialects.gates import Step
-from qstrata.dialects.matrices import Matrix, eigensystem
+from qstrata.dialects.semantics import matrices
+from qstrata.dialects.semantics.gates import Step
+from qstrata.dialects.semantics.matrices import Matrix, eigensystem
 from qstrata.transforms.synthesis.controlled import multiplexed_rotation
 from qstrata.transforms.synthesis.one_qubit import euler_angles
 from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits

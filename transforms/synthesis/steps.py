@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from qstrata.dialects.gates import GATES, Step
+from qstrata.dialects.semantics.gates import GATES, Step
 
 Qubit = Any
 

@@ -6,7 +6,7 @@ Once the AND of some controls is known to be 1, so are they, and they serve as c
 
 from collections.abc import Sequence
 
-from qstrata.dialects.gates import Step, circuit_of
+from qstrata.dialects.semantics.gates import Step, circuit_of
 from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits, undone
 
 SCHEMES = {

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qstrata.dialects.gates import Matrix2, Step, matrix2, multiply2
-from qstrata.dialects.matrices import Matrix, matrix_of
+from qstrata.dialects.semantics.gates import Matrix2, Step, matrix2, multiply2
+from qstrata.dialects.semantics.matrices import Matrix, matrix_of
 from qstrata.transforms.synthesis.one_qubit import IDENTITY, euler_angles
 from qstrata.transforms.synthesis.steps import on
 

@@ -1,5 +1,0 @@
-"""What an operation raises when it has no result."""
-
-
-class Fault(Exception):
-    """An operation has no result for these operands. The caller knows where it happened."""

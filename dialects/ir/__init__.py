@@ -1,0 +1,1 @@
+"""What the five dialects share: traits, attributes, locations, syntax, the builder and the pattern driver."""

@@ -1,0 +1,1 @@
+"""The tables that give ops their meaning: gates, arithmetic, durations, waveforms and instructions."""

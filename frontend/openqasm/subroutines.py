@@ -1,0 +1,288 @@
+"""Subroutines and externs: their definitions, and calls to them.
+
+A subroutine that takes arrays is built once for each way in which they lie in their variables, so an
+array's size is always a constant in the IR.
+"""
+
+from collections.abc import Sequence
+
+from xdsl.dialects.builtin import ArrayAttr, FunctionType, StringAttr, SymbolRefAttr, i64
+from xdsl.ir import Attribute, Block, Operation, SSAValue
+
+from qstrata._base.diagnostics import plural
+from qstrata.dialects import classical, qasm
+from qstrata.dialects.classical.storage import SIGNATURE
+from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.ir import fast_ir
+from qstrata.dialects.ir.annotations import annotate
+from qstrata.dialects.ir.builder import FALSE, Builder, index_constant, suggest_name
+from qstrata.dialects.ir.locations import escape, text_attr
+from qstrata.dialects.ir.values import Value, zero_of
+from qstrata.dialects.semantics.source_types import SourceType
+from qstrata.frontend.openpulse.functions import has_pulses
+from qstrata.frontend.openpulse.values import samples_type, trace_length
+from qstrata.frontend.openqasm.arrays import read_view, whole_view, write_view
+from qstrata.frontend.openqasm.assignables import names_array, place_of
+from qstrata.frontend.openqasm.context import Body, Context, Located
+from qstrata.frontend.openqasm.conversions import ANY_SIZE, convert, resolve_type, value_as
+from qstrata.frontend.openqasm.declarations import declare_argument
+from qstrata.frontend.openqasm.qubits import qubits_of, register_of
+from qstrata.frontend.openqasm.symbols import (
+    DURATION,
+    PULSE_TYPES,
+    WAVEFORM,
+    Qubits,
+    Routine,
+    Scope,
+    Typed,
+    Variable,
+    View,
+    ir_type,
+)
+from qstrata.frontend.openqasm.syntax import nodes
+from qstrata.frontend.openqasm.warnings.quotients import TracingBuilder
+
+_GUESSED_SIZE = 4
+
+
+def _always_leaves(block: Block) -> bool:
+    return any(
+        isinstance(op, classical.ReturnOp | classical.EndOp)
+        or (isinstance(op, classical.IfOp | classical.SwitchOp) and all(map(_always_leaves, fast_ir.blocks_of(op))))
+        for op in block.ops
+    )
+
+
+def finish_routine(context: Context, node: Located, name: str, terminator: type[Operation]) -> None:
+    """End the body being read with the terminator that its op needs."""
+    builder, result = context.builder, context.body.result
+    last = builder.block.last_op
+    if isinstance(last, classical.ReturnOp):
+        builder.location = last.location
+        builder.create(terminator, last.operands)
+        fast_ir.erase(last)
+        return
+    if isinstance(last, classical.EndOp) or context.reading.errors:
+        return
+    if result in PULSE_TYPES:
+        raise context.error(node, f"'{name}' must return its {result} in its last statement")
+    if result is not None and not _always_leaves(builder.block):
+        if not any(isinstance(op, classical.ReturnOp) for op in fast_ir.ops_under(builder.block)):
+            raise context.error(node, f"'{name}' can end without returning its {result}")
+        builder.require(FALSE, f"'{name}' ended without returning its {result}")
+    builder.create(terminator, [] if result is None else [zero_of(ir_type(result))])
+
+
+def _parameter_types(type_: SourceType, view: View | None) -> list[Attribute]:
+    if view is not None:
+        return [view.variable.reference.type, i64]
+    if type_.kind != "qubit":
+        return [ir_type(type_)]
+    return [qasm.QUBIT if type_.size is None else qasm.RegisterType(type_.size)]
+
+
+def _bind(
+    context: Context, node: nodes.Declaration, type_: SourceType, view: View | None, given: list[SSAValue]
+) -> None:
+    argument = given.pop(0)
+    suggest_name(argument, node.name)
+    if view is not None:
+        variable = Variable(view.variable.type, argument)
+        context.declare(node, node.name, View(variable, view.shape, view.strides, given.pop(0), type_.is_mutable))
+    elif type_.kind != "qubit":
+        declare_argument(context, node, type_, argument)
+    elif type_.size is None:
+        context.declare(node, node.name, Qubits([argument], False))
+    else:
+        qubits = [context.builder.select_qubit(argument, index_constant(index)) for index in range(type_.size)]
+        context.declare(node, node.name, Qubits(qubits, True))
+
+
+def _build_subroutine(
+    context: Context, routine: Routine, symbol: str, views: Sequence[View | None], outer: Builder
+) -> Operation:
+    from xdsl.dialects import func
+
+    node, pairs = routine.definition, list(zip(routine.arguments, views, strict=True))
+    assert isinstance(node, nodes.Subroutine)
+    inner = outer.nested([held for pair in pairs for held in _parameter_types(*pair)])
+    scope, body = Scope(context.globals, isolated=True), Body("subroutine", inner.block, routine.result)
+    body.takes_pulses = any(type_ in PULSE_TYPES for type_ in routine.arguments)
+    with context.inside(inner, scope, body, routine.source):
+        given: list[SSAValue] = list(inner.block.args)
+        for argument, pair in zip(node.arguments, pairs, strict=True):
+            _bind(context, argument, *pair, given)
+        context.check_all(node.body)
+        finish_routine(context, node, node.name, func.ReturnOp)
+    results = [] if routine.result is None else [ir_type(routine.result)]
+    properties = {
+        "sym_name": text_attr(symbol),
+        "function_type": FunctionType.from_lists(inner.block.arg_types, results),
+        "sym_visibility": StringAttr("private"),
+    }
+    function = outer.create(func.FuncOp, properties=properties, regions=[inner.region()])
+    spelt = [spelling for t, v in pairs for spelling in ((t,) if v is None else (v.variable.type, "int"))]
+    function.attributes[SIGNATURE] = ArrayAttr(StringAttr(str(t)) for t in (*spelt, routine.result or "void"))
+    return function
+
+
+def _build_extern(routine: Routine, symbol: str, views: Sequence[View | None], outer: Builder) -> Operation:
+    types = (
+        type_ if v is None else type_._replace(shape=v.shape) for type_, v in zip(routine.arguments, views, strict=True)
+    )
+    properties: dict[str, Attribute] = {
+        "sym_name": text_attr(symbol),
+        "takes": ArrayAttr(map(StringAttr, map(str, types))),
+    }
+    if routine.result is not None:
+        properties["gives"] = StringAttr(str(routine.result))
+    return outer.create(classical.ExternOp, properties=properties)
+
+
+def _symbol_for(context: Context, routine: Routine, views: Sequence[View | None]) -> str:
+    key = tuple(view and (view.variable.type, view.shape, view.strides) for view in views)
+    if key not in routine.symbols:
+        name, top = routine.definition.name, context.top
+        symbol = routine.symbols[key] = f"{name}.{len(routine.symbols)}" if routine.symbols else name
+        location = routine.source.location(routine.definition.at)
+        outer = TracingBuilder(context.quotients, top, location, top.first_op if any(views) else None)
+        if isinstance(routine.definition, nodes.Extern):
+            built = _build_extern(routine, symbol, views, outer)
+        else:
+            built = _build_subroutine(context, routine, symbol, views, outer)
+        annotate(built, routine.annotations)
+    return routine.symbols[key]
+
+
+def _is_the_devices(node: nodes.Extern) -> bool:
+    """Whether it is a template, a capture or another function that only a device could have."""
+    return any(name.kind in ("frame", "port") for name in node.arguments) or (
+        node.result is not None and SourceType(node.result.kind) in PULSE_TYPES
+    )
+
+
+def _as_passed(name: nodes.TypeName) -> nodes.TypeName:
+    """An extern gets a trace as an array."""
+    if name.kind != "waveform":
+        return name
+    return nodes.TypeName(
+        name.at, "array", nodes.Literal(name.at, 1), nodes.TypeName(name.at, "complex"), (), "readonly"
+    )
+
+
+def check_definition(context: Context, node: nodes.Subroutine | nodes.Extern) -> None:
+    context.require_global(node, "an extern" if isinstance(node, nodes.Extern) else "a subroutine")
+    if isinstance(node, nodes.Extern) and _is_the_devices(node):
+        context.pulses.externs[node.name] = node
+        return
+    names = (
+        [_as_passed(name) for name in node.arguments]
+        if isinstance(node, nodes.Extern)
+        else [a.type for a in node.arguments if a.type]
+    )
+    for name in names:
+        if name.kind == "array" and name.access is None:
+            raise context.error(name, "an array is passed by reference; write 'readonly' or 'mutable' before it")
+    arguments = [resolve_type(context, name) for name in names]
+    if any(type_.kind == "qubit" and type_.size == 0 for type_ in arguments):
+        raise context.unsupported(node, "a register of no qubits as an argument")
+    routine = Routine(node, context.source, arguments, node.result and resolve_type(context, node.result), {}, [])
+    with context.inside(context.builder, context.globals):
+        context.declare(node, node.name, routine)
+    if all(type_.element is None for type_ in arguments):
+        _symbol_for(context, routine, [None] * len(arguments))
+
+
+def check_uncalled(context: Context) -> None:
+    """Check each subroutine on arrays that nothing calls, with made-up sizes where it names none."""
+    for routine in list(context.globals.names.values()):
+        if isinstance(routine, Routine) and not routine.symbols and isinstance(routine.definition, nodes.Subroutine):
+            scratch = context.builder.nested()
+            views: list[View | None] = []
+            for type_ in routine.arguments:
+                shape = tuple(_GUESSED_SIZE if size == ANY_SIZE else size for size in type_.shape)
+                array = type_._replace(shape=shape, is_mutable=False)
+                views.append(whole_view(Variable(array, scratch.variable("", ir_type(array)))) if shape else None)
+            context.guesses_sizes = any(ANY_SIZE in type_.shape for type_ in routine.arguments)
+            with context.reporting():
+                _symbol_for(context, routine, views)
+            context.guesses_sizes = False
+
+
+def _qubit_argument(context: Context, node: nodes.Expression, wanted: SourceType, used: set[Value]) -> Value:
+    qubits = qubits_of(context, node).items
+    if len(qubits) != (wanted.size or 1):
+        raise context.error(node, f"expected {plural(wanted.size or 1, 'qubit')}, not {len(qubits)}")
+    if used & set(qubits) or len(set(qubits)) < len(qubits):
+        raise context.error(node, "the same qubit is given twice")
+    used.update(qubits)
+    return qubits[0] if wanted.size is None else register_of(context.builder, qubits)
+
+
+def _array_argument(context: Context, node: nodes.Expression, wanted: SourceType) -> View:
+    view = place_of(context, node, wanted.is_mutable) if names_array(context, node) else None
+    if view is None and has_pulses(context) and (trace := context.value_of(node)).type == WAVEFORM:
+        type_ = samples_type(trace_length(context, node, trace.value))
+        view = whole_view(Variable(type_, context.builder.variable("trace", ir_type(type_), type_)))
+        write_view(context, view, convert(context, node, trace, type_).value)
+    if not isinstance(view, View):
+        raise context.error(node, "expected an array, or a slice of one")
+    assert wanted.element is not None
+    if (
+        len(view.shape) != len(wanted.shape)
+        or not view.type.element
+        or not view.type.element.holds_like(wanted.element)
+    ):
+        raise context.error(
+            node, f"expected {plural(len(wanted.shape), 'dimension')} of {wanted.element}, not {view.type}"
+        )
+    if any(size not in (ANY_SIZE, found) for size, found in zip(wanted.shape, view.shape, strict=True)):
+        raise context.size_error(node, f"expected {wanted._replace(is_mutable=False)}, not {view.type}")
+    return view
+
+
+def _in_order(context: Context, node: nodes.Call, routine: Routine) -> list[nodes.Expression]:
+    """The arguments of a call, with any qubits that follow its parentheses in their places."""
+    if (count := len(node.arguments) + len(node.qubits)) != len(routine.arguments):
+        raise context.error(node, f"'{node.name}' takes {plural(len(routine.arguments), 'argument')}, not {count}")
+    if not node.qubits:
+        return node.arguments
+    context.draft(node, "a call with qubits after its parentheses", "them all inside")
+    values, qubits = list(node.arguments), list(node.qubits)
+    return [(qubits if (t.kind == "qubit" and qubits) or not values else values).pop(0) for t in routine.arguments]
+
+
+def call_routine(context: Context, node: nodes.Call, routine: Routine) -> Typed | None:
+    if context.body.kind == "gate":
+        raise context.unsupported(node, f"calling '{node.name}' from a gate")
+    builder, used, is_extern = context.builder, set[Value](), isinstance(routine.definition, nodes.Extern)
+    operands: list[Value] = []
+    views: list[View | None] = []
+    for argument, wanted in zip(_in_order(context, node, routine), routine.arguments, strict=True):
+        views.append(view := _array_argument(context, argument, wanted) if wanted.element else None)
+        if (
+            view is not None
+            and wanted.is_mutable
+            and any(v == view and t.is_mutable for v, t in zip(views[:-1], routine.arguments, strict=False))
+        ):
+            context.warn(argument, "this array is passed as mutable twice; a write through one name shows in the other")
+        if view is not None:
+            operands += [read_view(context, view).value] if is_extern else [view.variable.reference, view.offset]
+        elif wanted.kind == "qubit":
+            operands.append(_qubit_argument(context, argument, wanted, used))
+        else:
+            value = value_as(context, argument, wanted)
+            operands.append(builder.seconds(value) if is_extern and wanted == DURATION else value)
+    properties = {"callee": SymbolRefAttr(escape(_symbol_for(context, routine, views)))}
+    result = routine.result
+    if not is_extern:
+        from xdsl.dialects import func
+
+        call = builder.create(func.CallOp, operands, [ir_type(result)] if result else [], properties)
+        return result and Typed(result, call.results[0])
+    changed = [view for view, type_ in zip(views, routine.arguments, strict=True) if view and type_.is_mutable]
+    types = [held_as(type_) for type_ in (*filter(None, [result]), *(view.type for view in changed))]
+    values = builder.create(classical.CallOp, operands, types, properties).results
+    for view, array in zip(changed, values[bool(result) :], strict=True):
+        write_view(context, view, array)
+    return result and Typed(result, builder.duration(values[0]) if result == DURATION else values[0])

@@ -1,0 +1,29 @@
+"""A file to its syntax tree, in the grammar of its version."""
+
+from contextlib import suppress
+
+from qstrata.frontend.openqasm.syntax import nodes
+from qstrata.frontend.openqasm.syntax.lexer import major_version
+from qstrata.frontend.openqasm.syntax.version2 import Qasm2Parser
+from qstrata.frontend.openqasm.syntax.version3 import Qasm3Parser
+from qstrata.frontend.source import GiveUp, Reading, Source
+
+DEFAULT_VERSION = (3, 0)
+
+
+def parse(source: Source, reading: Reading, version: tuple[int, int] = DEFAULT_VERSION) -> nodes.Program:
+    """`version` is for a file with no header. Faults go to `reading`, and leave gaps in the tree."""
+    is_version_2 = (major_version(source.text) or str(version[0])) == "2"
+    return (Qasm2Parser if is_version_2 else Qasm3Parser)(source, reading).program()
+
+
+def check_syntax(source: Source, reading: Reading) -> None:
+    """It resolves no name and no include, and leaves the bodies of calibrations unread."""
+    if source.is_cqasm:
+        from qstrata.frontend.cqasm.reader import read_cqasm
+
+        read_cqasm(source, reading)
+        return
+    with suppress(GiveUp):
+        parse(source, reading)
+    reading.raise_errors()

@@ -1,0 +1,1 @@
+"""Qiskit's circuits as programs. Nothing here imports Qiskit."""

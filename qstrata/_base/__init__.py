@@ -1,0 +1,1 @@
+"""The leaves that every folder may import."""

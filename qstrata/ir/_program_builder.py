@@ -1,0 +1,185 @@
+"""Building a whole program as IR, one statement at a time."""
+
+import linecache
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from xdsl.dialects.builtin import LocationAttr, ModuleOp, UnknownLoc, i1, i64
+from xdsl.ir import Block, Region, SSAValue
+from xdsl.utils.exceptions import VerifyException
+
+from qstrata._base.callers import caller, misuse, whole_number
+from qstrata._base.diagnostics import Error
+from qstrata.dialects import classical, qasm, timing
+from qstrata.dialects.ir.builder import TRUE, Builder, index_constant, suggest_name
+from qstrata.dialects.ir.fast_ir import OpT, clone
+from qstrata.dialects.ir.locations import file_location, sources_location, text_attr
+from qstrata.dialects.ir.values import Constant, Value
+from qstrata.transforms.analysis.verifier import verify
+
+
+class ProgramBuilder:
+    """Each method adds a statement. An error, now or in a compile, points at the line of Python that added it."""
+
+    def __init__(self) -> None:
+        self._module = ModuleOp([])
+        self._open = [self._module.body.block]
+        self._sources: dict[str, str] = {}
+
+    def _here(self) -> LocationAttr:
+        place = caller().place
+        if place.file not in self._sources:
+            self._sources[place.file] = "".join(linecache.getlines(place.file))
+        return file_location(text_attr(place.file), place.line, place.column)
+
+    def _builder(self) -> Builder:
+        return Builder(self._open[-1], self._here())
+
+    @contextmanager
+    def _inside(self, region: Region) -> Iterator[None]:
+        """Statements go before the region's terminator."""
+        block = region.block
+        assert block.last_op is not None
+        terminator = block.detach_op(block.last_op)
+        self._open.append(block)
+        try:
+            yield
+        finally:
+            self._open.pop().add_op(terminator)
+
+    def add(self, op: OpT) -> OpT:
+        """Add any op, of our dialects or of your own."""
+        location = self._here()
+        for inner in op.walk():
+            if isinstance(inner.location, UnknownLoc):
+                inner.location = location
+        self._open[-1].add_op(op)
+        try:
+            op.verify()
+        except VerifyException as error:
+            self._open[-1].erase_op(op, safe_erase=False)
+            raise misuse(str(error.__cause__ or error).strip().splitlines()[0]) from None
+        return op
+
+    def _declare(self, op: OpT, name: str) -> OpT:
+        if len(self._open) > 1:
+            raise misuse(f"'{name}' must be declared outside every branch, loop and box")
+        suggest_name(self.add(op).results[0], name)
+        return op
+
+    def qubits(self, name: str, count: int) -> list[SSAValue]:
+        """Declare a register of virtual qubits."""
+        labels = [f"{name}[{index}]" for index in range(whole_number(count, "a number of qubits"))]
+        return [self._declare(qasm.QubitOp(label), label).result for label in labels]
+
+    def physical(self, number: int) -> SSAValue:
+        """Name a qubit of the device."""
+        return self.add(qasm.PhysicalOp(whole_number(number, "a physical qubit"))).result
+
+    def input(self, name: str, source_type: str = "float[64]") -> SSAValue:
+        """Declare a value that each run is given. The type is written as in OpenQASM."""
+        with _reported():
+            op = classical.InputOp(name, source_type)
+        return self._declare(op, name).result
+
+    def gate(
+        self,
+        name: str,
+        qubits: Sequence[SSAValue],
+        params: Sequence[float | SSAValue] = (),
+        modifiers: Sequence[qasm.Modifier] = (),
+    ) -> qasm.GateOp:
+        """Apply a standard gate."""
+        return self.add(qasm.GateOp(name, qubits, params, modifiers=modifiers))
+
+    def measure(self, qubit: SSAValue) -> SSAValue:
+        return self.add(qasm.MeasureOp(qubit)).result
+
+    def reset(self, qubit: SSAValue) -> None:
+        self.add(qasm.ResetOp(qubit))
+
+    def barrier(self, qubits: Sequence[SSAValue] = ()) -> None:
+        """With no qubits, it is on all."""
+        self.add(qasm.BarrierOp(qubits))
+
+    def _duration(self, text: str) -> SSAValue:
+        with _reported():
+            op = timing.ConstantOp(text)
+        return self.add(op).result
+
+    def delay(self, duration: str, qubits: Sequence[SSAValue] = ()) -> None:
+        """Wait for a time such as "100ns". With no qubits, it is on all."""
+        self.add(timing.DelayOp(self._duration(duration), qubits))
+
+    def output(self, name: str, bits: SSAValue | Sequence[SSAValue]) -> None:
+        """Set a result of the shot to a bit, or to a register of bits, of which the first is bit 0."""
+        given = [bits] if isinstance(bits, SSAValue) else list(bits)
+        if not given or any(bit.type != i1 for bit in given):
+            raise misuse("an output is a bit, or a list of bits")
+        if isinstance(bits, SSAValue):
+            self.add(classical.OutputOp(name, "bit", bits))
+            return
+        builder = self._builder()
+        register: Value = Constant(0, classical.BitsType(len(given)))
+        for position, bit in enumerate(given):
+            register = builder.compute("set_bit", register, bit, index_constant(position))
+        self.add(classical.OutputOp(name, f"bit[{len(given)}]", builder.materialize(register)))
+
+    @contextmanager
+    def if_(self, bit: SSAValue) -> Iterator[None]:
+        """Run the statements of a `with` block if a bit is 1."""
+        with self._inside(self.add(classical.IfOp(bit, Region(Block()))).then):
+            yield
+
+    @contextmanager
+    def else_(self) -> Iterator[None]:
+        """Run the statements of a `with` block if the `if_` just before it did not."""
+        branch = self._open[-1].last_op
+        if not isinstance(branch, classical.IfOp) or len(branch.otherwise.ops) > 1:
+            raise misuse("else_ must directly follow an if_")
+        with self._inside(branch.otherwise):
+            yield
+
+    @contextmanager
+    def repeat(self, count: int) -> Iterator[SSAValue]:
+        """Run the statements of a `with` block some times. It gives the counter, an `i64` that starts at 0."""
+        bounds = (0, whole_number(count, "a number of iterations") - 1, 1)
+        start, stop, step = (self._builder().materialize(index_constant(bound)) for bound in bounds)
+        loop = self.add(classical.ForOp(start, stop, step, Region(Block(arg_types=[i64]))))
+        with self._inside(loop.body):
+            yield loop.counter
+
+    @contextmanager
+    def loop(self) -> Iterator[None]:
+        """Run the statements of a `with` block again and again, until a `break_if`."""
+        test = Region(Block([classical.ConditionOp(self._builder().materialize(TRUE))]))
+        with self._inside(self.add(classical.WhileOp(test, Region(Block()))).body):
+            yield
+
+    def break_if(self, bit: SSAValue) -> None:
+        """Leave the innermost loop if a bit is 1."""
+        self.add(classical.IfOp(bit, Region(Block([classical.BreakOp()]))))
+
+    @contextmanager
+    def box(self, duration: str | None = None) -> Iterator[None]:
+        """Time the statements of a `with` block on their own."""
+        length = None if duration is None else self._duration(duration)
+        with self._inside(self.add(timing.BoxOp(Region(Block()), length)).body):
+            yield
+
+    def module(self) -> ModuleOp:
+        """A verified copy of the program so far."""
+        if len(self._open) > 1:
+            raise misuse("a branch, a loop or a box is still open")
+        self._module.location = sources_location(self._sources)
+        verify(self._module)
+        return clone(self._module)
+
+
+@contextmanager
+def _reported() -> Iterator[None]:
+    """A constructor knows no place, so its error gets the caller's."""
+    try:
+        yield
+    except (Error, VerifyException) as error:
+        raise misuse(error.message if isinstance(error, Error) else str(error)) from None

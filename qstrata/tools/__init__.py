@@ -1,0 +1,1 @@
+"""The commands `qstrata` and `qopt`."""

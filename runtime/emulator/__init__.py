@@ -1,0 +1,1 @@
+"""The emulator, which runs the instruction streams of an executable on the device model."""

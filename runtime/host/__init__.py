@@ -1,0 +1,1 @@
+"""What a run exchanges with its host: inputs, outputs and externs."""

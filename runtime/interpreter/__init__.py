@@ -1,0 +1,1 @@
+"""The reference interpreter, which runs gate-level IR with ideal gates."""

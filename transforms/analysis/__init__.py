@@ -1,0 +1,1 @@
+"""Analyses that several passes share. Nothing here changes the IR."""

@@ -1,0 +1,74 @@
+"""Verifying a whole module, with each error at the op that has it."""
+
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Block, Operation, SSAValue
+from xdsl.utils.exceptions import VerifyException
+
+from qstrata.dialects import controller, pulse, qasm, timing
+from qstrata.dialects.ir.attributes import KeyedAttr
+from qstrata.dialects.ir.fast_ir import operands_of
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.traversal import program_ops
+from qstrata.target.embedding import has_target, target_of
+
+_KEYED = {
+    kind.KEY: kind
+    for dialect in (qasm.Qasm, timing.Timing, pulse.Pulse, controller.Controller)
+    for kind in dialect.attributes
+    if issubclass(kind, KeyedAttr)
+}
+
+
+def _verify_ops(module: ModuleOp) -> None:
+    try:
+        module.verify()
+    except VerifyException as error:
+        for op in module.walk(region_first=True):
+            try:
+                op.verify(verify_nested_ops=False)
+            except VerifyException as its_error:
+                raise error_at(op, " ".join(str(its_error).split("\n"))) from None
+        raise error_at(module, str(error)) from None
+
+
+def _verify_attributes(op: Operation) -> None:
+    """Reading an attribute checks it, and upgrades the spelling of an earlier release."""
+    for key in _KEYED.keys() & op.attributes.keys():
+        _KEYED[key].find(op)
+    if timing.SLOT in op.attributes and timing.slot_of(op) is None:
+        raise error_at(op, f"{timing.SLOT} must be a #timing.slot")
+
+
+def _verify_block(block: Block, defined: set[SSAValue]) -> None:
+    """xDSL lets a value be used before its definition, and our passes rely on it that none is."""
+    own: list[SSAValue] = list(block.args)
+    defined.update(own)
+    for op in block.ops:
+        if not defined.issuperset(operands_of(op)):
+            raise error_at(op, "an operand is used before it is defined")
+        if op.attributes:
+            _verify_attributes(op)
+        for region in op.regions:
+            if len(region.blocks) == 1:
+                _verify_block(region.block, defined)
+        own += op.results
+        defined.update(op.results)
+    defined.difference_update(own)
+
+
+def _verify_qubit_numbers(module: ModuleOp) -> None:
+    virtual = sum(type(op) is qasm.QubitOp for op in program_ops(module.body.block))
+    qasm.PermutationAttr.of_qubits(module, virtual)
+    layout = qasm.LayoutAttr.find(module)
+    if has_target(module):
+        target = target_of(module)
+        if layout is not None and (highest := max((0, *layout.initial, *layout.final))) >= target.qubits:
+            raise error_at(module, f"in {qasm.LayoutAttr.KEY}: '{target.name}' has no qubit ${highest}")
+
+
+def verify(module: ModuleOp) -> None:
+    """Check what xDSL does, the attributes of the module, and that each value is defined before its uses."""
+    _verify_attributes(module)
+    _verify_ops(module)
+    _verify_block(module.body.block, set())
+    _verify_qubit_numbers(module)

@@ -1,0 +1,1 @@
+"""Passes that replace gates with timed pulse sequences."""

@@ -1,0 +1,1 @@
+"""Passes that turn a schedule into instructions, and allocate their registers."""

@@ -1,1 +1,0 @@
-"""From a calibration to a timed sequence for particular qubits."""

@@ -1,0 +1,39 @@
+"""Making gates of a host's op that declares a matrix."""
+
+from xdsl.ir import Operation
+
+from qstrata.dialects.ir.builder import Builder
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.rewriting import Pattern, Rewritten
+from qstrata.dialects.ir.traits import HasDuration, Unitary, declared_matrix, has_trait
+from qstrata.dialects.ir.traversal import Scope
+from qstrata.transforms.analysis.angles import emit_step
+from qstrata.transforms.analysis.wires import qubit_operands
+
+_MOST_QUBITS = 9
+
+
+class SynthesizeUnitary(Pattern):
+    """An op that also has a duration is an instruction of the device, and stays."""
+
+    scope = Scope.SUBROUTINES
+
+    def __init__(self, fewest_qubits: int = 1) -> None:
+        self.fewest_qubits = fewest_qubits
+
+    def matches(self, op: Operation) -> bool:
+        return has_trait(op, Unitary) and not has_trait(op, HasDuration)
+
+    def rewrite(self, op: Operation) -> Rewritten:
+        from qstrata.transforms.synthesis.shannon import synthesize
+
+        qubits = qubit_operands(op)
+        if len(qubits) > _MOST_QUBITS:
+            raise error_at(op, f"{op.name} acts on {len(qubits)} qubits, and synthesis takes at most {_MOST_QUBITS}")
+        if len(qubits) < self.fewest_qubits or (matrix := declared_matrix(op)) is None:
+            return None
+        builder = Builder.in_front_of(op)
+        builder.attributes = {}  # The op's own attributes mean nothing on a gate.
+        for step in synthesize(matrix, qubits[::-1]):
+            emit_step(builder, step)
+        return []

@@ -1,0 +1,1 @@
+"""The searches for layouts and swaps, free of IR."""

@@ -1,0 +1,9 @@
+"""The canonicalisation patterns that a compile uses. Here a run-time error that every shot would meet is reported."""
+
+from qstrata.dialects.classical.canonicalization import FoldArithmetic, FoldAssertion, control_flow_patterns
+from qstrata.dialects.ir.rewriting import Pattern
+from qstrata.dialects.qasm.canonicalization import FoldGate, FoldSelect
+
+
+def folding_patterns() -> list[Pattern]:
+    return [FoldArithmetic(), FoldAssertion(), FoldGate(), FoldSelect(), *control_flow_patterns()]

@@ -1,0 +1,1 @@
+"""The stretches of one scope as a lexicographic linear program."""

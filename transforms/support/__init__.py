@@ -1,1 +1,0 @@
-"""What several passes share: views of the IR, analyses, and ways of rewriting it."""
