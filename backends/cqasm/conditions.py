@@ -6,7 +6,7 @@ from typing import Any
 
 from xdsl.ir import Operation
 
-from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.classical.types import is_integer_like, width_of
 from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.values import function_of_op
 from qstrata.dialects.semantics.errors import ExecutionError
@@ -58,7 +58,11 @@ def computed(op: Operation, primitive: str, arguments: Sequence[Any]) -> Any:
             return function_of_op(op, primitive)(*(evaluate(argument, {}, {}) for argument in arguments))
         except ExecutionError as fault:
             raise error_at(op, str(fault)) from None
-    if primitive in ("get_bit", "set_bit") and isinstance(at := arguments[-1], int) and is_word(op.operands[0].type):
+    if (
+        primitive in ("get_bit", "set_bit")
+        and isinstance(at := arguments[-1], int)
+        and is_integer_like(op.operands[0].type)
+    ):
         bits = bits_of(arguments[0], width_of(op.operands[0].type))
         if primitive == "get_bit":
             return bits[at] if at < len(bits) else 0

@@ -23,7 +23,7 @@ from qstrata.backends.cqasm.conditions import (
 )
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.classical.control import counter_range
-from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.classical.types import is_integer_like, width_of
 from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in, ops_under
 from qstrata.dialects.ir.locations import error_at, place_of, text_of
 from qstrata.dialects.ir.values import Constant, arguments_of, constant_of, is_constant_op, primitive_of
@@ -96,7 +96,7 @@ class Flattening:
     def bits_of_output(self, label: str) -> Sequence[Any]:
         """A result that is no word counts as one."""
         op, value = self.outputs[label]
-        return bits_of(value, width_of(op.operands[0].type)) if is_word(op.operands[0].type) else [value]
+        return bits_of(value, width_of(op.operands[0].type)) if is_integer_like(op.operands[0].type) else [value]
 
     def cycles_of(self, delay: Statement) -> int:
         cycles: int = math.ceil(delay.numbers[0].in_samples(self.cycle))
@@ -177,7 +177,7 @@ class Flattening:
         carried, slot = given[3:], timing.slot_of(body.last_op)
         length, inside = slot.start if slot else 0, ops_under(body)
         is_plain = not any(isinstance(inner, classical.IfOp) for inner in inside) and body.args[0].first_use is None
-        is_plain = is_plain and all(map(is_word, op.result_types)) and op not in self._beside_others
+        is_plain = is_plain and all(map(is_integer_like, op.result_types)) and op not in self._beside_others
         if self.version == 1 and is_plain and op.parent is self.top and len(rounds) > 1:
             before, is_short = len(self.statements), len(rounds) * len(inside) <= _MOST_OPS_UNROLLED_FOR_A_VALUE
             # One round cannot stand for all if a gate needs a value of the round before. Other faults come again below.

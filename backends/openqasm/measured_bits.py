@@ -3,7 +3,7 @@
 from xdsl.ir import Operation, SSAValue
 
 from qstrata.dialects import classical, qasm
-from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.classical.types import is_integer_like, width_of
 from qstrata.dialects.ir.values import Value, arguments_of, constant_of, defined_by, primitive_of
 
 Bit = int | Operation
@@ -23,11 +23,11 @@ class Words:
                 self.bits[op.variable] = self.of(op.value) if op.parent is op.variable.owner.parent else None
             elif isinstance(op, classical.VariableOp):
                 self.bits[op.result] = [0] * width_of(op.result.type.element)
-            elif len(op.results) == 1 and is_word(op.results[0].type):
+            elif len(op.results) == 1 and is_integer_like(op.results[0].type):
                 self.bits[op.results[0]] = self._result_of(op, width_of(op.results[0].type))
 
     def of(self, value: Value) -> list[Bit] | None:
-        if (known := constant_of(value)) is not None and is_word(known.type):
+        if (known := constant_of(value)) is not None and is_integer_like(known.type):
             return [known.value >> at & 1 for at in range(width_of(known.type))]
         return self.bits.get(value) if isinstance(value, SSAValue) else None
 

@@ -70,7 +70,15 @@ from qstrata.dialects.classical.storage import (
     StoreOp,
     VariableOp,
 )
-from qstrata.dialects.classical.types import AngleType, ArrayType, BitsType, ComplexType, RefType, is_word, width_of
+from qstrata.dialects.classical.types import (
+    AngleType,
+    ArrayType,
+    BitsType,
+    ComplexType,
+    RefType,
+    is_integer_like,
+    width_of,
+)
 from qstrata.dialects.ir.traits import Canonicalized
 
 __all__ = [
@@ -133,7 +141,7 @@ __all__ = [
     "VariableOp",
     "WhileOp",
     "YieldOp",
-    "is_word",
+    "is_integer_like",
     "width_of",
 ]
 

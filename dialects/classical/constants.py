@@ -17,7 +17,7 @@ from qstrata.dialects.classical.types import (
     BitsType,
     ComplexType,
     is_float,
-    is_word,
+    is_integer_like,
     width_of,
 )
 from qstrata.dialects.ir import syntax
@@ -46,7 +46,7 @@ def _packed(literal: Any, type_: Attribute) -> int:
     if isinstance(type_, ComplexType | ArrayType) and isinstance(literal, list):
         words, part = parts_of(0, type_)
         return join_words([_packed(item, part) for item, _ in zip(literal, words, strict=True)], width_of(part))
-    if isinstance(literal, str) and is_word(type_) and len(literal) == width and not literal.strip("01"):
+    if isinstance(literal, str) and is_integer_like(type_) and len(literal) == width and not literal.strip("01"):
         return int(literal, 2)
     if isinstance(literal, int | float) and is_float(type_):
         return float_bits(literal, width)

@@ -6,7 +6,7 @@ from xdsl.irdl import irdl_op_definition, operand_def, traits_def
 from xdsl.traits import Pure
 
 from qstrata.dialects.classical.computations import ComputationOp
-from qstrata.dialects.classical.types import AngleType, is_float, is_word, width_of
+from qstrata.dialects.classical.types import AngleType, is_float, is_integer_like, width_of
 from qstrata.dialects.ir.syntax import require
 from qstrata.dialects.ir.traits import MayFail
 
@@ -24,8 +24,8 @@ class CastOp(ComputationOp):
 
     def verify_(self) -> None:
         is_typed = (
-            is_word(self.value.type)
-            and is_word(self.result.type)
+            is_integer_like(self.value.type)
+            and is_integer_like(self.result.type)
             and width_of(self.value.type) == width_of(self.result.type)
         )
         require(is_typed, f"{self.name} takes and gives integers, angles or bit registers of one width")

@@ -6,7 +6,7 @@ from xdsl.irdl import irdl_op_definition, operand_def, prop_def, traits_def
 from xdsl.traits import Pure
 
 from qstrata.dialects.classical.computations import ComputationOp
-from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.classical.types import is_integer_like, width_of
 from qstrata.dialects.ir.syntax import require
 from qstrata.dialects.ir.traits import MayFail
 
@@ -80,7 +80,7 @@ class ShiftOp(ComputationOp):
 
     def verify_(self) -> None:
         is_typed = (
-            is_word(self.result.type)
+            is_integer_like(self.result.type)
             and self.value.type == self.result.type
             and isinstance(self.distance.type, IntegerType)
         )
@@ -138,7 +138,7 @@ class GetBitOp(ComputationOp):
         super().__init__(operands=[value], result_types=[i1], properties={"at": IntAttr(position)})
 
     def verify_(self) -> None:
-        is_typed = is_word(self.value.type) and self.result.type == i1
+        is_typed = is_integer_like(self.value.type) and self.result.type == i1
         require(is_typed, f"{self.name} takes an integer, an angle or a bit register, and gives an i1")
         require(0 <= self.at.data < width_of(self.value.type), f"there is no bit {self.at.data}")
 
@@ -160,6 +160,6 @@ class SetBitOp(ComputationOp):
         super().__init__(operands=[value, bit], result_types=[value.type], properties={"at": IntAttr(position)})
 
     def verify_(self) -> None:
-        is_typed = is_word(self.result.type) and self.operand_types == (self.result.type, i1)
+        is_typed = is_integer_like(self.result.type) and self.operand_types == (self.result.type, i1)
         require(is_typed, f"{self.name} takes an integer, an angle or a bit register, and an i1")
         require(0 <= self.at.data < width_of(self.value.type), f"there is no bit {self.at.data}")

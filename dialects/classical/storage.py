@@ -31,7 +31,7 @@ from xdsl.traits import (
     SymbolTable,
 )
 
-from qstrata.dialects.classical.types import RefType, held_as
+from qstrata.dialects.classical.types import RefType, ir_type_of
 from qstrata.dialects.ir.locations import text_attr
 from qstrata.dialects.ir.op import Op
 from qstrata.dialects.ir.syntax import require, require_types
@@ -50,8 +50,8 @@ def source_type_of(spelling: StringAttr) -> SourceType:
     return source
 
 
-def _held_as(spelling: StringAttr) -> Attribute:
-    return held_as(source_type_of(spelling))
+def _ir_type_of(spelling: StringAttr) -> Attribute:
+    return ir_type_of(source_type_of(spelling))
 
 
 class _VariableEffects(FreshResult):
@@ -84,7 +84,7 @@ class VariableOp(Op):
     def __init__(self, label: str, source_type: str, *, is_output: bool = False) -> None:
         """The type is written as in OpenQASM, such as `bit[2]`."""
         spelling = StringAttr(source_type)
-        element = DURATION if source_type == "duration" else _held_as(spelling)
+        element = DURATION if source_type == "duration" else _ir_type_of(spelling)
         properties = {"label": text_attr(label), "source_type": spelling, "output": spelling if is_output else None}
         super().__init__(result_types=[RefType(element)], properties=properties)
 
@@ -96,7 +96,7 @@ class VariableOp(Op):
             if spelling is not None and spelling.data == "duration":
                 require(element.name == "timing.duration", f"{what} 'duration' must hold a duration")
             elif spelling is not None:
-                require_types([element], [_held_as(spelling)], f"{what} '{spelling.data}'")
+                require_types([element], [_ir_type_of(spelling)], f"{what} '{spelling.data}'")
 
 
 @irdl_op_definition
@@ -158,11 +158,11 @@ class InputOp(Op):
     def __init__(self, label: str, source_type: str) -> None:
         spelling = StringAttr(source_type)
         super().__init__(
-            result_types=[_held_as(spelling)], properties={"label": text_attr(label), "source_type": spelling}
+            result_types=[_ir_type_of(spelling)], properties={"label": text_attr(label), "source_type": spelling}
         )
 
     def verify_(self) -> None:
-        require_types(self.result_types, [_held_as(self.source_type)], f"an input '{self.source_type.data}'")
+        require_types(self.result_types, [_ir_type_of(self.source_type)], f"an input '{self.source_type.data}'")
 
 
 @irdl_op_definition
@@ -185,7 +185,7 @@ class OutputOp(Op):
         )
 
     def verify_(self) -> None:
-        require_types(self.operand_types, [_held_as(self.source_type)], f"an output '{self.source_type.data}'")
+        require_types(self.operand_types, [_ir_type_of(self.source_type)], f"an output '{self.source_type.data}'")
 
 
 @irdl_op_definition
@@ -237,7 +237,7 @@ class CallOp(Op):
     assembly_format = "$callee `(` $arguments `)` attr-dict `:` functional-type($arguments, $values)"
 
     def __init__(self, extern: ExternOp, arguments: Sequence[SSAValue]) -> None:
-        types = [_held_as(spelling) for spelling in extern.results_given]
+        types = [_ir_type_of(spelling) for spelling in extern.results_given]
         super().__init__(
             operands=[arguments], result_types=[types], properties={"callee": SymbolRefAttr(extern.sym_name)}
         )
@@ -246,8 +246,8 @@ class CallOp(Op):
         extern = SymbolTable.lookup_symbol(self, self.callee)
         require(isinstance(extern, ExternOp), f"{self.callee} is not an extern of this module")
         assert isinstance(extern, ExternOp)
-        require_types(self.operand_types, map(_held_as, extern.takes), "the arguments")
-        require_types(self.result_types, map(_held_as, extern.results_given), "the results")
+        require_types(self.operand_types, map(_ir_type_of, extern.takes), "the arguments")
+        require_types(self.result_types, map(_ir_type_of, extern.results_given), "the results")
 
 
 @irdl_op_definition

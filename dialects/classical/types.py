@@ -75,7 +75,7 @@ def integer(width: int) -> Attribute:
     return IntegerType(width)
 
 
-def is_word(type_: Attribute) -> bool:
+def is_integer_like(type_: Attribute) -> bool:
     return type(type_) in (IntegerType, BitsType, AngleType)
 
 
@@ -98,10 +98,10 @@ def width_of(type_: Attribute) -> int:
 
 
 @cache
-def held_as(source: SourceType) -> Attribute:
+def ir_type_of(source: SourceType) -> Attribute:
     """The type of an input, an output or an extern's value. A duration crosses as seconds."""
     if source.element is not None:
-        return ArrayType(IntAttr(max(1, source.elements)), held_as(source.element))
+        return ArrayType(IntAttr(max(1, source.elements)), ir_type_of(source.element))
     if source.kind == "complex":
         return ComplexType(source.part.width)
     if source.kind in ("float", "duration"):

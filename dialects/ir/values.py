@@ -170,7 +170,7 @@ def function_for(primitive: str, first: Attribute, result: Attribute) -> Functio
 
 def can_fail(op: Operation) -> bool:
     primitive = primitive_of(op)
-    if primitive is None or not PRIMITIVES[primitive].faults:
+    if primitive is None or not PRIMITIVES[primitive].can_fail:
         return False
     if primitive in ("udiv", "urem", "sdiv", "srem") and (divisor := constant_of(op.operands[1])) is not None:
         return not divisor.value

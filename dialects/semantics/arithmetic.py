@@ -36,7 +36,7 @@ class Primitive(NamedTuple):
     result: str
     specialize: Callable[..., Function]
     widths: int = 1
-    faults: bool = False
+    can_fail: bool = False
 
 
 def signed(word: int, width: int) -> int:
@@ -171,16 +171,16 @@ def _to_whole(rounding: Callable[[float], int]) -> Function:
     return lambda number: math.copysign(rounding(number), number) if math.isfinite(number) else number
 
 
-def _wrapping(function: Function, faults: bool = False) -> Primitive:
+def _wrapping(function: Function, can_fail: bool = False) -> Primitive:
     def specialize(width: int) -> Function:
         mask = (1 << width) - 1
         return lambda left, right: function(left, right) & mask
 
-    return Primitive("ww", "w", specialize, faults=faults)
+    return Primitive("ww", "w", specialize, can_fail=can_fail)
 
 
 def _signed_division(function: Function) -> Primitive:
-    return Primitive("ww", "w", lambda n: lambda a, b: wrap(function(signed(a, n), signed(b, n)), n), faults=True)
+    return Primitive("ww", "w", lambda n: lambda a, b: wrap(function(signed(a, n), signed(b, n)), n), can_fail=True)
 
 
 def _comparison(function: Function, operands: str) -> Primitive:
@@ -274,12 +274,12 @@ PRIMITIVES: dict[str, Primitive] = {
     "and": _wrapping(operator.and_),
     "or": _wrapping(operator.or_),
     "xor": _wrapping(operator.xor),
-    "udiv": _wrapping(_quotient, faults=True),
-    "urem": _wrapping(_remainder, faults=True),
+    "udiv": _wrapping(_quotient, can_fail=True),
+    "urem": _wrapping(_remainder, can_fail=True),
     "sdiv": _signed_division(_quotient),
     "srem": _signed_division(_remainder),
     "upow": Primitive("ww", "w", lambda n: lambda a, b: pow(a, b, 1 << n)),
-    "spow": Primitive("ww", "w", _signed_power, faults=True),
+    "spow": Primitive("ww", "w", _signed_power, can_fail=True),
     "shl": Primitive("ww", "w", lambda n: lambda a, by: wrap(a << min(by, n), n)),
     "shr": Primitive("ww", "w", lambda n: lambda a, by: a >> min(by, n)),
     "sar": Primitive("ww", "w", lambda n: lambda a, by: wrap(signed(a, n) >> min(by, n), n)),
@@ -287,7 +287,7 @@ PRIMITIVES: dict[str, Primitive] = {
     "popcount": Primitive("w", "w", lambda _: int.bit_count),
     "get_bit": Primitive("ww", "b", lambda _: lambda word, at: word >> at & 1),
     "set_bit": Primitive("wbw", "w", lambda n: lambda w, bit, at: w & ~(1 << at) | bit << at if at < n else w),
-    "index": Primitive("ww", "w", lambda n: lambda i, size: checked_index(signed(i, n), size), faults=True),
+    "index": Primitive("ww", "w", lambda n: lambda i, size: checked_index(signed(i, n), size), can_fail=True),
     "select": Primitive("baa", "a", lambda: lambda test, yes, no: yes if test else no, widths=0),
     "move": Primitive("a", "a", lambda: lambda value: value, widths=0),
     **{name: _comparison(test, "ww") for name, test in _EQUALITIES.items()},
@@ -321,12 +321,12 @@ PRIMITIVES: dict[str, Primitive] = {
     "set_float": Primitive("fcw", "c", _set_float, widths=2),
     "dadd": Primitive("dd", "d", lambda: Duration.plus, widths=0),
     "dsub": Primitive("dd", "d", lambda: Duration.minus, widths=0),
-    "dmul": Primitive("df", "d", lambda: Duration.times, widths=0, faults=True),
-    "ddiv": Primitive("df", "d", lambda: Duration.divided, widths=0, faults=True),
-    "ratio": Primitive("dd", "f", lambda: Duration.ratio, widths=0, faults=True),
-    "to_ticks": Primitive("f", "w", lambda _, __: _whole_samples, widths=2, faults=True),
-    "to_gain": Primitive("f", "w", lambda _, __: _gain_word, widths=2, faults=True),
-    "to_hertz": Primitive("f", "w", lambda _, __: _hertz_word, widths=2, faults=True),
+    "dmul": Primitive("df", "d", lambda: Duration.times, widths=0, can_fail=True),
+    "ddiv": Primitive("df", "d", lambda: Duration.divided, widths=0, can_fail=True),
+    "ratio": Primitive("dd", "f", lambda: Duration.ratio, widths=0, can_fail=True),
+    "to_ticks": Primitive("f", "w", lambda _, __: _whole_samples, widths=2, can_fail=True),
+    "to_gain": Primitive("f", "w", lambda _, __: _gain_word, widths=2, can_fail=True),
+    "to_hertz": Primitive("f", "w", lambda _, __: _hertz_word, widths=2, can_fail=True),
     "zext": Primitive("w", "w", lambda _, __: lambda a: a, widths=2),
     "sext": Primitive("w", "w", lambda n, m: lambda a: wrap(signed(a, n), m), widths=2),
     "trunc": Primitive("w", "w", lambda _, m: lambda a: wrap(a, m), widths=2),
@@ -334,8 +334,8 @@ PRIMITIVES: dict[str, Primitive] = {
     "ftrunc": Primitive("f", "f", lambda _, m: lambda a: round_float(a, m), widths=2),
     "utof": Primitive("w", "f", lambda _, m: lambda a: _to_float(a, m), widths=2),
     "stof": Primitive("w", "f", lambda n, m: lambda a: _to_float(signed(a, n), m), widths=2),
-    "to_int": Primitive("f", "w", lambda _, m: lambda a: wrap(_to_integer(a), m), widths=2, faults=True),
-    "to_angle": Primitive("f", "w", lambda n, m: lambda a: to_angle(a, m, n), widths=2, faults=True),
+    "to_int": Primitive("f", "w", lambda _, m: lambda a: wrap(_to_integer(a), m), widths=2, can_fail=True),
+    "to_angle": Primitive("f", "w", lambda n, m: lambda a: to_angle(a, m, n), widths=2, can_fail=True),
     "to_radians": Primitive("w", "f", lambda n, m: lambda a: round_float(to_radians(a, n), m), widths=2),
 }
 

@@ -110,7 +110,7 @@ def form_of(mnemonic: str) -> Form | None:
         if widths[-1] / 2 not in FLOAT_WIDTHS:
             return None
     on_words = set("fcd").isdisjoint(primitive.operands + primitive.result)
-    on_local = on_words and not primitive.faults and all(width <= WORD_BITS for width in widths)
+    on_local = on_words and not primitive.can_fail and all(width <= WORD_BITS for width in widths)
     return Form("D" + primitive.operands, on_local, True, "Compute.")
 
 

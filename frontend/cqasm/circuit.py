@@ -8,7 +8,7 @@ from xdsl.dialects.builtin import LocationAttr, ModuleOp, StringAttr, UnitAttr, 
 from xdsl.ir import Attribute, Block, Region, SSAValue
 
 from qstrata.dialects import classical, qasm
-from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.classical.types import ir_type_of
 from qstrata.dialects.ir.annotations import annotate
 from qstrata.dialects.ir.builder import Builder, index_constant, suggest_name
 from qstrata.dialects.ir.locations import sources_location, text_attr
@@ -44,7 +44,7 @@ class Circuit:
 
     def variable(self, label: str, type_: SourceType, is_output: bool) -> SSAValue:
         before = next((op for op in self.top.ops if not isinstance(op, classical.VariableOp | qasm.OpaqueOp)), None)
-        variable = Builder(self.top, self.builder.location, before).variable(label, held_as(type_), type_)
+        variable = Builder(self.top, self.builder.location, before).variable(label, ir_type_of(type_), type_)
         if is_output and isinstance(variable.owner, classical.VariableOp):
             variable.owner.output = StringAttr(str(type_))
         return variable

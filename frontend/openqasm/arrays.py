@@ -7,7 +7,7 @@ from xdsl.dialects.builtin import i64
 from xdsl.ir import Attribute
 
 from qstrata.dialects import classical
-from qstrata.dialects.classical.types import held_as, is_float
+from qstrata.dialects.classical.types import ir_type_of, is_float
 from qstrata.dialects.ir.builder import Builder, index_constant
 from qstrata.dialects.ir.values import Constant, Value, zero_of
 from qstrata.dialects.semantics.arithmetic import float_bits, join_words
@@ -95,7 +95,7 @@ def read_view(context: Context, view: View) -> Typed:
     def entry(ordinal: Value) -> tuple[Value, Value]:
         return ordinal, context.builder.element(array, _position(context.builder, view, ordinal))
 
-    return Typed(view.type, _filled(context, zero_of(held_as(view.type)), view.type.elements, entry))
+    return Typed(view.type, _filled(context, zero_of(ir_type_of(view.type)), view.type.elements, entry))
 
 
 def write_view(context: Context, view: View, value: Value) -> None:
@@ -133,7 +133,7 @@ def array_literal(context: Context, node: nodes.Braces, type_: SourceType) -> Va
         return float_bits(value, width) if is_float(held) else int(value)
 
     array: Value = Constant(
-        join_words([bits(*v) if isinstance(v, Constant) else 0 for v in leaves], width), held_as(type_)
+        join_words([bits(*v) if isinstance(v, Constant) else 0 for v in leaves], width), ir_type_of(type_)
     )
     array = context.quotients.derived(array, leaves)
     for ordinal, leaf in enumerate(leaves):
@@ -149,7 +149,7 @@ def join_arrays(context: Context, node: Located, parts: list[Typed]) -> Typed:
             raise context.size_error(node, f"cannot concatenate {first} and {part.type}")
     type_ = first._replace(shape=(sum(part.type.shape[0] for part in parts), *first.shape[1:]))
     context.require_size(node, type_.elements)
-    array: Value = zero_of(held_as(type_))
+    array: Value = zero_of(ir_type_of(type_))
     start = 0
     for part in parts:
 
@@ -171,4 +171,4 @@ def cast_array(context: Context, node: Located, typed: Typed, target: SourceType
         element = convert(context, node, element_of(context.builder, typed.value, ordinal, old), new, explicit=True)
         return ordinal, _stored(context.builder, element.value, new)
 
-    return Typed(target, _filled(context, zero_of(held_as(target)), target.elements, entry))
+    return Typed(target, _filled(context, zero_of(ir_type_of(target)), target.elements, entry))

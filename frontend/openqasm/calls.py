@@ -2,7 +2,7 @@
 
 from qstrata._base.diagnostics import plural
 from qstrata.dialects import pulse
-from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.classical.types import ir_type_of
 from qstrata.dialects.ir.builder import index_constant
 from qstrata.dialects.ir.locations import escape
 from qstrata.dialects.ir.values import Constant
@@ -66,7 +66,7 @@ def _size_of(context: Context, node: nodes.Call) -> Typed:
     axis = index_of(context, others[0], "a dimension") if others else index_constant(0)
     if isinstance(axis, Constant) and axis.value >= len(shape):
         raise context.error(others[0], f"this array has {plural(len(shape), 'dimension')}")
-    sizes = Constant(join_words(shape, UINT.width), held_as(SourceType("array", element=UINT, shape=(len(shape),))))
+    sizes = Constant(join_words(shape, UINT.width), ir_type_of(SourceType("array", element=UINT, shape=(len(shape),))))
     return Typed(
         UINT, context.builder.element(sizes, context.builder.compute("index", axis, index_constant(len(shape))))
     )

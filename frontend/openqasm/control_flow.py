@@ -6,7 +6,7 @@ from xdsl.dialects.builtin import f64, i64
 from xdsl.ir import Attribute, Region, SSAValue
 
 from qstrata.dialects import classical
-from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.classical.types import ir_type_of
 from qstrata.dialects.ir.builder import index_constant, suggest_name
 from qstrata.dialects.ir.values import Constant, Value, constant_of
 from qstrata.dialects.semantics.arithmetic import float_bits, join_words, wrap
@@ -135,7 +135,7 @@ def _as_table(items: list[Value], type_: SourceType) -> Value | None:
             return None
         numbers = [float(seconds) for seconds, _ in numbers]
     words = [float_bits(number, type_.width) if isinstance(number, float) else number for number in numbers]
-    return Constant(join_words(words, type_.width), held_as(SourceType("array", element=type_, shape=(len(words),))))
+    return Constant(join_words(words, type_.width), ir_type_of(SourceType("array", element=type_, shape=(len(words),))))
 
 
 def _item(context: Context, variable: nodes.Declaration, node: nodes.Expression, type_: SourceType) -> Value:

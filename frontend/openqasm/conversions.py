@@ -191,8 +191,8 @@ def _to_complex(context: Context, node: Located, typed: Typed, target: SourceTyp
 def _to_register(context: Context, typed: Typed, target: SourceType, explicit: bool) -> Value | None:
     source, number = typed.type, known_integer(typed)
     fits = number is not None and number >> target.width == 0
-    is_word = source.kind in ("int", "uint", "bit", "bool") or (source.kind == "angle" and explicit)
-    if fits or (is_word and source.width == target.width) or (is_flag(source) and explicit):
+    is_integer_like = source.kind in ("int", "uint", "bit", "bool") or (source.kind == "angle" and explicit)
+    if fits or (is_integer_like and source.width == target.width) or (is_flag(source) and explicit):
         return context.builder.cast(context.builder.resize(typed.value, target.width), ir_type(target))
     return None
 

@@ -4,7 +4,7 @@ from xdsl.dialects.builtin import IntegerAttr, StringAttr, i64
 from xdsl.ir import Attribute, SSAValue
 
 from qstrata.dialects import classical, qasm, timing
-from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.classical.types import ir_type_of
 from qstrata.dialects.ir.builder import index_constant, suggest_name
 from qstrata.dialects.ir.fast_ir import result_of
 from qstrata.dialects.ir.locations import text_attr
@@ -54,7 +54,7 @@ def declare_argument(context: Context, node: nodes.Declaration, type_: SourceTyp
 
 def _boundary_type(context: Context, node: nodes.Declaration, type_: SourceType) -> SourceType:
     reported = context.boundary_types.get(node.name, type_)
-    if held_as(reported) != held_as(type_) or (reported == DURATION) != (type_ == DURATION):
+    if ir_type_of(reported) != ir_type_of(type_) or (reported == DURATION) != (type_ == DURATION):
         raise context.error(node, f"a {type_} cannot be reported as a {reported}")
     return reported
 
@@ -106,7 +106,7 @@ def _declare_constant(context: Context, node: nodes.Declaration) -> None:
 
 def _input(context: Context, node: nodes.Declaration, type_: SourceType) -> Value:
     properties = {"label": text_attr(node.name), "source_type": StringAttr(str(_boundary_type(context, node, type_)))}
-    value = result_of(context.builder.create(classical.InputOp, (), [held_as(type_)], properties))
+    value = result_of(context.builder.create(classical.InputOp, (), [ir_type_of(type_)], properties))
     suggest_name(value, node.name)
     return context.builder.duration(value) if type_ == DURATION else value
 

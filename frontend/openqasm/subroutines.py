@@ -12,7 +12,7 @@ from xdsl.ir import Attribute, Block, Operation, SSAValue
 from qstrata._base.diagnostics import plural
 from qstrata.dialects import classical, qasm
 from qstrata.dialects.classical.storage import SIGNATURE
-from qstrata.dialects.classical.types import held_as
+from qstrata.dialects.classical.types import ir_type_of
 from qstrata.dialects.ir import fast_ir
 from qstrata.dialects.ir.annotations import annotate
 from qstrata.dialects.ir.builder import FALSE, Builder, index_constant, suggest_name
@@ -281,7 +281,7 @@ def call_routine(context: Context, node: nodes.Call, routine: Routine) -> Typed 
         call = builder.create(func.CallOp, operands, [ir_type(result)] if result else [], properties)
         return result and Typed(result, call.results[0])
     changed = [view for view, type_ in zip(views, routine.arguments, strict=True) if view and type_.is_mutable]
-    types = [held_as(type_) for type_ in (*filter(None, [result]), *(view.type for view in changed))]
+    types = [ir_type_of(type_) for type_ in (*filter(None, [result]), *(view.type for view in changed))]
     values = builder.create(classical.CallOp, operands, types, properties).results
     for view, array in zip(changed, values[bool(result) :], strict=True):
         write_view(context, view, array)

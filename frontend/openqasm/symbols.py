@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xdsl.ir import Attribute, SSAValue
 
 from qstrata.dialects import pulse, timing
-from qstrata.dialects.classical.types import ArrayType, held_as
+from qstrata.dialects.classical.types import ArrayType, ir_type_of
 from qstrata.dialects.ir.values import Constant, Value
 from qstrata.dialects.semantics.gates import GATES
 from qstrata.dialects.semantics.source_types import SourceType
@@ -22,7 +22,7 @@ PULSE_TYPES: dict[SourceType, Attribute] = {FRAME: pulse.FRAME, PORT: pulse.PORT
 
 
 def ir_type(source: SourceType) -> Attribute:
-    return timing.DURATION if source == DURATION else PULSE_TYPES.get(source) or held_as(source)
+    return timing.DURATION if source == DURATION else PULSE_TYPES.get(source) or ir_type_of(source)
 
 
 def source_type_for(held: Attribute) -> SourceType:

@@ -120,7 +120,7 @@ for i in [1:n] {
 
 // The two qubits are coupled, so there is no swap.
 // RUN: qopt %t.8.mlir -p place-qubits,route-qubits | tee %t.9.mlir | filecheck %s --check-prefix=ROUTED
-// ROUTED:         qstrata.layout = {qubits = ["q", "r"], initial = [0 : i64, 1 : i64], final = [0 : i64, 1 : i64]}
+// ROUTED:         qstrata.layout = #qasm.layout<qubits = ["q", "r"], initial = [0, 1], final = [0, 1]>
 // ROUTED-NEXT:    [[Q:%\w+]] = qasm.physical 0
 // ROUTED-NEXT:    [[R:%\w+]] = qasm.physical 1
 // ROUTED-COUNT-6: qasm.gate cx [[Q]], [[R]]

@@ -9,7 +9,7 @@
 // RUN: not qopt %s -p 'attach-target{target="%S/Inputs/bad_coupling.json"}' 2>&1 | filecheck %s --check-prefix=BAD
 
 // The default is all-to-all and as large as the program, and brings its calibrations. Its dt is 1 ns.
-// DEFAULT:     qstrata.target = {format = 1 : i64, name = "transmon-cz", qubits = 2 : i64
+// DEFAULT:     qstrata.target = #qasm.target<format = 1, name = "transmon-cz", qubits = 2
 // DEFAULT-NOT: couplings
 // DEFAULT:     %samples = timing.constant "24ns"
 // DEFAULT:     %mixed = timing.constant "105ns"
@@ -22,8 +22,8 @@
 // DEFAULT-DAG: pulse.calibration target "reset" on (?)
 
 // This target lists durations and has no calibrations. Its dt is 2 ns.
-// TIMED:      name = "timed", qubits = 4 : i64
-// TIMED-SAME: "cx 2 3" = {duration = 400 : i64}
+// TIMED:      name = "timed", qubits = 4
+// TIMED-SAME: "cx 2 3" = {duration = 400}
 // TIMED-SAME: couplings =
 // TIMED:      %samples = timing.constant "48ns"
 // TIMED:      %mixed = timing.constant "110ns"

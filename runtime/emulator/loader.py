@@ -151,7 +151,7 @@ class Image:
         primitive, widths = split_mnemonic(mnemonic)
         if primitive not in PRIMITIVES:
             return Decoded(mnemonic, arguments)
-        return Decoded("compute", arguments, function_of(primitive, widths), PRIMITIVES[primitive].faults)
+        return Decoded("compute", arguments, function_of(primitive, widths), PRIMITIVES[primitive].can_fail)
 
     def _unknown_name(self, mnemonic: str, arguments: tuple[Argument, ...], controller: str) -> str | None:
         form = form_of(mnemonic)

@@ -115,13 +115,13 @@ class GateActions:
         qubits = tuple(given)
         if len(set(qubits)) < len(qubits):
             raise ExecutionError("the same qubit is given twice")
+        if self._is_late and not call.defined:
+            computed = (angle for angle, written in zip(params, call.params, strict=True) if written is None)
+            if not all(abs(angle) <= LARGEST_RUN_TIME_ANGLE for angle in computed):
+                raise ExecutionError(ANGLE_TOO_LARGE)
         for number in (*params, *(value for _, value in stack)):
             if isinstance(number, float) and not math.isfinite(number):
                 raise ExecutionError(f"{number} is not an angle")
-        if self._is_late and not call.defined:
-            computed = (angle for angle, written in zip(params, call.params, strict=True) if written is None)
-            if any(abs(angle) > LARGEST_RUN_TIME_ANGLE for angle in computed):
-                raise ExecutionError(ANGLE_TOO_LARGE)
         first = call.controls
         actions = self._plain(call, params, qubits[first:])
         for kind, value in reversed(stack):

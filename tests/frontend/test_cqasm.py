@@ -33,7 +33,7 @@ def chances(found, name):
 
 
 def statements(text):
-    return [line.strip() for line in text.splitlines()[2:] if line.strip() and not line.startswith("#")]
+    return [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("#")][2:]
 
 
 def aligned(text, counts, name, wanted):

@@ -119,7 +119,7 @@ def test_the_phase_of_u(version, option, wanted):
         ("qubit[2] q; cx q[one], q[1];", "same qubit"),
         ("int v = 2 ** -one;", "negative power -1"),
         ("int v = 1 << -one;", "cannot be negative"),
-        ("rx(1.0 / (one - 1)) probe;", "inf is not an angle"),
+        ("rx(1.0 / (one - 1)) probe;", "an angle that is computed at run time must be finite"),
         ("for int i in [0:one - 1:3] x probe;", "step of a range cannot be zero"),
         ("def f(bit b) -> int { if (!b) return 1; } f(one);", "without returning"),
     ],

@@ -7,7 +7,7 @@ arithmetic is on the global controller. A value gets from one to another as a me
 from xdsl.ir import Block, Operation, OpResult, SSAValue
 
 from qstrata.dialects import classical, pulse
-from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.classical.types import is_integer_like, width_of
 from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_under, result_of
 from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.traits import OnFrame, has_trait
@@ -32,7 +32,7 @@ def is_same(a: Value, b: Value, depth: float = 8) -> bool:
 
 
 def fits_locally(value: SSAValue) -> bool:
-    return is_word(value.type) and width_of(value.type) <= WORD_BITS
+    return is_integer_like(value.type) and width_of(value.type) <= WORD_BITS
 
 
 def runs_locally(op: Operation) -> bool:
@@ -41,7 +41,7 @@ def runs_locally(op: Operation) -> bool:
     if primitive_of(op) in ("shl", "shr", "sar", "rotl") and (distance := constant_of(operands[1])) is not None:
         operands = operands[: 1 + bool(distance.value >> WORD_BITS)]
     primitive = PRIMITIVES.get(primitive_of(op) or "")
-    return primitive is not None and not primitive.faults and all(map(fits_locally, (*operands, result_of(op))))
+    return primitive is not None and not primitive.can_fail and all(map(fits_locally, (*operands, result_of(op))))
 
 
 def is_instruction(op: Operation) -> bool:

@@ -61,7 +61,7 @@ class Footprint(NamedTuple):
     """For each result: the controller that has it, and how long after the end."""
     takers: tuple[tuple[int, ...], ...] = ()
     """For each argument of a sequence: the controllers that use it."""
-    needs_hub: bool = False
+    needs_global: bool = False
     """Whether the global controller computes for it while it plays."""
 
 
@@ -145,8 +145,8 @@ class Distribution:
                 raise error_at(sequence, "a branch of a calibration cannot return what only the global controller has")
             homes.append((controllers[0] if home is None else home, max(0, flow.ready(value) - duration)))
             takers.get(value, {})[homes[-1][0]] = None
-        needs_hub = GLOBAL_CONTROLLER in map(flow.controller_of, instructions)
-        return Footprint(qubits, controllers, duration, tuple(homes), tuple(map(tuple, takers.values())), needs_hub)
+        needs_global = GLOBAL_CONTROLLER in map(flow.controller_of, instructions)
+        return Footprint(qubits, controllers, duration, tuple(homes), tuple(map(tuple, takers.values())), needs_global)
 
     def way(self, value: SSAValue, controller: int) -> Way:
         op = construct_of(value)
@@ -175,7 +175,7 @@ class Distribution:
                 controllers.update(footprint.controllers)
                 if len(op.operands) > len(qubit_operands(op)) and type(op) is not timing.DelayOp:
                     self._demand_arguments(op, footprint)
-                if footprint.needs_hub:
+                if footprint.needs_global:
                     self._follow(op.parent_op())
                     self._lead(op)
             elif isinstance(op, _EFFECTS) or can_fail(op):

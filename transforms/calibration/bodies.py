@@ -10,7 +10,7 @@ from xdsl.traits import OpTrait
 
 from qstrata._base.diagnostics import warn
 from qstrata.dialects import classical, pulse, qasm, timing
-from qstrata.dialects.classical.types import is_float, is_word
+from qstrata.dialects.classical.types import is_float, is_integer_like
 from qstrata.dialects.ir import fast_ir
 from qstrata.dialects.ir.builder import Builder, fold
 from qstrata.dialects.ir.cloning import Cloner
@@ -38,7 +38,7 @@ from qstrata.transforms.calibration.results import use_thresholds
 from qstrata.transforms.mapping.translation import Translator
 from qstrata.transforms.normalize.expansion import Expander
 from qstrata.transforms.normalize.folding import folding_patterns
-from qstrata.transforms.normalize.unrolling import copy_known_rounds, copy_rounds
+from qstrata.transforms.normalize.unrolling import copy_iterations, copy_known_iterations
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
 
 _DEEPEST_CALL = 32
@@ -159,7 +159,7 @@ class Bodies:
         free = [param for at, param in enumerate(params) if fixed[at : at + 1] in ((), (None,))]
         builder, arguments = Builder.in_front_of(op), []
         for param, type_ in zip(free, calibration.body.block.arg_types, strict=False):
-            if param.type != type_ and (param.type != f64 or not (is_word(type_) or is_float(type_))):
+            if param.type != type_ and (param.type != f64 or not (is_integer_like(type_) or is_float(type_))):
                 raise error_at(op, f"the calibration of '{name}' on these qubits takes arguments of other types")
             arguments.append(as_argument(builder, param, type_))
         return calibration, arguments
@@ -231,10 +231,10 @@ class Bodies:
     def _unroll(self, op: classical.ForOp | classical.WhileOp) -> list[Value]:
         size = sum(len(ops_under(region.block)) for region in op.regions)
         if isinstance(op, classical.WhileOp):
-            values = copy_known_rounds(op, self.limits.expansion // (10 * size))
+            values = copy_known_iterations(op, self.limits.expansion // (10 * size))
         elif (rounds := trip_count(op)) is not None:
             self._spend(op, rounds * size)
-            values = copy_rounds(op)
+            values = copy_iterations(op)
         else:
             values = None
         if values is None:

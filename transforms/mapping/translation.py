@@ -22,7 +22,7 @@ from qstrata.transforms.analysis.angles import emit_step, step_of
 from qstrata.transforms.analysis.native_gates import NativeGates
 from qstrata.transforms.analysis.wires import Wire, as_written, numbers_of, wire_of, wires_of
 from qstrata.transforms.normalize.expansion import NOT_STRETCHY
-from qstrata.transforms.synthesis.library import LIKE_RZZ, by_rzz, cx_by_ecr, expand, reversed_cx, rzz_by
+from qstrata.transforms.synthesis.library import LIKE_RZZ, by_rzz, cx_by_ecr, cx_by_iswap, expand, reversed_cx, rzz_by
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, Basis, Rotation, infidelity, product_of
 from qstrata.transforms.synthesis.steps import on_qubits
@@ -194,8 +194,10 @@ class Translator:
             if spelling("rzz", qubits):
                 return by_rzz(step)
             if spelling("iswap", qubits):
-                # The fewest iswaps have free angles between them, unless they make a CNOT.
-                is_free = name == "cx" or all(self.native.basis(qubit).is_universal for qubit in qubits)
+                if name == "cx":
+                    return cx_by_iswap(step)
+                # The fewest iswaps have free angles between them.
+                is_free = all(self.native.basis(qubit).is_universal for qubit in qubits)
                 if is_free and Linear not in map(type, step.params):
                     return on_qubits(_by_iswap(name, step.params), qubits)
                 return expand(step)

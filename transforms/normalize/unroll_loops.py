@@ -22,7 +22,7 @@ from qstrata.target.names import CQASM_GATES
 from qstrata.transforms.analysis.calibrations import Calibrations
 from qstrata.transforms.analysis.shaping import Shaping
 from qstrata.transforms.normalize.folding import folding_patterns
-from qstrata.transforms.normalize.unrolling import copy_known_rounds, copy_rounds, known_rounds
+from qstrata.transforms.normalize.unrolling import copy_iterations, copy_known_iterations, known_iterations
 
 _DEFAULT_LIMIT = 512
 _MOST_ROUNDS_BY_CHOICE = 16
@@ -108,10 +108,10 @@ class Unroll(Pattern):
             return None
         if any(has_trait(inner, PulseStatement) or self._is_off_grid(inner) for inner in ops):
             return None
-        if (rounds := known_rounds(op, min(_MOST_ROUNDS_OF_A_WHILE, self.budget // len(ops)))) is None:
+        if (rounds := known_iterations(op, min(_MOST_ROUNDS_OF_A_WHILE, self.budget // len(ops)))) is None:
             return None
         self.budget -= rounds * len(ops)
-        values = copy_known_rounds(op, rounds + 1)
+        values = copy_known_iterations(op, rounds + 1)
         assert values is not None, "a copy folds all that the count did"
         return values
 
@@ -138,7 +138,7 @@ class Unroll(Pattern):
         if size > self.budget or not (is_wanted or _changes_shape(op, ops, self.shaping)):
             return None
         self.budget -= size
-        return copy_rounds(op)
+        return copy_iterations(op)
 
 
 @dataclass(frozen=True)

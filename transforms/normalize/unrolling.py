@@ -13,7 +13,7 @@ from qstrata.dialects.ir.values import Value, arguments_of, constant_of, primiti
 from qstrata.dialects.semantics.errors import ExecutionError
 
 
-def copy_rounds(op: classical.ForOp) -> list[Value]:
+def copy_iterations(op: classical.ForOp) -> list[Value]:
     """Build in front of a loop with known bounds what it does, and give what it carries out."""
     block = op.body.block
     builder, cloner = Builder.in_front_of(op), Cloner()
@@ -46,7 +46,7 @@ def _known_ends(block: Block, given: Sequence[Value]) -> list[Value]:
     return [values.get(value, value) for value in operands_of(terminator)]
 
 
-def known_rounds(op: classical.WhileOp, most: int) -> int | None:
+def known_iterations(op: classical.WhileOp, most: int) -> int | None:
     """How many rounds a loop runs, if a counter decides that and it is at most so many. It builds nothing."""
     values = list[Value](operands_of(op))
     try:
@@ -60,7 +60,7 @@ def known_rounds(op: classical.WhileOp, most: int) -> int | None:
     return None
 
 
-def copy_known_rounds(op: classical.WhileOp, most: int) -> list[Value] | None:
+def copy_known_iterations(op: classical.WhileOp, most: int) -> list[Value] | None:
     """The same for a loop whose every test comes out constant, within a number of rounds; None if one does not."""
     builder, cloner, values = Builder.in_front_of(op), Cloner(), list[Value](operands_of(op))
     for _ in range(most):

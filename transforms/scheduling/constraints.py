@@ -58,9 +58,9 @@ class Constraints:
         self._is_timed_by_hand = isinstance(owner, timing.Enclosure) and timing.DelayOp in map(type, self.ops)
         self.drifts: dict[int, int] = {}
         self.drift_bits = 0
-        self.hub_node = START
+        self.global_node = START
         self.arrivals: dict[tuple[SSAValue, int], Arrival] = {}
-        self.hub_work: list[Arrival] = []
+        self.global_work: list[Arrival] = []
         self._groups: dict[int, set[int]] = {}
         self._last_use: dict[int, int] = {}
         self._position = 0
@@ -106,17 +106,17 @@ class Constraints:
         return Arrival(node, drift, frozenset().union(*(arrival.origins for arrival in arrivals)))
 
     def _hub_now(self) -> Arrival:
-        return Arrival(self.hub_node, self.drifts.get(GLOBAL_CONTROLLER, 0), frozenset([GLOBAL_CONTROLLER]))
+        return Arrival(self.global_node, self.drifts.get(GLOBAL_CONTROLLER, 0), frozenset([GLOBAL_CONTROLLER]))
 
     def _hub_waits_for(self, arrivals: list[Arrival]) -> Arrival:
         """The global controller does what others depend on in program order."""
-        self.hub_node, self.drifts[GLOBAL_CONTROLLER], _ = self._after([self._hub_now(), *arrivals])
+        self.global_node, self.drifts[GLOBAL_CONTROLLER], _ = self._after([self._hub_now(), *arrivals])
         return self._hub_now()
 
     def _note(self, value: SSAValue, controller: int, arrival: Arrival) -> None:
         self.arrivals[value, controller] = arrival
         if controller == GLOBAL_CONTROLLER:
-            self.hub_work.append(arrival)
+            self.global_work.append(arrival)
 
     def _relay(self, value: SSAValue) -> None:
         if value in self.distribution.relayed:
@@ -135,25 +135,25 @@ class Constraints:
                 if op.results:
                     self._note(op.results[0], controller, self._after(arrivals))
                 else:
-                    self.hub_work += arrivals
+                    self.global_work += arrivals
         for result in op.results:
             self._relay(result)
 
     def _add_timed(self, op: Operation) -> None:
-        qubits, controllers, duration, homes, _, needs_hub = self.distribution.footprint(op)
+        qubits, controllers, duration, homes, _, needs_global = self.distribution.footprint(op)
         length: Length = duration
         if type(op) is timing.DelayOp:
             length, self.timeline.has_delays = self.extent_of(op).length, True
         arrivals = self._awaited(op, controllers)
-        if needs_hub:
+        if needs_global:
             arrivals.append(self._hub_waits_for(self._awaited(op, [GLOBAL_CONTROLLER])))
         is_open = type(op) is timing.WaitOp
         if is_open:
             qubits, self.timeline.has_delays = self._qubits_of(controllers), True
             length = self.buffers.least_wait(op, qubits) if self.buffers else 0
         node, drift = self._add_node(op, Extent(length, is_open), qubits, controllers, arrivals)
-        if needs_hub:
-            self.hub_work.append(self._hub_waits_for([Arrival(node, drift, frozenset(controllers))]))
+        if needs_global:
+            self.global_work.append(self._hub_waits_for([Arrival(node, drift, frozenset(controllers))]))
         for result, (home, lag) in zip(op.results, homes, strict=False):
             measured = [Arrival(node, drift, frozenset([home]))]
             for holder in self.distribution.holders.get(result, ()):
@@ -224,7 +224,7 @@ class Constraints:
             done = self._after(on_hub, drift=self._new_drift() if is_calling else 0)
             if is_led or is_calling:
                 done = self._hub_waits_for([done])
-            self.hub_work.append(done)
+            self.global_work.append(done)
             for result in op.results:
                 self._note(result, GLOBAL_CONTROLLER, done)
                 self._relay(result)
@@ -236,7 +236,7 @@ class Constraints:
         if members and last is not None:
             arrivals = self._awaited(last, members)
             if owner in self.distribution.led:
-                arrivals.append(self._hub_waits_for(self.hub_work))
+                arrivals.append(self._hub_waits_for(self.global_work))
             if owner is not None and timing.DEADLINE in owner.attributes and owner not in self.distribution.led:
                 # The deadline brings them back in step.
                 for member in members:
@@ -261,7 +261,7 @@ class Constraints:
         sync = Builder.in_front_of(op).create(
             timing.SyncOp, properties={"controllers": ArrayAttr(map(IntAttr, numbers))}
         )
-        after = [self.hub_node] if GLOBAL_CONTROLLER in joining else []
+        after = [self.global_node] if GLOBAL_CONTROLLER in joining else []
         node = self.timeline.add(self.latencies.message, after, sync, self._qubits_of(numbers))
         drift = self._new_drift()
         for controller in joining - {GLOBAL_CONTROLLER}:
@@ -271,7 +271,7 @@ class Constraints:
             drift |= self.drifts[GLOBAL_CONTROLLER]
         self.drifts.update(dict.fromkeys(numbers, drift))
         if GLOBAL_CONTROLLER in joining:
-            self.hub_node = node
+            self.global_node = node
         return drift
 
     def _soon_to_meet(self, joining: set[int]) -> set[int]:

@@ -49,6 +49,11 @@ def cx_by_ecr(step: Step) -> list[Step]:
     return on_qubits(circuit_of("sdg:0 sxdg:1 ecr:01 x:0")(), step.qubits)
 
 
+def cx_by_iswap(step: Step) -> list[Step]:
+    """Schuch and Siewert (2003). It has only Clifford gates, where a numerical synthesis might have any angles."""
+    return on_qubits(circuit_of("sdg:0 sx:1 s:1 iswap:01 sx:0 iswap:01 s:1")(), step.qubits)
+
+
 def rzz_by(name: str, step: Step) -> list[Step]:
     """In `rxx` or `cp`."""
     (angle,), (first, second) = step.params, step.qubits

@@ -261,19 +261,19 @@ classical.call @f() : () -> ()
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: classical.sdiv takes 2 operands
+// CHECK: :[[# @LINE + 2]]:1: error: Expected 2 operands, but got 1
 %n = arith.constant 1 : i8
 %r = classical.sdiv %n : (i8) -> i8
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: classical.get_bit takes one [number]
+// CHECK: :[[# @LINE + 2]]:1: error: property 'at' expected in operation 'classical.get_bit'
 %n = arith.constant 1 : i8
 %r = classical.get_bit %n : (i8) -> i1
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: classical.udiv takes no [number]
+// CHECK: :[[# @LINE + 2]]:1: error: property 'at' is not defined by the operation 'classical.udiv'
 %n = arith.constant 1 : i8
 %r = classical.udiv %n, %n [1] : (i8, i8) -> i8
 
@@ -286,7 +286,7 @@ classical.call @f() : () -> ()
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: classical.shl takes a word and an integer, and gives a word of the same type
+// CHECK: :[[# @LINE + 2]]:1: error: classical.shl takes an integer, an angle or a bit register, and a distance, and gives the first's type
 %n = arith.constant 1 : i8
 %r = classical.shl %n, %n : (i8, i8) -> i16
 
@@ -298,7 +298,7 @@ classical.call @f() : () -> ()
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: classical.get_bit takes a word and gives an i1
+// CHECK: :[[# @LINE + 2]]:1: error: classical.get_bit takes an integer, an angle or a bit register, and gives an i1
 %x = arith.constant 1.0 : f64
 %r = classical.get_bit %x [0] : (f64) -> i1
 
@@ -310,7 +310,7 @@ classical.call @f() : () -> ()
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: classical.set_bit takes a word and an i1
+// CHECK: :[[# @LINE + 2]]:1: error: classical.set_bit takes an integer, an angle or a bit register, and an i1
 %n = arith.constant 1 : i8
 %r = classical.set_bit %n, %n [0] : (i8, i8) -> i8
 
@@ -328,7 +328,7 @@ classical.call @f() : () -> ()
 
 // -----
 
-// CHECK: :[[# @LINE + 2]]:1: error: classical.cast takes and gives words of one width
+// CHECK: :[[# @LINE + 2]]:1: error: classical.cast takes and gives integers, angles or bit registers of one width
 %n = arith.constant 1 : i8
 %r = classical.cast %n : (i8) -> !classical.bits<4>
 

@@ -6,9 +6,9 @@
 
 // An annotation stands on each op of its statement, and the module lists them all. They outlast compiling.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  qasm.annotations = ["acme.tag one two", "acme.slow"]
-// CHECK:       qasm.gate x {{%\w+}} {qasm.annotations = ["acme.tag one two", "acme.slow"]}
-// CHECK-NEXT:  qasm.gate x {{%\w+}} {qasm.annotations = ["acme.tag one two", "acme.slow"]}
+// CHECK-SAME:  qasm.annotations = #qasm.annotations<"acme.tag one two", "acme.slow">
+// CHECK:       qasm.gate x {{%\w+}} {qasm.annotations = #qasm.annotations<"acme.tag one two", "acme.slow">}
+// CHECK-NEXT:  qasm.gate x {{%\w+}} {qasm.annotations = #qasm.annotations<"acme.tag one two", "acme.slow">}
 // CHECK-NOT:   qasm.annotations
 // COMPILED:      @acme.tag one two
 // COMPILED-NEXT: @acme.slow

@@ -4,7 +4,7 @@
 
 // No layout holds this triangle, so the branch undoes its swap, and both paths meet in one layout.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  final = [0 : i64, 1 : i64, 2 : i64, 3 : i64]
+// CHECK-SAME:  final = [0, 1, 2, 3]
 // CHECK-NOT:   swap
 // CHECK:       classical.if
 // CHECK:         qasm.gate swap [[PAIR:.*]]
@@ -54,7 +54,7 @@ for int i in [1:3] { cx q[0], q[2]; h q[0]; }
 
 // Each round ends in the layout that it began in.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  final = [0 : i64, 1 : i64, 2 : i64, 3 : i64]
+// CHECK-SAME:  final = [0, 1, 2, 3]
 // CHECK-NOT:   swap
 // CHECK:       classical.for
 // CHECK:         qasm.gate swap [[PAIR:.*]]

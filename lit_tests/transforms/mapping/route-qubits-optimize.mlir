@@ -1,10 +1,10 @@
 // RUN: qopt %s --split-input-file --keep-meaning -p 'attach-target{target="line:3"},route-qubits{optimize=true}' > %t %{no-warnings}
-// RUN: grep -E 'module|qasm.(gate|barrier)' %t | filecheck %s
+// RUN: sed '/pulse.calibration/,/^  }/d' %t | grep -E 'module|qasm.(gate|barrier)' | filecheck %s
 // RUN: qopt %s --split-input-file -p 'attach-target{target="line:3"},route-qubits' | filecheck %s --check-prefix=PLAIN
 
 // A bridge takes the cx over b and moves nothing, so the pairs that follow are still coupled.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  final = [0 : i64, 1 : i64, 2 : i64]
+// CHECK-SAME:  final = [0, 1, 2]
 // CHECK-NEXT:  qasm.gate cx %p0, %p1
 // CHECK-NEXT:  qasm.gate cx %p1, %p2
 // CHECK-NEXT:  qasm.gate cx %p0, %p1
@@ -27,7 +27,7 @@ qasm.gate cx %a, %b
 
 // The unused qubit is in |0⟩, so two cx move a into it.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  initial = [0 : i64, 2 : i64], final = [1 : i64, 2 : i64]
+// CHECK-SAME:  initial = [0, 2], final = [1, 2]
 // CHECK-NEXT:  qasm.gate cx %p0, %p1
 // CHECK-NEXT:  qasm.gate cx %p1, %p0
 // CHECK-NEXT:  qasm.gate cx %p1, %p2

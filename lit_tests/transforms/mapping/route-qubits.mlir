@@ -5,7 +5,7 @@
 
 // One swap brings the ends of the line together, and the measurements follow their qubits.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  qstrata.layout = {qubits = ["a", "b", "c"], initial = [0 : i64, 1 : i64, 2 : i64]
+// CHECK-SAME:  qstrata.layout = #qasm.layout<qubits = ["a", "b", "c"], initial = [0, 1, 2]
 // CHECK-NOT:   {{qasm.qubit |%p0, %p2|%p2, %p0}}
 // CHECK:       qasm.gate swap
 // CHECK-NOT:   {{swap|%p0, %p2|%p2, %p0}}
@@ -28,7 +28,7 @@ classical.output "third" as "bit" = %third : i1
 
 // Coupled qubits need no swap.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  initial = [2 : i64, 1 : i64], final = [2 : i64, 1 : i64]
+// CHECK-SAME:  initial = [2, 1], final = [2, 1]
 // CHECK-NEXT:  [[ONE:%\w+]] = qasm.physical 1
 // CHECK-NEXT:  [[TWO:%\w+]] = qasm.physical 2
 // CHECK-NEXT:  qasm.gate cx [[TWO]], [[ONE]]
@@ -41,7 +41,7 @@ qasm.gate cx %a, %b
 
 // One swap in front of a branch is cheaper than one inside, which would have to be undone.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  final = [0 : i64, 2 : i64, 1 : i64]
+// CHECK-SAME:  final = [0, 2, 1]
 // CHECK:       qasm.gate swap %p2, %p1
 // CHECK-NEXT:  %bit = qasm.measure %p2
 // CHECK-NEXT:  classical.if %bit {

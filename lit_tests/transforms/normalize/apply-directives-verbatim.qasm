@@ -4,9 +4,9 @@
 
 // The pragma becomes an annotation of its box and of the gates in it.
 // CHECK-NOT:  qasm.pragma "braket verbatim"
-// CHECK:      timing.box attributes {qasm.annotations = ["qstrata.verbatim"]}
-// CHECK-NEXT:   qasm.gate x %p0{{\w*}} {qasm.annotations = ["qstrata.verbatim"]}
-// CHECK-NEXT:   qasm.gate x %p0{{\w*}} {qasm.annotations = ["qstrata.verbatim"]}
+// CHECK:      timing.box attributes {qasm.annotations = #qasm.annotations<"qstrata.verbatim">}
+// CHECK-NEXT:   qasm.gate x %p0{{\w*}} {qasm.annotations = #qasm.annotations<"qstrata.verbatim">}
+// CHECK-NEXT:   qasm.gate x %p0{{\w*}} {qasm.annotations = #qasm.annotations<"qstrata.verbatim">}
 // CHECK:      qasm.pragma "braket noise bit_flip(0.1) $0"
 
 // TEXT:      {{^}}#pragma braket verbatim

@@ -11,16 +11,16 @@
 // With no plug-in, every directive stays.
 // ALONE:      qasm.pragma "acme.drop"
 // ALONE-NEXT: qasm.pragma "other.drop"
-// ALONE:      qasm.gate x {{%\w+}} {qasm.annotations = ["acme.echo 1"]}
-// ALONE-NEXT: qasm.gate x {{%\w+}} {qasm.annotations = ["other.echo 1"]}
+// ALONE:      qasm.gate x {{%\w+}} {qasm.annotations = #qasm.annotations<"acme.echo 1">}
+// ALONE-NEXT: qasm.gate x {{%\w+}} {qasm.annotations = #qasm.annotations<"other.echo 1">}
 
 // The plug-in gets its own namespace only. Its second x undoes the first.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   qasm.pragma "acme.drop"
 // CHECK:       qasm.pragma "other.drop"
-// CHECK:       qasm.gate x [[Q0:%\w+]] {qasm.annotations = ["acme.echo 1"]}
+// CHECK:       qasm.gate x [[Q0:%\w+]] {qasm.annotations = #qasm.annotations<"acme.echo 1">}
 // CHECK-NEXT:  qasm.gate x [[Q0]]
-// CHECK-NEXT:  qasm.gate x {{%\w+}} {qasm.annotations = ["other.echo 1"]}
+// CHECK-NEXT:  qasm.gate x {{%\w+}} {qasm.annotations = #qasm.annotations<"other.echo 1">}
 // CHECK-NOT:   qasm.gate
 // RESULT:       c shots
 // RESULT-NEXT: 10   100

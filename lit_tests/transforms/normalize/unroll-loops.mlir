@@ -131,7 +131,7 @@ classical.for %j = %one to %one step %one {
 
 // An annotation keeps a small loop whole.
 // CHECK-LABEL: builtin.module
-// CHECK:       classical.for {{.*}}qasm.annotations = ["acme.keep"]
+// CHECK:       classical.for {{.*}}qasm.annotations = #qasm.annotations<"acme.keep">
 // CHECK-NEXT:    qasm.gate x %q
 // CHECK-NEXT:  }
 %q = qasm.qubit "q"

@@ -3,7 +3,7 @@
 
 // What follows the swap names the other qubit, and the module notes where each state ends.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  qstrata.permutation = [1 : i64, 0 : i64]
+// CHECK-SAME:  qstrata.permutation = #qasm.permutation<1, 0>
 // CHECK:       qasm.gate x %a
 // CHECK-NEXT:  qasm.gate h %b
 // CHECK-NEXT:  qasm.barrier %b, %a

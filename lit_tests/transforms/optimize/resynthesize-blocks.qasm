@@ -1,8 +1,8 @@
 // RUN: qopt %s --split-input-file --keep-meaning -p attach-target,promote-variables,resynthesize-blocks > %t %{no-warnings}
-// RUN: grep -v 'qasm.gate U' %t | filecheck %s --check-prefixes=CHECK,EXACT
+// RUN: grep -v 'qasm.gate U' %t | sed '/pulse.calibration/,/^  }/d' | filecheck %s --check-prefixes=CHECK,EXACT
 // RUN: qopt %s --split-input-file --keep-meaning \
 // RUN:   -p 'attach-target,promote-variables,resynthesize-blocks{tolerance=1.0e-4 relabel=true}' > %t %{no-warnings}
-// RUN: grep -v 'qasm.gate U' %t | filecheck %s --check-prefixes=CHECK,EAGER
+// RUN: grep -v 'qasm.gate U' %t | sed '/pulse.calibration/,/^  }/d' | filecheck %s --check-prefixes=CHECK,EAGER
 
 // The checks skip the U gates between the cx, whose angles --keep-meaning tests.
 
@@ -66,7 +66,7 @@ bit[2] c = measure q;
 
 // Without its cx, cp(θ) is off by sin²(θ/4), which the module notes. In a loop that would add up.
 // CHECK-LABEL: builtin.module
-// EAGER-SAME:  qstrata.approximation = {rewrites = 1 : i64, infidelity = 6.2499{{[0-9]*}}e-06 : f64
+// EAGER-SAME:  qstrata.approximation = #qasm.approximation<rewrites = 1, infidelity = 6.2499{{[0-9]*}}e-06
 // EXACT-NOT:   qstrata.approximation
 // EXACT:       qasm.gate cp(0.01) %a, %b
 // EAGER-NOT:   qasm.gate

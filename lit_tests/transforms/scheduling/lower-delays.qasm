@@ -11,7 +11,7 @@
 // CHECK:       [[DT:%\w+]] = timing.constant "2ns"
 // CHECK-NEXT:  [[SAMPLES:%\w+]] = timing.ratio {{%\w+}}, [[DT]]
 // CHECK-NEXT:  [[TICKS:%\w+]] = classical.to_ticks [[SAMPLES]]
-// CHECK-NEXT:  timing.wait[[[TICKS]]] [[Q]] {qasm.annotations = ["acme.idle"]}
+// CHECK-NEXT:  timing.wait[[[TICKS]]] [[Q]] {qasm.annotations = #qasm.annotations<"acme.idle">}
 // CHECK-NOT:   timing.delay
 // RESULT:      c shots
 // RESULT-NEXT: 1   100

@@ -8,7 +8,7 @@
 
 // The x starts a third of the way through the idle time.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  timing.stretches = {g = 100 : i64}
+// CHECK-SAME:  timing.stretches = #timing.stretches<g = 100>
 // CHECK-NOT:   timing.stretch "g"
 // CHECK:       qasm.gate cx {{.*}}<0 for 320>
 // CHECK:       [[THIRD:%\w+]] = timing.constant "200ns"
@@ -28,7 +28,7 @@ barrier $0, $1, $2;
 
 // Each box has its own copy of a stretch, and the module records the first.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  timing.stretches = {g = 40 : i64}
+// CHECK-SAME:  timing.stretches = #timing.stretches<g = 40>
 // CHECK:       qasm.gate x {{.*}}<40 for 20>
 // CHECK:       qasm.gate x {{.*}}<90 for 20>
 include "stdgates.inc";
@@ -40,7 +40,7 @@ box[200dt] { delay[g] $0; x $0; delay[g] $0; }
 
 // Where there is a choice, the stretch that is declared first is least.
 // CHECK-LABEL: builtin.module
-// CHECK-SAME:  timing.stretches = {first = 0 : i64, second = 80 : i64}
+// CHECK-SAME:  timing.stretches = #timing.stretches<first = 0, second = 80>
 // CHECK:       qasm.gate x {{.*}}<80 for 20>
 include "stdgates.inc";
 stretch first;

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from xdsl.ir import Block, Operation, SSAValue
 
-from qstrata.dialects.classical.types import is_word, width_of
+from qstrata.dialects.classical.types import is_integer_like, width_of
 from qstrata.dialects.ir.constructs import conditions_of, construct_of, register_name
 from qstrata.dialects.ir.fast_ir import ops_under
 from qstrata.dialects.ir.values import Constant, Value, arguments_of, constant_of
@@ -50,7 +50,7 @@ class Arithmetic:
         if (known := constant_of(value)) is not None:
             return self.load(known.value)
         assert isinstance(value, SSAValue)
-        if not is_word(value.type) or width_of(value.type) > _BITS:
+        if not is_integer_like(value.type) or width_of(value.type) > _BITS:
             raise self.refuse(construct_of(value), f"a value that is not an integer of at most {_BITS} bits")
         name = register_name(value) if construct_of(value).regions else value
         return self.registers.get(name) or self.registers.setdefault(name, self.fresh())
