@@ -110,7 +110,7 @@ class Shot:
             if not path.forks:
                 raise
             value = Unknown(mnemonic, tuple(values))
-        if type(value) is Unknown and PRIMITIVES[split_mnemonic(mnemonic)[0]].faults:
+        if type(value) is Unknown and PRIMITIVES[split_mnemonic(mnemonic)[0]].can_fail:
             self.checks.append(Check(path.guard, value, None, walker.moment().op))
         path.cells[register] = value
 
