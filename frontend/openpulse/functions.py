@@ -49,3 +49,7 @@ def call_pulse_function(context: Context, node: nodes.Call, wanted: SourceType |
         templates = ", ".join(waveforms.TEMPLATE_NAMES)
         raise context.error(node, f"no device has the function '{node.name}'; the templates are {templates}")
     return FUNCTIONS[node.name](context, node)
+
+
+def capture_as(context: Context, node: nodes.Call, wanted: SourceType) -> Typed | None:
+    return call_pulse_function(context, node, wanted) if is_pulse_function(context, node.name) else None

@@ -5,14 +5,29 @@ from typing import Self
 from qstrata.frontend.openqasm.syntax import nodes
 from qstrata.frontend.openqasm.syntax.nodes import Declaration, Expression, Statement, TypeName
 from qstrata.frontend.openqasm.syntax.version3 import PULSE_TYPE_NAMES, Qasm3Parser
+from qstrata.frontend.source import Reading, Source
 
 _INSTRUCTIONS = frozenset(
     "play playwfr capture shift_phase set_phase shift_freq set_freq shift_frequency set_frequency".split()
 )
 
 
+def parse_pulse_statement(outer: Qasm3Parser) -> list[Statement]:
+    """Parse the next statement of an OpenQASM 3 parser as OpenPulse, and move that parser past it."""
+    inner = OpenPulseParser.at_position(outer, outer.position)
+    statements: list[Statement] = []
+    try:
+        inner.statement(statements)
+    finally:
+        outer.position = inner.position
+    return statements
+
+
 class OpenPulseParser(Qasm3Parser):
     in_calibration = True
+
+    def __init__(self, source: Source, reading: Reading) -> None:
+        super().__init__(source, reading, parse_pulse_statement)
 
     @classmethod
     def at_position(cls, outer: Qasm3Parser, position: int) -> Self:

@@ -49,7 +49,7 @@ def own_copy(context: Context, node: Located, variable: Variable) -> Variable:
     return body.shared[variable.reference]
 
 
-def as_seen_by_pulses(
+def resolve_variable(
     context: Context, node: nodes.Name | nodes.Call, symbol: Variable | View, is_visible: bool
 ) -> Symbol:
     first = context.pulses.first_values.get(symbol.reference) if isinstance(symbol, Variable) else None

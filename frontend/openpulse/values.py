@@ -16,6 +16,7 @@ from qstrata.dialects.semantics.arithmetic import (
 from qstrata.dialects.semantics.durations import exact
 from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.dialects.semantics.waveforms import LONGEST_WAVEFORM
+from qstrata.frontend.openqasm.arrays import cast_array
 from qstrata.frontend.openqasm.context import Context, Located
 from qstrata.frontend.openqasm.symbols import COMPLEX, FRAME, PORT, WAVEFORM, Typed, ir_type
 from qstrata.target.devices import DEFAULT_FAMILY, FAMILIES
@@ -50,8 +51,6 @@ def _array_as_samples(context: Context, node: Located, array: Typed) -> Value | 
         numbers = (_as_complex(word, element) for word in split_word(array.value.value, element.width, count))
         words = [pack_complex(number, COMPLEX.width) for number in numbers]
         return Constant(join_words(words, COMPLEX.width), ir_type(samples_type(count)))
-    from qstrata.frontend.openqasm.arrays import cast_array
-
     return cast_array(context, node, array, samples_type(count)).value
 
 
@@ -71,8 +70,6 @@ def convert_pulse(context: Context, node: Located, typed: Typed, target: SourceT
     if target == WAVEFORM and (samples := _array_as_samples(context, node, typed)) is not None:
         return made(context, pulse.SampledOp, [samples], WAVEFORM).value
     if typed.type == WAVEFORM and target.element and target.element.kind == "complex" and len(target.shape) == 1:
-        from qstrata.frontend.openqasm.arrays import cast_array
-
         array = made(context, pulse.SamplesOfOp, [typed.value], samples_type(target.elements))
         return array.value if target.element.holds_like(COMPLEX) else cast_array(context, node, array, target).value
     return None

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from xdsl.dialects.builtin import UNKNOWN_LOC
 from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
@@ -112,6 +112,20 @@ class PulseNames:
         return label
 
 
+class PulseRules(NamedTuple):
+    """What OpenPulse adds to conversions and to name lookup.
+
+    These are callbacks because the OpenPulse modules are themselves built on conversions and on the context.
+    """
+
+    convert: Callable[["Context", Located, Typed, SourceType], Value | None]
+    """Convert to or from a frame, a port or a waveform. It returns None if there is no such conversion."""
+    capture_as: Callable[["Context", nodes.Call, SourceType], Typed | None]
+    """Check a capture whose result is wanted as a type. It returns None if the call is not to OpenPulse."""
+    resolve_variable: Callable[["Context", nodes.Name | nodes.Call, Variable | View, bool], Symbol]
+    """Return what a variable stands for in a `cal` or a `defcal`, given whether ordinary scoping lets it be seen."""
+
+
 @dataclass
 class Context:
     source: Source
@@ -119,6 +133,7 @@ class Context:
     reading: Reading
     check_statement: Callable[["Context", nodes.Statement], None]
     check_expression: Callable[["Context", nodes.Expression], Typed]
+    pulse_rules: PulseRules
     origin: str = "inline"
     """What the calibrations being read count as."""
     real_division: bool = False
@@ -218,9 +233,7 @@ class Context:
                 names, scope = [*names, *scope.names], scope.outer
             raise self.unknown(node, "name", node.name, names)
         if self.scope.speaks_pulses and isinstance(symbol, Variable | View):
-            from qstrata.frontend.openpulse.sharing import as_seen_by_pulses
-
-            return as_seen_by_pulses(self, node, symbol, visible)
+            return self.pulse_rules.resolve_variable(self, node, symbol, visible)
         if not visible:
             raise self.error(node, f"'{node.name}' is not a constant, so a {self.body.kind} cannot see it")
         return symbol

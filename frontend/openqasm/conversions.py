@@ -10,7 +10,6 @@ from qstrata.dialects.ir.builder import FALSE, TRUE, Builder, index_constant
 from qstrata.dialects.ir.values import Constant, Value, zero_of
 from qstrata.dialects.semantics.arithmetic import FLOAT_WIDTHS, signed
 from qstrata.dialects.semantics.source_types import SourceType
-from qstrata.frontend.openpulse.values import convert_pulse
 from qstrata.frontend.openqasm.context import Context, Located
 from qstrata.frontend.openqasm.symbols import BOOL, DURATION, FLOAT, INT, PULSE_TYPES, Typed, constant, ir_type
 from qstrata.frontend.openqasm.syntax import nodes
@@ -204,7 +203,7 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
     if typed.narrow:
         note_conversion(typed.narrow, target)
     if source != target and (source in PULSE_TYPES or target in PULSE_TYPES):
-        value = convert_pulse(context, node, typed, target)
+        value = context.pulse_rules.convert(context, node, typed, target)
     elif target.whole and not target.shape:
         value = _to_complex(context, node, typed, target)
     elif source == target or (is_flag(source) and is_flag(target)) or (source.shape and source.holds_like(target)):
@@ -235,9 +234,8 @@ def value_as(context: Context, node: nodes.Expression, target: SourceType) -> Va
 def value_for(context: Context, node: nodes.Expression, target: SourceType) -> Typed:
     """The value of an expression whose meaning can depend on the type that is wanted of it."""
     if type(node) is nodes.Call and node.name.startswith("capture"):
-        from qstrata.frontend.openpulse.functions import call_pulse_function, is_pulse_function
-
-        if is_pulse_function(context, node.name) and (captured := call_pulse_function(context, node, target)):
+        captured = context.pulse_rules.capture_as(context, node, target)
+        if captured is not None:
             return captured
     if target.is_register and target.width > 1 and isinstance(node, nodes.Binary) and node.operator == "||":
         # The drafts' `||` can only be a concatenation here.

@@ -10,7 +10,10 @@ from qstrata._base.diagnostics import Error
 from qstrata.dialects.ir.annotations import annotate
 from qstrata.dialects.ir.locations import sources_location
 from qstrata.dialects.qasm.attributes import record_limits
-from qstrata.frontend.openqasm.context import Context, PulseNames, ReadAgain
+from qstrata.frontend.openpulse.functions import capture_as
+from qstrata.frontend.openpulse.sharing import resolve_variable
+from qstrata.frontend.openpulse.values import convert_pulse
+from qstrata.frontend.openqasm.context import Context, PulseNames, PulseRules, ReadAgain
 from qstrata.frontend.openqasm.expressions import check_expression
 from qstrata.frontend.openqasm.statements import check_statement
 from qstrata.frontend.openqasm.subroutines import check_uncalled
@@ -22,6 +25,7 @@ from qstrata.transforms.analysis.reserved_qubits import reserve_named_qubits
 from qstrata.transforms.analysis.stretch_flow import stretchy_values
 
 U_PHASES = ("paper", "spec")
+_PULSE_RULES = PulseRules(convert_pulse, capture_as, resolve_variable)
 
 
 def _mark_outputs(context: Context, module: ModuleOp) -> None:
@@ -37,7 +41,7 @@ def _check_once(source: Source, reading: Reading, origin: str, pulses: PulseName
     program = parse(source, reading)
     reading.raise_errors()
     version = program.version or DEFAULT_VERSION
-    context = Context(source, version, reading, check_statement, check_expression, origin, pulses=pulses)
+    context = Context(source, version, reading, check_statement, check_expression, _PULSE_RULES, origin, pulses=pulses)
     has_spec_phase = reading.u_phase == "spec" if reading.u_phase else version >= (3, 1)
     context.gates["U"] = table_gate("phased_U" if has_spec_phase else "U")
     built_in = "CX" if version < (3, 0) else "gphase"

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from qstrata.frontend.openpulse.parser import parse_pulse_statement
 from qstrata.frontend.openqasm.syntax import nodes
 from qstrata.frontend.openqasm.syntax.lexer import major_version
 from qstrata.frontend.openqasm.syntax.version2 import Qasm2Parser
@@ -13,8 +14,9 @@ DEFAULT_VERSION = (3, 0)
 
 def parse(source: Source, reading: Reading, version: tuple[int, int] = DEFAULT_VERSION) -> nodes.Program:
     """`version` is for a file with no header. Faults go to `reading`, and leave gaps in the tree."""
-    is_version_2 = (major_version(source.text) or str(version[0])) == "2"
-    return (Qasm2Parser if is_version_2 else Qasm3Parser)(source, reading).program()
+    if (major_version(source.text) or str(version[0])) == "2":
+        return Qasm2Parser(source, reading).program()
+    return Qasm3Parser(source, reading, parse_pulse_statement).program()
 
 
 def check_syntax(source: Source, reading: Reading) -> None:

@@ -23,9 +23,13 @@ _TODAY = {"kernel": "extern", "boxas": "box", "boxto": "box", "opaque": "gate"}
 class Qasm3Parser(ExpressionParser):
     in_calibration = False
 
-    def __init__(self, source: Source, reading: Reading) -> None:
+    def __init__(
+        self, source: Source, reading: Reading, parse_pulse_statement: Callable[["Qasm3Parser"], list[Statement]]
+    ) -> None:
+        """`parse_pulse_statement` reads an OpenPulse declaration that stands outside any `cal` block."""
         super().__init__(source, reading)
         self.gate_names = reading.gate_names
+        self.parse_pulse_statement = parse_pulse_statement
 
     def program(self) -> nodes.Program:
         version = None
@@ -62,7 +66,7 @@ class Qasm3Parser(ExpressionParser):
         token = self.tokens[self.position]
         if token in _STARTS_OF_PULSES and not self.in_calibration and self.starts_pulse_declaration():
             self.outside_cal("this declaration")
-            into.append(nodes.Cal(self.at, self.in_openpulse()))
+            into.append(nodes.Cal(self.at, self.parse_pulse_statement(self)))
         elif (parse := self._BY_KEYWORD.get(token)) is not None:
             into.append(parse(self))
         elif (token in _DRAFT_WORDS or token.startswith("stretch")) and self.starts_draft_statement():
@@ -85,16 +89,6 @@ class Qasm3Parser(ExpressionParser):
         pairs = pairwise(tokens[self.position + 2 : end + 2])
         has_types = any(before in ("(", ",", "->") and word in PULSE_TYPE_NAMES for before, word in pairs)
         return has_types or (self.peek() in PULSE_TYPE_NAMES and self.is_name(self.peek(2)))
-
-    def in_openpulse(self) -> list[Statement]:
-        from qstrata.frontend.openpulse.parser import OpenPulseParser
-
-        inner, found = OpenPulseParser.at_position(self, self.position), list[Statement]()
-        try:
-            inner.statement(found)
-        finally:
-            self.position = inner.position
-        return found
 
     def starts_draft_statement(self) -> bool:
         """Whether a word of the drafts has their meaning here. A program that names a gate so keeps its own."""
