@@ -155,8 +155,8 @@ def draw(
     from qstrata._driver.drawing import diagram_of
     from qstrata._driver.levels import Level, level_of
     from qstrata._driver.pipeline import compiling
-    from qstrata.backends import reports
     from qstrata.backends.pictures.timeline import timeline
+    from qstrata.backends.reports.schedule import schedule
     from qstrata.runtime.emulator.trace import Trace
 
     if isinstance(subject, Trace):
@@ -166,4 +166,4 @@ def draw(
         if level_of(module) is Level.STREAMS:
             return diagram_of(_executable(module, replace(pipeline, until="streams"), target).trace(seed=0))
         pipeline.apply(Context(), module)
-        return timeline(reports.schedule(module))
+        return timeline(schedule(module))

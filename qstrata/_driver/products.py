@@ -53,13 +53,13 @@ def _qasm2(module: ModuleOp) -> str:
 
 
 def _statistics(module: ModuleOp) -> str:
-    from qstrata.backends.reports import statistics
+    from qstrata.backends.reports.statistics import statistics
 
     return _json(statistics(module))
 
 
 def _schedule(module: ModuleOp) -> str:
-    from qstrata.backends.reports import schedule
+    from qstrata.backends.reports.schedule import schedule
 
     return _json(schedule(module))
 

@@ -5,6 +5,9 @@ from typing import Any
 from qstrata.dialects.semantics.instructions import GLOBAL
 from qstrata.runtime.emulator.loader import Stream
 
+Route = tuple[int, int, int]
+"""The sender, the receiver and the tag of a message."""
+
 
 class Controller:
     __slots__ = ("calls", "cells", "is_halted", "is_local", "now", "number", "pc", "ready", "stream")

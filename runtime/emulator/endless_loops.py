@@ -1,13 +1,16 @@
 """Endless loops in the emulator: a state that repeats, or a loop whose ways out can no longer be taken."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from qstrata._base.diagnostics import Error
 from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.dialects.semantics.instructions import FORMS
-from qstrata.runtime.emulator.controller import Controller
-from qstrata.runtime.emulator.loader import Decoded
+from qstrata.runtime.device.oscillators import Oscillators
+from qstrata.runtime.device.qubits import Device
+from qstrata.runtime.emulator.channels import Channels
+from qstrata.runtime.emulator.controller import Controller, Route
+from qstrata.runtime.emulator.loader import Decoded, Image
 from qstrata.runtime.simulation.deferred import Deferred
 from qstrata.runtime.simulation.recurrence import (
     DIGITS,
@@ -19,9 +22,7 @@ from qstrata.runtime.simulation.recurrence import (
     comparable,
     state_of_qubits,
 )
-
-if TYPE_CHECKING:
-    from qstrata.runtime.emulator.machine import Emulator
+from qstrata.runtime.simulation.world import World
 
 Loop = tuple[int, int, int]
 """A controller, and where a jump back leads to and from."""
@@ -30,6 +31,20 @@ Known = dict[Any, Any]
 
 _JUMPS = ("jump", "branch_if", "branch_unless")
 _FROM_OUTSIDE = ("extern", "fetch", "clock", "get_phase")
+
+
+class EmulatorState(Protocol):
+    """The part of the emulator that the search for endless loops reads."""
+
+    image: Image
+    world: World
+    device: Device
+    channels: Channels
+    oscillators: Oscillators
+    controllers: list[Controller]
+    agenda: list[tuple[int, int]]
+    mail: dict[Route, tuple[list[tuple[Any, int]], int]]
+    executed: int
 
 
 def _registers(instruction: Decoded) -> tuple[list[Any], list[Any]]:
@@ -91,18 +106,18 @@ def _may_leave(code: list[Decoded], loop: Loop, known: Known, steps: int) -> boo
     return False
 
 
-def _known_cells(machine: "Emulator", controller: Controller) -> Known:
+def _known_cells(machine: EmulatorState, controller: Controller) -> Known:
     arrived = (cell for cell in controller.cells if controller.ready.get(cell, 0) <= controller.now)
     settled = {cell: machine.world.settled(controller.cells[cell]) for cell in arrived}
     return {cell: value for cell, value in settled.items() if type(value) is not Deferred}
 
 
-def _position(machine: "Emulator") -> Any:
+def _position(machine: EmulatorState) -> Any:
     """Without times, since a stream takes the same way whenever its messages arrive."""
     return [(controller.pc, controller.calls) for controller in machine.controllers]
 
 
-def _state_of_device(machine: "Emulator", now: int) -> Any:
+def _state_of_device(machine: EmulatorState, now: int) -> Any:
     """All that decides what the next pulses do, with times counted from now."""
     device, oscillators = machine.device, machine.oscillators
     if device.is_stepwise or machine.channels.on_the_way:
@@ -113,13 +128,13 @@ def _state_of_device(machine: "Emulator", now: int) -> Any:
         carriers[frame] = round(pulse.phase, DIGITS) % 1, pulse.detuning, pulse.start - now
     agenda = sorted((time - now, number) for time, number in machine.agenda)
     arrivals = {
-        channel: [max(0, arrival - now) for _, arrival in messages[taken:]]
-        for channel, (messages, taken) in machine.mail.items()
+        route: [max(0, arrival - now) for _, arrival in messages[taken:]]
+        for route, (messages, taken) in machine.mail.items()
     }
     return state_of_qubits(machine.world), carriers, agenda, arrivals
 
 
-def _value_of(machine: "Emulator", now: int, cell: Any) -> Any:
+def _value_of(machine: EmulatorState, now: int, cell: Any) -> Any:
     """A cell is the qubits, a controller's number with a register or an address, or a channel."""
     if cell == QUBITS:
         return _state_of_device(machine, now)
@@ -137,7 +152,7 @@ def _note(watch: Watch[Loop], number: int, instruction: Decoded) -> None:
     if mnemonic in _JUMPS:
         watch.decide(read)
     elif mnemonic == "send":
-        watch.flow([*read, channel := (number, *arguments[1:])], [channel])
+        watch.flow([*read, route := (number, *arguments[1:])], [route])
     elif mnemonic == "recv":
         watch.flow([(arguments[1], number, arguments[2])], written)
     elif mnemonic in _FROM_OUTSIDE:
@@ -151,19 +166,19 @@ def _note(watch: Watch[Loop], number: int, instruction: Decoded) -> None:
         watch.flow(read, written)
 
 
-def _started(machine: "Emulator", now: int, loop: Loop) -> Watch[Loop]:
+def _started(machine: EmulatorState, now: int, loop: Loop) -> Watch[Loop]:
     registers = [(controller.number, cell) for controller in machine.controllers for cell in controller.cells]
     values = {cell: _value_of(machine, now, cell) for cell in (QUBITS, *registers, *machine.mail)}
     return Watch((loop, _position(machine)), values, loop)
 
 
-def _endless(machine: "Emulator", loop: Loop) -> Error:
+def _endless(machine: EmulatorState, loop: Loop) -> Error:
     number, _, end = loop
     return Error(ENDLESS, machine.image.place_of(machine.controllers[number].stream, end, True))
 
 
 class StreamWatcher(Watcher[Loop]):
-    def see(self, machine: "Emulator", controller: Controller, pc: int) -> None:
+    def see(self, machine: EmulatorState, controller: Controller, pc: int) -> None:
         """Take note of an instruction that has just run."""
         if self.is_over(machine.executed):
             return

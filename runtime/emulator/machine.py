@@ -18,7 +18,7 @@ from qstrata.runtime.device.oscillators import Oscillators, TimingError
 from qstrata.runtime.device.qubits import Device
 from qstrata.runtime.device.readout import Recording, Window, misread, recording
 from qstrata.runtime.emulator.channels import Channels
-from qstrata.runtime.emulator.controller import Controller
+from qstrata.runtime.emulator.controller import Controller, Route
 from qstrata.runtime.emulator.endless_loops import StreamWatcher
 from qstrata.runtime.emulator.loader import Decoded, Image
 from qstrata.runtime.host.externs import Externs, bind_extern
@@ -27,9 +27,6 @@ from qstrata.runtime.simulation.deferred import Deferred, later
 from qstrata.runtime.simulation.world import World
 
 _DEEPEST_CALL = 1000
-
-Channel = tuple[int, int, int]
-"""A sender, a receiver and a tag."""
 
 
 class _Pause(Exception):
@@ -45,9 +42,9 @@ class Emulator:
         self.channels, self.oscillators = Channels(image.manifest), Oscillators(image.manifest)
         self.controllers = [Controller(number, stream) for number, stream in enumerate(image.streams)]
         self.agenda = [(0, controller.number) for controller in self.controllers]
-        self.mail: dict[Channel, tuple[list[tuple[Any, int]], int]] = {}
+        self.mail: dict[Route, tuple[list[tuple[Any, int]], int]] = {}
         """The messages on each channel, with when they arrive, and how many have been taken."""
-        self.awaited: set[Channel] = set()
+        self.awaited: set[Route] = set()
         self.meetings: dict[int, tuple[int, ...]] = {}
         self.written: list[Any] = [0] * len(image.outputs)
         self.changed_arrays: tuple[Sequence[int], int] = (), 0
@@ -60,7 +57,7 @@ class Emulator:
         other.world, other.device = self.world.copy(), self.device.copy()
         other.channels, other.oscillators = self.channels.copy(), self.oscillators.copy()
         other.controllers = [c if c.is_halted else c.copy() for c in self.controllers]
-        other.mail = {channel: (messages[taken:], 0) for channel, (messages, taken) in self.mail.items()}
+        other.mail = {route: (messages[taken:], 0) for route, (messages, taken) in self.mail.items()}
         other.agenda, other.written = list(self.agenda), list(self.written)
         other.awaited, other.meetings = set(self.awaited), dict(self.meetings)
         other.watcher = self.watcher.copy()
@@ -263,25 +260,25 @@ class Emulator:
         )
         if type(value) is Recording:
             raise ExecutionError("a trace is sent only as an IQ value, or as its samples")
-        channel = controller.number, receiver, tag
-        self.mail.setdefault(channel, ([], 0))[0].append((value, ready + self.latencies.message))
-        if channel in self.awaited:
-            self.awaited.remove(channel)
+        route = controller.number, receiver, tag
+        self.mail.setdefault(route, ([], 0))[0].append((value, ready + self.latencies.message))
+        if route in self.awaited:
+            self.awaited.remove(route)
             heapq.heappush(self.agenda, (self.controllers[receiver].now, receiver))
 
     def _receive(self, controller: Controller, instruction: Decoded) -> None:
         register, sender, tag = instruction.arguments
-        channel = sender, controller.number, tag
-        if channel not in self.mail:
-            self.awaited.add(channel)
+        route = sender, controller.number, tag
+        if route not in self.mail:
+            self.awaited.add(route)
             raise self._pause(controller)
-        messages, taken = self.mail[channel]
+        messages, taken = self.mail[route]
         value, arrival = messages[taken]
         self._require_arrived(controller, arrival, f"the message from {self.controllers[sender].stream.name}")
         if taken + 1 == len(messages):
-            del self.mail[channel]
+            del self.mail[route]
         else:
-            self.mail[channel] = messages, taken + 1
+            self.mail[route] = messages, taken + 1
         controller.write(register, value)
 
     def _sync(self, controller: Controller, instruction: Decoded) -> None:

@@ -1,7 +1,7 @@
 """Endless loops in the reference interpreter: a state that repeats, or a condition that its loop cannot change."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from xdsl.ir import Operation, SSAValue
 
@@ -10,17 +10,27 @@ from qstrata.dialects.classical.control import LoopExit, Terminator, enclosing_l
 from qstrata.dialects.ir.fast_ir import operands_of
 from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.values import is_constant_op, primitive_of
+from qstrata.runtime.interpreter.stack import Cell, StackFrame
 from qstrata.runtime.simulation.recurrence import ENDLESS, OUTSIDE, QUBITS, Watch, Watcher, comparable, state_of_qubits
+from qstrata.runtime.simulation.world import World
 from qstrata.transforms.analysis.call_graph import symbol_of
-
-if TYPE_CHECKING:
-    from qstrata.runtime.interpreter.machine import Interpreter
 
 Loop = tuple[int, Operation]
 """How many blocks were running, and the `while`."""
 
 
-def _may_leave(op: Operation, loop: classical.WhileOp, machine: "Interpreter") -> bool:
+class InterpreterState(Protocol):
+    """The part of the interpreter that the search for endless loops reads."""
+
+    world: World
+    frames: list[StackFrame]
+    cells: dict[Cell, Any]
+    executed: int
+    recursive: set[str]
+    can_end_in_a_call: bool
+
+
+def _may_leave(op: Operation, loop: classical.WhileOp, machine: InterpreterState) -> bool:
     if op.name == "func.call":
         return machine.can_end_in_a_call
     if isinstance(op, LoopExit):
@@ -28,7 +38,7 @@ def _may_leave(op: Operation, loop: classical.WhileOp, machine: "Interpreter") -
     return isinstance(op, classical.ReturnOp | classical.EndOp) or op.name == "func.return"
 
 
-def _has_no_way_out(loop: classical.WhileOp, condition: SSAValue, machine: "Interpreter") -> bool:
+def _has_no_way_out(loop: classical.WhileOp, condition: SSAValue, machine: InterpreterState) -> bool:
     """Whether a loop that has passed its test once will pass it always, and has no exit."""
     inside = set(loop.walk())
     if any(_may_leave(op, loop, machine) for op in inside):
@@ -56,25 +66,25 @@ def _has_no_way_out(loop: classical.WhileOp, condition: SSAValue, machine: "Inte
     return True
 
 
-def _position(machine: "Interpreter") -> list[Any]:
-    return [(frame.owner, frame.next_op, frame.rounds) for frame in machine.frames]
+def _position(machine: InterpreterState) -> list[Any]:
+    return [(frame.owner, frame.next_op, frame.iterations) for frame in machine.frames]
 
 
-def _held(machine: "Interpreter") -> dict[Any, Any]:
+def _held(machine: InterpreterState) -> dict[Any, Any]:
     held: dict[Any, Any] = dict(machine.cells)
     for values in {id(frame.values): frame.values for frame in machine.frames}.values():
         held.update(values)
     return held
 
 
-def _value_of(machine: "Interpreter", cell: Any) -> Any:
+def _value_of(machine: InterpreterState, cell: Any) -> Any:
     if cell == QUBITS:
         return state_of_qubits(machine.world)
     holders: list[dict[Any, Any]] = [machine.cells, *(frame.values for frame in reversed(machine.frames))]
     return next((comparable(machine.world, values[cell]) for values in holders if cell in values), None)
 
 
-def _note(watch: Watch[Loop], machine: "Interpreter", op: Operation, values: dict[SSAValue, Any]) -> None:
+def _note(watch: Watch[Loop], machine: InterpreterState, op: Operation, values: dict[SSAValue, Any]) -> None:
     operands = operands_of(op)
     if isinstance(op, classical.LoadOp):
         watch.flow([*operands, values[op.variable]], op.results)
@@ -97,7 +107,7 @@ def _note(watch: Watch[Loop], machine: "Interpreter", op: Operation, values: dic
 
 
 class GateWatcher(Watcher[Loop]):
-    def see(self, machine: "Interpreter", op: Operation, values: dict[SSAValue, Any]) -> None:
+    def see(self, machine: InterpreterState, op: Operation, values: dict[SSAValue, Any]) -> None:
         """Take note of an op that has just run, with the values of its call."""
         if self.is_over(machine.executed):
             return

@@ -35,6 +35,7 @@ from qstrata.runtime.host.externs import Externs, bind_extern
 from qstrata.runtime.host.values import Declared, bind_inputs
 from qstrata.runtime.interpreter.endless_loops import GateWatcher
 from qstrata.runtime.interpreter.gate_actions import GateActions, counted
+from qstrata.runtime.interpreter.stack import Cell, StackFrame
 from qstrata.runtime.simulation.world import World
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.analysis.call_graph import functions_of, recursive_among, symbol_of
@@ -44,19 +45,6 @@ _NO_EFFECT = (
     *(qasm.BarrierOp, qasm.DefineOp, qasm.OpaqueOp, qasm.PragmaOp, timing.WaitOp, timing.NopOp, timing.SyncOp),
     *(classical.ExternOp, pulse.CalibrationOp, pulse.DeclareFrameOp),
 )
-
-
-Cell = tuple[Operation, int]
-"""A variable: the op that made it, and how many calls were running then."""
-
-
-class _Frame:
-    """A block that is running. Blocks of one call share their values."""
-
-    __slots__ = ("next_op", "owner", "rounds", "values")
-
-    def __init__(self, block: Block, owner: Operation, values: dict[SSAValue, Any], rounds: range = range(0)) -> None:
-        self.next_op, self.owner, self.values, self.rounds = block.first_op, owner, values, rounds
 
 
 class Interpreter:
@@ -91,10 +79,10 @@ class Interpreter:
         declared = [_declared(op, op.label, op.output) for op in self.variables.values()]
         declared += (_declared(op, op.label, op.source_type) for op in ops if isinstance(op, classical.OutputOp))
         self.outputs = list({entry.name: entry for entry in declared}.values())
-        self.steps: dict[Operation, Callable[[Interpreter, _Frame], None]] = {}
+        self.steps: dict[Operation, Callable[[Interpreter, StackFrame], None]] = {}
         self.world = World(self.limits)
         self.cells: dict[Cell, Any] = {}
-        self.frames = [_Frame(module.body.block, module, {})]
+        self.frames = [StackFrame(module.body.block, module, {})]
         self.written: dict[str, Any] = {}
         self.executed, self.budget = 0, self.limits.instructions + len(ops)
         self.watcher = GateWatcher()
@@ -141,16 +129,20 @@ class Interpreter:
             raise error_at(variable, "a duration in dt needs a target to be given in seconds") from None
 
     def enter(
-        self, block: Block, owner: Operation, values: dict[SSAValue, Any], *given: Any, rounds: range = range(0)
+        self, block: Block, owner: Operation, values: dict[SSAValue, Any], *given: Any, iterations: range = range(0)
     ) -> None:
         values.update(zip(block.args, given, strict=True))
-        self.frames.append(_Frame(block, owner, values, rounds))
+        self.frames.append(StackFrame(block, owner, values, iterations))
 
-    def next_round(self, loop: Operation, values: dict[SSAValue, Any], rounds: range, carried: list[Any]) -> None:
+    def next_iteration(
+        self, loop: Operation, values: dict[SSAValue, Any], iterations: range, carried: list[Any]
+    ) -> None:
         if isinstance(loop, classical.WhileOp):
             self.enter(loop.test.block, loop, values, *carried)
-        elif rounds:
-            self.enter(loop.regions[0].block, loop, values, wrap(rounds[0], 64), *carried, rounds=rounds[1:])
+        elif iterations:
+            self.enter(
+                loop.regions[0].block, loop, values, wrap(iterations[0], 64), *carried, iterations=iterations[1:]
+            )
         else:
             values.update(zip(loop.results, carried, strict=True))
 
@@ -171,7 +163,7 @@ class Interpreter:
         elif isinstance(owner, classical.WhileOp) and isinstance(op, classical.ConditionOp):
             self.enter(owner.body.block, owner, frame.values, *passed)
         else:
-            self.next_round(owner, frame.values, frame.rounds, passed)
+            self.next_iteration(owner, frame.values, frame.iterations, passed)
 
     def apply_gate(self, op: qasm.GateOp, operands: list[Any]) -> None:
         operands = list(map(self.world.decided, operands))
@@ -204,13 +196,13 @@ class Interpreter:
         self.world.release(qubit)
         state.collapse(qubit, 0)
 
-    def branch(self, op: classical.IfOp | classical.SwitchOp, frame: _Frame, value: Any) -> None:
+    def branch(self, op: classical.IfOp | classical.SwitchOp, frame: StackFrame, value: Any) -> None:
         value, labels = self.world.decided(value), op.labels if isinstance(op, classical.SwitchOp) else [[1]]
         self.enter(
             op.regions[next((at for at, case in enumerate(labels) if value in case), -1)].block, op, frame.values
         )
 
-    def call_extern(self, op: Operation, frame: _Frame, operands: list[Any]) -> None:
+    def call_extern(self, op: Operation, frame: StackFrame, operands: list[Any]) -> None:
         arguments = list(map(self.world.decided, operands))
         answers = self.world.call(partial(self.externs[symbol_of(op)], arguments, partial(place_of, op)))
         frame.values.update(zip(reversed(op.results), reversed(answers), strict=False))
@@ -247,7 +239,7 @@ def _declared(op: Operation, name: StringAttr, *types: StringAttr | None) -> Dec
     return Declared(text_of(name), [None if type_ is None else source_type_of(type_) for type_ in types], place_of(op))
 
 
-Action = Callable[[Interpreter, _Frame, list[Any]], Any]
+Action = Callable[[Interpreter, StackFrame, list[Any]], Any]
 
 
 def _action_for(op: Operation) -> Action:
@@ -295,11 +287,11 @@ def _action_for(op: Operation) -> Action:
         case classical.IfOp() | classical.SwitchOp():
             return lambda machine, frame, given: machine.branch(op, frame, given[0])
         case classical.ForOp():
-            return lambda m, frame, given: m.next_round(
+            return lambda m, frame, given: m.next_iteration(
                 op, frame.values, counted(*map(m.world.decided, given[:3])), given[3:]
             )
         case classical.WhileOp():
-            return lambda machine, frame, given: machine.next_round(op, frame.values, range(0), given)
+            return lambda machine, frame, given: machine.next_iteration(op, frame.values, range(0), given)
         case timing.Enclosure():
             return lambda machine, frame, _: machine.enter(op.body.block, op, frame.values)
     if (matrix := declared_matrix(op)) is not None:
@@ -316,12 +308,12 @@ def _action_for(op: Operation) -> Action:
     raise ExecutionError(f"the reference interpreter runs gates, and cannot run {op.name}")
 
 
-def _step_for(op: Operation) -> Callable[[Interpreter, _Frame], None]:
+def _step_for(op: Operation) -> Callable[[Interpreter, StackFrame], None]:
     action, arguments = _action_for(op), arguments_of(op)
     sets_its_own = (op.regions and not isinstance(op, timing.DurationOfOp)) or "callee" in op.properties
     result = op.results[0] if op.results and not sets_its_own else None
 
-    def step(machine: Interpreter, frame: _Frame) -> None:
+    def step(machine: Interpreter, frame: StackFrame) -> None:
         values = frame.values
         value = action(machine, frame, [v.value if isinstance(v, Constant) else values[v] for v in arguments])
         if result is not None:

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 import qstrata
 from qstrata._driver.pipeline import pass_class
-from qstrata.backends.reports import schedule
+from qstrata.backends.reports.schedule import schedule
 from qstrata.transforms.scheduling.solver.lexicographic import Conflict, Program
 
 pytestmark = pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")

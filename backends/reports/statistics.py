@@ -1,4 +1,4 @@
-"""Counts and times of the gate-level operations of a program on physical qubits."""
+"""The gate counts, depth and layout of a program on physical qubits."""
 
 import math
 from collections import Counter
@@ -7,47 +7,13 @@ from typing import Any
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation
 
-from qstrata.dialects import classical, pulse, qasm, timing
+from qstrata.backends.reports.op_names import OpNames
+from qstrata.dialects import classical, qasm
 from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in
-from qstrata.dialects.ir.legality import needs_pass
-from qstrata.dialects.ir.locations import text_of, unescape
 from qstrata.dialects.ir.loops import trip_count
-from qstrata.dialects.ir.traits import ActsOnQubits, Construct, has_trait
-from qstrata.dialects.ir.traversal import is_foreign
+from qstrata.dialects.ir.traits import Construct, has_trait
 from qstrata.dialects.qasm.attributes import Approximation
-from qstrata.dialects.semantics.openql_names import instruction_of
-from qstrata.dialects.timing import slot_of
 from qstrata.target.chosen import qubit_numbers
-from qstrata.target.embedding import target_of
-
-_NAMED: dict[type, str] = {
-    qasm.MeasureOp: "measure",
-    qasm.ResetOp: "reset",
-    timing.DelayOp: "delay",
-    timing.WaitOp: "delay",
-}
-
-
-def _shown(gate: str) -> str:
-    return "cal" if gate.startswith(pulse.OUTLINED) else gate
-
-
-class _Names:
-    def __init__(self, module: ModuleOp) -> None:
-        sequences = (op for op in ops_in(module.body.block) if type(op) is pulse.SequenceOp)
-        self.gates = {op.sym_name.data: _shown(text_of(op.gate)) for op in sequences}
-
-    def of(self, op: Operation) -> str | None:
-        if op.attributes and (instruction := instruction_of(op)) is not None:
-            return unescape(instruction) or None
-        if type(op) is qasm.GateOp:
-            return unescape(op.call.name) if op.call.defined else op.call.name
-        if type(op) is pulse.InvokeOp:
-            return _shown(text_of(op.gate))
-        if type(op) is pulse.CallOp:
-            return self.gates[op.callee.symbol]
-        return op.name if has_trait(op, ActsOnQubits) and is_foreign(op) else _NAMED.get(type(op))
-
 
 _Tally = dict[str | None, tuple[float, float]]
 """The least and the most runs of each gate, and under None those of all gates on two qubits."""
@@ -86,7 +52,7 @@ def _range(least: float, most: float) -> dict[str, float | None]:
 
 def statistics(module: ModuleOp) -> dict[str, Any]:
     """Outside `executed`, each op counts once, however often it runs. Depth follows the deeper side of a branch."""
-    names, counts = _Names(module), Counter[str]()
+    names, counts = OpNames(module), Counter[str]()
     two_qubit_gates, numbers = 0, dict[object, tuple[int, ...]]()
 
     def deepen(block: Block, depths: dict[int, int]) -> tuple[dict[int, int], _Tally]:
@@ -127,30 +93,3 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
         "two_qubit_gates": _range(*executed.get(None, (0, 0))),
     }
     return report
-
-
-def schedule(module: ModuleOp) -> dict[str, Any]:
-    """Boxes are flattened. A branch or a loop has `blocks`, whose times count from their own start."""
-    names, whole = _Names(module), slot_of(module)
-    if whole is None:
-        raise needs_pass(module, "this module has no times", "schedule")
-
-    def entries(block: Block, origin: int) -> list[dict[str, Any]]:
-        found = []
-        for op in ops_in(block):
-            if (slot := slot_of(op)) is None:
-                continue
-            times = {"start": origin + slot.start, "duration": slot.duration}
-            if name := names.of(op):
-                found.append({"name": name, "qubits": list(qubit_numbers(op)), **times})
-            elif isinstance(op, timing.Enclosure):
-                found += entries(op.body.block, origin + slot.start)
-            elif op.regions:
-                blocks = [entries(inner, 0) for inner in blocks_of(op)]
-                qubits = sorted({qubit for inner in blocks for entry in inner for qubit in entry["qubits"]})
-                found.append({"name": op.name.removeprefix("classical."), "qubits": qubits, **times, "blocks": blocks})
-        return sorted(found, key=lambda entry: entry["start"])
-
-    stretches = dict(timing.StretchesAttr.find(module) or ())
-    head = {"dt": target_of(module).dt, "duration": whole.duration, "stretches": stretches}
-    return {**head, "ops": entries(module.body.block, 0)}

@@ -1,0 +1,1 @@
+"""Reports on a program on physical qubits: its statistics and its schedule."""
