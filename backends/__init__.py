@@ -1,1 +1,1 @@
-"""IR to text and pictures. Nothing here decides anything."""
+"""The back ends, which write IR as text, reports and pictures. They make no compilation decisions."""

@@ -1,4 +1,4 @@
-"""Leaving the checks on the size of run-time angles out of a circuit's text."""
+"""Removal of the range checks on run-time angles before a circuit is printed."""
 
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation
@@ -17,16 +17,19 @@ def _checks_in(module: ModuleOp) -> list[Operation]:
 
 
 def without_angle_checks(module: ModuleOp) -> ModuleOp:
-    """Other tools cannot read a branch on a parameter, and a compile of the text puts the checks back."""
+    """Return the module, or a copy without its angle checks.
+
+    Other tools cannot read a branch on a parameter, and compiling the printed text inserts the checks again.
+    """
     if not _checks_in(module):
         return module
     module = fast_ir.clone(module)
     unused = _checks_in(module)
     while unused:
         op = unused.pop()
-        feeders = dict.fromkeys(value.owner for value in operands_of(op))
+        producers = dict.fromkeys(value.owner for value in operands_of(op))
         fast_ir.erase(op)
-        for feeder in feeders:
-            if isinstance(feeder, Operation) and is_pure(feeder) and feeder.results[0].first_use is None:
-                unused.append(feeder)
+        for producer in producers:
+            if isinstance(producer, Operation) and is_pure(producer) and producer.results[0].first_use is None:
+                unused.append(producer)
     return module

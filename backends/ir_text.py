@@ -1,4 +1,4 @@
-"""A module as IR text, with the locations that make it the whole state of a compile."""
+"""A module as IR text. Locations are included, so that a compile can resume from the text."""
 
 from io import StringIO
 

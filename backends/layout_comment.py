@@ -1,4 +1,4 @@
-"""The comment that says where a placed program's qubits went, and which must start in |0⟩."""
+"""The comment that gives a program's initial and final layout, and the physical qubits that must start in |0⟩."""
 
 import json
 import re
@@ -9,12 +9,15 @@ from qstrata.dialects.qasm.attributes import AssumedZeroAttr, LayoutAttr
 
 
 def _label(text: str) -> str:
-    """IR and the builder allow any text, which must neither end the comment nor pass for another entry."""
+    """Quote an unusual label, so that it can neither end the comment nor look like another entry."""
     return text if re.fullmatch(r"\w+(\[[0-9]+\])?", text) else json.dumps(text)
 
 
 def layout_comment(module: ModuleOp, marker: str) -> list[str]:
-    """Its lines, each behind a comment's `marker`. They follow the version, which tools look for first."""
+    """Return the lines of the comment, each starting with `marker`.
+
+    They belong after the version line, which other tools expect first.
+    """
     lines = []
     if (layout := LayoutAttr.find(module)) is not None:
         for moment, qubits in (("initial", layout.initial), ("final", layout.final)):

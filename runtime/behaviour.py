@@ -1,4 +1,4 @@
-"""What a program does on fixed trials, exactly, so that two forms of it can be compared."""
+"""The exact output distribution of a program on fixed inputs, for comparing two forms of that program."""
 
 import math
 import zlib
@@ -33,16 +33,20 @@ Chances = dict[tuple[Any, ...], float]
 
 
 class TooLarge(Exception):
-    """The argument says what there is too much of."""
+    """The program is too large to compare exactly. The message says which limit it exceeds."""
 
 
 class Trial(NamedTuple):
+    """Seeded values for a program's inputs, and stand-ins for its externs."""
+
     seed: int
     inputs: Mapping[str, Any]
     externs: Externs
 
 
 class _Bounded(Enumerator):
+    """An enumerator that gives up when there are too many branches or outcomes."""
+
     def __init__(self) -> None:
         super().__init__(None)
         self.branches = self.outcomes = 0
@@ -61,11 +65,11 @@ class _Bounded(Enumerator):
         return super().draw(weight, tables)
 
 
-def _value_of(type_: SourceType, random: Random) -> Any:
-    """Small, so that it can serve as an index or a count."""
+def _random_value(type_: SourceType, random: Random) -> Any:
+    """Return a random value of a type, small enough to serve as an index or a count."""
     if type_.element is not None:
         inner = type_._replace(shape=type_.shape[1:]) if len(type_.shape) > 1 else type_.element
-        return [_value_of(inner, random) for _ in range(type_.shape[0])]
+        return [_random_value(inner, random) for _ in range(type_.shape[0])]
     if type_.kind in ("float", "angle", "complex", "fixed"):
         return random.uniform(0.1, 0.5 if type_.kind == "fixed" else 3)
     if type_.kind == "duration":
@@ -73,23 +77,23 @@ def _value_of(type_: SourceType, random: Random) -> Any:
     return random.randrange(1 << min(type_.width - (type_.kind == "int"), 16 if type_.is_register else 2))
 
 
-def _spelt(value: Any) -> Any:
-    """With wide words in hexadecimal, since `repr` refuses them."""
+def _printable(value: Any) -> Any:
+    """Replace wide integers by their hexadecimal text, since `repr` refuses them."""
     if isinstance(value, list | tuple):
-        return type(value)(map(_spelt, value))
+        return type(value)(map(_printable, value))
     return hex(value) if isinstance(value, int) and value.bit_length() > 64 else value
 
 
 def _stand_in(name: str, gives: SourceType | None, seed: int, *arguments: Any) -> Any:
-    """An extern whose value depends on its arguments alone."""
-    return gives and _value_of(gives, Random(zlib.crc32(repr((name, seed, _spelt(arguments))).encode())))
+    """Act as an extern whose result depends only on its arguments."""
+    return gives and _random_value(gives, Random(zlib.crc32(repr((name, seed, _printable(arguments))).encode())))
 
 
 def trial_for(module: ModuleOp, seed: int) -> Trial:
     random, inputs, externs = Random(seed), {}, dict[str, Callable[..., Any]]()
     for op in ops_under(module.body.block):
         if isinstance(op, classical.InputOp):
-            inputs[text_of(op.label)] = _value_of(source_type_of(op.source_type), random)
+            inputs[text_of(op.label)] = _random_value(source_type_of(op.source_type), random)
         elif isinstance(op, classical.ExternOp):
             name = text_of(op.linked_name)
             externs[name] = partial(_stand_in, name, None if op.gives is None else source_type_of(op.gives), seed)
@@ -97,16 +101,16 @@ def trial_for(module: ModuleOp, seed: int) -> Trial:
 
 
 class Probe(NamedTuple):
-    """For a program that measures nothing: its qubits are read at the end, each along a random axis."""
+    """How to observe a program that has no measurement: each qubit is measured at the end, along a random axis."""
 
     virtual: int
     physical: list[int]
     starts_anywhere: bool
-    """Whether they start in random states too. A reset or an ancilla may count on |0⟩."""
+    """Whether the qubits also start in random states. They cannot if a reset or an ancilla may rely on |0⟩."""
 
     @staticmethod
     def of(module: ModuleOp) -> "Probe | None":
-        # The built-in reset measures, which must not make every program with a target count as one that does.
+        # Calibrations are skipped because the built-in reset measures, and every program with a target has it.
         top = (op for op in module.ops if not isinstance(op, pulse.CalibrationOp))
         ops = [inner for op in top for inner in op.walk()]
         if qasm.MeasureOp in map(type, ops):
@@ -118,6 +122,8 @@ class Probe(NamedTuple):
 
 
 class _Probed:
+    """An interpreter that appends the probe's measurements to the outputs."""
+
     def __init__(self, machine: Interpreter, qubits: Sequence[int], seed: int) -> None:
         self.machine, self.qubits, self.seed, self.world = machine, qubits, seed, machine.world
 
@@ -128,11 +134,11 @@ class _Probed:
         outputs = self.machine.advance()
         for qubit in self.qubits:
             self.world.release(qubit)
-        _turn_at_random(self.machine, self.qubits, Random(-self.seed - 1000))
+        _rotate_at_random(self.machine, self.qubits, Random(-self.seed - 1000))
         return [*outputs, *map(self.machine.measure, self.qubits)]
 
 
-def _turn_at_random(machine: Interpreter, qubits: Sequence[int], random: Random) -> None:
+def _rotate_at_random(machine: Interpreter, qubits: Sequence[int], random: Random) -> None:
     for qubit in qubits:
         angles = math.acos(random.uniform(-1, 1)), random.uniform(0, math.tau), random.uniform(0, math.tau)
         machine.world.state.rotate(qubit, matrix2("U", angles))
@@ -148,6 +154,7 @@ def _chances(machine: Machine, outputs: Sequence[Declared]) -> Chances:
 
 
 def of_gates(module: ModuleOp, trial: Trial, probe: Probe | None, most_qubits: int) -> Chances:
+    """Return the distribution of gate-level IR under the reference interpreter."""
     machine = Interpreter(module, trial.inputs, trial.externs)
     machine.world.state.limits = machine.limits._replace(qubits=min(most_qubits, machine.limits.qubits))
     if probe is None:
@@ -156,16 +163,17 @@ def of_gates(module: ModuleOp, trial: Trial, probe: Probe | None, most_qubits: i
     if probe.virtual and not first and (layout := qasm.LayoutAttr.find(module)) is not None:
         first, last = list(layout.initial), list(layout.final)
     if probe.starts_anywhere:
-        _turn_at_random(machine, [*first, *probe.physical], Random(trial.seed))
+        _rotate_at_random(machine, [*first, *probe.physical], Random(trial.seed))
     return _chances(_Probed(machine, [*last, *probe.physical], trial.seed), machine.outputs)
 
 
 def of_streams(module: ModuleOp, image: Image, trial: Trial, most_qubits: int) -> Chances:
+    """Return the distribution of an executable under the emulator."""
     limits = limits_of(module)
     limits = limits._replace(qubits=min(most_qubits, limits.qubits))
     return _chances(Emulator(image, trial.inputs, trial.externs, limits), image.outputs)
 
 
 def distance(first: Chances, second: Chances) -> float:
-    """The total variation."""
+    """Return the total variation distance between two distributions."""
     return math.fsum(abs(first.get(key, 0.0) - second.get(key, 0.0)) for key in first.keys() | second.keys()) / 2

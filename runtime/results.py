@@ -1,4 +1,4 @@
-"""What a run gives back."""
+"""The results of a run."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -67,14 +67,15 @@ def require_shots(shots: int) -> None:
 
 
 def result_of(outputs: Sequence[Declared], shots: int, rows: Iterable[tuple[tuple[Any, ...], Any]]) -> Result:
-    """From the outputs as a machine holds them, each row with its number of shots."""
+    """Build a result from rows of machine values, each with its number of shots."""
     return Result(int(shots), [Count(*row) for row in _tally(outputs, rows)])
 
 
-def _counted(rows: Iterable[tuple[tuple[Any, ...], int]], shots: int) -> Iterator[tuple[tuple[Any, ...], int]]:
+def _with_progress(rows: Iterable[tuple[tuple[Any, ...], int]], shots: int) -> Iterator[tuple[tuple[Any, ...], int]]:
     done = 0
     for row in rows:
-        advance_to((done := done + row[1]) / shots)
+        done += row[1]
+        advance_to(done / shots)
         yield row
 
 
@@ -83,7 +84,7 @@ def sample(machine: Machine, outputs: Sequence[Declared], shots: int, seed: int 
     if seed is not None and (not hasattr(seed, "__index__") or seed < 0):
         raise Error(f"a seed must be a whole number that is not negative, not {seed!r}")
     begin("run", 0)
-    return result_of(outputs, shots, _counted(explore(machine, int(shots), Sampler(seed)), shots))
+    return result_of(outputs, shots, _with_progress(explore(machine, int(shots), Sampler(seed)), shots))
 
 
 def distribution(machine: Machine, outputs: Sequence[Declared]) -> list[tuple[dict[str, Any], float]]:

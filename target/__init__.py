@@ -1,1 +1,1 @@
-"""What a device is: its gates, couplings, ports and controllers, and the files that describe it."""
+"""The description of a device (basis gates, coupling map, ports and controllers), and the readers of target files."""

@@ -1,4 +1,4 @@
-"""The instruction of a platform that an op has been given."""
+"""The physical qubits of an op, and the platform instruction that was selected for it."""
 
 from typing import TYPE_CHECKING
 
@@ -23,13 +23,13 @@ def qubit_numbers(op: Operation) -> tuple[int, ...]:
 
 
 def chosen_instruction(op: Operation, target: TargetModel) -> "Instruction | None":
-    """None on any other target, and for an op that needs none."""
-    if (
-        target.platform is None
-        or type(op) not in (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp)
-        or instruction_of(op) == ""
-    ):
+    """Return the platform instruction of an op, or None if the target is not a platform or the op needs none."""
+    if target.platform is None or type(op) not in (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp):
         return None
-    if (instruction := target.platform.on(qubit_numbers(op)).get(instruction_of(op) or "")) is None:
+    name = instruction_of(op)
+    if name == "":
+        return None
+    instruction = target.platform.on(qubit_numbers(op)).get(name or "")
+    if instruction is None:
         raise needs_pass(op, f"this has no instruction of '{target.name}'", "select-instructions")
     return instruction

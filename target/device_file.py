@@ -16,7 +16,7 @@ _FEWEST_REGISTERS = 4
 _Name = Annotated[str, Meta(pattern=r"^(?!(inf|nan)\Z)[A-Za-z][A-Za-z0-9_]*\Z")]
 _Count = Annotated[int, Meta(ge=0, lt=1 << 40)]
 _Seconds = Annotated[float, Meta(ge=1e-9, lt=1e9)]
-Chance = Annotated[float, Meta(ge=0, le=1)]
+Probability = Annotated[float, Meta(ge=0, le=1)]
 
 
 class _PortEntry(Struct, forbid_unknown_fields=True):
@@ -37,8 +37,8 @@ class _MemoryEntries(Struct, forbid_unknown_fields=True):
 class _NoiseEntry(Struct, forbid_unknown_fields=True):
     t1: _Seconds | None = None
     t2: _Seconds | None = None
-    # A list, since msgspec 0.23 crashes on a union of a bounded number and a tuple.
-    readout_error: Chance | Annotated[list[Chance], Meta(min_length=2, max_length=2)] | None = None
+    # This is a list because msgspec 0.23 crashes on a union of a bounded number and a tuple.
+    readout_error: Probability | Annotated[list[Probability], Meta(min_length=2, max_length=2)] | None = None
     iq: Annotated[float, Meta(ge=0, lt=1e9)] | None = None
 
 
@@ -46,7 +46,8 @@ def _ports(document: JsonDocument, target: TargetModel) -> dict[tuple[str, tuple
     ports: dict[tuple[str, tuple[int, ...]], PortSettings] = {}
     frames: set[str] = set()
     for name in document.keys_of("ports"):
-        entry = document.convert(_PortEntry, path := ["ports", name])
+        path = ["ports", name]
+        entry = document.convert(_PortEntry, path)
         port, problem = target.port_for(entry.role, entry.qubits), None
         if port is None:
             raise document.error(f"{target.device} has no {entry.role} port for these qubits", path)
@@ -93,14 +94,14 @@ def _noise(document: JsonDocument, target: TargetModel) -> dict[int | None, Nois
     return noise
 
 
-def _given(values: dict[str, Any]) -> dict[str, Any]:
+def _without_none(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
 def with_device_keys(document: JsonDocument, target: TargetModel) -> TargetModel:
     sizes = asdict(document.convert(_MemoryEntries, ["memory"])) if document.data.get("memory") else {}
     ports, controllers = _ports(document, target), _controllers(document, target)
-    memory, noise = Memory(**_given(sizes)), _noise(document, target)
+    memory, noise = Memory(**_without_none(sizes)), _noise(document, target)
     return replace(
         target,
         ports=ports,
@@ -112,13 +113,13 @@ def with_device_keys(document: JsonDocument, target: TargetModel) -> TargetModel
 
 
 def device_keys_of(target: TargetModel) -> dict[str, Any]:
-    """The same keys again; those at their defaults are empty."""
+    """Return these keys as a target file has them. A key with its default value is empty."""
     return {
         "ports": {
-            own.name: _given({"role": role, "qubits": qubits, **own._asdict(), "name": None})
+            own.name: _without_none({"role": role, "qubits": qubits, **own._asdict(), "name": None})
             for (role, qubits), own in target.ports.items()
         },
         "controllers": None if target.controllers == 1 else target.controllers,
         "memory": None if target.memory == Memory() else target.memory._asdict(),
-        "noise": {"all" if q is None else str(q): _given(noise._asdict()) for q, noise in target.noise.items()},
+        "noise": {"all" if q is None else str(q): _without_none(noise._asdict()) for q, noise in target.noise.items()},
     }

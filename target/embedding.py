@@ -1,11 +1,9 @@
-"""The target inside a module, so that no pass needs a file. It has the keys of a target file."""
+"""The target as an attribute of a module, so that no pass needs a file. It has the keys of a target file."""
 
 import json
 from typing import Any
 
-from xdsl.dialects.builtin import (
-    ModuleOp,
-)
+from xdsl.dialects.builtin import ModuleOp
 
 from qstrata._base.diagnostics import Error
 from qstrata.dialects.ir.legality import needs_pass
@@ -14,8 +12,12 @@ from qstrata.dialects.qasm.attributes import TargetAttr
 from qstrata.target.devices.family import Memory
 from qstrata.target.model import TargetModel
 
-# The last target that was read, with its text, since every pass asks for it.
+# A cache of the last target and its text, since every pass asks for the target.
 _latest: list[tuple[str, TargetModel]] = []
+
+
+def _gate_key_text(name: str, qubits: tuple[int, ...]) -> str:
+    return " ".join([name, *map(str, qubits)])
 
 
 def file_data(target: TargetModel) -> dict[str, Any]:
@@ -23,11 +25,10 @@ def file_data(target: TargetModel) -> dict[str, Any]:
         return {"format": 1, "name": target.name, "platform": target.platform.text}
     data: dict[str, Any] = {"format": 1, "name": target.name, "qubits": target.qubits, "dt": target.dt}
     if target.device is None:
-        data["gates"] = {
-            " ".join([name, *map(str, qubits)]): {"duration": samples}
-            | ({"kind": target.signals[name]} if name in target.signals else {})
-            for (name, qubits), samples in target.durations.items()
-        }
+        data["gates"] = {}
+        for (name, qubits), samples in target.durations.items():
+            kind = {"kind": target.signals[name]} if name in target.signals else {}
+            data["gates"][_gate_key_text(name, qubits)] = {"duration": samples} | kind
     else:
         data |= {"device": target.device, "basis": target.basis}
     data["latencies"] = target.latencies._asdict()
@@ -38,7 +39,7 @@ def file_data(target: TargetModel) -> dict[str, Any]:
         "buffers": {" ".join(signals): samples for signals, samples in target.buffers.items()}
         | ({"branch": target.branch_buffer} if target.branch_buffer else {}),
         "first_state": target.first_state,
-        "errors": {" ".join([name, *map(str, qubits)]): error for (name, qubits), error in target.errors.items()},
+        "errors": {_gate_key_text(name, qubits): error for (name, qubits), error in target.errors.items()},
         "dead": sorted(target.dead),
         "backends": dict(target.backends),
         "channel_latencies": dict(target.channel_latencies),

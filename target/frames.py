@@ -13,21 +13,24 @@ from qstrata.target.embedding import target_of
 from qstrata.target.model import Port
 
 OF_PROGRAM, OF_TARGET = "new.", "target."
-"""How the label of a declared frame starts. One from the target's files also goes by the rest, as an extern."""
+"""The prefixes of the labels of declared frames.
+
+An `extern frame` can name a frame from the target's files without the prefix.
+"""
 _NEAR = 10e6
-"""In hertz: a frame that starts this near a qubit's frequency is meant for that qubit."""
+"""A frame that starts within this many hertz of a qubit's frequency is taken to drive that qubit."""
 
 
 class Frame(NamedTuple):
     name: str
-    """In the streams."""
+    """The name of the frame in the instruction streams."""
     port: Port
     aim: Port
-    """The port whose effect it has: its own, or a cross-resonance one if it is tuned to a coupled qubit."""
+    """The effective port: the frame's own, or a cross-resonance port if the frame is tuned to a coupled qubit."""
     frequency: float
     phase: float = 0.0
     leader: str | None = None
-    """The frame whose every change of phase and frequency it follows."""
+    """The frame whose changes of phase and frequency this frame follows."""
 
 
 class Frames:
@@ -55,7 +58,7 @@ class Frames:
         return Frame(port.frame, port, port, port.frequency, leader=None if leader is None else leader.frame)
 
     def listeners(self, port: Port, frequency: float) -> list[Port]:
-        """The cross-resonance ports whose effect a tone on a drive port would have."""
+        """Return the cross-resonance ports that a tone of this frequency on a drive port is equivalent to."""
         family, qubit = self.target.family, port.qubits[0]
         if family is None or "cross" not in family.ports or port.role != "drive":
             return []
@@ -95,7 +98,7 @@ class Frames:
         return self._known[label]
 
     def name_of(self, label: str) -> str:
-        """A frame's name in the streams, whether or not the target has it."""
+        """Return a frame's name in the streams, even if the target has no such frame."""
         declared = self._names.get(label) or self._names.get(OF_TARGET + label)
         return declared or (port.frame if (port := self.target.port_of_frame(label)) else label)
 

@@ -1,4 +1,4 @@
-"""JSON files read against a schema, with errors that point at the value at fault."""
+"""JSON files that are checked against a schema, with errors that point at the invalid value."""
 
 import json
 import re
@@ -18,15 +18,15 @@ _STRING_OR_ODD_SPACE = re.compile(r'("(?:[^"\\]|\\.)*")|[^\S \t\n]')
 
 _STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*")|//.*|/\*[\s\S]*?\*/')
 PLATFORM_KEY = "hardware_settings"
-"""It tells a platform file of OpenQL, which may hold comments and repeat a key."""
+"""The key that identifies an OpenQL platform file, which may contain comments and repeated keys."""
 
 
-def spelt(path: JsonPath) -> str:
+def path_text(path: JsonPath) -> str:
     return "$" + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
 
 
 def number_below(text: str, bound: int) -> int | None:
-    """A key, or part of one, as the number of a qubit."""
+    """Parse a key, or part of one, as a qubit number. Return None unless it is a number below `bound`."""
     return int(text) if text.isdecimal() and len(text) < 10 and int(text) < bound else None
 
 
@@ -44,9 +44,9 @@ def _keys_at(schema: "msgspec.inspect.Type", steps: JsonPath) -> list[str]:
     return _keys_at(schema.value_type, steps) if isinstance(schema, msgspec.inspect.DictType) else []
 
 
-def explained(fault: msgspec.ValidationError, schema: object) -> tuple[str, list[str | int]]:
-    """What is wrong with some data, and the path to the value at fault."""
-    message, where = str(fault), ""
+def explain_error(error: msgspec.ValidationError, schema: object) -> tuple[str, list[str | int]]:
+    """Return the message for a validation error, and the path to the invalid value."""
+    message, where = str(error), ""
     if located := re.fullmatch(r"(.*) - at `\$(.*)`", message, re.DOTALL):
         message, where = located.groups()
     steps = [key or int(index) for key, index in re.findall(r"\.(\w+)|\[(\d+)\]", where)]
@@ -67,8 +67,8 @@ class JsonDocument:
             self.data: Any = json.loads(
                 self.text, object_pairs_hook=dict if self.is_platform else self._without_repeats
             )
-        except json.JSONDecodeError as fault:
-            raise Error(f"this is not JSON: {fault.msg}", Place.at_offset(name, text, fault.pos)) from None
+        except json.JSONDecodeError as error:
+            raise Error(f"this is not JSON: {error.msg}", Place.at_offset(name, text, error.pos)) from None
         except (RecursionError, ValueError):
             raise Error("this JSON is nested too deeply, or has a number too long", Place(name)) from None
 
@@ -89,7 +89,7 @@ class JsonDocument:
             raise self.error(f'this is not a qstrata {what}: it must be an object with "format": {known}', ["format"])
 
     def keys_of(self, table: str) -> list[str]:
-        """Those of an object that the document may have."""
+        """Return the keys of an optional top-level object."""
         return list(self.data.get(table) or ())
 
     def convert(self, schema: type[T], path: JsonPath = ()) -> T:
@@ -100,12 +100,12 @@ class JsonDocument:
             data = data[step]
         try:
             return msgspec.convert(data, schema, str_keys=True)
-        except msgspec.ValidationError as fault:
-            message, steps = explained(fault, schema)
+        except msgspec.ValidationError as error:
+            message, steps = explain_error(error, schema)
             raise self.error(message, [*path, *steps]) from None
 
     def error(self, message: str, path: JsonPath) -> Error:
-        return Error(f"{message} (at {spelt(path)})", Place.at_offset(self.name, self.text, self._offset_of(path)))
+        return Error(f"{message} (at {path_text(path)})", Place.at_offset(self.name, self.text, self._offset_of(path)))
 
     def warn(self, message: str, path: JsonPath) -> None:
         located = self.error(message, path)
@@ -117,7 +117,7 @@ class JsonDocument:
         return match.end()
 
     def _offset_of(self, path: JsonPath) -> int:
-        """Where the value at a path starts, or its nearest ancestor that exists."""
+        """Return the offset of the value at a path, or else of its nearest ancestor that exists."""
         decode = json.JSONDecoder().raw_decode
         offset = self._skip(0)
         for step in path:

@@ -1,4 +1,4 @@
-"""The couplings of the built-in layouts."""
+"""The coupling maps of the built-in targets."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,10 @@ def heavy_hex_qubits(distance: int) -> int:
 
 
 def heavy_hex(distance: int) -> Lattice:
-    """That of the code of an odd distance (Chamberland et al., 2020): each row, and then the links to the next."""
+    """Return the lattice of the heavy-hexagon code of an odd distance (Chamberland et al., 2020).
+
+    The qubits of each row are numbered first, and then those that link it to the next row.
+    """
     width, links = 2 * distance - 1, (distance + 1) // 2
     couplings = []
     for row in range(distance):
@@ -36,7 +39,7 @@ def heavy_hex(distance: int) -> Lattice:
 
 
 def _diagonal(*rows: tuple[int, ...]) -> Lattice:
-    """Qubits in rows, at these offsets, each coupled to those that are one step aside in the next row."""
+    """Return a lattice with rows of qubits at these offsets, each coupled to its diagonal neighbours."""
     spots = [(row, offset) for row, offsets in enumerate(rows) for offset in offsets]
     below = ((at, (row + 1, offset + step)) for at, (row, offset) in enumerate(spots) for step in (-1, 1))
     return Lattice(len(spots), [(at, spots.index(spot)) for at, spot in below if spot in spots])
@@ -46,4 +49,4 @@ SURFACES = {
     7: _diagonal((1, 3), (0, 2, 4), (1, 3)),
     17: _diagonal((4,), (1, 3, 5), (0, 2, 4), (1, 3, 5), (2, 4, 6), (1, 3, 5), (2,)),
 }
-"""Numbered as in OpenQL's platforms."""
+"""The surface-code lattices, with their qubits numbered as in OpenQL's platforms."""

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from qstrata.target.platforms.model import Platform
 
 GateKey = tuple[str, tuple[int, ...]]
-"""A gate on particular qubits, or on any if there are none."""
+"""A gate's name and its physical qubits. An empty tuple means any qubits."""
 
 _UNIVERSAL = ("cx", "cz", "ecr", "rzz", "iswap", "rxx", "cp")
 _NUMBERED = re.compile(r"([a-z]+)((?:0|[1-9][0-9]{0,8})(?:_(?:0|[1-9][0-9]{0,8}))?)")
@@ -35,7 +35,7 @@ class Port(NamedTuple):
 
 
 class PortSettings(NamedTuple):
-    """What a target file says of a port, in place of its family."""
+    """The settings of a port in a target file, which override those of the family."""
 
     name: str
     frame: str | None = None
@@ -44,12 +44,12 @@ class PortSettings(NamedTuple):
 
 
 class Noise(NamedTuple):
-    """Of one qubit. Only the emulator knows it."""
+    """The noise of one qubit. Only the emulator uses it."""
 
     t1: float | None = None
     t2: float | None = None
     readout_error: tuple[float, float] | None = None
-    """The chances that a 0 is read as 1, and a 1 as 0."""
+    """The probabilities that a 0 is read as 1, and that a 1 is read as 0."""
     iq: float | None = None
     """The standard deviation of each part of a recorded sample."""
 
@@ -61,39 +61,42 @@ class TargetModel:
     name: str
     qubits: int
     couplings: tuple[tuple[int, int], ...] | None
-    """None if every pair is coupled."""
+    """The coupling map, or None if every pair of qubits is coupled."""
     dt: float
     latencies: Latencies
     device: str | None = None
     basis: tuple[str, ...] = ()
-    """With a device: the gates to translate to."""
+    """The basis gates of a target with a `device`."""
     durations: Mapping[GateKey, int] = field(default_factory=dict)
-    """Without a device: its gates, and the samples that each takes."""
+    """The basis gates of a target without a `device`, and their durations in samples."""
     signals: Mapping[str, str] = field(default_factory=dict)
-    """Without a device: the kind of each gate that is not a drive on one qubit or a flux on several."""
+    """The signal kind of each gate that overrides the default, which is drive on one qubit and flux on several."""
     resources: tuple[Resource, ...] = ()
     buffers: Mapping[tuple[str, str], int] = field(default_factory=dict)
     branch_buffer: int = 0
-    """The pause on its qubits before and after whatever a measurement steers."""
+    """The idle time on the qubits before and after a construct that depends on a mid-circuit measurement."""
     channel_latencies: Mapping[str, int] = field(default_factory=dict)
     """The samples that a signal takes to reach the qubits, by frame or by role."""
     detunings: Mapping[int, float] = field(default_factory=dict)
-    """The hertz by which a qubit's resonance lies above its drive's first frequency."""
+    """How far each qubit's resonance lies above the initial frequency of its drive, in hertz."""
     ports: Mapping[tuple[str, tuple[int, ...]], PortSettings] = field(default_factory=dict)
-    """By role and qubits."""
+    """The ports that the target file configures, by role and qubits."""
     controllers: int | tuple[tuple[int, ...], ...] = 1
     """The qubits of each local controller, or how many each has, in order."""
     memory: Memory = field(default_factory=Memory)
     noise: Mapping[int | None, Noise] = field(default_factory=dict)
-    """By qubit; what stands under None holds for all."""
+    """The noise of each qubit. The entry under None applies to all qubits."""
     first_state: str | None = None
-    """Of each shot: `zero` or `unknown`, if not as its family has it."""
+    """The initial state of each shot, `zero` or `unknown`.
+
+    None means the default, which is zero only with a `device`.
+    """
     errors: Mapping[GateKey, float] = field(default_factory=dict)
-    """The chance that a gate or a measurement fails. Only placement and routing go by it."""
+    """The error rates of gates and measurements. Only placement and routing use them."""
     dead: frozenset[int] = frozenset()
     platform: "Platform | None" = None
     backends: Mapping[str, str] = field(default_factory=dict)
-    """By vendor: the JSON text of the section that its back end reads."""
+    """The JSON text of each vendor's section, which that vendor's back end reads."""
 
     @property
     def starts_in_zero(self) -> bool:
@@ -114,7 +117,7 @@ class TargetModel:
 
     @property
     def readout_latency(self) -> int:
-        """From the end of a capture in the schedule until its own controller can use the bit."""
+        """The delay from the scheduled end of a capture until the same controller can use the bit."""
         return self.latencies.readout + self.slowest_channel
 
     def latency_of(self, port: Port) -> int:
@@ -144,12 +147,11 @@ class TargetModel:
         return found
 
     def _errors_of(self, kind: str, *qubits: int) -> list[float]:
-        return self._errors_by_kind.get((kind, frozenset(qubits))) or self._errors_by_kind.get(
-            (kind, frozenset()), [0.0]
-        )
+        specific = self._errors_by_kind.get((kind, frozenset(qubits)))
+        return specific or self._errors_by_kind.get((kind, frozenset()), [0.0])
 
     def qubit_error(self, kind: str, qubit: int) -> float:
-        """Of a `measure`, or of a `gate` on one qubit that is not about Z."""
+        """Return a qubit's error rate for the kind `measure`, or for `gate`, which excludes Z rotations."""
         return max(self._errors_of(kind, qubit))
 
     def coupling_error(self, a: int, b: int) -> float:
@@ -157,9 +159,11 @@ class TargetModel:
 
     @cached_property
     def _entanglers(self) -> list[str]:
-        """The gates that make a pair usable: those from which any other can be made, if the target has such."""
-        wide = [name for name in self.gate_names if name not in GATES or GATES[name].qubits == 2]
-        return [name for name in wide if name in GATES and GATES[name].canonical in _UNIVERSAL] or wide
+        """The two-qubit gates that make a coupling usable: the universal ones, or all if none is universal."""
+        two_qubit_gates = [name for name in self.gate_names if name not in GATES or GATES[name].qubits == 2]
+        return [
+            name for name in two_qubit_gates if name in GATES and GATES[name].canonical in _UNIVERSAL
+        ] or two_qubit_gates
 
     def _coupling_durations(self, a: int, b: int) -> list[int]:
         lengths = (
@@ -170,12 +174,12 @@ class TargetModel:
         return [length for length in lengths if length is not None]
 
     def coupling_duration(self, a: int, b: int) -> int:
-        """Of its quickest gate, or 1 where only calibrations know."""
+        """Return the duration of the fastest gate on a coupling, or 1 if only calibrations determine it."""
         return min(self._coupling_durations(a, b), default=1)
 
     @cached_property
     def unusable(self) -> frozenset[int]:
-        """The qubits that placement and routing keep off."""
+        """The physical qubits that placement and routing avoid."""
         kinds = ("gate", "measure") if self.errors else ()
         return self.dead.union(q for kind in kinds for q in range(self.qubits) if self.qubit_error(kind, q) >= 1)
 
@@ -185,7 +189,7 @@ class TargetModel:
         return self.is_uniform or self.device is not None or not any(len(qubits) == 2 for _, qubits in listed)
 
     def is_usable(self, a: int, b: int) -> bool:
-        """Whether two qubits are coupled, have a gate, and work."""
+        """Return whether two qubits are coupled, have a two-qubit gate, and are both usable."""
         if not self.are_coupled(a, b) or a in self.unusable or b in self.unusable:
             return False
         has_gate = self._has_gates_on_all_couplings or bool(self._coupling_durations(a, b))
@@ -193,7 +197,7 @@ class TargetModel:
 
     @property
     def is_complete(self) -> bool:
-        """Whether any two qubits that work can take a gate."""
+        """Whether the usable qubits have all-to-all connectivity."""
         return self.couplings is None and not self.errors and self._has_gates_on_all_couplings
 
     @cached_property
@@ -202,7 +206,7 @@ class TargetModel:
 
     @cached_property
     def gate_names(self) -> tuple[str, ...]:
-        """Every gate that the target has on some qubits."""
+        """The basis gates, including those that exist only on some qubits."""
         return self.basis or tuple(dict.fromkeys(name for name, _ in self.durations))
 
     @cached_property
@@ -223,34 +227,38 @@ class TargetModel:
         return next((self.durations[key] for key in keys if key in self.durations), None)
 
     def has_gate(self, name: str, qubits: tuple[int, ...] | None) -> bool:
-        """Whether a gate is native on some physical qubits, or anywhere if they are not known yet."""
+        """Return whether a gate is native on these physical qubits, or on any if `qubits` is None."""
         if qubits is None or self.is_uniform:
             return name in self.gate_names
         if self.family is not None:
             is_directed = name in self.family.directed
-            return name in self.basis and (not is_directed or (len(qubits) == 2 and self.points(*qubits)))
+            return name in self.basis and (not is_directed or (len(qubits) == 2 and self.has_direction(*qubits)))
         return self.duration_of(name, qubits) is not None
 
     @cached_property
-    def _arrows(self) -> frozenset[tuple[int, int]]:
+    def _directed_couplings(self) -> frozenset[tuple[int, int]]:
         return frozenset(self.couplings or ())
 
-    def points(self, control: int, target: int) -> bool:
-        """Whether a coupling is listed in this order. Where all are coupled, the lower number comes first."""
-        return control < target if self.couplings is None else (control, target) in self._arrows
+    def has_direction(self, control: int, target: int) -> bool:
+        """Return whether the coupling map lists this direction.
+
+        With all-to-all coupling, the lower qubit is the control.
+        """
+        return control < target if self.couplings is None else (control, target) in self._directed_couplings
 
     @cached_property
-    def _owners(self) -> dict[int, int]:
+    def _controller_by_qubit(self) -> dict[int, int]:
         groups = () if isinstance(self.controllers, int) else self.controllers
         return {qubit: number for number, group in enumerate(groups) for qubit in group}
 
     def controller_of(self, qubit: int) -> int:
-        return qubit // self.controllers if isinstance(self.controllers, int) else self._owners[qubit]
+        return qubit // self.controllers if isinstance(self.controllers, int) else self._controller_by_qubit[qubit]
 
     def qubits_of(self, controller: int) -> tuple[int, ...]:
-        if isinstance(size := self.controllers, int):
-            return tuple(range(controller * size, min(self.qubits, (controller + 1) * size)))
-        return size[controller]
+        if not isinstance(self.controllers, int):
+            return self.controllers[controller]
+        first = controller * self.controllers
+        return tuple(range(first, min(self.qubits, first + self.controllers)))
 
     def noise_of(self, qubit: int) -> Noise:
         own, common = (self.noise.get(key, Noise()) for key in (qubit, None))
@@ -263,12 +271,14 @@ class TargetModel:
             return None
         if kind.qubits == 2 and not self.are_coupled(*ordered):
             return None
-        # The target's controller makes a cross-resonance tone, so that following its phase takes no message.
+        # The controller of the target qubit plays a cross-resonance tone, so it can track that qubit's phase without
+        # messages.
         suffix, owner = "_".join(map(str, ordered)), ordered[role == "cross"]
         own = self.ports.get((role, ordered)) or PortSettings(kind.port_prefix + suffix)
         tuned = self.ports.get(("drive", (owner,)), own) if role == "cross" else own
         frequency = kind.frequency(owner) if tuned.frequency is None else tuned.frequency
-        rate, frame = kind.rate if own.rate is None else own.rate, own.frame or kind.frame_prefix + suffix
+        rate = kind.rate if own.rate is None else own.rate
+        frame = own.frame or kind.frame_prefix + suffix
         return Port(own.name, frame, role, ordered, frequency, rate, self.controller_of(owner))
 
     @cached_property
@@ -277,7 +287,7 @@ class TargetModel:
         return {(own.frame if framed else own.name, framed): key for key, own in entries for framed in (False, True)}
 
     def _port_called(self, name: str, is_frame: bool) -> Port | None:
-        """The family's names hold beside any that the target file gives."""
+        """Look up a port by its name or its frame's. The family's names stay valid when a target file adds others."""
         if (key := self._renamed.get((name, is_frame))) is not None:
             return self.port_for(*key)
         match = _NUMBERED.fullmatch(name)
@@ -289,7 +299,7 @@ class TargetModel:
         return None
 
     def port_named(self, name: str) -> Port | None:
-        """By its name, or by a role and the numbers of its qubits with spaces between."""
+        """Look up a port by its name, or by a role and qubit numbers, as in `flux 0 1`."""
         role, *numbers = name.split(" ")
         if numbers and all(number.isdecimal() and len(number) < 10 for number in numbers):
             return self.port_for(role, list(map(int, numbers)))

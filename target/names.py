@@ -1,4 +1,4 @@
-"""The targets that have a name in place of a file."""
+"""The built-in targets, which are given by name instead of by file."""
 
 import re
 
@@ -32,7 +32,7 @@ CQASM_GATES = {
     name: f"id x y z h s sdg t tdg sx sxdg rx ry rz cx cz cp swap measure reset {own}"
     for name, own in (("cqasm", "ccx"), ("cqasm3", "U"))
 }
-"""Targets that have the gates of each version of cQASM, on any qubits."""
+"""The basis gates of the all-to-all targets that stand for the two versions of cQASM."""
 
 
 def _on_family(family_name: str, name: str, qubits: int, couplings: list[tuple[int, int]] | None) -> TargetModel:
@@ -48,7 +48,9 @@ def named_target(name: str, program_qubits: int) -> TargetModel | None:
         return TargetModel(name, _checked(name, max(1, program_qubits)), None, 1e-9, Latencies(), durations=durations)
     if name in FAMILIES:
         return _on_family(name, name, _checked(name, max(1, program_qubits)), None)
-    family, _, layout = name.partition(":") if name.partition(":")[0] in FAMILIES else (DEFAULT_FAMILY, "", name)
+    family, _, layout = name.partition(":")
+    if family not in FAMILIES:
+        family, layout = DEFAULT_FAMILY, name
     shape, colon, size = layout.partition(":")
     if not colon or shape not in _EXAMPLES:
         return None
@@ -60,7 +62,8 @@ def named_target(name: str, program_qubits: int) -> TargetModel | None:
     makers = {"ring": lattices.ring, "heavy-hex": lattices.heavy_hex, "surface": lattices.SURFACES.__getitem__}
     if shape == "full":
         return _on_family(family, name, count, None)
-    return _on_family(family, name, *(makers[shape](count) if shape in makers else lattices.grid(rows, count)))
+    lattice = makers[shape](count) if shape in makers else lattices.grid(rows, count)
+    return _on_family(family, name, lattice.qubits, lattice.couplings)
 
 
 def _checked(name: str, qubits: int) -> int:

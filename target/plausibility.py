@@ -1,4 +1,4 @@
-"""Values that are legal, but so far from any device's that their unit must be mistaken."""
+"""Warnings for values that are legal, but so unlike those of any device that their unit must be wrong."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ class Quantity(NamedTuple):
     example: str
 
     def doubt(self, value: object) -> str | None:
-        """Zero is the same in every unit."""
+        """Return a warning if a value is implausible. Zero never is, since it is the same in every unit."""
         if not isinstance(value, int | float) or not value or self.least <= abs(value) < self.most:
             return None
         shown = f"{value:g}" if isinstance(value, float) else value
@@ -38,7 +38,7 @@ def _entries(table: object, *path: str) -> Iterator[tuple[Path, dict[str, Any]]]
             yield [*path, name], entry
 
 
-def _of_a_target(data: dict[str, Any]) -> Iterator[tuple[Path, Quantity, object]]:
+def _quantities(data: dict[str, Any]) -> Iterator[tuple[Path, Quantity, object]]:
     yield ["dt"], _SAMPLE, data.get("dt")
     for path, port in _entries(data, "ports"):
         yield [*path, "frequency"], FREQUENCY if port["role"] == "flux" else _CARRIER, port.get("frequency")
@@ -52,13 +52,13 @@ def _of_a_target(data: dict[str, Any]) -> Iterator[tuple[Path, Quantity, object]
         yield [*path, "oscillator"], _CARRIER, port.get("oscillator")
 
 
-def doubts_of_target(data: dict[str, Any]) -> list[tuple[str, Path]]:
-    """Each warning with the path of its value. `data` has been checked against the schema."""
-    return [(doubt, path) for path, quantity, value in _of_a_target(data) if (doubt := quantity.doubt(value))]
+def target_warnings(data: dict[str, Any]) -> list[tuple[str, Path]]:
+    """Return each warning with the path of its value. `data` must have been checked against the schema."""
+    return [(doubt, path) for path, quantity, value in _quantities(data) if (doubt := quantity.doubt(value))]
 
 
-def doubts_of_platform(data: dict[str, Any]) -> list[tuple[str, Path]]:
-    """Only the first, since a file with one duration in seconds has all of them so."""
+def platform_warnings(data: dict[str, Any]) -> list[tuple[str, Path]]:
+    """Return only the first warning, since a file with one duration in seconds has them all in seconds."""
     for path, instruction in _entries(data, "instructions"):
         if doubt := _PLATFORM_TIME.doubt(instruction.get("duration")):
             return [(doubt, [*path, "duration"])]

@@ -1,10 +1,10 @@
-"""The limits of the control electronics: what may not happen at the same time, or too soon after."""
+"""The shared resources of the control electronics, which limit the operations that may run at the same time."""
 
 from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 SIGNALS = ("drive", "flux", "readout")
-"""The kinds of operation."""
+"""The kinds of signal that an operation can send."""
 
 
 class Activity(NamedTuple):
@@ -14,7 +14,7 @@ class Activity(NamedTuple):
     qubits: tuple[int, ...]
     shape: Hashable
     instruction: str = ""
-    """Of a platform."""
+    """The name of the instruction, if the target is an OpenQL platform."""
 
 
 class Claim(NamedTuple):
@@ -31,7 +31,7 @@ class Resource(NamedTuple):
     qubits: tuple[int, ...] = ()
     couplings: tuple[tuple[int, int], ...] = ()
     uses: Mapping[tuple[str, tuple[int, ...]], Hashable] = {}
-    """Of an instrument of a platform: what each instruction uses it for, or None if it takes it whole."""
+    """For a platform's instrument, the function that each instruction needs, or None for exclusive use."""
     in_step: bool = False
 
     @property
@@ -41,11 +41,12 @@ class Resource(NamedTuple):
     def claim(self, number: int, activity: Activity) -> Claim | None:
         signal, qubits, shape, instruction = activity
         if self.kind == "instrument":
-            if (use := self.uses.get((instruction, qubits), False)) is False:
+            if (instruction, qubits) not in self.uses:
                 return None
+            use = self.uses[instruction, qubits]
             if use is None or not isinstance(shape, tuple):
                 return Claim(number, activity)
-            # The shape of a gate starts with its duration, and those in step must end together.
+            # A gate's shape starts with its duration. Gates that must be in step must also end together.
             return Claim(number, (use, shape[0] * self.in_step), self.in_step)
         on_qubit = not set(qubits).isdisjoint(self.qubits)
         on_coupling = signal == "flux" and any(set(pair) <= set(qubits) for pair in self.couplings)

@@ -10,17 +10,17 @@ from msgspec import Meta, Struct, field
 
 from qstrata._base.diagnostics import plural
 from qstrata.dialects.semantics.gates import GATES
-from qstrata.target.device_file import DEVICE_KEYS, Chance, with_device_keys
+from qstrata.target.device_file import DEVICE_KEYS, Probability, with_device_keys
 from qstrata.target.devices import FAMILIES
 from qstrata.target.devices.family import Latencies
 from qstrata.target.electronics_file import Samples, with_electronics
 from qstrata.target.json_document import PLATFORM_KEY, JsonDocument
 from qstrata.target.model import GateKey, TargetModel
 from qstrata.target.names import MOST_QUBITS
-from qstrata.target.plausibility import doubts_of_platform, doubts_of_target
+from qstrata.target.plausibility import platform_warnings, target_warnings
 
 _EMBEDDED = "platform"
-"""How a module holds a platform file: as its text."""
+"""The key under which a module stores the text of a platform file."""
 
 
 class _GateEntry(Struct, forbid_unknown_fields=True):
@@ -60,11 +60,16 @@ class _TargetFile(Struct, forbid_unknown_fields=True):
 
 
 def read_target(document: JsonDocument, warns: bool = True) -> tuple[TargetModel, list[str]]:
-    """A target, and the files of calibrations that it adds to its family's. Only its first reading need warn."""
+    """Return a target, and the calibration files that it adds to those of its family.
+
+    `warns` is false when a target is read again from a module, so that each warning appears once.
+    """
     found = _read(document)
-    doubts_of = doubts_of_platform if PLATFORM_KEY in document.data or _EMBEDDED in document.data else doubts_of_target
-    for message, path in doubts_of(document.data) if warns else ():
-        document.warn(message, path)
+    if warns:
+        is_platform = PLATFORM_KEY in document.data or _EMBEDDED in document.data
+        warnings = platform_warnings(document.data) if is_platform else target_warnings(document.data)
+        for message, path in warnings:
+            document.warn(message, path)
     return found
 
 
@@ -98,14 +103,12 @@ def _read(document: JsonDocument) -> tuple[TargetModel, list[str]]:
             file.name, file.qubits, couplings, file.dt, Latencies(**latencies), None, (), durations, signals
         )
         for key in file.gates:
-            gate, entry = (
-                _gate_key(document, "gates", key, target, durations),
-                document.convert(_GateEntry, ["gates", key]),
-            )
+            gate = _gate_key(document, "gates", key, target, durations)
+            entry = document.convert(_GateEntry, ["gates", key])
             durations[gate] = entry.duration
             if entry.kind is not None and signals.setdefault(gate[0], entry.kind) != entry.kind:
                 raise document.error("a gate is of one kind on all its qubits", ["gates", key, "kind"])
-        return _completed(document, target), []
+        return _with_common_keys(document, target), []
     family = FAMILIES.get(file.device)
     if family is None:
         raise document.error(f"there is no device '{file.device}'; there is {', '.join(FAMILIES)}", ["device"])
@@ -119,15 +122,16 @@ def _read(document: JsonDocument) -> tuple[TargetModel, list[str]]:
     basis = tuple(file.basis or family.basis)
     resolved = family.latencies._replace(**latencies)
     target = TargetModel(file.name, file.qubits, couplings, family.dt, resolved, family.name, basis)
-    return _completed(document, target), file.calibrations
+    return _with_common_keys(document, target), file.calibrations
 
 
-def _completed(document: JsonDocument, target: TargetModel) -> TargetModel:
+def _with_common_keys(document: JsonDocument, target: TargetModel) -> TargetModel:
     errors: dict[GateKey, float] = {}
     for key in document.keys_of("errors"):
         gate = _gate_key(document, "errors", key, target, errors)
-        errors[gate] = document.convert(Chance, ["errors", key])
-    for index, qubit in enumerate(dead := document.data.get("dead") or ()):
+        errors[gate] = document.convert(Probability, ["errors", key])
+    dead = document.data.get("dead") or ()
+    for index, qubit in enumerate(dead):
         if not 0 <= qubit < target.qubits:
             raise document.error(f"the qubits of this target are 0 to {target.qubits - 1}", ["dead", index])
     sections = (document.data.get("backends") or {}).items()

@@ -1,4 +1,4 @@
-"""Names and numbers as cQASM spells them, and an op as a name with its angles."""
+"""The cQASM spelling of gates, identifiers and numbers."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from qstrata.dialects.ir.locations import error_at, unescape
 from qstrata.dialects.semantics.gates import GATES, matrix2
 from qstrata.dialects.semantics.openql_names import instruction_of, meaning_of
 
-# In version 1.0, and in version 3.
+# Each gate's name in version 1.0 and in version 3.
 _NAMES: dict[str, tuple[str | None, str | None]] = {
     **{name: (name, name.upper()) for name in "x y z h s t cz swap".split()},
     **{name: (name, name.title()) for name in "rx ry rz".split()},
@@ -42,13 +42,15 @@ def identifier(name: str) -> str:
 
 
 def real_text(number: float) -> str:
-    """A real number needs its point, also before an exponent."""
+    """Format a real number. cQASM requires a decimal point, even before an exponent."""
     mantissa, e, exponent = repr(float(number)).partition("e")
-    return mantissa + ".0" * ("." not in mantissa) + e + exponent
+    if "." not in mantissa:
+        mantissa += ".0"
+    return mantissa + e + exponent
 
 
 def _as_instruction(op: Operation, name: str, angles: Sequence[float]) -> tuple[str, Sequence[float]]:
-    """The platform's fixed gate that was chosen for a gate on one qubit, if it does the same."""
+    """Return the platform's fixed-angle gate that was selected for a single-qubit gate, if the two are equivalent."""
     meaning = meaning_of(instruction_of(op) or "")
     if not meaning or meaning.gate not in GATES or meaning.takes_angle or GATES[name].qubits * meaning.qubits != 1:
         return name, angles
@@ -83,5 +85,7 @@ def spelling_of(statement: Statement, flat: Flattening) -> Spelling:
     if spelt is None:
         raise error_at(op, f"cQASM {version} has no gate '{unescape(name)}'")
     if name in ("rx", "ry") and not defined and abs(angles[0]) == math.pi / 2:
-        return Spelling("m" * (angles[0] < 0) + (name[1] if version == 1 else name[1].upper()) + "90", [])
+        sign = "m" if angles[0] < 0 else ""
+        axis = name[1] if version == 1 else name[1].upper()
+        return Spelling(f"{sign}{axis}90", [])
     return Spelling(spelt, list(map(real_text, angles)))

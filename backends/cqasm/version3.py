@@ -1,4 +1,4 @@
-"""cQASM 3, as QX reads it: a straight line, with no feedback."""
+"""The printer of cQASM 3 as QX reads it: straight-line code with no feedback."""
 
 from xdsl.dialects.builtin import ModuleOp
 
@@ -20,8 +20,8 @@ _SPARE = "unused"
 
 
 def _registers(flat: Flattening) -> tuple[list[str], dict[Reading | None, list[str]]]:
-    """A declaration for each result that holds measured bits, and the places of each of those."""
-    declarations, places, taken = list[str](), dict[Reading | None, list[str]](), {*_RESERVED, _SPARE}
+    """Return a declaration for each output that has measured bits, and the bits that each measurement goes to."""
+    declarations, destinations, taken = list[str](), dict[Reading | None, list[str]](), {*_RESERVED, _SPARE}
     for label, (op, value) in flat.outputs.items():
         bits = flat.bits_of_output(label)
         if any(not isinstance(bit, Reading) and bit != 0 for bit in bits):
@@ -31,17 +31,21 @@ def _registers(flat: Flattening) -> tuple[list[str], dict[Reading | None, list[s
         while name in taken:
             name += "_"
         taken.add(name)
-        declarations += [f"bit[{len(bits)}] {name}"] * any(isinstance(bit, Reading) for bit in bits)
+        if any(isinstance(bit, Reading) for bit in bits):
+            declarations.append(f"bit[{len(bits)}] {name}")
         for at, bit in enumerate(bits):
             if isinstance(bit, Reading):
-                places.setdefault(bit, []).append(f"{name}[{at}]")
-    return declarations, places
+                destinations.setdefault(bit, []).append(f"{name}[{at}]")
+    return declarations, destinations
 
 
 def _lines(
-    statement: Statement, flat: Flattening, places: dict[Reading | None, list[str]], unsettled: set[int]
+    statement: Statement, flat: Flattening, destinations: dict[Reading | None, list[str]], unsettled: set[int]
 ) -> list[str]:
-    """A qubit is unsettled from a gate until it is measured or reset."""
+    """Return the lines of a statement.
+
+    `unsettled` has the qubits that a gate has acted on since their last measurement or reset.
+    """
     op, qubits = statement.op, [f"q[{qubit}]" for qubit in statement.qubits]
     together = f"q[{', '.join(map(str, statement.qubits))}]" if qubits else "q"
     if isinstance(op, qasm.BarrierOp):
@@ -51,23 +55,29 @@ def _lines(
     name, angles, is_gate = spelling_of(statement, flat)
     if is_gate:
         unsettled.update(statement.qubits)
-        return [name + f"({', '.join(angles)})" * bool(angles) + f" {', '.join(qubits)}"]
+        gate = f"{name}({', '.join(angles)})" if angles else name
+        return [f"{gate} {', '.join(qubits)}"]
     # The reset of QX adds amplitudes, which is wrong for an entangled qubit unless that is measured first.
     is_measured = statement.reading is not None or statement.qubits[0] in unsettled
     unsettled.discard(statement.qubits[0])
-    targets = places.setdefault(statement.reading, [_SPARE]) if is_measured else []
-    return [f"{place} = measure {together}" for place in targets] + [f"reset {together}"] * (name != "measure")
+    targets = destinations.setdefault(statement.reading, [_SPARE]) if is_measured else []
+    lines = [f"{destination} = measure {together}" for destination in targets]
+    if name != "measure":
+        lines.append(f"reset {together}")
+    return lines
 
 
 def cqasm3_text(module: ModuleOp) -> str:
     flat = Flattening(module, 3)
-    (declarations, places), lines, unsettled = _registers(flat), list[str](), set[int]()
+    declarations, destinations = _registers(flat)
+    lines, unsettled = list[str](), set[int]()
     for statement in flat.statements:
         lines += (printable(f"// @{text}") for text in annotations_of(statement.op) if text != KEEP)
-        lines += _lines(statement, flat, places, unsettled)
+        lines += _lines(statement, flat, destinations, unsettled)
     pragmas = (
         printable(f"// {text_of(op.text)}") for op in ops_under(module.body.block) if isinstance(op, qasm.PragmaOp)
     )
-    declarations += [f"bit {_SPARE}"] * ([_SPARE] in places.values())
+    if [_SPARE] in destinations.values():
+        declarations.append(f"bit {_SPARE}")
     heading = ["version 3.0", *layout_comment(module, "//"), *pragmas]
     return "\n".join([*heading, f"qubit[{flat.qubits}] q", *declarations, *lines]) + "\n"

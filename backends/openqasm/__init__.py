@@ -1,1 +1,1 @@
-"""The parts of writing IR as OpenQASM."""
+"""The printers of OpenQASM 2 and OpenQASM 3."""

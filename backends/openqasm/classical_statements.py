@@ -37,13 +37,16 @@ def update(writer: Writer, whole: Term, change: Update) -> None:
     writer.assign(part_of(whole, index), item)
 
 
-def keep(writer: Writer, op: Operation, term: Term, is_nested: bool) -> None:
-    """Give an op's result its text, which goes in a variable unless it can stand where it is used."""
+def bind_result(writer: Writer, op: Operation, term: Term, is_nested: bool) -> None:
+    """Bind an op's result to a term. The term is stored in a temporary unless it is nested in its user's statement."""
     writer.define(op.results[0], term if is_nested else writer.temporary(term.type, term))
 
 
 def _whole_complex(writer: Writer, parts: Sequence[Value], type_: SourceType) -> Term | None:
-    """A cast or a negation of a whole number, which unlike a sum of its parts keeps the sign of a zero."""
+    """Recognise a cast or a negation of an entire complex number.
+
+    Unlike a sum of the two parts, these preserve the sign of a zero.
+    """
     if repr(constant_of(parts[1])) == repr(zero_of(parts[1].type)):
         return Term(f"{type_}({writer.text(parts[0])})", type_)
     (first, real), (second, imaginary) = map(defined_by, parts)
@@ -70,24 +73,26 @@ def compute(writer: Writer, op: Operation, primitive: str, is_nested: bool) -> N
         update(writer, changed, (arguments[2], arguments[item]))
         writer.define(result, changed)
     elif primitive == "complex" and (whole_term := _whole_complex(writer, arguments, source_type(result.type))):
-        keep(writer, op, whole_term, is_nested)
+        bind_result(writer, op, whole_term, is_nested)
     elif primitive == "index" and is_nested:
         writer.define(result, as_integer(terms[0], "int"))
     elif primitive == "index":
         index, size = as_integer(terms[0], "int").operand, plain(terms[1])
-        writer.fault(f"{index} < -{size} || {index} >= {size}", f"an index is out of range for size {size}")
-        keep(writer, op, Term(f"({index} + {size}) % {size}", INT, True), False)
+        writer.fail_if(f"{index} < -{size} || {index} >= {size}", f"an index is out of range for size {size}")
+        bind_result(writer, op, Term(f"({index} + {size}) % {size}", INT, True), False)
     else:
-        keep(writer, op, expression(primitive, list(map(writer.named, terms)), source_type(result.type)), is_nested)
+        bind_result(
+            writer, op, expression(primitive, list(map(writer.named, terms)), source_type(result.type)), is_nested
+        )
 
 
-def crossing_type(type_: SourceType) -> SourceType:
-    """An extern takes and gives a `fixed` as the number that it is."""
+def extern_type(type_: SourceType) -> SourceType:
+    """Return a type as it appears in an extern's signature, where a `fixed` is passed as a float."""
     return FLOAT if type_.kind == "fixed" else modern(type_)
 
 
 def argument_for(writer: Writer, term: Term, type_: SourceType) -> Term:
-    """A value as an extern takes it. A mutable array is a copy, which then holds the new value."""
+    """Convert a value to an extern's argument. A mutable array is copied, and the copy receives the new value."""
     if type_.kind == "fixed":
         return Term(f"float({as_integer(term, 'int').text}) * {2.0**-type_.fraction!r}", FLOAT, True)
     if type_.shape and (type_.is_mutable or term.number is not None or not is_alike(term.type, type_)):

@@ -1,4 +1,4 @@
-"""The primitives of the arithmetic as OpenQASM 3 expressions with the same value to the bit."""
+"""Arithmetic primitives as OpenQASM 3 expressions that give bit-identical values."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from qstrata.dialects.semantics.arithmetic import FULL_GAIN
 from qstrata.dialects.semantics.source_types import SourceType
 
 STATEMENTS = ("select", "index", "set_bit", "set_element", "set_float")
-"""The primitives that no expression can say."""
+"""The primitives that need a statement, because no expression is equivalent."""
 
 _ARITHMETIC = {"add": "+", "sub": "-", "mul": "*", "div": "/", "rem": "%", "pow": "**"}
 _BITWISE = {"and": "&", "or": "|", "xor": "^"}
@@ -29,13 +29,13 @@ def _binary(left: Term, operator: str, right: Term, result: SourceType) -> Term:
 
 
 def _wrapped(term: Term) -> Term:
-    """Other readers promote narrow integers as C does, so the cast says where these wrap."""
+    """Cast a narrow integer to its own type to make it wrap, since other tools promote it as C does."""
     is_narrow = term.type.kind in ("int", "uint") and term.type.width < _NARROWEST_UNPROMOTED
     return Term(f"{term.type}({term.text})", term.type) if is_narrow else term
 
 
-def _on_words(name: str, kind: str | None, left: Term, right: Term) -> Term:
-    """`kind` is None where the sign makes no difference."""
+def _on_integers(name: str, kind: str | None, left: Term, right: Term) -> Term:
+    """Write a binary operation on integers. `kind` is `int` or `uint`, or None if the sign makes no difference."""
     leader = right if left.number is not None else left
     own, operator = leader.type, _OPERATORS[name]
     if kind is None and is_flag(own) and name not in _ARITHMETIC:
@@ -56,26 +56,26 @@ def _on_words(name: str, kind: str | None, left: Term, right: Term) -> Term:
     return _wrapped(_binary(left, operator, right, type_))
 
 
-def _on_one_word(primitive: str, terms: Sequence[Term], result: SourceType) -> Term:
-    word = as_integer(terms[0], "int" if primitive in ("sar", "sext") else "uint")
+def _on_one_integer(primitive: str, terms: Sequence[Term], result: SourceType) -> Term:
+    integer = as_integer(terms[0], "int" if primitive in ("sar", "sext") else "uint")
     if primitive in ("shl", "shr") and (terms[0].type.kind == "angle" or terms[0].type.is_register):
-        word = terms[0]
+        integer = terms[0]
     if primitive in ("shl", "shr", "sar"):
         distance = Term(plain(as_integer(terms[1], "uint")), INT, terms[1].is_compound)
-        return _wrapped(_binary(word, "<<" if primitive == "shl" else ">>", distance, word.type))
+        return _wrapped(_binary(integer, "<<" if primitive == "shl" else ">>", distance, integer.type))
     if primitive == "rotl":
-        return Term(f"rotl({word.text}, {as_integer(terms[1], 'uint').operand} % {result.width})", word.type)
+        return Term(f"rotl({integer.text}, {as_integer(terms[1], 'uint').operand} % {result.width})", integer.type)
     if primitive == "trunc" and terms[0].type.kind == "int":
-        word = terms[0]
+        integer = terms[0]
     if primitive == "zext" and terms[0].type.kind in ("bit", "bool"):
-        word = terms[0]
-    is_signed = word.type.kind == "int" or (primitive == "zext" and result.kind == "int")
+        integer = terms[0]
+    is_signed = integer.type.kind == "int" or (primitive == "zext" and result.kind == "int")
     type_ = SourceType("int" if is_signed else "uint", result.width)
-    return Term(f"{type_}({f'popcount({word.text})' if primitive == 'popcount' else word.text})", type_)
+    return Term(f"{type_}({f'popcount({integer.text})' if primitive == 'popcount' else integer.text})", type_)
 
 
 def expression(primitive: str, terms: Sequence[Term], result: SourceType) -> Term:
-    """Any primitive but the `STATEMENTS`. `result` is a type of the right kind and width."""
+    """Write any primitive except the `STATEMENTS`. `result` gives the kind and the width of its value."""
     first, name = terms[0], "rem" if primitive == "fmod" else primitive[1:]
     if primitive == "move":
         return first
@@ -84,9 +84,9 @@ def expression(primitive: str, terms: Sequence[Term], result: SourceType) -> Ter
     if primitive == "dmul" and first.text == "1000000000ns":
         return cast(terms[1], DURATION)
     if primitive in _OPERATORS:
-        return _on_words(primitive, None, *terms)
+        return _on_integers(primitive, None, *terms)
     if name in _OPERATORS and primitive[0] in "su":
-        return _on_words(name, "int" if primitive[0] == "s" else "uint", *terms)
+        return _on_integers(name, "int" if primitive[0] == "s" else "uint", *terms)
     if name in _OPERATORS:
         return _binary(first, _OPERATORS[name], terms[1], BOOL if name in _COMPARISONS else result)
     if primitive in ("get_element", "get_float"):
@@ -111,4 +111,4 @@ def expression(primitive: str, terms: Sequence[Term], result: SourceType) -> Ter
         return Term(f"{result}({first.text})", result)
     if result.kind in ("float", "complex"):
         return Term(f"{_FUNCTIONS.get(primitive, primitive)}({', '.join(term.text for term in terms)})", result)
-    return _on_one_word(primitive, terms, result)
+    return _on_one_integer(primitive, terms, result)

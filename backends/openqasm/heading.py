@@ -6,7 +6,7 @@ from collections import Counter
 from xdsl.dialects.builtin import StringAttr
 from xdsl.ir import Operation, SSAValue
 
-from qstrata.backends.openqasm.classical_statements import crossing_type
+from qstrata.backends.openqasm.classical_statements import extern_type
 from qstrata.backends.openqasm.declared import Declared
 from qstrata.backends.openqasm.nesting import updates_to
 from qstrata.backends.openqasm.terms import OTHER, Term, cast, modern, source_type
@@ -19,7 +19,7 @@ from qstrata.dialects.ir.values import Value, constant_of
 
 
 def registers_of(ops: list[Operation]) -> list[tuple[str, list[qasm.QubitOp], bool]]:
-    """The virtual qubits by their labels: a name, its qubits, and whether it is a register."""
+    """Group the virtual qubits by label. Each group is a name, its qubits, and whether it is a register."""
     groups: list[tuple[str, list[qasm.QubitOp], bool]] = []
     for op in ops:
         if isinstance(op, qasm.QubitOp):
@@ -52,7 +52,7 @@ def declare_externs(writer: Writer, declared: Declared, ops: list[Operation]) ->
             raise error_at(op, "an extern on an array of fixed numbers cannot be written as OpenQASM 3")
         if op.linked_name not in names:
             name = names[op.linked_name] = writer.name(text_of(op.linked_name))
-            texts = [str(crossing_type(type_)) for type_ in types]
+            texts = [str(extern_type(type_)) for type_ in types]
             for at, type_ in enumerate(types):
                 if type_.shape:
                     sizes = f", #dim = {len(type_.shape)}]" if instances[op.linked_name] > 1 else r"\g<0>"
@@ -60,13 +60,13 @@ def declare_externs(writer: Writer, declared: Declared, ops: list[Operation]) ->
                         r"(, \d+)+]$", sizes, texts[at]
                     )
             writer.note(op)
-            writer.say(f"extern {name}({', '.join(texts)}){f' -> {crossing_type(result)}' if result else ''};")
+            writer.say(f"extern {name}({', '.join(texts)}){f' -> {extern_type(result)}' if result else ''};")
         declared.routines[op.sym_name.data] = names[op.linked_name], types, result
         declared.ops.add(op)
 
 
 def _measure_in_place(declared: Declared, output: classical.OutputOp, term: Term) -> None:
-    """Have measurements write straight to a register, as a person would and as other tools can read."""
+    """Make measurements write directly to an output register, which is idiomatic and which other tools can read."""
     base, updates, setters = updates_to(output.value, None)
     if not term.type.is_register:
         updates, setters = [(index_constant(0), output.value)], []
@@ -94,7 +94,7 @@ def _measure_in_place(declared: Declared, output: classical.OutputOp, term: Term
 
 
 def boundary_of(ops: list[Operation]) -> tuple[dict[str, classical.InputOp], dict[str, list[Operation]]]:
-    """The inputs, and the variable or the ops of each output, by their labels."""
+    """Return the input ops, and the variable or the ops of each output, both by label."""
     inputs = {op.label.data: op for op in ops if isinstance(op, classical.InputOp)}
     outputs: dict[str, list[Operation]] = {}
     for op in ops:
@@ -104,7 +104,7 @@ def boundary_of(ops: list[Operation]) -> tuple[dict[str, classical.InputOp], dic
 
 
 def _variable_of(given: classical.InputOp) -> classical.VariableOp | None:
-    """At source level, an input goes straight to the variable of its name."""
+    """Return the variable of the same name that an input is stored to, as it is in source-level IR."""
     user = given.result.get_user_of_unique_use()
     user = user.result.get_user_of_unique_use() if isinstance(user, timing.MulOp) else user
     variable = user.variable.owner if isinstance(user, classical.StoreOp) else None
@@ -123,17 +123,19 @@ def declare_boundary(writer: Writer, declared: Declared, ops: list[Operation], t
         term = declared.results[label] = Term(writer.name(text_of(StringAttr(label))), modern(type_))
         for op in filter(None, (given, variable, *written[:1])):
             writer.note(op)
-        writer.annotations += [f"qstrata.type {type_}"] if modern(type_) != type_ else []
+        if modern(type_) != type_:
+            writer.annotations.append(f"qstrata.type {type_}")
         qualifier = "input " if given else "output " if writer.declares_outputs else ""
-        writer.annotations += ["qstrata.local"] if given and not written and not writer.declares_outputs else []
+        if given and not written and not writer.declares_outputs:
+            writer.annotations.append("qstrata.local")
         writer.say(f"{qualifier}{term.type} {term.text};")
         writer.has_locals |= not written
         is_stored = variable is not None and (given is None or _variable_of(given) is variable)
         if variable is not None:
             writer.terms[variable.result] = term
             declared.ops.add(variable)
-        is_kept = all(isinstance(op, classical.OutputOp) and given and op.value is given.result for op in written)
-        if given is not None and (is_stored or is_kept):
+        is_unchanged = all(isinstance(op, classical.OutputOp) and given and op.value is given.result for op in written)
+        if given is not None and (is_stored or is_unchanged):
             writer.define(given.result, term)
             declared.ops.add(given)
         if given is None and isinstance(first, classical.OutputOp) and len(written) == 1 and type_.kind == "bit":
@@ -142,7 +144,10 @@ def declare_boundary(writer: Writer, declared: Declared, ops: list[Operation], t
 
 
 def declare_shared(writer: Writer, declared: Declared, ops: list[Operation]) -> None:
-    """Calibrations know a variable by its name, so it is declared before them."""
+    """Declare the variables that calibrations read.
+
+    They are read by name, so they must come before the calibrations.
+    """
     variables = {op.attributes[pulse.SHARED]: op for op in ops if pulse.SHARED in op.attributes}
     for read in ops:
         if (

@@ -1,4 +1,4 @@
-"""The idle time of a scheduled block, as delays, so that the text has the same timing."""
+"""The idle time of a scheduled block, written as delays so that the printed program has the same timing."""
 
 from collections.abc import Mapping
 
@@ -12,7 +12,7 @@ from qstrata.dialects.timing import slot_of
 from qstrata.target.frames import Frames
 
 
-def _line_of(value: SSAValue) -> str | None:
+def _wire_of(value: SSAValue) -> str | None:
     op = value.owner
     if isinstance(op, qasm.PhysicalOp):
         return f"${op.index.data}"
@@ -20,13 +20,15 @@ def _line_of(value: SSAValue) -> str | None:
 
 
 class Idling:
-    def __init__(self, writer: Writer, block: Block, frames: Frames | None, held: Mapping[str, list[int]]) -> None:
-        """`held` has the qubits of each sequence, which may be more than its calls name."""
-        self.writer, self.owner, self.frames, self.held = writer, block.parent_op(), frames, held
+    def __init__(
+        self, writer: Writer, block: Block, frames: Frames | None, sequence_qubits: Mapping[str, list[int]]
+    ) -> None:
+        """`sequence_qubits` has the qubits that each sequence occupies, which may be more than its calls name."""
+        self.writer, self.owner, self.frames, self.sequence_qubits = writer, block.parent_op(), frames, sequence_qubits
         self.clocks: dict[str, int] = {}
 
     def _followers(self, op: pulse.FrameUpdate) -> list[str]:
-        """The frames of the same sequence whose clocks an update moves too."""
+        """Return the frames in the same sequence that follow the updated frame, and whose clocks therefore move too."""
         routine = op.parent_op()
         while routine is not None and not isinstance(routine, pulse.SequenceOp):
             routine = routine.parent_op()
@@ -36,36 +38,36 @@ class Idling:
         named = (inner for inner in routine.walk() if isinstance(inner, pulse.FrameOp))
         return [text_of(frame.label) for frame in named if self.frames.of(frame.result, op).leader == leader]
 
-    def _lines_under(self, op: Operation) -> list[str]:
+    def _wires_of(self, op: Operation) -> list[str]:
         """The qubits or the frames that an op acts on."""
-        lines = list(filter(None, map(_line_of, operands_of(op))))
+        wires = list(filter(None, map(_wire_of, operands_of(op))))
         if isinstance(op, pulse.CallOp):
-            lines += (f"${qubit}" for qubit in self.held.get(op.callee.symbol, ()))
+            wires += (f"${qubit}" for qubit in self.sequence_qubits.get(op.callee.symbol, ()))
         elif isinstance(op, pulse.FrameUpdate):
-            lines += self._followers(op)
+            wires += self._followers(op)
         inside = (inner for block in blocks_of(op) for inner in ops_in(block) if not isinstance(inner, pulse.Routine))
-        return list(dict.fromkeys([*lines, *(line for inner in inside for line in self._lines_under(inner))]))
+        return list(dict.fromkeys([*wires, *(wire for inner in inside for wire in self._wires_of(inner))]))
 
-    def _wait_until(self, time: int, lines: list[str]) -> None:
-        for line in lines:
-            if (gap := time - self.clocks.get(line, 0)) > 0:
-                if line[0] == "$":
-                    self.writer.say(f"delay[{gap}dt] {line};")
+    def _wait_until(self, time: int, wires: list[str]) -> None:
+        for wire in wires:
+            if (gap := time - self.clocks.get(wire, 0)) > 0:
+                if wire[0] == "$":
+                    self.writer.say(f"delay[{gap}dt] {wire};")
                 else:
-                    self.writer.say_pulse(f"delay[{gap}dt] {self.writer.frames[line]};")
-                self.clocks[line] = time
+                    self.writer.say_pulse(f"delay[{gap}dt] {self.writer.frames[wire]};")
+                self.clocks[wire] = time
 
     def before(self, op: Operation) -> None:
-        # Frames that are read together must all have come to their times by the first reading.
+        # Frames that are read together must all reach their scheduled times before the first is read.
         other = op.next_op if isinstance(op, pulse.FrameReading) else None
-        while other is not None and (isinstance(other, pulse.FrameReading) or not self._lines_under(other)):
-            if (slot := slot_of(other)) is not None and self._lines_under(other) != self._lines_under(op):
-                self._wait_until(slot.start + slot.duration, self._lines_under(other))
+        while other is not None and (isinstance(other, pulse.FrameReading) or not self._wires_of(other)):
+            if (slot := slot_of(other)) is not None and self._wires_of(other) != self._wires_of(op):
+                self._wait_until(slot.start + slot.duration, self._wires_of(other))
             other = other.next_op
-        if (slot := slot_of(op)) is not None and (lines := self._lines_under(op)):
-            # A frame may be read ahead of the time that the reading is of.
-            self._wait_until(slot.start + slot.duration * isinstance(op, pulse.FrameReading), lines)
-            self.clocks.update(dict.fromkeys(lines, slot.start + slot.duration))
+        if (slot := slot_of(op)) is not None and (wires := self._wires_of(op)):
+            # A reading may be issued before the time that it refers to.
+            self._wait_until(slot.start + slot.duration * isinstance(op, pulse.FrameReading), wires)
+            self.clocks.update(dict.fromkeys(wires, slot.start + slot.duration))
 
     def finish(self, terminator: Operation | None) -> None:
         owner = self.owner
@@ -75,4 +77,4 @@ class Idling:
                 self.writer.say(f"delay[{rest}dt] {', '.join(f'${qubit.data}' for qubit in owner.qubits)};")
         elif owner is not None and timing.DEADLINE not in owner.attributes and (whole := slot_of(owner)) is not None:
             end = slot_of(terminator) if terminator else None
-            self._wait_until(whole.duration if end is None else end.start, self._lines_under(owner))
+            self._wait_until(whole.duration if end is None else end.start, self._wires_of(owner))

@@ -18,7 +18,7 @@ _IN_QASM3 = {
     "cu1": "cp(a) q0, q1;",
     "cu3": "cu(a, b, c, 0) q0, q1;",
 }
-# OpenQASM 2 has no controls, so the phase of a whole gate is free there.
+# OpenQASM 2 has no control modifier, so the global phase of a gate does not matter there.
 _IN_QASM2 = {
     **_BODIES,
     **dict.fromkeys(("u", "phased_U"), "u3(a, b, c) q0;"),
@@ -40,7 +40,7 @@ def signature(name: str, params: int, qubits: int) -> str:
 
 
 def definition(name: str, version: int) -> str | None:
-    """None for a gate that OpenQASM 2 could only say as a long circuit."""
+    """Return the definition of a gate, or None if OpenQASM 2 would need a long circuit for it."""
     gate = GATES[name]
     body = (_IN_QASM3 if version == 3 else _IN_QASM2).get(name)
     if body is None and gate.body is not None:

@@ -1,4 +1,4 @@
-"""Words whose bits are each a constant or the outcome of a measurement, and conditions on them."""
+"""Integers whose bits are each a constant or the outcome of a measurement, and conditions on those integers."""
 
 from xdsl.ir import Operation, SSAValue
 
@@ -8,16 +8,16 @@ from qstrata.dialects.ir.values import Value, arguments_of, constant_of, defined
 
 Bit = int | Operation
 Condition = dict[Bit, int]
-"""It holds when each of some measurements has a given outcome."""
+"""A conjunction: the outcome that each of some measurements must have."""
 NEVER: Condition = {0: 1}
 
 
-class Words:
+class MeasuredBits:
     def __init__(self, ops: list[Operation]) -> None:
         self.bits: dict[SSAValue, list[Bit] | None] = {}
-        """Of each word that is known, and of each variable at the end."""
-        self.first_place: dict[Bit, tuple[int, int]] = {}
-        """The width of the first register that a measurement went to, and where in it."""
+        """The bits of each integer, or None if they are unknown. For a variable, these are its final bits."""
+        self.first_destination: dict[Bit, tuple[int, int]] = {}
+        """For each measurement, the width of the first register that it is stored in, and its index there."""
         for op in ops:
             if isinstance(op, classical.StoreOp):
                 self.bits[op.variable] = self.of(op.value) if op.parent is op.variable.owner.parent else None
@@ -51,7 +51,7 @@ class Words:
             return [bits[at.value]]
         if (new := self.of(arguments[1])) is None:
             return None
-        self.first_place.setdefault(new[0], (width, at.value))
+        self.first_destination.setdefault(new[0], (width, at.value))
         return [*bits[: at.value], *new, *bits[at.value + 1 :]]
 
     def _equal(self, one: list[Bit] | None, other: list[Bit] | None) -> Condition | None:
@@ -67,7 +67,7 @@ class Words:
         return wanted
 
     def condition(self, value: Value, holds: bool) -> Condition | None:
-        """When a bit has a value, if that is one conjunction."""
+        """Return the condition under which a bit equals `holds`, or None if that is not a single conjunction."""
         primitive, parts = defined_by(value)
         if (bits := self.of(value)) is not None:
             return self._equal(bits, [int(holds)])

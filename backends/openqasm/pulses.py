@@ -3,7 +3,7 @@
 from xdsl.dialects.builtin import f64
 from xdsl.ir import Operation, SSAValue
 
-from qstrata.backends.openqasm.classical_statements import keep
+from qstrata.backends.openqasm.classical_statements import bind_result
 from qstrata.backends.openqasm.terms import BIT, OTHER, Term, as_integer, cast, real_text, source_type
 from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import pulse
@@ -43,31 +43,34 @@ class PulseStatements:
         self.writer, self.frames = writer, frames
 
     def assign(self, op: Operation, text: str, is_nested: bool) -> None:
-        """Outside a calibration, the variable is declared outside the `cal` block, so that the program sees it."""
+        """Assign an expression to an op's result.
+
+        Outside a calibration, the variable is declared outside the `cal` block, so that the program can see it.
+        """
         writer, (result,) = self.writer, op.results
         if result.type in pulse.TYPES:
             name = writer.name(result.name_hint or result.type.name.removeprefix("pulse.")[0])
             writer.say_pulse(f"{result.type.name.removeprefix('pulse.')} {name} = {text};")
             writer.terms[result] = Term(name, OTHER)
         elif writer.body_kind == "calibration" and is_nested and isinstance(op, pulse.CaptureOp):
-            keep(writer, op, Term(text, BIT), True)
+            bind_result(writer, op, Term(text, BIT), True)
         elif writer.body_kind == "calibration":
-            keep(writer, op, Term(text, source_type(result.type)), False)
+            bind_result(writer, op, Term(text, source_type(result.type)), False)
         else:
             variable = writer.temporary(source_type(result.type))
             writer.say_pulse(f"{variable.text} = {text};")
             writer.define(result, variable)
 
-    def _signed(self, word: SSAValue) -> str:
-        return f"float({as_integer(self.writer.term(word), 'int').text})"
+    def _signed(self, integer: SSAValue) -> str:
+        return f"float({as_integer(self.writer.term(integer), 'int').text})"
 
-    def _first_frequency(self, op: Operation) -> str:
+    def _initial_frequency(self, op: Operation) -> str:
         if self.frames is None:
             raise error_at(op, "a frequency in a register cannot be written without a target")
         return real_text(self.frames.of(op.operands[0], op).frequency)
 
     def _object(self, op: Operation) -> str | None:
-        """The text of a port, a frame or a waveform that can be said again at each use."""
+        """Return the text of a port, a frame or a waveform, which can be repeated at each use."""
         texts = [self.writer.text(operand) for operand in op.operands]
         match op:
             case pulse.FrameOp():
@@ -95,7 +98,7 @@ class PulseStatements:
     def write(self, op: Operation, is_nested: bool) -> None:
         writer = self.writer
         if isinstance(op, pulse.SharedOp):
-            keep(writer, op, writer.shared[op.label.data, op.is_input is not None], False)
+            bind_result(writer, op, writer.shared[op.label.data, op.is_input is not None], False)
         elif isinstance(op, pulse.FrameOnOp):
             if not all(isinstance(use.operation, pulse.PlayOp) for use in op.result.uses):
                 raise error_at(op, "a frame on another port can be written only where it is played")
@@ -116,7 +119,7 @@ class PulseStatements:
             return texts
         call = f"{'capture_v3' if isinstance(op, pulse.RecordOp) else op.name.removeprefix('pulse.')}({texts})"
         if isinstance(op, pulse.GetFrequencyOp) and op.result.type != f64:
-            return f"uint[32](int[32]({call} - {self._first_frequency(op)}))"
+            return f"uint[32](int[32]({call} - {self._initial_frequency(op)}))"
         return call
 
     def _action(self, op: Operation) -> str:
@@ -126,7 +129,9 @@ class PulseStatements:
         if isinstance(op, pulse.BarrierOp):
             return f"barrier {', '.join(texts)};"
         if isinstance(op, pulse.FrequencyUpdate) and op.value.type != f64:
-            texts[1] = f"{self._first_frequency(op)} + " * isinstance(op, pulse.SetFrequencyOp) + self._signed(op.value)
+            texts[1] = self._signed(op.value)
+            if isinstance(op, pulse.SetFrequencyOp):
+                texts[1] = f"{self._initial_frequency(op)} + {texts[1]}"
         elif isinstance(op, pulse.FrameUpdate):
             texts[1] = cast(self.writer.term(op.operands[1]), source_type(op.operands[1].type)).text
         return f"{verb}({', '.join(texts)});"

@@ -43,21 +43,21 @@ def write_gate(statements: Statements, op: qasm.DefineOp | qasm.OpaqueOp) -> Non
         _body(statements, op, f"gate {name}{listed} {', '.join(qubits)}")
 
 
-def _held_by(type_: Attribute) -> Attribute:
+def _value_type(type_: Attribute) -> Attribute:
     return type_.element if isinstance(type_, classical.RefType) else type_
 
 
 def types_of(function: Operation) -> tuple[list[SourceType], SourceType | None]:
     """The source's types of a subroutine's arguments and of its result."""
-    held, spelt = function.properties["function_type"], function.attributes.get(SIGNATURE)
-    assert isinstance(held, FunctionType)
-    if len(held.outputs) > 1 or len(function.regions[0].blocks) != 1:
+    function_type, spelt = function.properties["function_type"], function.attributes.get(SIGNATURE)
+    assert isinstance(function_type, FunctionType)
+    if len(function_type.outputs) > 1 or len(function.regions[0].blocks) != 1:
         raise error_at(function, "only a function with one block and at most one result can be a subroutine")
-    types = [source_type(_held_by(type_)) for type_ in (*held.inputs, *held.outputs)]
+    types = [source_type(_value_type(type_)) for type_ in (*function_type.inputs, *function_type.outputs)]
     for at, spelling in enumerate(list(spelt)[: len(types)] if isinstance(spelt, ArrayAttr) else ()):
         if isinstance(spelling, StringAttr) and (parsed := SourceType.parse(spelling.data)):
             types[at] = parsed
-    return types[: len(held.inputs)], types[-1] if held.outputs else None
+    return types[: len(function_type.inputs)], types[-1] if function_type.outputs else None
 
 
 def in_calling_order(functions: dict[str, Operation]) -> list[Operation]:
@@ -97,10 +97,10 @@ def write_subroutine(statements: Statements, function: Operation, is_recursive: 
     writer.note(function)
     # Only OpenPulse has the types of frames and waveforms.
     takes_pulses = any(type_ in pulse.TYPES for type_ in function.regions[0].block.arg_types)
-    writer.say(
-        "cal { " * takes_pulses + f"def {name}({', '.join(texts)}){f' -> {modern(result)}' if result else ''} {{"
-    )
-    writer.lines += [*body[1:-1], body[-1] + " }" * takes_pulses]
+    opening, closing = ("cal { ", " }") if takes_pulses else ("", "")
+    returns = f" -> {modern(result)}" if result else ""
+    writer.say(f"{opening}def {name}({', '.join(texts)}){returns} {{")
+    writer.lines += [*body[1:-1], body[-1] + closing]
     statements.returns, writer.borrowed = None, {}
 
 
@@ -132,8 +132,12 @@ def _write_defcal(
         statements.returns = None
 
 
-def _needs_no_defcal(op: pulse.Routine) -> bool:
-    """A run of pulse statements is written as those again; and a defcal returns one scalar and takes no array."""
+def _is_inlined(op: pulse.Routine) -> bool:
+    """Return whether a routine is inlined instead of written as a `defcal`.
+
+    Outlined pulse statements go back where they were. A `defcal` also cannot take an array, or return more than one
+    scalar.
+    """
     if isinstance(op, pulse.CalibrationOp) and op.pattern.data.gate.startswith(pulse.OUTLINED):
         return True
     types = [value.type for value in (*op.returned, *op.body.block.args)]
@@ -144,13 +148,13 @@ def _qubits_called(call: pulse.CallOp) -> tuple[int, ...]:
     return tuple(q.owner.index.data for q in call.qubits if isinstance(q.owner, qasm.PhysicalOp))
 
 
-def sort_routines(declared: Declared, routines: list[pulse.Routine], calls: dict[str, pulse.CallOp]) -> set[str]:
-    """Note how each is to be called. Give the sequences that can keep the name `measure` or `reset`."""
+def classify_routines(declared: Declared, routines: list[pulse.Routine], calls: dict[str, pulse.CallOp]) -> set[str]:
+    """Record how each routine is called, and return the sequences that can keep the name `measure` or `reset`."""
     plain: dict[tuple[str, tuple[int, ...]], str] = {}
     for op in routines:
         assert isinstance(op, pulse.CalibrationOp | pulse.SequenceOp)
         symbol = op.sym_name.data if isinstance(op, pulse.SequenceOp) else op.pattern.data.gate
-        if _needs_no_defcal(op):
+        if _is_inlined(op):
             declared.inline[symbol] = op
         elif isinstance(op, pulse.SequenceOp) and symbol in calls and not op.body.block.args:
             gate, types = op.gate.data, [value.type for value in op.returned]
@@ -163,23 +167,23 @@ def sort_routines(declared: Declared, routines: list[pulse.Routine], calls: dict
 def write_calibrations(
     statements: Statements, routines: list[pulse.Routine], calls: dict[str, pulse.CallOp], plain: set[str]
 ) -> None:
-    """A sequence becomes a calibration on the qubits of its calls."""
+    """Write each routine as a `defcal`. A sequence becomes a calibration on the qubits of its calls."""
     writer, declared = statements.writer, statements.declared
     names: dict[object, list[tuple[str, set[object]]]] = {}
     for op in routines:
-        if isinstance(op, pulse.CalibrationOp) and not _needs_no_defcal(op):
+        if isinstance(op, pulse.CalibrationOp) and not _is_inlined(op):
             gate, params, qubits, _ = op.pattern.data
             params += (None,) * op.is_stretchy
             _write_defcal(statements, op, declared.gates.get(gate, unescape(gate)), params, qubits)
         elif isinstance(op, pulse.SequenceOp) and (call := calls.get(op.sym_name.data)) is not None:
             name, qubits, types = text_of(op.gate), _qubits_called(call), op.body.block.arg_types
             if op.sym_name.data not in plain:
-                # Its arguments are words for the controller, and no longer those of the gate that it plays.
+                # It needs a new name, since its arguments are the controller's integers and not the gate's parameters.
                 family = names.setdefault((name, *types, len(qubits), *(value.type for value in op.returned)), [])
                 if all(qubits in served for _, served in family):
                     family.append((writer.name(f"{name}_pulses"), set()))
                 name, served = next(entry for entry in family if qubits not in entry[1])
                 served.add(qubits)
             declared.routines[op.sym_name.data] = name, list(map(source_type, types)), None
-            if not _needs_no_defcal(op):
+            if not _is_inlined(op):
                 _write_defcal(statements, op, name, [None] * len(types), qubits)

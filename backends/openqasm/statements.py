@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import IsTerminator
 
-from qstrata.backends.openqasm.classical_statements import argument_for, compute, keep, part_of, result_from, update
+from qstrata.backends.openqasm.classical_statements import (
+    argument_for,
+    bind_result,
+    compute,
+    part_of,
+    result_from,
+    update,
+)
 from qstrata.backends.openqasm.declared import Declared
 from qstrata.backends.openqasm.idling import Idling
 from qstrata.backends.openqasm.nesting import Nesting
@@ -43,11 +50,11 @@ class Statements:
         self.writer, self.declared, self.pulses = writer, declared, PulseStatements(writer, frames)
         self.returns: SourceType | None = None
 
-    def block(self, block: Block, is_left: bool = True) -> None:
+    def block(self, block: Block, writes_terminator: bool = True) -> None:
         writer = self.writer
         nesting = Nesting(block, writer.body_kind == "gate")
-        idling = Idling(writer, block, self.pulses.frames, self.declared.held)
-        if not is_left and block.last_op is not None:
+        idling = Idling(writer, block, self.pulses.frames, self.declared.sequence_qubits)
+        if not writes_terminator and block.last_op is not None:
             nesting.nested -= {value.owner for value in block.last_op.operands}
         ops = ops_in(block)
         last = ops.pop() if ops and ops[-1].has_trait(IsTerminator) else None
@@ -67,9 +74,9 @@ class Statements:
                 writer.note(op)
                 self._statement(op, nesting)
         idling.finish(last)
-        if last is not None and is_left:
+        if last is not None and writes_terminator:
             writer.note(last)
-            self._leave(last)
+            self._terminator(last)
 
     def _statement(self, op: Operation, nesting: Nesting) -> None:
         writer, is_nested = self.writer, op in nesting.nested
@@ -90,7 +97,9 @@ class Statements:
             indent = writer.indent
             with writer.aside() as lines, writer.braces("durationof(", "})"):
                 self.block(op.body.block)
-            keep(writer, op, Term("\n".join(["durationof({", *lines[1:]]).removeprefix(indent), DURATION), is_nested)
+            bind_result(
+                writer, op, Term("\n".join(["durationof({", *lines[1:]]).removeprefix(indent), DURATION), is_nested
+            )
         elif op.regions:
             self._construct(op)
         elif op.dialect_name() in ("classical", "func"):
@@ -102,20 +111,20 @@ class Statements:
 
     def _gate(self, op: qasm.GateOp, duration: str = "") -> None:
         name, params, modifiers, defined = op.call
-        given, words = map(self.writer.term, operands_of(op)), []
+        given, parts = map(self.writer.term, operands_of(op)), []
         for kind, value in modifiers:
             if kind == "pow":
                 term = next(given) if value is None else Term(repr(value), INT)
-                words.append(f"pow({(term if term.type.kind == 'float' else as_integer(term, 'int')).text}) @")
+                parts.append(f"pow({(term if term.type.kind == 'float' else as_integer(term, 'int')).text}) @")
             elif kind != qasm.ANCILLA:
-                words.append(f"{kind} @" if kind == "inv" or value == 1 else f"{kind}({value}) @")
+                parts.append(f"{kind} @" if kind == "inv" or value == 1 else f"{kind}({value}) @")
         arguments = [next(given).text if param is None else real_text(param) for param in params]
         if modifiers and modifiers[0].kind == qasm.ANCILLA:
             ancillas = [next(given).text for _ in range(int(modifiers[0].value or 0))]
             self.writer.annotations.append(f"qstrata.ancillas {', '.join(ancillas)}")
         name = self.declared.gates[name] if defined else self.declared.table_gates[name]
-        words.append((f"{name}({', '.join(arguments)})" if params else name) + duration)
-        self.writer.say(f"{' '.join(words)} {', '.join(qubit.text for qubit in given)}".rstrip() + ";")
+        parts.append((f"{name}({', '.join(arguments)})" if params else name) + duration)
+        self.writer.say(f"{' '.join(parts)} {', '.join(qubit.text for qubit in given)}".rstrip() + ";")
 
     def _measure(self, op: Operation, nesting: Nesting) -> None:
         writer, (result,) = self.writer, op.results
@@ -132,18 +141,19 @@ class Statements:
         elif result.first_use is None:
             writer.say(f"{measure.text};")
         else:
-            held, writer.annotations = writer.annotations, []
+            saved, writer.annotations = writer.annotations, []
             bit = writer.temporary(BIT)
-            writer.annotations = held
+            writer.annotations = saved
             writer.assign(bit, measure)
             writer.define(result, bit)
 
     def _name(self, op: Operation, is_nested: bool) -> None:
-        """An op that stands for a qubit, a register or a stretch."""
+        """Write an op that stands for a qubit, a register or a stretch."""
         writer, (result,) = self.writer, op.results
         texts = [writer.text(operand) for operand in operands_of(op)]
         if isinstance(op, timing.StretchOp):
-            writer.annotations += [f"qstrata.order {op.rank}"] if op.rank else []
+            if op.rank:
+                writer.annotations.append(f"qstrata.order {op.rank}")
             writer.define(result, Term(writer.name(text_of(op.label)), DURATION))
             writer.say(f"stretch {writer.text(result)};")
             return
@@ -194,10 +204,10 @@ class Statements:
             name, terms = self.declared.gates.get(symbol, unescape(symbol)), [next(given) for _ in op.params]
         else:
             name, types, _ = self.declared.routines[symbol]
-            words = zip(op.callee.arguments, types, strict=True)
-            terms = [cast(next(given), type_) if word is None else literal(word, type_) for word, type_ in words]
+            constants = zip(op.callee.arguments, types, strict=True)
+            terms = [cast(next(given), type_) if known is None else literal(known, type_) for known, type_ in constants]
         if (routine := self.declared.inline.get(symbol)) is not None:
-            self._write_out(op, routine, terms, qubits)
+            self._inline_call(op, routine, terms, qubits)
             return
         texts = [
             repr(to_radians(term.number, term.type.width))
@@ -210,23 +220,22 @@ class Statements:
         if op.results and has_pulses:
             self.pulses.assign(op, call, False)
         elif op.results and op.results[0].first_use is not None:
-            keep(writer, op, Term(call, source_type(op.results[0].type)), False)
+            bind_result(writer, op, Term(call, source_type(op.results[0].type)), False)
         else:
             (writer.say_pulse if has_pulses else writer.say)(f"{call};")
 
-    def _write_out(
+    def _inline_call(
         self, op: pulse.CallOp | pulse.InvokeOp, routine: pulse.Routine, terms: list[Term], qubits: str
     ) -> None:
         writer, arguments = self.writer, routine.body.block.args
         terms = [term if term.number is not None else writer.temporary(term.type, term) for term in terms]
         writer.terms.update(zip(arguments, [*terms, *map(writer.term, op.qubits)], strict=False))
-        fence = [f"barrier {qubits};"] * isinstance(op, pulse.CallOp)
-        for line in fence:
-            writer.say(line)
-        self.block(routine.body.block, is_left=False)
+        if isinstance(op, pulse.CallOp):
+            writer.say(f"barrier {qubits};")
+        self.block(routine.body.block, writes_terminator=False)
         writer.terms.update(zip(op.results, map(writer.term, routine.returned), strict=True))
-        for line in fence:
-            writer.say(line)
+        if isinstance(op, pulse.CallOp):
+            writer.say(f"barrier {qubits};")
 
     def _classical(self, op: Operation, nesting: Nesting) -> None:
         writer, declared = self.writer, self.declared
@@ -239,7 +248,7 @@ class Statements:
             if is_hoisted:
                 writer.assign(variable, literal(0, type_))
         elif isinstance(op, classical.LoadOp):
-            keep(writer, op, writer.terms[op.variable], op in nesting.nested)
+            bind_result(writer, op, writer.terms[op.variable], op in nesting.nested)
         elif op in nesting.in_place:
             for change in nesting.in_place[op]:
                 update(writer, writer.terms[op.operands[1]], change)
@@ -251,9 +260,9 @@ class Statements:
         elif isinstance(op, classical.OutputOp):
             writer.assign(declared.results[op.label.data], writer.term(op.value))
         elif isinstance(op, classical.InputOp):
-            keep(writer, op, declared.results[op.label.data], False)
+            bind_result(writer, op, declared.results[op.label.data], False)
         elif isinstance(op, classical.AssertOp):
-            writer.fault(f"!{cast(writer.term(op.condition), BOOL).operand}", text_of(op.message))
+            writer.fail_if(f"!{cast(writer.term(op.condition), BOOL).operand}", text_of(op.message))
         elif "callee" in op.properties:
             self._call(op, op in nesting.nested)
         else:
@@ -263,26 +272,24 @@ class Statements:
         writer, (name, types, result) = self.writer, self.declared.routines[symbol_of(op)]
         terms = [writer.term(operand) for operand in operands_of(op)]
         is_extern = isinstance(op, classical.CallOp)
-        given = [
-            argument_for(writer, term, type_)
-            if is_extern
-            else term
-            if term.type == OTHER
-            else cast(term, modern(type_))
-            for term, type_ in zip(terms, types, strict=True)
-        ]
+        given = []
+        for term, type_ in zip(terms, types, strict=True):
+            if is_extern:
+                given.append(argument_for(writer, term, type_))
+            else:
+                given.append(term if term.type == OTHER else cast(term, modern(type_)))
         borrowed = self.declared.borrowed.get(symbol_of(op), {})
         writer.borrowed.update(borrowed)
         call = f"{name}({', '.join([*map(plain, given), *borrowed])})"
         if result is None or op.results[0].first_use is None:
             writer.say(f"{call};")
         else:
-            keep(writer, op, result_from(call, result) if is_extern else Term(call, modern(result)), is_nested)
+            bind_result(writer, op, result_from(call, result) if is_extern else Term(call, modern(result)), is_nested)
         changed = [term for term, type_ in zip(given, types, strict=True) if is_extern and type_.is_mutable]
         for value, term in zip(op.results[result is not None :], changed, strict=True):
             writer.define(value, term)
 
-    def _pass_on(self, values: Sequence[SSAValue], results: Sequence[SSAValue]) -> None:
+    def _assign_in_parallel(self, values: Sequence[SSAValue], results: Sequence[SSAValue]) -> None:
         writer = self.writer
         targets, terms = [writer.terms[result] for result in results], [writer.term(value) for value in values]
         names = {target.text for target in targets}
@@ -293,17 +300,17 @@ class Statements:
         for target, term in zip(targets, terms, strict=True):
             writer.assign(target, term)
 
-    def _leave(self, op: Operation) -> None:
+    def _terminator(self, op: Operation) -> None:
         writer, values = self.writer, operands_of(op)
         construct = enclosing_loop(op) if isinstance(op, LoopExit) else op.parent_op()
         assert construct is not None
         if isinstance(op, classical.ConditionOp):
             go = cast(writer.term(op.condition), BOOL)
             go = writer.temporary(BOOL, go) if op.values and go.number is None else go
-            self._pass_on(op.values, construct.results)
+            self._assign_in_parallel(op.values, construct.results)
             writer.say(f"if (!{go.operand}) break;")
         elif isinstance(op, classical.YieldOp | LoopExit | classical.EndOp):
-            self._pass_on(values, construct.results if values else ())
+            self._assign_in_parallel(values, construct.results if values else ())
             if not isinstance(op, classical.YieldOp):
                 writer.say(f"{op.name.partition('.')[2]};")
         elif values:
@@ -325,7 +332,8 @@ class Statements:
             self._nested(f"if ({cast(writer.term(op.condition), BOOL).text})", op.then.block)
             with writer.aside() as otherwise:
                 self._nested("} else", op.otherwise.block)
-            writer.lines[-1:] = otherwise if len(otherwise) > 2 else writer.lines[-1:]
+            if len(otherwise) > 2:
+                writer.lines[-1:] = otherwise
         elif isinstance(op, classical.SwitchOp):
             value = writer.term(op.value)
             value = as_integer(value, "int" if value.type.kind == "int" else "uint")
@@ -346,7 +354,8 @@ class Statements:
         ):
             self.block(op.body.block)
         elif isinstance(op, timing.Enclosure):
-            writer.annotations += ["qstrata.scope"] if isinstance(op, timing.ScopeOp) else []
+            if isinstance(op, timing.ScopeOp):
+                writer.annotations.append("qstrata.scope")
             writer.say_verbatim()
             self._nested("box" + "".join(f"[{writer.text(duration)}]" for duration in operands), op.body.block)
         else:

@@ -13,7 +13,7 @@ from qstrata.dialects.semantics.source_types import SourceType
 
 BIT, BOOL, INT, FLOAT, DURATION = map(SourceType, ("bit", "bool", "int", "float", "duration"))
 OTHER = SourceType("qubit")
-"""The type of what is never converted: qubits, ports, frames and waveforms."""
+"""The type of values that are never converted: qubits, ports, frames and waveforms."""
 
 
 class Term(NamedTuple):
@@ -24,7 +24,7 @@ class Term(NamedTuple):
     uncast: "Term | None" = None
     """The same value before it was given this type."""
     number: int | None = None
-    """The bits of a constant word."""
+    """The bits of the value, if it is a constant integer or a packed constant array."""
 
     @property
     def operand(self) -> str:
@@ -48,7 +48,7 @@ def source_type(type_: Attribute) -> SourceType:
 
 
 def modern(type_: SourceType) -> SourceType:
-    """A `fixed` of the drafts is written as the integer that holds it."""
+    """Replace the drafts' `fixed` by the integer type that stores it."""
     if type_.element is not None:
         return type_._replace(element=modern(type_.element), is_mutable=False)
     return SourceType("int", type_.width) if type_.kind == "fixed" else type_
@@ -63,7 +63,7 @@ def is_alike(one: SourceType, other: SourceType) -> bool:
 
 
 def cast(term: Term, type_: SourceType) -> Term:
-    """The same bits as another type of the same width. A duration's bits are its seconds."""
+    """Reinterpret a term as another type of the same width. A duration converts to and from its seconds."""
     if term.type == type_ or is_alike(term.type, type_):
         return term
     if term.uncast is not None:
@@ -95,22 +95,22 @@ def _duration_literal(duration: Duration) -> Term:
     return Term(text, DURATION, not text.isalnum())
 
 
-def elements_of(word: int, array: SourceType) -> list[Term]:
+def elements_of(packed: int, array: SourceType) -> list[Term]:
     element = array.element
     assert element is not None
-    words = split_word(word, element.width, array.elements)
+    fields = split_word(packed, element.width, array.elements)
     if element.kind in ("float", "duration"):
-        held = SourceType("float", element.width)
-        return [cast(literal(float_from(bits, element.width), held), element) for bits in words]
-    return [literal(bits, element) for bits in words]
+        float_type = SourceType("float", element.width)
+        return [cast(literal(float_from(bits, element.width), float_type), element) for bits in fields]
+    return [literal(bits, element) for bits in fields]
 
 
-def _array_literal(word: int, array: SourceType) -> Term:
-    texts = [term.text for term in elements_of(word, array)]
+def _array_literal(packed: int, array: SourceType) -> Term:
+    texts = [term.text for term in elements_of(packed, array)]
     for depth, size in reversed(list(enumerate(array.shape))):
         rows = range(math.prod(array.shape[:depth]))
         texts = ["{" + ", ".join(texts[row * size : (row + 1) * size]) + "}" for row in rows]
-    return Term(texts[0], array, number=word)
+    return Term(texts[0], array, number=packed)
 
 
 def literal(value: Any, type_: SourceType) -> Term:
@@ -140,14 +140,14 @@ def literal(value: Any, type_: SourceType) -> Term:
 
 
 def plain(term: Term) -> str:
-    """Text for an index, a bound or a right-hand side, where a whole number needs no cast."""
+    """Return the text for an index, a bound or a right-hand side, where an integer literal needs no cast."""
     if term.number is None or term.type.kind not in ("int", "uint") or term.number >> 62:
         return term.text
     return str(signed(term.number, term.type.width) if term.type.kind == "int" else term.number)
 
 
 def element_at(array: Term, index: Term) -> Term:
-    """An element by its place in the flat order."""
+    """Return the element of an array at a flat, row-major index."""
     shape, element = array.type.shape, array.type.element
     assert element is not None
     strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]

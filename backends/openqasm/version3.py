@@ -23,7 +23,7 @@ from qstrata.target.frames import OF_TARGET, Frames
 from qstrata.transforms.analysis.call_graph import functions_of, recursive_among, symbol_of
 
 
-def _is_the_targets(op: Operation) -> bool:
+def _belongs_to_target(op: Operation) -> bool:
     if isinstance(op, pulse.DeclareFrameOp):
         return op.label.data.startswith(OF_TARGET) and op.label.data.count(".") == 1
     return isinstance(op, pulse.CalibrationOp) and op.pattern.data.origin == "target"
@@ -56,14 +56,14 @@ def _called_by(callers: Sequence[Operation], functions: dict[str, Operation]) ->
 def _write(module: ModuleOp, top: list[Operation], ops: list[Operation], declares_outputs: bool) -> Writer:
     writer, declared = Writer(declares_outputs), Declared()
     sequences = (op for op in ops_in(module.body.block) if isinstance(op, pulse.SequenceOp))
-    declared.held = {op.sym_name.data: [qubit.data for qubit in op.qubits] for op in sequences}
+    declared.sequence_qubits = {op.sym_name.data: [qubit.data for qubit in op.qubits] for op in sequences}
     statements = Statements(writer, declared, Frames(module) if has_target(module) else None)
     functions, pulses = functions_of(module), [op for op in top if isinstance(op, pulse.Routine)]
     pulses.sort(key=lambda op: isinstance(op, pulse.CalibrationOp) and op.pattern.data.origin == "included")
     calls = {op.callee.symbol: op for op in ops if isinstance(op, pulse.CallOp)}
-    plain = routines.sort_routines(declared, pulses, calls)
+    plain = routines.classify_routines(declared, pulses, calls)
     _write_preamble(writer, declared, ops)
-    # Those who run the program know inputs, outputs and externs by name, so these get theirs first.
+    # Inputs, outputs and externs are referred to by name in a run, so they are named first.
     library = writer.taken & STDGATES
     writer.taken -= library
     with writer.aside() as declarations:
@@ -91,7 +91,7 @@ def _write(module: ModuleOp, top: list[Operation], ops: list[Operation], declare
             routines.write_subroutine(statements, function, symbol_of(function) in recursive)
     heading.declare_qubits(writer, declared, top)
     declared.ops.update(op for op in top if isinstance(op, pulse.DeclareFrameOp))
-    declared.ops.update(gates, pulses, functions.values(), filter(_is_the_targets, ops_in(module.body.block)))
+    declared.ops.update(gates, pulses, functions.values(), filter(_belongs_to_target, ops_in(module.body.block)))
     with writer.aside() as body:
         statements.block(module.body.block)
     writer.lines += declarations + writer.arrays
@@ -104,13 +104,13 @@ def _write(module: ModuleOp, top: list[Operation], ops: list[Operation], declare
 
 
 def qasm3_text(module: ModuleOp) -> str:
-    top = [op for op in ops_in(module.body.block) if not _is_the_targets(op)]
+    top = [op for op in ops_in(module.body.block) if not _belongs_to_target(op)]
     if streams := [op for op in top if op.dialect_name() == "controller"]:
         raise error_at(streams[0], "streams cannot be written as OpenQASM 3; stop the compile at the schedule")
     ops = [inner for op in top for inner in (op.walk() if op.regions else (op,))]
     inputs, outputs = heading.boundary_of(ops)
     writer = _write(module, top, ops, declares_outputs=False)
-    # With no `output`, every global variable is a result. That reads best, and is the only way to return an input.
+    # With no `output`, every global variable is a result. That form is shorter, and only it can return an input.
     if writer.has_locals and outputs and inputs.keys().isdisjoint(outputs):
         writer = _write(module, top, ops, declares_outputs=True)
     version, *lines = writer.lines

@@ -20,13 +20,16 @@ from qstrata.dialects.semantics.vocabulary import BUILT_IN_CONSTANTS, KEYWORDS
 class Writer:
     def __init__(self, declares_outputs: bool) -> None:
         self.declares_outputs = declares_outputs
-        """If not, every global variable is a result, unless it is marked as local."""
+        """Whether results are declared with `output`.
+
+        Otherwise every global variable is one, unless it is marked local.
+        """
         self.has_locals = False
         self.lines: list[str] = []
         self.arrays: list[str] = []
         """Declarations of temporary arrays, which the grammar allows only at the top."""
         self.borrowed: dict[str, SourceType] = {}
-        """Those that the subroutine being written uses."""
+        """The hoisted arrays that the current subroutine uses."""
         self.indent = ""
         self.body_kind = "program"
         self.taken = set(KEYWORDS | BUILT_IN_CONSTANTS)
@@ -37,7 +40,7 @@ class Writer:
         """The variables that calibrations read, by their labels and whether they are inputs."""
         self.op: Operation | None = None
         self.annotations: list[str] = []
-        """For the next line."""
+        """The annotations to write before the next line."""
         self.annotations_written: set[str] = set()
         self._numbers = count()
         self._declaration = ""
@@ -55,7 +58,7 @@ class Writer:
         self.op = op
         if op.attributes:
             self.annotations += [text for text in annotations_of(op) if text not in self.annotations]
-            if is_verbatim(op) and not isinstance(op, timing.BoxOp):  # Its box says it for all.
+            if is_verbatim(op) and not isinstance(op, timing.BoxOp):  # The box carries the annotation.
                 self.annotations.remove(VERBATIM)
 
     def say_verbatim(self) -> None:
@@ -72,7 +75,7 @@ class Writer:
         self.lines.append(self.indent + line)
 
     def say_pulse(self, line: str) -> None:
-        """A statement of OpenPulse, which outside a calibration needs a `cal` block."""
+        """Write an OpenPulse statement, in a `cal` block unless it is inside a calibration."""
         self.say(line if self.body_kind == "calibration" else f"cal {{ {line} }}")
 
     @contextmanager
@@ -85,18 +88,19 @@ class Writer:
 
     @contextmanager
     def aside(self) -> Iterator[list[str]]:
-        """Collect lines apart from the others."""
-        held = self.lines, self.annotations
+        """Collect lines in a separate list, without adding them to the program."""
+        saved = self.lines, self.annotations
         self.lines, self.annotations = [], []
         yield self.lines
-        self.lines, self.annotations = held
+        self.lines, self.annotations = saved
 
     @contextmanager
     def routine(self, kind: str) -> Iterator[None]:
-        """The names that a body takes are free again after it."""
-        held, self.body_kind = (set(self.taken), self.body_kind), kind
+        """Enter the body of a routine. The names that it declares are free again afterwards."""
+        outer_names, outer_kind = set(self.taken), self.body_kind
+        self.body_kind = kind
         yield
-        self.taken, self.body_kind = held[0] | self.borrowed.keys(), held[1]
+        self.taken, self.body_kind = outer_names | self.borrowed.keys(), outer_kind
 
     def term(self, value: Value) -> Term:
         if (known := constant_of(value)) is not None:
@@ -108,9 +112,13 @@ class Writer:
         return self.term(value).text
 
     def define(self, value: SSAValue, term: Term) -> None:
-        """A duration of the source is a float in the IR wherever it crosses a boundary or is in an array."""
-        held = source_type(value.type)
-        self.terms[value] = cast(term, held) if "duration" in (held.kind, term.type.kind) else term
+        """Bind a value to a term.
+
+        A source duration is a float in the IR when it is an input, an output or an array element, or is passed to or
+        from an extern, so it may need a cast.
+        """
+        ir_type = source_type(value.type)
+        self.terms[value] = cast(term, ir_type) if "duration" in (ir_type.kind, term.type.kind) else term
 
     def declare(self, name: str, type_: SourceType) -> Term:
         if self.body_kind == "gate":
@@ -118,13 +126,14 @@ class Writer:
             raise error_at(self.op, "this cannot be written in an OpenQASM 3 gate, which has no variables")
         if not self.indent:
             self.has_locals = True
-            self.annotations += [] if self.declares_outputs else ["qstrata.local"]
+            if not self.declares_outputs:
+                self.annotations.append("qstrata.local")
         self.say(f"{type_} {name};")
         self._declaration = self.lines[-1]
         return Term(name, type_)
 
     def hoisted(self, name: str, type_: SourceType, constant: Term | None = None) -> Term:
-        """An array declared at the top. A subroutine is handed it as a further argument."""
+        """Declare an array in the global scope. A subroutine receives it as an extra argument."""
         indent, kind, self.indent, self.body_kind = self.indent, self.body_kind, "", "program"
         with self.aside() as lines:
             variable = self.declare(name, type_)
@@ -136,20 +145,23 @@ class Writer:
 
     @property
     def must_hoist_arrays(self) -> bool:
-        """Each call of a recursive subroutine needs its own, so there the grammar gives way."""
+        """Whether an array must be declared in the global scope, as the grammar requires.
+
+        A recursive subroutine breaks that rule, because each of its calls needs its own array.
+        """
         return bool(self.indent) and self.body_kind in ("program", "subroutine")
 
     def temporary(self, type_: SourceType, value: Term | None = None) -> Term:
         name = self.name(f"v{next(self._numbers)}")
-        held, self.annotations = self.annotations, []
+        saved, self.annotations = self.annotations, []
         variable = (self.hoisted if type_.shape and self.must_hoist_arrays else self.declare)(name, type_)
         if value is not None:
             self.assign(variable, value)
-        self.annotations = held
+        self.annotations = saved
         return variable
 
     def named(self, term: Term) -> Term:
-        """An array literal can only stand in a declaration."""
+        """Store an array literal in a variable, since such a literal can appear only in a declaration."""
         if not term.type.shape or term.number is None:
             return term
         if self.must_hoist_arrays:
@@ -171,7 +183,7 @@ class Writer:
             else:
                 self.say(f"{target.text} = {text};")
 
-    def fault(self, condition: str, message: str) -> None:
-        """Another reader ends the shot here."""
+    def fail_if(self, condition: str, message: str) -> None:
+        """Write a run-time error. Other tools ignore the annotation, and just end the shot."""
         self.annotations.append(f"qstrata.fault {message}")
         self.say(f"if ({condition}) end;")

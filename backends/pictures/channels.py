@@ -13,7 +13,7 @@ _LONGEST_LABEL = 26
 
 
 class Signal(NamedTuple):
-    """What one instruction puts on a channel. One with no samples is digital, and one with no duration a mark."""
+    """What one instruction puts on a channel. It is digital if it has no samples, and a mark if it has no duration."""
 
     channel: str
     scheduled: int
@@ -39,7 +39,7 @@ def _outline(signal: Signal, start: int, peak: float) -> tuple[list[float], list
 
 
 def _label(canvas: Canvas, signals: list[Signal], row: float, scale: float) -> None:
-    """Pulses are labelled before marks, each where there is still room."""
+    """Label the signals of a row where there is room, the longest first."""
     taken: list[tuple[float, float]] = []
     for signal in sorted(signals, key=lambda signal: -signal.duration):
         text = "\n".join(printable(line)[:_LONGEST_LABEL] for line in (signal.instruction, signal.source))
@@ -51,7 +51,7 @@ def _label(canvas: Canvas, signals: list[Signal], row: float, scale: float) -> N
 
 
 def channels(signals: Sequence[Signal], dt: float) -> Picture:
-    """Each analog row is scaled to its own largest magnitude."""
+    """Draw the signals. Each analog row is scaled to its own largest magnitude."""
     by_channel: dict[str, list[Signal]] = {name: [] for name in sorted({s.channel for s in signals}, key=_order)}
     for signal in signals:
         by_channel[signal.channel].append(signal)

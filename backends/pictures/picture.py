@@ -12,9 +12,9 @@ from qstrata._base.files import write_bytes
 
 COLOURS = {"drive": "#3b75af", "flux": "#d1702a", "readout": "#4a9658", "acquire": "#8564ad", "other": "#8a8a8a"}
 WIDTH = 13.0
-"""In inches."""
+"""The width of a picture, in inches."""
 
-# Users' text stays text, even with a dollar in it, and the same picture gives the same bytes.
+# These settings keep a `$` in users' text from starting a formula, and make the output reproducible.
 _STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -27,7 +27,7 @@ _HIGHEST = 200.0
 
 
 class Canvas:
-    """Rows from the top down, against time in nanoseconds."""
+    """Axes with named rows from the top down, against time in nanoseconds."""
 
     def __init__(self, axes: Any, rows: Sequence[str], span: tuple[float, float]) -> None:
         self.axes, self.rows = axes, {name: -at for at, name in enumerate(rows)}
@@ -67,7 +67,7 @@ class Picture:
         return self._render("svg").decode()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write SVG or PNG, by the end of the name."""
+        """Write SVG or PNG, depending on the file's extension."""
         if (suffix := Path(path).suffix.lower()) not in (".svg", ".png"):
             raise Error("a picture is saved as .svg or .png", Place(os.fspath(path)))
         write_bytes(Path(path), self._render(suffix[1:]))

@@ -14,7 +14,7 @@ _KEY = {"drive": "one qubit", "flux": "several qubits", "readout": "measure, res
 def _flat(
     entries: list[Entry], origin: float, lane: tuple[float, float]
 ) -> Iterator[tuple[Entry, float, tuple[float, float]]]:
-    """Each op with its start, and the part of a row that it takes. The sides of a branch share the row."""
+    """Yield each op with its start time and its vertical span in a row. The sides of a branch share the row."""
     for entry in entries:
         start, (low, high) = origin + entry["start"], lane
         yield entry, start, lane
@@ -32,7 +32,7 @@ def _signal(entry: Entry) -> str:
 
 
 def timeline(schedule: dict[str, Any]) -> Picture:
-    """`schedule` is the data of `--emit schedule`. A loop shows one round."""
+    """Draw a schedule, given as the data of `--emit schedule`. A loop shows one iteration."""
     scale = schedule["dt"] * 1e9
     ops = list(_flat(schedule["ops"], 0, (-0.3, 0.3)))
     qubits = sorted({qubit for entry, _, _ in ops for qubit in entry["qubits"]})

@@ -15,7 +15,10 @@ from qstrata.target.embedding import target_of
 
 
 def schedule(module: ModuleOp) -> dict[str, Any]:
-    """Boxes are flattened. A branch or a loop has `blocks`, whose times count from their own start."""
+    """Return the data of `--emit schedule`.
+
+    Boxes are flattened. A branch or a loop has `blocks`, whose times count from their own start.
+    """
     names, whole = OpNames(module), slot_of(module)
     if whole is None:
         raise needs_pass(module, "this module has no times", "schedule")

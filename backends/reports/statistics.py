@@ -16,7 +16,7 @@ from qstrata.dialects.qasm.attributes import Approximation
 from qstrata.target.chosen import qubit_numbers
 
 _Tally = dict[str | None, tuple[float, float]]
-"""The least and the most runs of each gate, and under None those of all gates on two qubits."""
+"""The least and the most executions of each gate. The key None counts all two-qubit gates."""
 
 
 def _iterations(loop: classical.ForOp) -> tuple[float, float]:
@@ -51,11 +51,14 @@ def _range(least: float, most: float) -> dict[str, float | None]:
 
 
 def statistics(module: ModuleOp) -> dict[str, Any]:
-    """Outside `executed`, each op counts once, however often it runs. Depth follows the deeper side of a branch."""
+    """Return the data of `--emit stats`.
+
+    Outside `executed`, each op counts once, however often it runs. Depth follows the deeper side of a branch.
+    """
     names, counts = OpNames(module), Counter[str]()
     two_qubit_gates, numbers = 0, dict[object, tuple[int, ...]]()
 
-    def deepen(block: Block, depths: dict[int, int]) -> tuple[dict[int, int], _Tally]:
+    def visit(block: Block, depths: dict[int, int]) -> tuple[dict[int, int], _Tally]:
         nonlocal two_qubit_gates
         own, executed = Counter[str | None](), _Tally()
         for op in ops_in(block):
@@ -71,7 +74,7 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
                     if len(qubits) == 2 and name != "delay":
                         own[None] += 1
             elif has_trait(op, Construct):
-                inside = [deepen(inner, dict(depths)) for inner in blocks_of(op)]
+                inside = [visit(inner, dict(depths)) for inner in blocks_of(op)]
                 _add(executed, _executed_by(op, [tally for _, tally in inside]))
                 for side, _ in inside:
                     depths.update({qubit: max(depth, depths.get(qubit, 0)) for qubit, depth in side.items()})
@@ -80,7 +83,7 @@ def statistics(module: ModuleOp) -> dict[str, Any]:
         _add(executed, {name: (count, count) for name, count in own.items()})
         return depths, executed
 
-    depths, executed = deepen(module.body.block, {})
+    depths, executed = visit(module.body.block, {})
     report: dict[str, Any] = {"counts": dict(sorted(counts.items())), "depth": max(depths.values(), default=0)}
     report |= {"two_qubit_gates": two_qubit_gates, "qubits": len(depths)}
     if (layout := qasm.LayoutAttr.find(module)) is not None:

@@ -1,8 +1,8 @@
 """Exact classical arithmetic: the one definition that folding, the interpreter and the streams share.
 
-A word (an integer, a bit register or an angle) of width n is an `int` in [0, 2**n). A float of any
-width is a `float` that the width can hold. A complex number is a word with the bits of its real part below
-those of its imaginary part, and an array is one with its first element lowest. A duration is exact.
+An integer, a bit register or an angle of width n is an `int` in [0, 2**n). A float of any width is a `float` that the
+width can represent. A complex number is packed into an `int`, with its real part in the low bits. An array is packed
+likewise, with its first element in the lowest bits. A duration is exact.
 """
 
 import cmath
@@ -21,13 +21,13 @@ Function = Callable[..., Any]
 _LAYOUTS = {16: "<e", 32: "<f", 64: "<d"}
 FLOAT_WIDTHS = tuple(_LAYOUTS)
 FULL_GAIN = 1 << 30
-"""A gain of 1 in a register."""
+"""The register value that stands for a gain of 1."""
 
 
 class Primitive(NamedTuple):
     """An operation of the arithmetic, for operands of any width.
 
-    `operands` and `result` have a letter a value: `w` for a word, `f` for a float, `b` for a bit, `c` for a
+    `operands` and `result` have one letter per value: `w` for an integer, `f` for a float, `b` for a bit, `c` for a
     complex number or an array, `d` for a duration, and `a` for any of them. `specialize` takes the
     width of the first operand and, for a conversion, that of the result.
     """
@@ -39,8 +39,8 @@ class Primitive(NamedTuple):
     can_fail: bool = False
 
 
-def signed(word: int, width: int) -> int:
-    return word - (1 << width) if word >> (width - 1) else word
+def signed(integer: int, width: int) -> int:
+    return integer - (1 << width) if integer >> (width - 1) else integer
 
 
 def wrap(number: int, width: int) -> int:
@@ -56,18 +56,18 @@ def round_float(number: float, width: int) -> float:
         return math.copysign(math.inf, number)
 
 
-def split_word(word: int, width: int, count: int) -> list[int]:
-    """The fields of a word, the lowest first, in linear time."""
-    digits = f"{word:0{width * count}b}"
+def split_word(integer: int, width: int, count: int) -> list[int]:
+    """Split an integer into `count` fields of `width` bits, the lowest first, in linear time."""
+    digits = f"{integer:0{width * count}b}"
     return [int(digits[start : start + width], 2) for start in range(width * (count - 1), -1, -width)]
 
 
-def join_words(words: Sequence[int], width: int) -> int:
-    return int("".join(f"{word:0{width}b}" for word in reversed(words)) or "0", 2)
+def join_words(integers: Sequence[int], width: int) -> int:
+    return int("".join(f"{integer:0{width}b}" for integer in reversed(integers)) or "0", 2)
 
 
 def float_bits(number: float, width: int) -> int:
-    # NaNs differ in their bits from machine to machine, so all are stored alike.
+    # The bits of a NaN differ between machines, so every NaN is stored as the same one.
     return int.from_bytes(struct.pack(_LAYOUTS[width], math.nan if math.isnan(number) else number), "little")
 
 
@@ -76,17 +76,17 @@ def float_from(bits: int, width: int) -> float:
 
 
 def pack_complex(number: complex, width: int) -> int:
-    """`width` is that of both parts together."""
+    """Pack a complex number into an integer. `width` is that of both parts together."""
     real, imaginary = (float_bits(round_float(part, width // 2), width // 2) for part in (number.real, number.imag))
     return real | imaginary << width // 2
 
 
-def unpack_complex(word: int, width: int) -> complex:
-    return complex(float_from(word, width // 2), float_from(word >> width // 2, width // 2))
+def unpack_complex(integer: int, width: int) -> complex:
+    return complex(float_from(integer, width // 2), float_from(integer >> width // 2, width // 2))
 
 
 def to_angle(radians: float, width: int, float_width: int = 64) -> int:
-    """The nearest angle, with ties to even."""
+    """Return the nearest fixed-point angle, with ties to even."""
     if not math.isfinite(radians):
         raise ExecutionError(f"{radians} is not an angle")
     turn = round_float(math.tau, float_width)
@@ -99,7 +99,7 @@ def to_radians(angle: int, width: int) -> float:
 
 
 def _to_float(number: int, width: int) -> float:
-    # Rounding to odd first keeps the second rounding, to a narrower float, from being a double one.
+    # Round to odd first, to avoid a double-rounding error when the float is narrowed.
     excess = abs(number).bit_length() - 53
     if excess > 0 and width < 64:
         number = (number >> excess | bool(wrap(number, excess))) << excess
@@ -138,14 +138,14 @@ def _signed_power(width: int) -> Function:
 
 
 def checked_index(index: int, size: int) -> int:
-    """An index counted from the start; a negative one counts from the end."""
+    """Check an index and return it as counted from the start. A negative index counts from the end."""
     if not -size <= index < size:
         raise ExecutionError(f"index {index} is out of range for size {size}")
     return index % size
 
 
 def _rotate_left(width: int) -> Function:
-    return lambda word, by: wrap(word << by % width | word >> (width - by % width), width)
+    return lambda integer, by: wrap(integer << by % width | integer >> (width - by % width), width)
 
 
 def _divide_floats(dividend: float, divisor: float) -> float:
@@ -192,7 +192,7 @@ def _signed_comparison(function: Function) -> Primitive:
 
 
 def _ieee(function: Function, operands: str = "f") -> Primitive:
-    """A function on floats that gives NaN or infinity where Python raises."""
+    """Make a primitive on floats that returns NaN or infinity where Python would raise."""
 
     def specialize(width: int) -> Function:
         def apply(*numbers: float) -> float:
@@ -210,9 +210,9 @@ def _ieee(function: Function, operands: str = "f") -> Primitive:
 
 def _on_complex(function: Function, operands: str = "cc") -> Primitive:
     def specialize(width: int) -> Function:
-        def apply(*words: int) -> int:
+        def apply(*integers: int) -> int:
             try:
-                return pack_complex(function(*(unpack_complex(word, width) for word in words)), width)
+                return pack_complex(function(*(unpack_complex(integer, width) for integer in integers)), width)
             except (ArithmeticError, ValueError):
                 return pack_complex(complex(math.nan, math.nan), width)
 
@@ -250,17 +250,19 @@ def above_full_scale(magnitude: float) -> str:
     return f"a sample of magnitude {magnitude:.6g} is above full scale, which is 1"
 
 
-def _gain_word(gain: float) -> int:
+def _gain_register(gain: float) -> int:
     if not abs(gain) * FULL_GAIN < (1 << 31) - 1:
         raise ExecutionError(f"an amplitude of {gain:.6g} is above full scale, which is 1")
     return wrap(math.floor(gain * FULL_GAIN + 0.5), 32)
 
 
-def _hertz_word(hertz: float) -> int:
+def frequency_out_of_range(hertz: float) -> str:
+    return f"this would take a frame {hertz:g} Hz from its first frequency, and it can move by 2.1 GHz"
+
+
+def _hertz_register(hertz: float) -> int:
     if not abs(hertz) < (1 << 31) - 1:
-        raise ExecutionError(
-            f"this would take a frame {hertz:g} Hz from its first frequency, and it can move by 2.1 GHz"
-        )
+        raise ExecutionError(frequency_out_of_range(hertz))
     return wrap(math.floor(hertz + 0.5), 32)
 
 
@@ -285,7 +287,7 @@ PRIMITIVES: dict[str, Primitive] = {
     "sar": Primitive("ww", "w", lambda n: lambda a, by: wrap(signed(a, n) >> min(by, n), n)),
     "rotl": Primitive("ww", "w", _rotate_left),
     "popcount": Primitive("w", "w", lambda _: int.bit_count),
-    "get_bit": Primitive("ww", "b", lambda _: lambda word, at: word >> at & 1),
+    "get_bit": Primitive("ww", "b", lambda _: lambda integer, at: integer >> at & 1),
     "set_bit": Primitive("wbw", "w", lambda n: lambda w, bit, at: w & ~(1 << at) | bit << at if at < n else w),
     "index": Primitive("ww", "w", lambda n: lambda i, size: checked_index(signed(i, n), size), can_fail=True),
     "select": Primitive("baa", "a", lambda: lambda test, yes, no: yes if test else no, widths=0),
@@ -325,8 +327,8 @@ PRIMITIVES: dict[str, Primitive] = {
     "ddiv": Primitive("df", "d", lambda: Duration.divided, widths=0, can_fail=True),
     "ratio": Primitive("dd", "f", lambda: Duration.ratio, widths=0, can_fail=True),
     "to_ticks": Primitive("f", "w", lambda _, __: _whole_samples, widths=2, can_fail=True),
-    "to_gain": Primitive("f", "w", lambda _, __: _gain_word, widths=2, can_fail=True),
-    "to_hertz": Primitive("f", "w", lambda _, __: _hertz_word, widths=2, can_fail=True),
+    "to_gain": Primitive("f", "w", lambda _, __: _gain_register, widths=2, can_fail=True),
+    "to_hertz": Primitive("f", "w", lambda _, __: _hertz_register, widths=2, can_fail=True),
     "zext": Primitive("w", "w", lambda _, __: lambda a: a, widths=2),
     "sext": Primitive("w", "w", lambda n, m: lambda a: wrap(signed(a, n), m), widths=2),
     "trunc": Primitive("w", "w", lambda _, m: lambda a: wrap(a, m), widths=2),

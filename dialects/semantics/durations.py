@@ -16,7 +16,7 @@ class UnknownRatio(Exception):
 
 
 def exact(number: float) -> Fraction:
-    """A float as the decimal that its author wrote."""
+    """Return the decimal that a float was written as, rather than its binary value."""
     if not math.isfinite(number):
         raise ExecutionError(f"a duration cannot be scaled by {number}")
     return Fraction(repr(number))
@@ -61,8 +61,12 @@ class Duration(NamedTuple):
         return self.seconds / dt + self.samples
 
     def __str__(self) -> str:
-        terms = [f"{self.seconds / SECONDS_IN['ns']}ns"] if self.seconds or not self.samples else []
-        return " + ".join(terms + ([f"{self.samples}dt"] if self.samples else []))
+        terms = []
+        if self.seconds or not self.samples:
+            terms.append(f"{self.seconds / SECONDS_IN['ns']}ns")
+        if self.samples:
+            terms.append(f"{self.samples}dt")
+        return " + ".join(terms)
 
     @staticmethod
     def parse(text: str) -> "Duration | None":

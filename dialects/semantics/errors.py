@@ -1,5 +1,5 @@
-"""What an operation raises when it has no result."""
+"""The run-time error of an operation that has no result."""
 
 
 class ExecutionError(Exception):
-    """An operation has no result for these operands. The caller knows where it happened."""
+    """An operation has no result for these operands. The caller adds the source location."""

@@ -18,7 +18,7 @@ Matrix2 = tuple[complex, complex, complex, complex]
 
 
 class Step(NamedTuple):
-    """A gate of the table applied to qubits, which are known by whatever the caller uses."""
+    """A gate of the table applied to qubits. The caller chooses how qubits are identified."""
 
     name: str
     params: tuple[Angle, ...]
@@ -35,14 +35,14 @@ class Gate:
     euler: Callable[..., tuple[Angle, Angle, Angle, Angle]] | None = None
     """(θ, φ, λ, γ) such that the gate is exp(iγ) U(θ, φ, λ)."""
     base: str | None = None
-    """The gate on the last qubits, which acts where all the others are 1."""
+    """The gate on the last qubits, which is applied when all the other qubits are 1."""
     body: Callable[..., list[Step]] | None = None
     axes: str = ""
     """For each qubit, the Pauli operator that commutes with the gate, or `-`."""
     inverse: str | None = None
     """The gate that undoes this one when given the negated parameters."""
     period: float | None = None
-    """For a rotation, whose angles add: the least angle that gives the identity up to a global phase."""
+    """For a rotation, whose angles add, the least angle that gives the identity up to a global phase."""
     symmetric: bool = False
     alias_of: str | None = None
 
@@ -77,9 +77,9 @@ def _controlled(name: str, base: Gate, controls: int = 1, period: float | None =
 
 
 def circuit_of(text: str) -> Callable[[], list[Step]]:
-    """A body with no parameters, written as `name:qubits` words."""
-    words = [word.split(":") for word in text.split()]
-    return lambda: [Step(name, (), tuple(map(int, qubits))) for name, qubits in words]
+    """Make a body without parameters from text such as `h:1 cx:01`, which lists gates with their qubits."""
+    steps = [step.split(":") for step in text.split()]
+    return lambda: [Step(name, (), tuple(map(int, qubits))) for name, qubits in steps]
 
 
 def _zz(angle: Angle) -> list[Step]:

@@ -1,4 +1,4 @@
-"""Limits on what a program may ask for. Past one comes a refusal, and not a hang or a full memory."""
+"""Limits on the size of a program and its run. Exceeding one is an error, instead of a hang or exhausted memory."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -12,19 +12,19 @@ DEFAULT_TOLERANCE = 1e-12
 
 class Limits(NamedTuple):
     nesting: int = 500
-    """Blocks and expressions inside each other."""
+    """The depth of nested blocks and expressions."""
     size: int = 100_000
     """The qubits of a program, the bits of a register or a number, and the elements of an array."""
     includes: int = 64
-    """Files that include each other."""
+    """The depth of nested includes."""
     expansion: int = 1_000_000
-    """The operations that gates, subroutines, loops or run-time qubits may be copied into."""
+    """The number of operations that gates, subroutines, loops or run-time qubits may expand to."""
     recursion: int = 64
-    """Calls of a subroutine inside each other."""
+    """The depth of recursive calls."""
     qubits: int = 26
-    """Qubits that are entangled with each other in a run."""
+    """The number of qubits that may be entangled with each other in a run."""
     instructions: int = 5_000_000
-    """What a shot may run, beyond the length of its program."""
+    """The number of instructions that a shot may run, beyond the length of its program."""
 
     @staticmethod
     def of(given: Mapping[str, int] | None) -> "Limits":
@@ -38,7 +38,7 @@ class Limits(NamedTuple):
         return Limits(**(given or {}))
 
     def stated(self, name: str) -> str:
-        """The end of a message that says how to raise a limit."""
+        """Return the suffix of a message that tells the user which option raises a limit."""
         return f"(--limit {name}={getattr(self, name)})"
 
     def too_large(self, what: str) -> str:
@@ -52,5 +52,5 @@ class Limits(NamedTuple):
         return f"a shot has run more than {self.instructions} instructions; does this loop end? {stated}"
 
 
-# Beyond these, Python's own stack or the types of the IR would give way first.
+# Above these values, Python's stack or the types of the IR would overflow before the limit is reached.
 _HIGHEST = {"nesting": 2000, "includes": 1000, "recursion": 1000, "size": 10_000_000, "qubits": 40}

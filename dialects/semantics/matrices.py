@@ -26,10 +26,10 @@ def matrix_of(name: str, params: tuple[float, ...]) -> Matrix:
 
 
 def controlled(matrix: Matrix, states: Sequence[int]) -> Matrix:
-    """`matrix` on the last qubits where the first are in `states`, and the identity elsewhere."""
+    """Return `matrix` on the last qubits, controlled on the first qubits being in `states`."""
     size = len(matrix)
     whole = np.eye(size << len(states), dtype=np.complex128)
-    start = size * sum(state << place for place, state in enumerate(reversed(states)))
+    start = size * sum(state << position for position, state in enumerate(reversed(states)))
     whole[start : start + size, start : start + size] = matrix
     return whole
 
@@ -59,5 +59,5 @@ def eigensystem(unitary: Matrix) -> tuple[NDArray[np.float64], Matrix]:
 
         triangle, vectors = schur(unitary, output="complex")
     phases = np.angle(np.diag(triangle))
-    # Rounding must not carry an eigenvalue of -1 across the cut.
+    # Rounding must not move an eigenvalue of -1 across the branch cut.
     return np.where(phases < _BRANCH_CUT_MARGIN - math.pi, phases + math.tau, phases), vectors

@@ -1,4 +1,4 @@
-"""What the names of gates mean in OpenQL and in cQASM, and how the IR remembers them."""
+"""The meanings of gate names in OpenQL and cQASM, and the attributes that record those names in the IR."""
 
 import math
 import re
@@ -11,13 +11,13 @@ from xdsl.ir import Operation
 from qstrata.dialects.semantics.gates import GATES, Step
 
 INSTRUCTION = "qasm.instruction"
-"""On a gate, a measurement or a reset: the name that it was written under, or the platform's instruction for it.
+"""The attribute with the source name, or the platform's instruction, of a gate, a measurement or a reset.
 
-It is empty on a change of basis that is part of the op beside it, as for `measx`. On a module, it says that there
-are such.
+It is empty on a basis change that belongs to the neighbouring op, as for `measx`. On a module, it marks that some ops
+carry this attribute.
 """
 WRITTEN_NAME = "openql.name"
-"""On an opaque gate whose name was taken by one with other operands."""
+"""The attribute with the source name of an opaque gate, if a gate with other operands already has that name."""
 KEEP = "openql.keep"
 SUBCIRCUIT, DISPLAY, ERROR_MODEL = "cqasm.subcircuit", "cqasm.display", "cqasm.error_model"
 BITS = "b"
@@ -41,13 +41,13 @@ _PLAIN = {
     "cr": "cp",
     "toffoli": "ccx",
 }
-_TURN = re.compile(r"(m?)r?([xyz])(m?)([1-9][0-9]{0,2})")
+_ROTATION = re.compile(r"(m?)r?([xyz])(m?)([1-9][0-9]{0,2})")
 _READOUT = re.compile(r"(prep|meas(?:ure)?)_?([xyz]?)(?:_keep)?")
 _TO_Z = {"z": (), "x": ("h",), "y": ("sdg", "h")}
 
 
 class Meaning(NamedTuple):
-    """A gate of the table, a `measure` or a `reset`. A gate that lacks its parameter takes it as an operand."""
+    """A gate of the table, a `measure` or a `reset`. If `params` lacks the gate's angle, the angle is an operand."""
 
     gate: str
     params: tuple[float, ...] = ()
@@ -62,9 +62,10 @@ class Meaning(NamedTuple):
         return self.gate in GATES and GATES[self.gate].params > len(self.params)
 
     def around(self) -> tuple[list[str], list[str]]:
-        """The gates before and after a measurement or a reset in the Z basis."""
+        """Return the basis changes to apply before and after a measurement or a reset in the Z basis."""
         before = list(_TO_Z[self.basis])
-        return before if self.gate == "measure" else [], [GATES[name].inverse or "" for name in reversed(before)]
+        after = [GATES[name].inverse or "" for name in reversed(before)]
+        return (before if self.gate == "measure" else []), after
 
     def step(self, angles: tuple[float, ...], qubits: tuple[int, ...]) -> Step:
         return Step(self.gate, angles if self.takes_angle else self.params, qubits)
@@ -76,14 +77,17 @@ def meaning_of(name: str) -> Meaning | None:
         return Meaning(_PLAIN[name])
     if match := _READOUT.fullmatch(name):
         return Meaning("reset" if match[1] == "prep" else "measure", (), match[2] or "z")
-    if (match := _TURN.fullmatch(name)) and not (match[1] and match[3]):
-        sign = -1 if match[1] or match[3] else 1
-        return (
-            Meaning(match[2])
-            if match[4] == "180"
-            else Meaning(f"r{match[2]}", (sign * math.pi * (int(match[4]) / 180),))
-        )
-    return None
+    rotation = _ROTATION.fullmatch(name)
+    if rotation is None:
+        return None
+    # The `m` of a negative angle stands before or after the axis, as in `mx90` and `xm90`.
+    minus_before, axis, minus_after, degrees = rotation.groups()
+    if minus_before and minus_after:
+        return None
+    if degrees == "180":
+        return Meaning(axis)
+    sign = -1 if minus_before or minus_after else 1
+    return Meaning(f"r{axis}", (sign * math.pi * (int(degrees) / 180),))
 
 
 def instruction_of(op: Operation) -> str | None:

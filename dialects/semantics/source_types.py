@@ -14,7 +14,11 @@ _ARRAY = re.compile(rf"(mutable )?array\[((?!array|mutable).+?)((?:, {_NUMBER})+
 
 
 class SourceType(NamedTuple):
-    """`size` is None where the source gives none; `bit` and `bit[1]` differ. That of a complex is of one part."""
+    """A type of the source language.
+
+    `size` is None if the source gives none, so `bit` and `bit[1]` differ. For a complex type, it is the size of one
+    part.
+    """
 
     kind: str
     size: int | None = None
@@ -23,13 +27,13 @@ class SourceType(NamedTuple):
     element: "SourceType | None" = None
     shape: tuple[int, ...] = ()
     is_mutable: bool = False
-    """For an array that is an argument."""
+    """Whether an array argument is `mutable`."""
     whole: int = 0
-    """For the drafts' `complex[int[n]]`: `n`. It is held, and reported, as two floats with whole values."""
+    """The `n` of the drafts' `complex[int[n]]`. Such a value is stored and reported as two whole-valued floats."""
 
     @property
     def width(self) -> int:
-        """The bits that hold a value."""
+        """The number of bits in a value of this type."""
         if self.element is not None:
             return self.element.width * max(1, self.elements)
         return (self.size or DEFAULT_WIDTHS[self.kind]) * (2 if self.kind == "complex" else 1)

@@ -1,4 +1,4 @@
-"""The names that OpenQASM gives a meaning, which those who read it and those who write it must agree on."""
+"""OpenQASM's keywords and built-in names, which the front end and the printers share."""
 
 SCALAR_TYPES = frozenset(("bit", "int", "uint", "float", "angle", "bool", "duration", "stretch", "complex"))
 KEYWORDS = SCALAR_TYPES | frozenset(

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 LONGEST_WAVEFORM = 1_000_000
-"""In samples."""
+"""The maximum length of a waveform, in samples."""
 SAMPLES = "samples"
-"""In place of a template: the arguments are the real and the imaginary part of each sample."""
+"""The template name of an explicit waveform, whose arguments are the real and imaginary parts of its samples."""
 
 
 class Template(NamedTuple):
@@ -44,7 +44,10 @@ TEMPLATES = {
 
 
 class Shape(NamedTuple):
-    """A template with its arguments, at unit amplitude. Durations are in samples, and frequencies in turns a sample."""
+    """A template with its arguments, at unit amplitude.
+
+    Durations are in samples, and frequencies in turns per sample.
+    """
 
     template: str
     length: int

@@ -29,6 +29,6 @@ bit[3] c = measure q;
 // -----
 
 // A refusal has its place, and leaves no file.
-// REFUSED: refused.qasm:5:1: error: OpenQASM 2 cannot say {{.*}}delay{{.*}}; use --emit qasm3
+// REFUSED: refused.qasm:5:1: error: OpenQASM 2 cannot express {{.*}}delay{{.*}}; use --emit qasm3
 include "stdgates.inc";
 delay[20ns] $0;

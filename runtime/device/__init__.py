@@ -1,4 +1,4 @@
 """The model of the device: the samples that are played become the evolution of the qubits.
 
-Each qubit is seen in the frame that turns at its own resonance. Nothing here knows of gates.
+Each qubit is modelled in the rotating frame of its own resonance. The model sees only pulses, never gates.
 """

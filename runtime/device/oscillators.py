@@ -1,21 +1,26 @@
-"""The frames of the controllers: each has a carrier, and does one thing at a time."""
+"""The oscillators of the controllers' frames. Each frame has a carrier and does one thing at a time."""
 
 from fractions import Fraction
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from qstrata.dialects.semantics.arithmetic import frequency_out_of_range
 from qstrata.dialects.semantics.durations import exact
 from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.runtime.emulator.manifest import FrameEntry, Manifest
 
 
 class TimingError(ExecutionError):
-    """The streams are out of step. That is a fault of the streams, and not of the program's source."""
+    """The streams are out of step. The error is located in the streams, not in the program's source."""
 
 
 class Carrier(NamedTuple):
-    """A frame's phase in turns, against its port's resonance, at a tick, and the hertz it has been moved by."""
+    """The state of a frame's oscillator.
+
+    `phase` is in turns, relative to the port's resonance, at the tick `since`. `offset` is the distance from the
+    frame's initial frequency, in hertz.
+    """
 
     phase: float
     since: int = 0
@@ -30,9 +35,9 @@ class Pulse(NamedTuple):
     start: int
     end: int
     phase: float
-    """In turns, at its start."""
+    """The phase at the start of the pulse, in turns."""
     detuning: float
-    """In turns a sample."""
+    """The detuning from the resonance, in turns per sample."""
 
 
 class Oscillators:
@@ -51,13 +56,13 @@ class Oscillators:
             raise TimingError(f"overlap on frame {frame}: at tick {now} it is busy until tick {self.busy_until[frame]}")
 
     def _phase(self, frame: str, now: int) -> tuple[float, float]:
-        """A frame's phase now, and its detuning in turns a sample."""
+        """Return a frame's current phase in turns, and its detuning in turns per sample."""
         entry, (phase, since, offset) = self.frames[frame], self.carriers[frame]
         detuning = (entry.frequency - entry.resonance + offset) * self.dt
         return (phase + detuning * (now - since)) % 1 if detuning else phase, detuning
 
     def _resonance_phase(self, frame: str, now: int) -> float:
-        """Exactly, since a float would lose the fraction of a turn after some seconds."""
+        """Compute with fractions, since a float would lose the fraction of a turn after a few seconds."""
         return float(Fraction(self.frames[frame].resonance) * exact(self.dt) * now % 1)
 
     def phase_in_laboratory(self, frame: str, now: int) -> float:
@@ -70,21 +75,20 @@ class Oscillators:
 
     def change_frequency(self, frame: str, now: int, hertz: int, is_shift: bool) -> None:
         self.require_idle(frame, now)
-        if not -(1 << 31) <= (offset := hertz + self.carriers[frame].offset * is_shift) < 1 << 31:
-            raise ExecutionError(
-                f"this would take a frame {offset:g} Hz from its first frequency, and it can move by 2.1 GHz"
-            )
+        offset = hertz + self.carriers[frame].offset if is_shift else hertz
+        if not -(1 << 31) <= offset < 1 << 31:
+            raise ExecutionError(frequency_out_of_range(offset))
         self.carriers[frame] = Carrier(self._phase(frame, now)[0], now, offset)
 
     def pulse(self, frame: str, now: int, waveform: str, gain: complex, length: int) -> Pulse:
         self.require_idle(frame, now)
         entry, (phase, detuning) = self.frames[frame], self._phase(frame, now)
-        if entry.direct is not None and abs(own := detuning + (entry.resonance - entry.direct[0]) * self.dt) < abs(
-            detuning
-        ):
-            # It has been tuned back, nearer to the qubit of its port.
-            phase, detuning = (phase + (own - detuning) * now) % 1, own
-            entry = replace(
-                entry, role="drive", qubits=entry.qubits[:1], resonance=entry.direct[0], rate=entry.direct[1]
-            )
+        if entry.direct is not None:
+            resonance, rate = entry.direct
+            direct_detuning = detuning + (entry.resonance - resonance) * self.dt
+            if abs(direct_detuning) < abs(detuning):
+                # This cross-resonance frame has been tuned nearer to its port's own qubit, so it drives that qubit.
+                phase = (phase + (direct_detuning - detuning) * now) % 1
+                detuning = direct_detuning
+                entry = replace(entry, role="drive", qubits=entry.qubits[:1], resonance=resonance, rate=rate)
         return Pulse(frame, entry, waveform, gain, now, now + length, phase, detuning)

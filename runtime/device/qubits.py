@@ -1,7 +1,7 @@
-"""The qubits under the pulses that reach them.
+"""The evolution of the qubits under the pulses that reach them.
 
-A pulse is applied whole as it starts, unless others may overlap it or its qubits decay. It then waits until
-something else needs those qubits, and is applied in steps.
+A whole pulse is applied when it starts, unless pulses may overlap or qubits decay. In that case the pulse stays
+pending until something else needs its qubits, and is then applied in steps.
 """
 
 import math
@@ -19,11 +19,11 @@ from qstrata.runtime.emulator.loader import Image
 from qstrata.runtime.simulation.world import World
 
 _FULL_SCALE = 1 + 2e-9
-"""A gain in a register is rounded."""
+"""Slightly above 1, because a gain in a register is rounded."""
 _MOST_QUBITS_TOGETHER = 6
 
 
-def _overlap(pulse: Pulse, other: Pulse, qubit: int) -> TimingError:
+def _overlap_error(pulse: Pulse, other: Pulse, qubit: int) -> TimingError:
     return TimingError(
         f"overlap on qubit {qubit}: {pulse.frame} plays at tick {pulse.start}, and {other.frame} until tick {other.end}"
     )
@@ -36,11 +36,11 @@ class Device:
         self.may_overlap = image.manifest.overlaps
         self.is_stepwise = bool(self.may_overlap or self.decay.rates)
         self.latest: dict[int, Pulse] = {}
-        """On each qubit: the pulse that ends last."""
+        """The pulse that ends last on each qubit."""
         self.playing: dict[int, tuple[Pulse, ...]] = {}
-        """On each qubit: the pulses that have not been applied to their ends."""
+        """The pulses on each qubit that have not yet been applied in full."""
         self.evolved: dict[int, int] = {}
-        """The tick up to which they have."""
+        """The tick up to which each qubit's pulses have been applied."""
 
     def copy(self) -> "Device":
         other = object.__new__(Device)
@@ -49,7 +49,7 @@ class Device:
         return other
 
     def _linked(self, qubit: int) -> tuple[list[Pulse], list[int]]:
-        """The pulses that share qubits, directly or not, with those on one."""
+        """Return the pending pulses that are connected to a qubit through shared qubits, and all of their qubits."""
         pulses: dict[str, Pulse] = {}
         qubits = [qubit]
         for reached in qubits:
@@ -59,7 +59,10 @@ class Device:
         return list(pulses.values()), qubits
 
     def _advance(self, world: World, qubit: int, now: int) -> None:
-        """Each step is whole, so this can be taken again after it has had to ask for an outcome."""
+        """Apply a qubit's pending pulses up to `now`.
+
+        Each step is atomic, so the call can be retried after it has raised to ask for an outcome.
+        """
         while self.playing.get(qubit) and (since := self.evolved[qubit]) < now:
             pulses, qubits = self._linked(qubit)
             until = min(now, *[pulse.end for pulse in pulses])
@@ -96,7 +99,7 @@ class Device:
             state.rotate(target, steps.after)
 
     def _check_scale(self, pulse: Pulse, others: list[Pulse]) -> None:
-        """Of a pulse together with the others on its port."""
+        """Check that the sum of a pulse and the others on its port stays within full scale."""
         responses = self.responses
         peak = sum(abs(part.gain) * responses.peaks[part.waveform] for part in (pulse, *others))
         if others and peak > _FULL_SCALE:
@@ -108,17 +111,16 @@ class Device:
                 total[: len(times)] += responses.signal(part, times) * np.exp(1j * math.tau * beat)
             peak = float(np.abs(total).max())
         if peak > _FULL_SCALE:
-            raise ExecutionError(
-                above_full_scale(peak) + f"; it is the sum of the frames on {pulse.entry.port}" * bool(others)
-            )
+            cause = f"; it is the sum of the frames on {pulse.entry.port}" if others else ""
+            raise ExecutionError(above_full_scale(peak) + cause)
 
     def _sharing_its_port(self, pulse: Pulse) -> list[Pulse]:
-        """The pulses that this one overlaps on its port. Any overlap that was not meant is a fault."""
+        """Return the pulses on the same port that overlap this one. An unintended overlap is a timing error."""
         others: dict[str, Pulse] = {}
         for qubit in pulse.entry.qubits:
             if (latest := self.latest.get(qubit)) is not None and latest.end > pulse.start:
                 if qubit not in self.may_overlap or (latest.entry.role == "readout") != (pulse.entry.role == "readout"):
-                    raise _overlap(pulse, latest, qubit)
+                    raise _overlap_error(pulse, latest, qubit)
                 for other in (*self.playing.get(qubit, ()), *self.readout.tones.get(qubit, ())):
                     if other.end > pulse.start and other.entry.port == pulse.entry.port:
                         others[other.frame] = other
@@ -127,12 +129,13 @@ class Device:
     def play(self, world: World, pulse: Pulse) -> None:
         qubits, now = pulse.entry.qubits, pulse.start
         self._check_scale(pulse, self._sharing_its_port(pulse))
-        for qubit in qubits if self.is_stepwise else ():
-            self._advance(world, qubit, now)
+        if self.is_stepwise:
+            for qubit in qubits:
+                self._advance(world, qubit, now)
         if pulse.entry.role == "readout":
             if pulse.gain and self.responses.peaks[pulse.waveform]:
                 self.decay.age(world, qubits[0], now)
-                self.readout.sound(world, pulse)
+                self.readout.play_tone(world, pulse)
         else:
             if not self.is_stepwise:
                 self._evolve(world, [pulse], qubits, now, pulse.end)
@@ -145,4 +148,4 @@ class Device:
                 self.latest[qubit] = pulse
 
     def capture(self, world: World, qubit: int, window: Window) -> None:
-        self.readout.listen(world, qubit, window)
+        self.readout.capture(world, qubit, window)

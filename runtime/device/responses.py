@@ -1,4 +1,4 @@
-"""What pulses do to qubits, as unitaries. Those of a pulse alone are exact, and worked out once for all shots."""
+"""The unitaries of pulses. That of a single pulse is exact, and is cached for all shots."""
 
 import cmath
 import math
@@ -14,15 +14,18 @@ from qstrata.dialects.semantics.gates import Matrix2, adjoint2, multiply2
 from qstrata.dialects.semantics.matrices import Matrix
 from qstrata.runtime.device.oscillators import Pulse
 
-_MOST_REMEMBERED = 100_000
-_STEPS_A_TURN = 40
+_CACHE_SIZE = 100_000
+_STEPS_PER_TURN = 40
 _STEPS_AT_ONCE = 4096
 _GAUSS_POINTS = 0.5 + np.array([-1, 1]) * math.sqrt(3) / 6
 _RAISE, _ONE, _Z = np.array([[0, 0], [1, 0]]), np.diag([0, 1]), np.diag([1, -1])
 
 
 class Conditional(NamedTuple):
-    """A target's unitary for each state of a control: `before`, a phase where both are 1, and `after`."""
+    """A unitary on a target that depends on a control qubit.
+
+    It is factored as `before`, a phase where the control is 1, a phase where both are 1, and `after`.
+    """
 
     before: Matrix2
     on_control: complex
@@ -30,26 +33,26 @@ class Conditional(NamedTuple):
     after: Matrix2
 
 
-def _turned(matrix: Matrix2, turn: complex) -> Matrix2:
+def _with_phase(matrix: Matrix2, phase_factor: complex) -> Matrix2:
     a, b, c, d = matrix
-    return a, b / turn, c * turn, d
+    return a, b / phase_factor, c * phase_factor, d
 
 
 class Responses:
     def __init__(self, waveforms: dict[str, list[complex]], dt: float) -> None:
         self.waveforms, self.dt = waveforms, dt
         self.peaks = {name: max(map(abs, samples)) for name, samples in waveforms.items()}
-        self._known: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, Any] = {}
 
     @cached_property
     def arrays(self) -> dict[str, Matrix]:
         return {name: np.array(samples, dtype=np.complex128) for name, samples in self.waveforms.items()}
 
-    def _remembered(self, work: Callable[..., Any], *key: Hashable) -> Any:
-        if (found := self._known.get((work, key))) is None:
-            if len(self._known) > _MOST_REMEMBERED:
-                self._known.clear()
-            found = self._known[work, key] = work(self, *key)
+    def _cached(self, work: Callable[..., Any], *key: Hashable) -> Any:
+        if (found := self._cache.get((work, key))) is None:
+            if len(self._cache) > _CACHE_SIZE:
+                self._cache.clear()
+            found = self._cache[work, key] = work(self, *key)
         return found
 
     def _run_ends(self, waveform: str) -> list[int]:
@@ -59,15 +62,15 @@ class Responses:
         return ends
 
     def _runs(self, waveform: str, first: int, last: int) -> Iterator[tuple[complex, int, int]]:
-        """Each run of equal samples in a part of a waveform, with its start in that part and its length."""
-        ends, start = self._remembered(Responses._run_ends, waveform), first
+        """Yield each run of equal samples in a part of a waveform, with its start in that part and its length."""
+        ends, start = self._cached(Responses._run_ends, waveform), first
         for at in range(bisect_right(ends, first), len(ends)):
             yield self.waveforms[waveform][start], start - first, min(ends[at], last) - start
             if (start := ends[at]) >= last:
                 return
 
     def _rotation(self, waveform: str, first: int, last: int, strength: float, detuning: float) -> Matrix2:
-        """Of a drive at phase zero. Both rates are in turns a sample."""
+        """Return the unitary of a drive pulse at phase zero. Both rates are in turns per sample."""
         total: Matrix2 = (1, 0, 0, 1)
         for sample, _, length in self._runs(waveform, first, last):
             drive = strength * sample
@@ -88,7 +91,7 @@ class Responses:
     def _conditional(
         self, waveform: str, first: int, last: int, strength: float, detuning: float, crosstalk: float
     ) -> Conditional:
-        """In this form a qubit that the pulse does not entangle is seen to stay apart."""
+        """Factor a cross-resonance pulse so that the simulator can see when it leaves the qubits unentangled."""
         if_zero, if_one = (self._rotation(waveform, first, last, strength * (crosstalk + z), detuning) for z in (1, -1))
         a, b, c, d = multiply2(if_one, adjoint2(if_zero))
         # The difference has determinant 1, so its Hermitian sine has the same eigenvectors.
@@ -99,41 +102,49 @@ class Responses:
         return Conditional(multiply2(adjoint2(basis), if_zero), low, high / low, basis)
 
     def _part(self, pulse: Pulse, since: int, until: int) -> tuple[tuple[Any, ...], complex]:
-        """The key of part of a pulse, and its phase as that part starts."""
+        """Return the cache key of a part of a pulse, and the phase factor at the start of that part."""
         gain, first = pulse.gain, since - pulse.start
-        turn = cmath.exp(1j * math.tau * (pulse.phase + pulse.detuning * first))
-        size, turn = (abs(gain), turn * gain / abs(gain)) if gain.imag else (gain.real, turn)
-        return (pulse.waveform, first, until - pulse.start, size * pulse.entry.rate * self.dt, pulse.detuning), turn
+        phase_factor = cmath.exp(1j * math.tau * (pulse.phase + pulse.detuning * first))
+        size, phase_factor = (abs(gain), phase_factor * gain / abs(gain)) if gain.imag else (gain.real, phase_factor)
+        return (
+            pulse.waveform,
+            first,
+            until - pulse.start,
+            size * pulse.entry.rate * self.dt,
+            pulse.detuning,
+        ), phase_factor
 
     def drive(self, pulse: Pulse, since: int, until: int) -> Matrix2:
-        key, turn = self._part(pulse, since, until)
-        return _turned(self._remembered(Responses._rotation, *key), turn)
+        key, phase_factor = self._part(pulse, since, until)
+        return _with_phase(self._cached(Responses._rotation, *key), phase_factor)
 
     def flux(self, pulse: Pulse, since: int, until: int) -> complex:
-        """The factor on the state in which both qubits are 1."""
-        (*span, strength, detuning), turn = self._part(pulse, since, until)
-        return cmath.exp(-1j * math.tau * strength * (turn * self._remembered(Responses._area, *span, detuning)).real)
+        """Return the phase factor that a flux pulse puts on the state in which both qubits are 1."""
+        (*span, strength, detuning), phase_factor = self._part(pulse, since, until)
+        return cmath.exp(
+            -1j * math.tau * strength * (phase_factor * self._cached(Responses._area, *span, detuning)).real
+        )
 
     def cross(self, pulse: Pulse, since: int, until: int) -> Conditional:
-        key, turn = self._part(pulse, since, until)
-        before, on_control, on_both, after = self._remembered(Responses._conditional, *key, pulse.entry.crosstalk)
-        return Conditional(_turned(before, turn), on_control, on_both, _turned(after, turn))
+        key, phase_factor = self._part(pulse, since, until)
+        before, on_control, on_both, after = self._cached(Responses._conditional, *key, pulse.entry.crosstalk)
+        return Conditional(_with_phase(before, phase_factor), on_control, on_both, _with_phase(after, phase_factor))
 
     def signal(self, pulse: Pulse, times: Any) -> Matrix:
-        """A pulse with its carrier, against its resonance, at some real ticks."""
+        """Return the modulated signal of a pulse, relative to its resonance, at times given in fractional ticks."""
         inside = times - pulse.start
         carrier = np.exp(1j * math.tau * (pulse.phase + pulse.detuning * inside))
         values: Matrix = pulse.gain * self.arrays[pulse.waveform][inside.astype(int)] * carrier
         return values
 
     def together(self, pulses: Sequence[Pulse], qubits: Sequence[int], since: int, until: int) -> Matrix:
-        unitary: Matrix = self._remembered(Responses._together, tuple(pulses), tuple(qubits), since, until)
+        unitary: Matrix = self._cached(Responses._together, tuple(pulses), tuple(qubits), since, until)
         return unitary
 
     def _together(self, pulses: Sequence[Pulse], qubits: Sequence[int], since: int, until: int) -> Matrix:
-        """Pulses that overlap, by the fourth-order Magnus expansion (Blanes, Casas, Oteo and Ros, 2009)."""
+        """Integrate overlapping pulses by the fourth-order Magnus expansion (Blanes, Casas, Oteo and Ros, 2009)."""
         speed = sum(abs(p.detuning) + abs(p.gain * p.entry.rate) * self.dt * self.peaks[p.waveform] for p in pulses)
-        step = 1 / max(1, math.ceil(speed * _STEPS_A_TURN))
+        step = 1 / max(1, math.ceil(speed * _STEPS_PER_TURN))
         raisings = [_raising(pulse, qubits) * math.pi * pulse.entry.rate * self.dt for pulse in pulses]
         total: Matrix = np.eye(1 << len(qubits), dtype=np.complex128)
         steps = round((until - since) / step)
@@ -149,7 +160,7 @@ class Responses:
 
 
 def _raising(pulse: Pulse, qubits: Sequence[int]) -> Matrix:
-    """The Hamiltonian is π × rate × (signal × this + its adjoint)."""
+    """Return the operator A for which the pulse's Hamiltonian is π × rate × (signal × A + its adjoint)."""
     entry = pulse.entry
     parts = {"drive": [_RAISE], "flux": [_ONE, _ONE], "cross": [_Z + entry.crosstalk * np.eye(2), _RAISE]}[entry.role]
     on_qubit = dict(zip(entry.qubits, parts, strict=True))

@@ -1,4 +1,7 @@
-"""The way from a controller to the qubits. What is done on a frame takes effect after its delay and latency."""
+"""The signal paths from controllers to qubits.
+
+An action on a frame takes effect after the frame's delay and latency.
+"""
 
 import heapq
 from collections.abc import Callable
@@ -13,38 +16,41 @@ class Signal(NamedTuple):
     arrival: int
     number: int
     origin: tuple[int, int]
-    """The number of its controller, and of its instruction."""
+    """The number of the controller that sent the signal, and the index of the instruction."""
     act: Callable[..., None]
     arguments: tuple[Any, ...]
 
 
 class Channels:
-    """The device's clock runs behind by the slowest latency, so compensated signals come at their scheduled times."""
+    """The signals in flight.
+
+    The device's clock lags by the slowest latency, so compensated signals arrive at their scheduled times.
+    """
 
     def __init__(self, manifest: Manifest) -> None:
         self.frames, self.slowest = manifest.frames, manifest.latencies.channel
         self.delays: dict[str, int] = {}
-        self.on_the_way: list[Signal] = []
+        self.in_flight: list[Signal] = []
         self.sent = 0
 
     def copy(self) -> "Channels":
         other = object.__new__(Channels)
-        other.__dict__ = self.__dict__ | {"delays": dict(self.delays), "on_the_way": list(self.on_the_way)}
+        other.__dict__ = self.__dict__ | {"delays": dict(self.delays), "on_the_way": list(self.in_flight)}
         return other
 
     def lag(self, frame: str) -> int:
         return self.delays.get(frame, 0) + self.frames[frame].latency
 
     def arrival(self, frame: str, now: int) -> int:
-        """On the device's clock."""
+        """Return the time, on the device's clock, at which a signal that is sent now arrives."""
         return now + self.lag(frame) - self.slowest
 
     def send(self, arrival: int, origin: tuple[int, int], act: Callable[..., None], arguments: tuple[Any, ...]) -> None:
         self.sent += 1
-        heapq.heappush(self.on_the_way, Signal(arrival, self.sent, origin, act, arguments))
+        heapq.heappush(self.in_flight, Signal(arrival, self.sent, origin, act, arguments))
 
     def deliver_first(self, device: Device, world: World) -> None:
-        """It stays first if it has to be taken again."""
-        *_, act, arguments = self.on_the_way[0]
-        act(device, world, *arguments)
-        heapq.heappop(self.on_the_way)
+        """Deliver the earliest signal. It stays in the queue if the device raises to ask for an outcome."""
+        signal = self.in_flight[0]
+        signal.act(device, world, *signal.arguments)
+        heapq.heappop(self.in_flight)

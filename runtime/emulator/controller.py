@@ -19,8 +19,9 @@ class Controller:
         self.cells: dict[str | int, Any] = {}
         """Registers by name, and memory by address."""
         self.ready: dict[str | int, int] = {}
-        """When each cell that awaits a capture or an extern gets its value."""
+        """The tick at which each cell that waits for a capture or an extern gets its value."""
         self.calls: tuple[int, ...] = ()
+        """The call stack: the index of each `call` that has not returned."""
 
     def copy(self) -> "Controller":
         other = Controller(self.number, self.stream)
@@ -36,7 +37,7 @@ class Controller:
             self.ready.pop(cell, None)
 
     def forward(self, argument: Any) -> tuple[Any, int]:
-        """A value that need not have arrived, and when it does."""
+        """Return an operand's value without waiting for it, and the tick at which it is ready."""
         if type(argument) is not str:
             return argument, self.now
         return self.cells.get(argument, 0), max(self.now, self.ready.get(argument, 0))

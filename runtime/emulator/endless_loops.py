@@ -1,4 +1,4 @@
-"""Endless loops in the emulator: a state that repeats, or a loop whose ways out can no longer be taken."""
+"""Detection of endless loops in the emulator: the state repeats, or no exit of a loop can be reached any more."""
 
 from functools import partial
 from typing import Any, Protocol
@@ -25,7 +25,7 @@ from qstrata.runtime.simulation.recurrence import (
 from qstrata.runtime.simulation.world import World
 
 Loop = tuple[int, int, int]
-"""A controller, and where a jump back leads to and from."""
+"""A controller's number, the target of a backward jump, and the index of that jump."""
 Known = dict[Any, Any]
 """The cells of a controller whose values are certain."""
 
@@ -43,23 +43,25 @@ class EmulatorState(Protocol):
     oscillators: Oscillators
     controllers: list[Controller]
     agenda: list[tuple[int, int]]
-    mail: dict[Route, tuple[list[tuple[Any, int]], int]]
+    mailboxes: dict[Route, tuple[list[tuple[Any, int]], int]]
     executed: int
 
 
-def _registers(instruction: Decoded) -> tuple[list[Any], list[Any]]:
-    """The cells that an instruction reads, and those that it writes."""
+def _cells_accessed(instruction: Decoded) -> tuple[list[Any], list[Any]]:
+    """Return the cells that an instruction reads, and those that it writes."""
     mnemonic, arguments, _, _ = instruction
     if mnemonic in ("load", "store"):
         source, result = arguments[::-1] if mnemonic == "load" else arguments
-        return [source] * (mnemonic == "load" or type(source) is str), [result]
+        reads_a_cell = mnemonic == "load" or type(source) is str
+        return [source] if reads_a_cell else [], [result]
     kinds = "D" + "a" * (len(arguments) - 1) if mnemonic == "compute" else FORMS[mnemonic].kinds_of(len(arguments))
     named = [(kind, name) for kind, name in zip(kinds, arguments, strict=True) if type(name) is str]
     return [name for kind, name in named if kind not in "DFWL"], [name for kind, name in named if kind == "D"]
 
 
 def _propagate(instruction: Decoded, known: Known) -> None:
-    (read, written), (mnemonic, arguments, function, _) = _registers(instruction), instruction
+    mnemonic, arguments, function, _ = instruction
+    read, written = _cells_accessed(instruction)
     if mnemonic not in ("compute", "load", "store") or not all(cell in known for cell in read):
         for cell in written:
             known.pop(cell, None)
@@ -69,17 +71,20 @@ def _propagate(instruction: Decoded, known: Known) -> None:
         try:
             known[written[0]] = function(*[known[part] if type(part) is str else part for part in arguments[1:]])
         except (ExecutionError, ArithmeticError, TypeError, AttributeError):
-            # The run reports this itself, if it gets so far.
+            # The run itself reports this error if it reaches the instruction.
             known.pop(written[0], None)
 
 
 def _is_same(first: Any, second: Any) -> bool:
-    """Equal floats may still differ in the sign of a zero."""
+    """Compare only integers by value, since equal floats may differ in the sign of a zero."""
     return first is second or (type(first) is type(second) is int and first == second)
 
 
 def _may_leave(code: list[Decoded], loop: Loop, known: Known, steps: int) -> bool:
-    """Conditional constant propagation (Wegman and Zadeck, 1991) from the top of a loop, for some steps."""
+    """Return whether a loop may exit, or could not be analysed within `steps` instructions.
+
+    This is conditional constant propagation (Wegman and Zadeck, 1991) from the top of the loop.
+    """
     _, start, end = loop
     at_labels: dict[int, Known] = {}
     pending = [(start, known)]
@@ -101,8 +106,8 @@ def _may_leave(code: list[Decoded], loop: Loop, known: Known, steps: int) -> boo
         *tested, label = instruction.arguments
         value = (known.get(tested[0]) if type(tested[0]) is str else tested[0]) if tested else 0
         is_taken = bool(value) == (instruction.mnemonic == "branch_if")
-        ways = [label, pc + 1] if value is None else [label if is_taken else pc + 1]
-        pending += ((way, dict(known)) for way in ways)
+        successors = [label, pc + 1] if value is None else [label if is_taken else pc + 1]
+        pending += ((successor, dict(known)) for successor in successors)
     return False
 
 
@@ -113,14 +118,17 @@ def _known_cells(machine: EmulatorState, controller: Controller) -> Known:
 
 
 def _position(machine: EmulatorState) -> Any:
-    """Without times, since a stream takes the same way whenever its messages arrive."""
+    """Return where each controller is.
+
+    Times are left out, since a stream's path does not depend on when its messages arrive.
+    """
     return [(controller.pc, controller.calls) for controller in machine.controllers]
 
 
 def _state_of_device(machine: EmulatorState, now: int) -> Any:
-    """All that decides what the next pulses do, with times counted from now."""
+    """Return everything that determines the effect of later pulses, with times relative to `now`."""
     device, oscillators = machine.device, machine.oscillators
-    if device.is_stepwise or machine.channels.on_the_way:
+    if device.is_stepwise or machine.channels.in_flight:
         return object()
     carriers = {}
     for frame, busy_until in oscillators.busy_until.items():
@@ -129,36 +137,40 @@ def _state_of_device(machine: EmulatorState, now: int) -> Any:
     agenda = sorted((time - now, number) for time, number in machine.agenda)
     arrivals = {
         route: [max(0, arrival - now) for _, arrival in messages[taken:]]
-        for route, (messages, taken) in machine.mail.items()
+        for route, (messages, taken) in machine.mailboxes.items()
     }
     return state_of_qubits(machine.world), carriers, agenda, arrivals
 
 
 def _value_of(machine: EmulatorState, now: int, cell: Any) -> Any:
-    """A cell is the qubits, a controller's number with a register or an address, or a channel."""
+    """Return a cell's value.
+
+    A cell is `QUBITS`, a controller's number with a register or an address, or a message route.
+    """
     if cell == QUBITS:
         return _state_of_device(machine, now)
     if len(cell) == 2:
         return comparable(machine.world, machine.controllers[cell[0]].cells.get(cell[1]))
-    messages, taken = machine.mail.get(cell, ([], 0))
+    messages, taken = machine.mailboxes.get(cell, ([], 0))
     return [comparable(machine.world, value) for value, _ in messages[taken:]] or None
 
 
-def _note(watch: Watch[Loop], number: int, instruction: Decoded) -> None:
+def _record_data_flow(watch: Watch[Loop], number: int, instruction: Decoded) -> None:
     mnemonic, arguments, _, _ = instruction
     read: list[Any]
     written: list[Any]
-    read, written = ([(number, cell) for cell in cells] for cells in _registers(instruction))
+    read, written = ([(number, cell) for cell in cells] for cells in _cells_accessed(instruction))
     if mnemonic in _JUMPS:
         watch.decide(read)
     elif mnemonic == "send":
-        watch.flow([*read, route := (number, *arguments[1:])], [route])
+        route = (number, *arguments[1:])
+        watch.flow([*read, route], [route])
     elif mnemonic == "recv":
         watch.flow([(arguments[1], number, arguments[2])], written)
     elif mnemonic in _FROM_OUTSIDE:
         watch.flow([OUTSIDE], written)
     elif mnemonic == "set_phase":
-        # What it does depends on the time in the laboratory.
+        # Its effect depends on the absolute time.
         watch.flow([OUTSIDE], [QUBITS])
     elif mnemonic == "wait" or (mnemonic != "compute" and "F" in FORMS[mnemonic].kinds):
         watch.flow([QUBITS, *read], [QUBITS, *written])
@@ -166,36 +178,36 @@ def _note(watch: Watch[Loop], number: int, instruction: Decoded) -> None:
         watch.flow(read, written)
 
 
-def _started(machine: EmulatorState, now: int, loop: Loop) -> Watch[Loop]:
+def _start_watch(machine: EmulatorState, now: int, loop: Loop) -> Watch[Loop]:
     registers = [(controller.number, cell) for controller in machine.controllers for cell in controller.cells]
-    values = {cell: _value_of(machine, now, cell) for cell in (QUBITS, *registers, *machine.mail)}
+    values = {cell: _value_of(machine, now, cell) for cell in (QUBITS, *registers, *machine.mailboxes)}
     return Watch((loop, _position(machine)), values, loop)
 
 
-def _endless(machine: EmulatorState, loop: Loop) -> Error:
+def _endless_error(machine: EmulatorState, loop: Loop) -> Error:
     number, _, end = loop
     return Error(ENDLESS, machine.image.place_of(machine.controllers[number].stream, end, True))
 
 
 class StreamWatcher(Watcher[Loop]):
-    def see(self, machine: EmulatorState, controller: Controller, pc: int) -> None:
-        """Take note of an instruction that has just run."""
+    def observe(self, machine: EmulatorState, controller: Controller, pc: int) -> None:
+        """Observe an instruction that has just run, and raise if the shot can never end."""
         if self.is_over(machine.executed):
             return
         code = controller.stream.code
         if self.watch is not None:
-            _note(self.watch, controller.number, code[pc])
-        # A counted loop ends in a branch, and any other in a jump.
+            _record_data_flow(self.watch, controller.number, code[pc])
+        # A counted loop ends in a branch. Only a loop that ends in a backward jump can be endless.
         if code[pc].mnemonic != "jump" or controller.pc > pc:
             return
         here = controller.number, controller.pc, pc
         if (watch := self.watch) is None:
-            self.watch = _started(machine, controller.now, here)
+            self.watch = _start_watch(machine, controller.now, here)
             return
         if here[0] == watch.loop[0] and pc > watch.loop[2]:
             watch.loop = here
         if here not in watch.tried and not _may_leave(code, here, _known_cells(machine, controller), self.span):
-            raise _endless(machine, here)
+            raise _endless_error(machine, here)
         watch.tried.add(here)
         if (here, _position(machine)) == watch.position and watch.repeats(partial(_value_of, machine, controller.now)):
-            raise _endless(machine, watch.loop)
+            raise _endless_error(machine, watch.loop)

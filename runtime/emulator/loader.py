@@ -103,7 +103,10 @@ class Image:
         return Place(str(self.folder / f"{name}.asm"), line, len(text) - len(text.lstrip()) + 1, text)
 
     def place_of(self, stream: Stream, index: int, in_source: bool) -> Place:
-        """Where an instruction stands, or where it came from if the stream still matches its source map."""
+        """Return an instruction's position in its stream.
+
+        With `in_source`, return its position in the source instead, if the stream still matches the source map.
+        """
         entries = self.source_map.streams.get(stream.name, []) if in_source else []
         if len(entries) == len(stream.code) and 0 <= entries[index] < len(self.source_map.places):
             if (place := self._cited(self.source_map.places[entries[index]])) is not None:
@@ -139,10 +142,9 @@ class Image:
 
     def _decode(self, text: str, controller: str, line: int) -> Decoded:
         mnemonic, *rest = text.split(maxsplit=1)
-        arguments = tuple(parse_argument(word.strip()) for word in rest[0].split(",")) if rest else ()
-        problem = problem_with(mnemonic, arguments, controller != GLOBAL) or self._unknown_name(
-            mnemonic, arguments, controller
-        )
+        arguments = tuple(parse_argument(operand.strip()) for operand in rest[0].split(",")) if rest else ()
+        problem = problem_with(mnemonic, arguments, controller != GLOBAL)
+        problem = problem or self._unknown_name(mnemonic, arguments, controller)
         form = form_of(mnemonic)
         if problem or form is None:
             raise Error(problem or "", self.place_in_stream(controller, line))
@@ -160,13 +162,10 @@ class Image:
         for kind, name in ((kind, str(argument)) for kind, argument in named if kind in "FWC"):
             if kind == "F" and ((frame := self.manifest.frames.get(name)) is None or frame.controller != controller):
                 return f"{controller} has no frame {name}"
-            if (
-                kind == "F"
-                and mnemonic in ("play", "capture", "record")
-                and frame
-                and (frame.role == "acquire") == (mnemonic == "play")
-            ):
-                return f"port {frame.port} cannot {mnemonic}"
+            if kind == "F" and mnemonic in ("play", "capture", "record"):
+                frame = self.manifest.frames[name]
+                if (frame.role == "acquire") == (mnemonic == "play"):
+                    return f"port {frame.port} cannot {mnemonic}"
             if kind == "W" and name not in self.waveforms:
                 return f"there is no waveform {name}"
             if kind == "C" and (name not in self.numbers or name == controller):

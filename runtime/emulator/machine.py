@@ -30,7 +30,7 @@ _DEEPEST_CALL = 1000
 
 
 class _Pause(Exception):
-    """An instruction cannot finish yet, and is taken again when its controller is woken."""
+    """An instruction cannot finish yet, and is retried when its controller wakes."""
 
 
 class Emulator:
@@ -42,13 +42,14 @@ class Emulator:
         self.channels, self.oscillators = Channels(image.manifest), Oscillators(image.manifest)
         self.controllers = [Controller(number, stream) for number, stream in enumerate(image.streams)]
         self.agenda = [(0, controller.number) for controller in self.controllers]
-        self.mail: dict[Route, tuple[list[tuple[Any, int]], int]] = {}
-        """The messages on each channel, with when they arrive, and how many have been taken."""
+        """A heap of the controllers that can run, as pairs of a tick and a controller's number."""
+        self.mailboxes: dict[Route, tuple[list[tuple[Any, int]], int]] = {}
+        """The messages on each route with their arrival times, and how many of them have been received."""
         self.awaited: set[Route] = set()
-        self.meetings: dict[int, tuple[int, ...]] = {}
+        self.waiting_at_sync: dict[int, tuple[int, ...]] = {}
         self.written: list[Any] = [0] * len(image.outputs)
         self.changed_arrays: tuple[Sequence[int], int] = (), 0
-        """Those of the latest extern call, and when they are ready."""
+        """The mutable arrays of the latest extern call, and the tick at which they are ready."""
         self.budget = limits.instructions + sum(len(stream.code) for stream in image.streams)
         self.executed, self.watcher = 0, StreamWatcher()
 
@@ -57,14 +58,14 @@ class Emulator:
         other.world, other.device = self.world.copy(), self.device.copy()
         other.channels, other.oscillators = self.channels.copy(), self.oscillators.copy()
         other.controllers = [c if c.is_halted else c.copy() for c in self.controllers]
-        other.mail = {route: (messages[taken:], 0) for route, (messages, taken) in self.mail.items()}
+        other.mailboxes = {route: (messages[taken:], 0) for route, (messages, taken) in self.mailboxes.items()}
         other.agenda, other.written = list(self.agenda), list(self.written)
-        other.awaited, other.meetings = set(self.awaited), dict(self.meetings)
+        other.awaited, other.waiting_at_sync = set(self.awaited), dict(self.waiting_at_sync)
         other.watcher = self.watcher.copy()
         return other
 
     def advance(self) -> list[Any]:
-        signals = self.channels.on_the_way
+        signals = self.channels.in_flight
         while self.agenda or signals:
             if signals and (not self.agenda or signals[0].arrival <= self.agenda[0][0]):
                 self._deliver()
@@ -74,10 +75,10 @@ class Emulator:
                 self._run(controller)
             except _Pause:
                 continue
-            except TimingError as fault:
-                raise Error(f"timing error: {fault}", self._place(controller, False)) from None
-            except ExecutionError as fault:
-                raise Error(str(fault), self._place(controller, True)) from None
+            except TimingError as error:
+                raise Error(f"timing error: {error}", self._place(controller, False)) from None
+            except ExecutionError as error:
+                raise Error(str(error), self._place(controller, True)) from None
             except (TypeError, OverflowError, AttributeError, UnknownRatio):
                 message = "a register holds the wrong kind of value for this instruction"
                 raise Error(message, self._place(controller, False)) from None
@@ -88,17 +89,17 @@ class Emulator:
         return self.written
 
     def _deliver(self) -> None:
-        number, pc = self.channels.on_the_way[0].origin
+        number, pc = self.channels.in_flight[0].origin
         try:
             self.channels.deliver_first(self.device, self.world)
-        except ExecutionError as fault:
-            is_timing = isinstance(fault, TimingError)
+        except ExecutionError as error:
+            is_timing = isinstance(error, TimingError)
             place = self.image.place_of(self.controllers[number].stream, pc, not is_timing)
-            raise Error(f"timing error: {fault}" if is_timing else str(fault), place) from None
+            raise Error(f"timing error: {error}" if is_timing else str(error), place) from None
 
     def _signal(self, controller: Controller, act: Callable[..., None], frame: str, *arguments: Any) -> None:
         lag = self.channels.lag(frame)
-        if self.channels.on_the_way or lag:
+        if self.channels.in_flight or lag:
             self.channels.send(controller.now + lag, (controller.number, controller.pc), act, arguments)
         else:
             act(self.device, self.world, *arguments)
@@ -117,7 +118,7 @@ class Emulator:
         return self.image.place_of(controller.stream, controller.pc, in_source)
 
     def _run(self, controller: Controller) -> None:
-        """Run the first controller of the agenda until time passes for it."""
+        """Run the first controller on the agenda until its clock advances or it halts."""
         code, now = controller.stream.code, controller.now
         while controller.now == now and not controller.is_halted:
             self.executed += 1
@@ -126,20 +127,20 @@ class Emulator:
             self.execute(controller, code[pc := controller.pc])
             controller.pc += 1
             if self.executed >= self.watcher.due:
-                self.watcher.see(self, controller, pc)
+                self.watcher.observe(self, controller, pc)
         self._leave_agenda(controller, not controller.is_halted)
 
     def execute(self, controller: Controller, instruction: Decoded) -> None:
         self._ACTIONS[instruction.mnemonic](self, controller, instruction)
 
-    def _leave_agenda(self, controller: Controller, comes_back: bool) -> None:
+    def _leave_agenda(self, controller: Controller, is_requeued: bool) -> None:
         agenda = self.agenda
         if agenda[0][1] == controller.number:
             heapq.heappop(agenda)
         else:
             # A controller that this one woke has moved ahead of it.
             agenda[:] = sorted(entry for entry in agenda if entry[1] != controller.number)
-        if comes_back:
+        if is_requeued:
             heapq.heappush(agenda, (controller.now, controller.number))
 
     def _pause(self, controller: Controller, until: int | None = None) -> _Pause:
@@ -148,7 +149,10 @@ class Emulator:
         return _Pause()
 
     def _require_arrived(self, controller: Controller, arrival: int, what: str) -> None:
-        """A local controller cannot stall, since its pulses would be late. The global one waits."""
+        """Stall the global controller until a value arrives.
+
+        A local controller cannot stall, since its pulses would be late, so there it is a timing error.
+        """
         if arrival <= controller.now:
             return
         if controller.is_local:
@@ -196,18 +200,16 @@ class Emulator:
         if is_trace and noise and noise.iq:
             world.generator()
         window = Window(start, start + ticks, world.reading(), world.reading() if is_trace else None)
-        heard = window.state if noise is None else misread(world, window.state, noise)
+        measured = window.state if noise is None else misread(world, window.state, noise)
         self._signal(controller, Device.capture, frame, qubit, window)
         self.oscillators.busy_until[frame] = window.end
-        value = (
-            recording(world, window, heard, self.device.responses.arrays, noise.iq if noise else 0)
-            if is_trace
-            else heard
-        )
+        value: Recording | Deferred = measured
+        if is_trace:
+            value = recording(world, window, measured, self.device.responses.arrays, noise.iq if noise else 0)
         controller.write(register, value, controller.now + self.channels.lag(frame) + ticks + self.latencies.readout)
 
-    def _process(self, controller: Controller, instruction: Decoded) -> None:
-        """Its result is ready when its operand is, so it need not wait for that."""
+    def _process_capture(self, controller: Controller, instruction: Decoded) -> None:
+        """Integrate, threshold or unpack a capture without waiting for it. The result is ready when the operand is."""
         (register, source, *setting), mnemonic = instruction.arguments, instruction.mnemonic
         value, ready = controller.forward(source)
         if mnemonic != "threshold":
@@ -219,13 +221,13 @@ class Emulator:
         controller.write(register, value, ready)
 
     def _change_phase(self, controller: Controller, instruction: Decoded) -> None:
-        frame, word = instruction.arguments
-        turns, now = self._known(controller, word) / (1 << WORD_BITS), self.channels.arrival(frame, controller.now)
+        frame, operand = instruction.arguments
+        turns, now = self._known(controller, operand) / (1 << WORD_BITS), self.channels.arrival(frame, controller.now)
         self.oscillators.change_phase(frame, now, turns, instruction.mnemonic == "shift_phase")
 
     def _change_frequency(self, controller: Controller, instruction: Decoded) -> None:
-        frame, word = instruction.arguments
-        hertz, now = signed(self._known(controller, word), WORD_BITS), self.channels.arrival(frame, controller.now)
+        frame, operand = instruction.arguments
+        hertz, now = signed(self._known(controller, operand), WORD_BITS), self.channels.arrival(frame, controller.now)
         self.oscillators.change_frequency(frame, now, hertz, instruction.mnemonic == "shift_frequency")
 
     def _get_phase(self, controller: Controller, instruction: Decoded) -> None:
@@ -246,7 +248,7 @@ class Emulator:
     def _wait_until(self, controller: Controller, instruction: Decoded) -> None:
         start, ticks = instruction.arguments
         if (taken := wrap(controller.now - self._known(controller, start), WORD_BITS)) > ticks:
-            raise ExecutionError(f"this box lasts {ticks} dt, and a shot overran it: what it holds took {taken} dt")
+            raise ExecutionError(f"this box lasts {ticks} dt, and a shot overran it: its body took {taken} dt")
         controller.now += ticks - taken
 
     def _set_delay(self, controller: Controller, instruction: Decoded) -> None:
@@ -254,14 +256,15 @@ class Emulator:
 
     def _send(self, controller: Controller, instruction: Decoded) -> None:
         argument, receiver, tag = instruction.arguments
-        # A local controller passes a capture on when it is ready, and goes on meanwhile.
-        value, ready = (
-            controller.forward(argument) if controller.is_local else (self._read(controller, argument), controller.now)
-        )
+        # A local controller does not wait for a capture: the message leaves when the value is ready.
+        if controller.is_local:
+            value, ready = controller.forward(argument)
+        else:
+            value, ready = self._read(controller, argument), controller.now
         if type(value) is Recording:
             raise ExecutionError("a trace is sent only as an IQ value, or as its samples")
         route = controller.number, receiver, tag
-        self.mail.setdefault(route, ([], 0))[0].append((value, ready + self.latencies.message))
+        self.mailboxes.setdefault(route, ([], 0))[0].append((value, ready + self.latencies.message))
         if route in self.awaited:
             self.awaited.remove(route)
             heapq.heappush(self.agenda, (self.controllers[receiver].now, receiver))
@@ -269,23 +272,23 @@ class Emulator:
     def _receive(self, controller: Controller, instruction: Decoded) -> None:
         register, sender, tag = instruction.arguments
         route = sender, controller.number, tag
-        if route not in self.mail:
+        if route not in self.mailboxes:
             self.awaited.add(route)
             raise self._pause(controller)
-        messages, taken = self.mail[route]
+        messages, taken = self.mailboxes[route]
         value, arrival = messages[taken]
         self._require_arrived(controller, arrival, f"the message from {self.controllers[sender].stream.name}")
         if taken + 1 == len(messages):
-            del self.mail[route]
+            del self.mailboxes[route]
         else:
-            self.mail[route] = messages, taken + 1
+            self.mailboxes[route] = messages, taken + 1
         controller.write(register, value)
 
     def _sync(self, controller: Controller, instruction: Decoded) -> None:
         tag, *others = instruction.arguments
-        present = self.meetings.pop(tag, ())
+        present = self.waiting_at_sync.pop(tag, ())
         if set(present) != set(others):
-            self.meetings[tag] = (*present, controller.number)
+            self.waiting_at_sync[tag] = (*present, controller.number)
             raise self._pause(controller)
         members = [self.controllers[number] for number in present]
         controller.now = max(member.now for member in (controller, *members)) + self.latencies.message
@@ -353,7 +356,7 @@ class Emulator:
         "compute": _compute,
         "play": _play,
         **dict.fromkeys(("capture", "record"), _capture),
-        **dict.fromkeys(("integrate", "threshold", "samples_of"), _process),
+        **dict.fromkeys(("integrate", "threshold", "samples_of"), _process_capture),
         "get_phase": _get_phase,
         "get_frequency": _get_frequency,
         "wait": _wait,

@@ -4,41 +4,41 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-Whole = Annotated[int, Meta(ge=0, lt=1 << 32)]
+Unsigned = Annotated[int, Meta(ge=0, lt=1 << 32)]
 Finite = Annotated[float, Meta(gt=-1e30, lt=1e30)]
-Chance = Annotated[float, Meta(ge=0, le=1)]
-Citation = tuple[Whole, Whole, Whole]
+Probability = Annotated[float, Meta(ge=0, le=1)]
+Citation = tuple[Unsigned, Unsigned, Unsigned]
 """The number of a file in the source map, a line and a column."""
 
 
 class FrameEntry(Struct, frozen=True):
     port: str
     role: Literal["drive", "flux", "cross", "readout", "acquire"]
-    qubits: Annotated[tuple[Whole, ...], Meta(min_length=1, max_length=2)]
+    qubits: Annotated[tuple[Unsigned, ...], Meta(min_length=1, max_length=2)]
     controller: str
     frequency: Finite
     resonance: Finite
     rate: Finite
-    latency: Whole = 0
+    latency: Unsigned = 0
     phase: Finite = 0.0
-    """At the start of a shot, in turns."""
+    """The phase at the start of a shot, in turns."""
     crosstalk: Finite = 0.0
     direct: tuple[Finite, Finite] | None = None
-    """Of a cross-resonance frame on a drive port: the resonance and the rate of that port's own qubit."""
+    """For a cross-resonance frame on a drive port, the resonance and the rate of that port's own qubit."""
 
 
 class NoiseEntry(Struct):
     t1: Annotated[float, Meta(gt=0)] | None = None
     t2: Annotated[float, Meta(gt=0)] | None = None
-    readout_error: tuple[Chance, Chance] = (0.0, 0.0)
+    readout_error: tuple[Probability, Probability] = (0.0, 0.0)
     iq: Annotated[float, Meta(ge=0, lt=1e30)] = 0.0
 
 
 class LatencyEntries(Struct):
-    readout: Whole
-    message: Whole
-    extern: Whole
-    channel: Whole = 0
+    readout: Unsigned
+    message: Unsigned
+    extern: Unsigned
+    channel: Unsigned = 0
 
 
 class TableEntry(Struct):
@@ -56,7 +56,7 @@ class Manifest(Struct):
     outputs: list[TableEntry]
     externs: list[TableEntry]
     faults: list[TableEntry]
-    overlaps: frozenset[Whole] = frozenset()
+    overlaps: frozenset[Unsigned] = frozenset()
     noise: dict[int, NoiseEntry] = field(default_factory=dict)
 
 

@@ -12,14 +12,14 @@ from qstrata.runtime.emulator.machine import Emulator
 from qstrata.runtime.host.externs import Externs
 from qstrata.runtime.results import sample
 
-_ON_A_FRAME = {
+_FRAME_OPERAND = {
     **dict.fromkeys(("capture", "record"), 1),
     **dict.fromkeys(("play", "shift_phase", "set_phase", "shift_frequency", "set_frequency"), 0),
 }
 
 
 class Event(NamedTuple):
-    """An instruction. Times are in ticks, on the clock of the schedule."""
+    """One executed instruction. Times are in ticks, on the clock of the schedule."""
 
     tick: int
     controller: str
@@ -27,9 +27,9 @@ class Event(NamedTuple):
     source: Place
     frame: str | None = None
     leaves: int = 0
-    """When a signal leaves the controller, after its compensation."""
+    """The tick at which the signal leaves the controller, after latency compensation."""
     arrives: int = 0
-    """When it reaches the qubits."""
+    """The tick at which the signal reaches the qubits."""
     duration: int = 0
     samples: tuple[complex, ...] = ()
 
@@ -52,7 +52,7 @@ class Trace:
 
 
 class _Recorder(Emulator):
-    """One shot never forks, so all copies of this machine add to one list."""
+    """An emulator that records events. A single shot never forks, so all copies can share one list."""
 
     events: list[Event]
 
@@ -60,17 +60,17 @@ class _Recorder(Emulator):
         now, pc = controller.now, controller.pc
         mnemonic, arguments = instruction[:2]
         if mnemonic == "sync":
-            # Only the last to come finishes this itself.
+            # A `sync` completes only in the last controller to arrive, so it is recorded before it runs.
             self._record(controller, now, pc)
         super().execute(controller, instruction)
         if mnemonic == "sync":
             return
         event = self._record(controller, now, pc)
-        if mnemonic in _ON_A_FRAME:
-            frame = arguments[_ON_A_FRAME[mnemonic]]
+        if mnemonic in _FRAME_OPERAND:
+            frame = arguments[_FRAME_OPERAND[mnemonic]]
             arrives = self.channels.arrival(frame, now)
             samples = self._samples(controller, *arguments) if mnemonic == "play" else ()
-            duration = arguments[2] if _ON_A_FRAME[mnemonic] else len(samples)
+            duration = arguments[2] if _FRAME_OPERAND[mnemonic] else len(samples)
             leaves = arrives - self.image.manifest.frames[frame].latency
             self.events[-1] = event._replace(
                 frame=frame, leaves=leaves, arrives=arrives, duration=duration, samples=samples

@@ -37,11 +37,14 @@ def _rows(array: list[Any], dimensions: int) -> list[list[Any]]:
 
 
 def typed_function(pointer: Any, result: SourceType | None, parameters: Sequence[SourceType]) -> Callable[..., Any]:
-    """An array goes as a pointer to its elements, row by row, and then their number as a `size_t`."""
+    """Wrap a C function so that it takes and returns Python values.
+
+    An array is passed as a pointer to its elements in row-major order, followed by their number as a `size_t`.
+    """
     types: list[Any] = []
     for type_ in parameters:
         types += [ctypes.POINTER(_c_type(type_.element)), ctypes.c_size_t] if type_.element else [_c_type(type_)]
-    # A pointer of our own leaves the prototype of the caller's as it is.
+    # The cast makes a new pointer, so the prototype of the caller's pointer is not changed.
     function = ctypes.cast(pointer, ctypes.CFUNCTYPE(result and _c_type(result), *types))
 
     def call(*arguments: Any) -> Any:

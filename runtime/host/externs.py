@@ -14,7 +14,7 @@ _STANDARD_EXTERNS: dict[tuple[str, tuple[str, ...]], Callable[..., Any]] = {
     ("discriminate", ("complex",)): lambda iq: iq.real > 0,
     **{("threshold", ("complex", kind)): lambda iq, level: iq.real > level for kind in ("float", "int")},
 }
-"""What OpenPulse's own functions do, for a program that declares them as externs and is given none."""
+"""OpenPulse's standard functions, for a program that declares them as externs and is given no implementation."""
 
 
 def _function_for(declared: Declared, externs: Externs) -> Callable[..., Any]:
@@ -34,14 +34,14 @@ def _function_for(declared: Declared, externs: Externs) -> Callable[..., Any]:
 
     try:
         return typed_function(function, result, list(filter(None, parameters)))
-    except ExecutionError as fault:
-        raise Error(f"extern '{name}' cannot be a C function: {fault}", place) from None
+    except ExecutionError as error:
+        raise Error(f"extern '{name}' cannot be a C function: {error}", place) from None
 
 
 def bind_extern(declared: Declared, externs: Externs) -> Callable[[Sequence[Any], Callable[[], Place | None]], Any]:
-    """A function of an extern's arguments, as the machine holds them, and of the place of the call.
+    """Return a function that calls an extern, given its arguments as machine values and a way to locate the call.
 
-    It gives the result, or 0 if there is none, and then the new value of each mutable array.
+    That function returns the result, or 0 if there is none, followed by the new value of each mutable array.
     """
     name, result, parameters = declared.name, declared.types[0], list(filter(None, declared.types[1:]))
     function = _function_for(declared, externs)
@@ -55,7 +55,7 @@ def bind_extern(declared: Declared, externs: Externs) -> Callable[[Sequence[Any]
         try:
             arrays = [to_machine(*pair) for pair in zip(given, parameters, strict=True) if pair[1].is_mutable]
             return 0 if result is None else to_machine(value, result), *arrays
-        except ExecutionError as fault:
-            raise Error(f"the result of extern '{name}' {fault}", locate()) from None
+        except ExecutionError as error:
+            raise Error(f"the result of extern '{name}' {error}", locate()) from None
 
     return call

@@ -32,7 +32,10 @@ _DURATION = re.compile(r"([-+.0-9]+(?:e[-+]?[0-9]{1,3})?)\s*([mun]?s|dt)")
 
 
 class Declared(NamedTuple):
-    """An input, an output, or an extern, whose first type is that of its result or None."""
+    """The declaration of an input, an output or an extern.
+
+    An extern's first type is that of its result, or None if it has no result.
+    """
 
     name: str
     types: Sequence[SourceType | None]
@@ -62,9 +65,9 @@ def _from_text(text: str, type_: SourceType, dt: float) -> Any:
     return int(text, 0 if text.lstrip("+-")[1:2].isalpha() else 10)
 
 
-def _wanted(type_: SourceType) -> str:
+def _expected(type_: SourceType) -> str:
     if type_.element is not None:
-        return f"a list of {' lists of '.join(map(str, type_.shape))} values, each {_wanted(type_.element)}"
+        return f"a list of {' lists of '.join(map(str, type_.shape))} values, each {_expected(type_.element)}"
     if type_.is_register:
         return f"a string of {type_.width} bits"
     if type_.kind in ("int", "uint", "fixed"):
@@ -81,13 +84,14 @@ def _elements(array: Any, shape: tuple[int, ...]) -> list[Any]:
     return [element for part in array for element in _elements(part, shape[1:])]
 
 
-def _held(value: Any, type_: SourceType, dt: float) -> int | float:
+def _encode(value: Any, type_: SourceType, dt: float) -> int | float:
     value = value.tolist() if hasattr(value, "tolist") else value
     value = _from_text(value, type_, dt) if isinstance(value, str) else value
     width = type_.width
     if (element := type_.element) is not None:
-        held = (_held(part, element, dt) for part in _elements(value, type_.shape))
-        return join_words([float_bits(h, element.width) if isinstance(h, float) else h for h in held], element.width)
+        encoded = (_encode(part, element, dt) for part in _elements(value, type_.shape))
+        fields = [float_bits(part, element.width) if isinstance(part, float) else part for part in encoded]
+        return join_words(fields, element.width)
     if type_.kind == "complex":
         return pack_complex(
             complex(*_elements(value, (2,))) if isinstance(value, list | tuple) else complex(value), width
@@ -103,20 +107,23 @@ def _held(value: Any, type_: SourceType, dt: float) -> int | float:
 
 
 def to_machine(value: Any, type_: SourceType, dt: float = math.nan) -> int | float:
-    """A Python value, or its text, as the machine holds it. Raises a `ExecutionError` that says what is wanted."""
+    """Convert a Python value, or its text, to a machine value.
+
+    The `ExecutionError` for an unsuitable value says what was expected.
+    """
     try:
-        return _held(value, type_, dt)
+        return _encode(value, type_, dt)
     except (ValueError, TypeError, OverflowError, RecursionError, ExecutionError):
         shown = hex(value) if isinstance(value, int) and value.bit_length() > 256 else repr(value)
-        raise ExecutionError(f"must be {_wanted(type_)}, not {shown[:80]}") from None
+        raise ExecutionError(f"must be {_expected(type_)}, not {shown[:80]}") from None
 
 
-def _unpacked(word: int, array: SourceType, show: Callable[[Any], Any], group: Callable[[Any], Any]) -> Any:
+def _unpacked(bits: int, array: SourceType, show: Callable[[Any], Any], group: Callable[[Any], Any]) -> Any:
     element = array.element
     assert element is not None
-    words = split_word(wrap(word, array.width), element.width, array.elements)
+    fields = split_word(wrap(bits, array.width), element.width, array.elements)
     is_float = element.kind in ("float", "duration")
-    parts = [show(float_from(part, element.width) if is_float else part) for part in words]
+    parts = [show(float_from(part, element.width) if is_float else part) for part in fields]
     for depth in reversed(range(len(array.shape))):
         size = array.shape[depth]
         parts = [group(parts[row * size : (row + 1) * size]) for row in range(math.prod(array.shape[:depth]))]
@@ -130,7 +137,9 @@ def to_python(value: Any, type_: SourceType) -> Any:
         return (to_radians if type_.kind == "angle" else unpack_complex)(value, type_.width)
     if type_.kind == "fixed":
         return signed(value, type_.width) / (1 << type_.fraction)
-    return signed(value, type_.width) if type_.kind == "int" else bool(value) if type_.kind == "bool" else value
+    if type_.kind == "int":
+        return signed(value, type_.width)
+    return bool(value) if type_.kind == "bool" else value
 
 
 def _float_result(number: float) -> float | str:
@@ -140,7 +149,7 @@ def _float_result(number: float) -> float | str:
 
 
 def result_format(type_: SourceType) -> Callable[[Any], Any]:
-    """How an output of a type appears in a result, with tuples for lists."""
+    """Return the function that formats an output of this type for a result. Arrays become tuples."""
     if type_.element is not None:
         return partial(_unpacked, array=type_, show=result_format(type_.element), group=tuple)
     if type_.kind == "complex":
@@ -164,6 +173,6 @@ def bind_inputs(
     for entry in declared:
         try:
             values.append(to_machine(given[entry.name], entry.type, dt))
-        except ExecutionError as fault:
-            raise Error(f"input '{entry.name}' {fault}", entry.place) from None
+        except ExecutionError as error:
+            raise Error(f"input '{entry.name}' {error}", entry.place) from None
     return values

@@ -13,7 +13,7 @@ from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.runtime.host.values import Declared
 
 Bins = Mapping[str, Sequence[tuple[int, complex]]]
-"""By sequencer: the bit and the IQ value of each acquisition of one shot."""
+"""The bit and the IQ value of each acquisition of one shot, by sequencer."""
 
 
 class CheckEntry(Struct):
@@ -36,10 +36,14 @@ class ResultEntries(Struct):
 
 
 class Evaluator:
-    """Both sides of every branch are worked out, so a fault is a value until a check finds that it counts."""
+    """Computes a shot's outputs from its bins.
+
+    Both sides of every branch are evaluated, so a run-time error is carried as a value until a check finds that its
+    branch was taken.
+    """
 
     def __init__(self, entries: ResultEntries, bins_a_shot: Mapping[str, int]) -> None:
-        """It raises `ValueError` for entries that are damaged."""
+        """Raise `ValueError` if the entries are damaged."""
         self.entries, self.bins_a_shot = entries, bins_a_shot
         self.steps: list[Callable[[list[Any], Bins], Any]] = []
         for text in entries.steps:
@@ -50,32 +54,34 @@ class Evaluator:
         if any(None in output.types for output in self.outputs):
             raise ValueError("an output has no type of the source language")
 
-    def _reader(self, word: str) -> Callable[[list[Any]], Any]:
-        if not isinstance(argument := parse_argument(word), str):
+    def _reader(self, operand: str) -> Callable[[list[Any]], Any]:
+        if not isinstance(argument := parse_argument(operand), str):
             return lambda _: argument
-        if not 0 <= (number := int(word.removeprefix("v"))) < len(self.steps):
-            raise ValueError(f"there is no {word}")
+        if not 0 <= (number := int(operand.removeprefix("v"))) < len(self.steps):
+            raise ValueError(f"there is no {operand}")
         return lambda values: values[number]
 
-    def _step(self, mnemonic: str, *words: str) -> Callable[[list[Any], Bins], Any]:
+    def _step(self, mnemonic: str, *operands: str) -> Callable[[list[Any], Bins], Any]:
         if mnemonic in ("bit", "iq"):
-            name, at, scale = words[0], int(words[1]), float(words[-1])
+            name, at, scale = operands[0], int(operands[1]), float(operands[-1])
             if not 0 <= at < self.bins_a_shot.get(name, 0):
                 raise ValueError(f"{name} has no bin {at}")
             return lambda _, bins: (
                 bins[name][at][0] if mnemonic == "bit" else pack_complex(bins[name][at][1] * scale, 128)
             )
-        if mnemonic in FORMS or (form := form_of(mnemonic)) is None or len(form.kinds) != 1 + len(words):
+        if mnemonic in FORMS or (form := form_of(mnemonic)) is None or len(form.kinds) != 1 + len(operands):
             raise ValueError(f"'{mnemonic}' is not arithmetic with these arguments")
-        function, readers = function_of(*split_mnemonic(mnemonic)), list(map(self._reader, words))
+        function, readers = function_of(*split_mnemonic(mnemonic)), list(map(self._reader, operands))
 
         def step(values: list[Any], _: Bins) -> Any:
             arguments = [read(values) for read in readers]
-            faults = (a for a in arguments[: 1 if mnemonic == "select" else None] if isinstance(a, ExecutionError))
+            # An error in the side that a `select` does not choose has no effect.
+            needed = arguments[:1] if mnemonic == "select" else arguments
+            errors = (argument for argument in needed if isinstance(argument, ExecutionError))
             try:
-                return next(faults, None) or function(*arguments)
-            except ExecutionError as fault:
-                return fault
+                return next(errors, None) or function(*arguments)
+            except ExecutionError as error:
+                return error
 
         return step
 
@@ -86,8 +92,7 @@ class Evaluator:
                 values.append(step(values, bins))
             for guard, read, check in self.checks:
                 value = read(values)
-                if guard(values) == 1 and (
-                    isinstance(value, ExecutionError) or (check.message is not None and not value)
-                ):
+                has_failed = isinstance(value, ExecutionError) or (check.message is not None and not value)
+                if guard(values) == 1 and has_failed:
                     raise Error(check.message or str(value), check.place and Place(*check.place))
             yield tuple(read(values) for read in self.values), 1

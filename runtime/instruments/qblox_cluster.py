@@ -17,7 +17,7 @@ from qstrata.runtime.results import Result, require_shots, result_of
 from qstrata.target.json_document import JsonDocument
 
 _SHOT_COUNT = re.compile(r"\A(\s*move )[0-9]+(?=, R0\b)")
-_POLL = 0.002
+_POLL_SECONDS = 0.002
 
 
 class _ModuleEntry(Struct):
@@ -50,8 +50,11 @@ class _Sequence(Struct):
 
 
 @contextmanager
-def _driving(task: str) -> Iterator[None]:
-    """The driver has no exception of its own: it raises those of Python, of sockets and of QCoDeS."""
+def _driver_errors(task: str) -> Iterator[None]:
+    """Turn any failure of the driver into an `Error`.
+
+    The driver has no exception class of its own: it raises those of Python, of sockets and of QCoDeS.
+    """
     try:
         yield
     except Error:
@@ -61,11 +64,14 @@ def _driving(task: str) -> Iterator[None]:
 
 
 def _stop(sequencers: dict[str, Any]) -> list[Error]:
-    """All are tried, whatever fails: one that is left in the sync would hold up the cluster's next program."""
+    """Try to stop every sequencer, and return the errors.
+
+    A sequencer left with sync enabled would block the cluster's next program.
+    """
     errors = []
     for name, sequencer in sequencers.items():
         try:
-            with _driving(f"stop the sequencer of {name}"):
+            with _driver_errors(f"stop the sequencer of {name}"):
                 try:
                     sequencer.stop_sequencer()
                 finally:
@@ -77,7 +83,7 @@ def _stop(sequencers: dict[str, Any]) -> list[Error]:
 
 @contextmanager
 def _stopping(sequencers: dict[str, Any]) -> Iterator[None]:
-    """A failure to stop does not hide the fault that ended the run."""
+    """Stop the sequencers on exit. A failure to stop them does not hide the error that ended the run."""
     try:
         yield
     except BaseException as failure:
@@ -107,19 +113,21 @@ class Upload:
         try:
             bins = {name: entry.bins_a_shot for name, entry in self.settings.sequencers.items()}
             self.evaluator = Evaluator(self.settings.results, bins)
-        except (ValueError, IndexError) as fault:
-            raise document.error(f"these are damaged: {fault}", ["results"]) from None
+        except (ValueError, IndexError) as error:
+            raise document.error(f"the description of the results is damaged: {error}", ["results"]) from None
 
     def _modules(self, cluster: Any) -> dict[int, Any]:
-        """All are checked before any is changed."""
+        """Return the modules that the settings name. All are checked before any is changed."""
         present = cluster.get_connected_modules()
         for slot, entry in self.settings.modules.items():
             module = present.get(slot)
-            kind = module and ("QRM" if module.is_qrm_type else "QCM" if module.is_qcm_type else "other module")
-            if (found := kind and kind + "-RF" * module.is_rf_type) != entry.type:
-                raise Error(
-                    f"slot {slot} of this cluster holds {f'a {found}' if found else 'nothing'}, and not a {entry.type}"
-                )
+            if not module:
+                raise Error(f"slot {slot} of this cluster holds nothing, and not a {entry.type}")
+            kind = "QRM" if module.is_qrm_type else "QCM" if module.is_qcm_type else "other module"
+            if module.is_rf_type:
+                kind += "-RF"
+            if kind != entry.type:
+                raise Error(f"slot {slot} of this cluster holds a {kind}, and not a {entry.type}")
             version = module.sequencers[0].get_sequencer_isa_version()
             if str(version[0]) != self.settings.instruction_set.partition(".")[0]:
                 wanted = self.settings.instruction_set
@@ -155,7 +163,7 @@ class Upload:
             sequencer.delete_acquisition_data(all=True)
 
     @staticmethod
-    def _await(sequencers: dict[str, Any], deadline: float) -> None:
+    def _wait_until_stopped(sequencers: dict[str, Any], deadline: float) -> None:
         running = dict(sequencers)
         while running:
             for name, sequencer in list(running.items()):
@@ -166,10 +174,10 @@ class Upload:
                     del running[name]
             if running and time.monotonic() > deadline:
                 raise Error(f"the sequencers of {', '.join(running)} have not finished in time")
-            time.sleep(_POLL)
+            time.sleep(_POLL_SECONDS)
 
     def _bins(self, name: str, sequencer: Any) -> list[tuple[int, complex]]:
-        """A bin whose acquisition a condition has skipped is not a number."""
+        """Read a sequencer's bins. A bin is NaN if a condition skipped its acquisition, and then reads as 0."""
         sequencer.get_acquisition_status(1)
         (acquisition,) = sequencer.get_acquisitions().values()
         bins = acquisition["acquisition"]["bins"]
@@ -179,27 +187,27 @@ class Upload:
     def _shots(self, modules: dict[int, Any], sequencers: dict[str, Any], shots: int, timeout: float) -> Iterator[Bins]:
         sizes = {name: entry.bins_a_shot for name, entry in self.settings.sequencers.items() if entry.bins_a_shot}
         with _stopping(sequencers):
-            with _driving("take its settings"):
+            with _driver_errors("take its settings"):
                 self._configure(modules, sequencers)
             for name, sequencer in sequencers.items():
-                with _driving(f"load the sequence of {name}"):
+                with _driver_errors(f"load the sequence of {name}"):
                     self._load(name, sequencer, shots)
                     sequencer.arm_sequencer()
-            with _driving("run"):
+            with _driver_errors("run"):
                 for sequencer in sequencers.values():
                     sequencer.start_sequencer()
-                self._await(sequencers, time.monotonic() + timeout + shots * self.settings.period * 1e-9)
-            with _driving("give its acquisitions"):
+                self._wait_until_stopped(sequencers, time.monotonic() + timeout + shots * self.settings.period * 1e-9)
+            with _driver_errors("give its acquisitions"):
                 bins = {name: self._bins(name, sequencers[name]) for name in sizes}
         for shot in range(shots):
             yield {name: bins[name][shot * size : (shot + 1) * size] for name, size in sizes.items()}
 
     def run(self, cluster: Any, shots: int, timeout: float) -> Result:
-        """In several parts, if the bins do not hold all the shots."""
+        """Run the shots, in several batches if the bins cannot hold them all."""
         require_shots(shots)
         if not isinstance(timeout, Real) or math.isnan(timeout):
             raise Error(f"a timeout is a number of seconds, not {timeout!r}")
-        with _driving("list its modules and sequencers"):
+        with _driver_errors("list its modules and sequencers"):
             modules = self._modules(cluster)
             sequencers = self._sequencers(modules)
         most = self.settings.most_shots

@@ -1,4 +1,4 @@
-"""Endless loops in the reference interpreter: a state that repeats, or a condition that its loop cannot change."""
+"""Detection of endless loops in the interpreter: the state repeats, or a loop cannot change its own condition."""
 
 from functools import partial
 from typing import Any, Protocol
@@ -16,7 +16,7 @@ from qstrata.runtime.simulation.world import World
 from qstrata.transforms.analysis.call_graph import symbol_of
 
 Loop = tuple[int, Operation]
-"""How many blocks were running, and the `while`."""
+"""The depth of the stack, and the `while` op."""
 
 
 class InterpreterState(Protocol):
@@ -38,8 +38,8 @@ def _may_leave(op: Operation, loop: classical.WhileOp, machine: InterpreterState
     return isinstance(op, classical.ReturnOp | classical.EndOp) or op.name == "func.return"
 
 
-def _has_no_way_out(loop: classical.WhileOp, condition: SSAValue, machine: InterpreterState) -> bool:
-    """Whether a loop that has passed its test once will pass it always, and has no exit."""
+def _never_exits(loop: classical.WhileOp, condition: SSAValue, machine: InterpreterState) -> bool:
+    """Return whether a loop has no exit, and a condition that stays true once it has been true."""
     inside = set(loop.walk())
     if any(_may_leave(op, loop, machine) for op in inside):
         return False
@@ -70,11 +70,11 @@ def _position(machine: InterpreterState) -> list[Any]:
     return [(frame.owner, frame.next_op, frame.iterations) for frame in machine.frames]
 
 
-def _held(machine: InterpreterState) -> dict[Any, Any]:
-    held: dict[Any, Any] = dict(machine.cells)
+def _all_values(machine: InterpreterState) -> dict[Any, Any]:
+    contents: dict[Any, Any] = dict(machine.cells)
     for values in {id(frame.values): frame.values for frame in machine.frames}.values():
-        held.update(values)
-    return held
+        contents.update(values)
+    return contents
 
 
 def _value_of(machine: InterpreterState, cell: Any) -> Any:
@@ -84,7 +84,9 @@ def _value_of(machine: InterpreterState, cell: Any) -> Any:
     return next((comparable(machine.world, values[cell]) for values in holders if cell in values), None)
 
 
-def _note(watch: Watch[Loop], machine: InterpreterState, op: Operation, values: dict[SSAValue, Any]) -> None:
+def _record_data_flow(
+    watch: Watch[Loop], machine: InterpreterState, op: Operation, values: dict[SSAValue, Any]
+) -> None:
     operands = operands_of(op)
     if isinstance(op, classical.LoadOp):
         watch.flow([*operands, values[op.variable]], op.results)
@@ -97,34 +99,34 @@ def _note(watch: Watch[Loop], machine: InterpreterState, op: Operation, values: 
     elif isinstance(op, classical.CallOp):
         watch.flow([OUTSIDE], op.results)
     elif op.name == "func.call" and symbol_of(op) in machine.recursive:
-        # Its calls would share their cells here.
+        # The calls of a recursive function would share their cells here, so no repetition can be proved.
         watch.decide([OUTSIDE])
     elif op.regions or op.name.startswith("func.") or isinstance(op, Terminator | classical.ConditionOp):
-        # What a block is given counts as a decision, so it need not be followed further.
+        # The values passed to a block count as decisions, so they need not be tracked further.
         watch.decide(operands)
     else:
         watch.flow(operands, op.results)
 
 
 class GateWatcher(Watcher[Loop]):
-    def see(self, machine: InterpreterState, op: Operation, values: dict[SSAValue, Any]) -> None:
-        """Take note of an op that has just run, with the values of its call."""
+    def observe(self, machine: InterpreterState, op: Operation, values: dict[SSAValue, Any]) -> None:
+        """Observe an op that has just run, with the values of its call, and raise if the shot can never end."""
         if self.is_over(machine.executed):
             return
         if self.watch is not None:
-            _note(self.watch, machine, op, values)
+            _record_data_flow(self.watch, machine, op, values)
         if not isinstance(op, classical.ConditionOp) or not isinstance(loop := op.parent_op(), classical.WhileOp):
             return
         if machine.frames[-1].owner is not loop:
             return
         here = len(machine.frames), loop
         if (watch := self.watch) is None:
-            held = {cell: comparable(machine.world, value) for cell, value in _held(machine).items()}
-            self.watch = Watch[Loop](_position(machine), held | {QUBITS: state_of_qubits(machine.world)}, here)
+            contents = {cell: comparable(machine.world, value) for cell, value in _all_values(machine).items()}
+            self.watch = Watch[Loop](_position(machine), contents | {QUBITS: state_of_qubits(machine.world)}, here)
             return
         if here[0] < watch.loop[0]:
             watch.loop = here
-        if loop not in watch.tried and _has_no_way_out(loop, op.condition, machine):
+        if loop not in watch.tried and _never_exits(loop, op.condition, machine):
             raise error_at(loop, ENDLESS)
         watch.tried.add(loop)
         if _position(machine) == watch.position and watch.repeats(partial(_value_of, machine)):

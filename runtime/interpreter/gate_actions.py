@@ -1,4 +1,7 @@
-"""What a gate op does to the state, by matrices alone. It shares nothing with the compiler's synthesis."""
+"""The action of a gate op on the state, as matrices.
+
+It shares no code with the compiler's synthesis, so it can check that.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,6 +15,7 @@ from qstrata.dialects.classical.control import counter_range
 from qstrata.dialects.ir.fast_ir import ops_in, result_of
 from qstrata.dialects.ir.locations import text_of, unescape
 from qstrata.dialects.ir.values import Constant, arguments_of, constant_of, function_of_op, is_constant_op, primitive_of
+from qstrata.dialects.qasm.gates import SAME_QUBIT_TWICE
 from qstrata.dialects.semantics import matrices
 from qstrata.dialects.semantics.arithmetic import signed, wrap
 from qstrata.dialects.semantics.errors import ExecutionError
@@ -32,14 +36,16 @@ _DEEPEST_DEFINITION = 2000
 
 
 class Action(NamedTuple):
+    """A matrix on target qubits. Each control is a qubit with the state that it must have."""
+
     matrix: Matrix
     targets: tuple[int, ...]
     controls: tuple[tuple[int, int], ...] = ()
     rotation: tuple[str, float] | None = None
-    """The gate and its angle, if it is a rotation. The matrix has lost digits that a high power needs."""
+    """The gate's name and angle, if it is a rotation. A high power needs digits that the matrix has lost."""
 
 
-def _as_one(actions: list[Action], qubits: Sequence[int]) -> Matrix:
+def _product(actions: list[Action], qubits: Sequence[int]) -> Matrix:
     factors = (
         (
             matrices.controlled(matrix, [state for _, state in controls]),
@@ -66,7 +72,7 @@ def _is_diagonal(action: Action) -> bool:
     return not np.any(action.matrix - np.diag(np.diag(action.matrix)))
 
 
-def _raised(action: Action, exponent: float) -> Action:
+def _action_power(action: Action, exponent: float) -> Action:
     if action.rotation is None or exponent != int(exponent):
         return Action(_matrix_power(action.matrix, exponent), action.targets, action.controls)
     name, angle = action.rotation[0], multiple(action.rotation[1], exponent)
@@ -74,7 +80,10 @@ def _raised(action: Action, exponent: float) -> Action:
 
 
 def _matrix_of(opaque: Operation) -> Matrix:
-    """A platform gives it to a few digits, with its first qubit as the lowest bit."""
+    """Return the unitary nearest to an opaque gate's matrix.
+
+    A platform file gives the matrix to only a few digits, with the first qubit as the lowest bit.
+    """
     entries = np.array(qasm.MatrixAttr.find(opaque), np.float64).view(np.complex128)
     left, _, right = np.linalg.svd(entries.reshape(math.isqrt(len(entries)), -1))
     nearest: Matrix = left @ right
@@ -86,19 +95,19 @@ class GateActions:
         definitions = {name: op for name, op in symbols.items() if isinstance(op, qasm.DefineOp)}
         self.matrices = {name: _matrix_of(op) for name, op in symbols.items() if qasm.MatrixAttr.KEY in op.attributes}
         self.definitions, self.limits = definitions, limits
-        self._least: dict[str, int] = {}
-        """The gates that each definition has for certain, which refuses a vast one before it is built."""
+        self._least_gates: dict[str, int] = {}
+        """A lower bound on the gates in each definition, so that a huge one is refused before it is expanded."""
         for name, definition in definitions.items():
             calls = (op.call for op in ops_in(definition.body.block) if isinstance(op, qasm.GateOp))
-            self._least[name] = sum(self._least.get(call.name, 1) if call.defined else 1 for call in calls)
+            self._least_gates[name] = sum(self._least_gates.get(call.name, 1) if call.defined else 1 for call in calls)
         self._depth = self._spent = 0
-        self._is_late = False
+        self._has_run_time_parameter = False
         """Whether the outermost gate has a run-time parameter."""
 
     def of(self, call: qasm.GateCall, operands: Sequence[Any]) -> list[Action]:
-        """The operands are the values of the op's: numbers, then qubits."""
+        """Return the actions of a gate call. `operands` are the values of the op's operands: numbers, then qubits."""
         self._depth = self._spent = 0
-        self._is_late = None in call.params
+        self._has_run_time_parameter = None in call.params
         return self._of(call, operands)
 
     def _spend(self, actions: int) -> None:
@@ -110,21 +119,21 @@ class GateActions:
 
     def _of(self, call: qasm.GateCall, operands: Sequence[Any]) -> list[Action]:
         given = iter(operands)
-        stack = [(kind, _exponent(next(given)) if value is None else value) for kind, value in call.modifiers]
+        modifiers = [(kind, _exponent(next(given)) if value is None else value) for kind, value in call.modifiers]
         params = tuple(next(given) if param is None else param for param in call.params)
         qubits = tuple(given)
         if len(set(qubits)) < len(qubits):
-            raise ExecutionError("the same qubit is given twice")
-        if self._is_late and not call.defined:
+            raise ExecutionError(SAME_QUBIT_TWICE)
+        if self._has_run_time_parameter and not call.defined:
             computed = (angle for angle, written in zip(params, call.params, strict=True) if written is None)
             if not all(abs(angle) <= LARGEST_RUN_TIME_ANGLE for angle in computed):
                 raise ExecutionError(ANGLE_TOO_LARGE)
-        for number in (*params, *(value for _, value in stack)):
+        for number in (*params, *(value for _, value in modifiers)):
             if isinstance(number, float) and not math.isfinite(number):
                 raise ExecutionError(f"{number} is not an angle")
         first = call.controls
-        actions = self._plain(call, params, qubits[first:])
-        for kind, value in reversed(stack):
+        actions = self._without_modifiers(call, params, qubits[first:])
+        for kind, value in reversed(modifiers):
             if kind == "inv":
                 actions = _inverse(actions)
             elif kind == "pow":
@@ -135,7 +144,9 @@ class GateActions:
                 actions = [action._replace(controls=added + action.controls) for action in actions]
         return actions
 
-    def _plain(self, call: qasm.GateCall, params: tuple[float, ...], qubits: tuple[int, ...]) -> list[Action]:
+    def _without_modifiers(
+        self, call: qasm.GateCall, params: tuple[float, ...], qubits: tuple[int, ...]
+    ) -> list[Action]:
         self._spend(1)
         if not call.defined:
             gate = GATES[call.name]
@@ -149,8 +160,8 @@ class GateActions:
             raise ExecutionError(
                 f"gate '{unescape(call.name)}' has no definition, so it has no meaning at the level of gates"
             )
-        if self._least[call.name] > self.limits.expansion:
-            self._spend(self._least[call.name])
+        if self._least_gates[call.name] > self.limits.expansion:
+            self._spend(self._least_gates[call.name])
         block = self.definitions[call.name].body.block
         self._depth += 1
         actions = self._run(block, dict(zip(block.args, (*params, *qubits), strict=True)))
@@ -160,7 +171,7 @@ class GateActions:
     def _power(self, actions: list[Action], exponent: float, qubits: tuple[int, ...]) -> list[Action]:
         is_high = exponent == int(exponent) and abs(exponent) > LARGEST_FLOAT_POWER
         if len(actions) == 1 or (is_high and all(map(_is_diagonal, actions))):
-            return [_raised(action, exponent) for action in actions]
+            return [_action_power(action, exponent) for action in actions]
         if is_high and len(actions) > 2 and _undoes(actions[0], actions[-1]):
             return [actions[0], *self._power(actions[1:-1], exponent, qubits), actions[-1]]
         if len(qubits) > _MOST_QUBITS_IN_A_MATRIX:
@@ -168,7 +179,7 @@ class GateActions:
                 raise ExecutionError(f"a real power is limited to gates on {_MOST_QUBITS_IN_A_MATRIX} qubits")
             self._spend(len(actions) * abs(int(exponent)))
             return (actions if exponent > 0 else _inverse(actions)) * abs(int(exponent)) if actions else []
-        return [Action(_matrix_power(_as_one(actions, qubits), exponent), qubits)]
+        return [Action(_matrix_power(_product(actions, qubits), exponent), qubits)]
 
     def _run(self, block: Block, values: dict[SSAValue, Any]) -> list[Action]:
         actions: list[Action] = []
@@ -191,7 +202,7 @@ class GateActions:
                 if not given[0]:
                     raise ExecutionError(text_of(op.message))
             elif not isinstance(op, qasm.BarrierOp | classical.YieldOp):
-                raise ExecutionError(f"a gate cannot hold {op.name}")
+                raise ExecutionError(f"a gate cannot contain {op.name}")
         return actions
 
 

@@ -55,7 +55,7 @@ class Interpreter:
         externs: Externs,
         lengths: Mapping[Attribute, Duration] | None = None,
     ) -> None:
-        """`lengths` has the value of each `durationof` by its location; one that it lacks counts as zero."""
+        """`lengths` maps the location of each `durationof` to its value. A missing one counts as zero."""
         ops = ops_under(module.body.block)
         self.limits, self.lengths = limits_of(module), lengths or {}
         functions = functions_of(module)
@@ -108,17 +108,17 @@ class Interpreter:
                 if self.executed > self.budget:
                     raise ExecutionError(self.limits.too_long())
                 (self.steps.get(op) or self.steps.setdefault(op, _step_for(op)))(self, frame)
-            except ExecutionError as fault:
-                raise error_at(op, str(fault)) from None
+            except ExecutionError as error:
+                raise error_at(op, str(error)) from None
             except UnknownRatio:
                 raise error_at(op, "a duration in dt needs a target to be compared with one in seconds") from None
-            # An op that is taken again raises before this, and one that jumps has left its frame behind.
+            # An op that must be retried raises before this line. After a jump, `frame` is no longer on the stack.
             frame.next_op = op.next_op
             if self.executed >= self.watcher.due:
-                self.watcher.see(self, op, frame.values)
-        return [self._final(output) for output in self.outputs]
+                self.watcher.observe(self, op, frame.values)
+        return [self._final_value(output) for output in self.outputs]
 
-    def _final(self, output: Declared) -> Any:
+    def _final_value(self, output: Declared) -> Any:
         variable = self.variables.get(output.name)
         value = self.cells.get((variable, 0), 0) if variable else self.written.get(output.name, 0)
         if output.type.kind != "duration" or variable is None or not value:
@@ -147,8 +147,8 @@ class Interpreter:
             values.update(zip(loop.results, carried, strict=True))
 
     def leave(self, op: Operation, passed: list[Any]) -> None:
-        """Follow a terminator."""
-        goes_on = not isinstance(op, classical.ConditionOp) or self.world.decided(passed.pop(0))
+        """Execute a terminator: leave its block, and pass its operands to where control goes next."""
+        continues = not isinstance(op, classical.ConditionOp) or self.world.decided(passed.pop(0))
         if isinstance(op, classical.EndOp):
             self.frames.clear()
             return
@@ -158,7 +158,7 @@ class Interpreter:
         while (is_return and frame.owner.name != "func.call") or (leaves_loop and not _is_loop(frame.owner)):
             frame = self.frames.pop()
         owner = frame.owner
-        if not _is_loop(owner) or not goes_on or isinstance(op, classical.BreakOp):
+        if not _is_loop(owner) or not continues or isinstance(op, classical.BreakOp):
             self.frames[-1].values.update(zip(owner.results, passed, strict=True))
         elif isinstance(owner, classical.WhileOp) and isinstance(op, classical.ConditionOp):
             self.enter(owner.body.block, owner, frame.values, *passed)
@@ -197,10 +197,11 @@ class Interpreter:
         state.collapse(qubit, 0)
 
     def branch(self, op: classical.IfOp | classical.SwitchOp, frame: StackFrame, value: Any) -> None:
-        value, labels = self.world.decided(value), op.labels if isinstance(op, classical.SwitchOp) else [[1]]
-        self.enter(
-            op.regions[next((at for at, case in enumerate(labels) if value in case), -1)].block, op, frame.values
-        )
+        value = self.world.decided(value)
+        labels = op.labels if isinstance(op, classical.SwitchOp) else [[1]]
+        # The last region is the `else` or the `default`.
+        taken = next((index for index, case in enumerate(labels) if value in case), -1)
+        self.enter(op.regions[taken].block, op, frame.values)
 
     def call_extern(self, op: Operation, frame: StackFrame, operands: list[Any]) -> None:
         arguments = list(map(self.world.decided, operands))
@@ -216,7 +217,10 @@ class Interpreter:
         return cell
 
     def delay(self, op: timing.DelayOp, duration: Any) -> None:
-        if op.duration not in self.untimed and (known := self.world.decided(duration)).seconds < 0 >= known.samples:
+        if op.duration in self.untimed:
+            return
+        known = self.world.decided(duration)
+        if known.seconds < 0 and known.samples <= 0:
             raise ExecutionError(f"a delay of {known} is negative")
 
     def call(self, op: Operation, operands: list[Any]) -> None:
@@ -243,10 +247,13 @@ Action = Callable[[Interpreter, StackFrame, list[Any]], Any]
 
 
 def _action_for(op: Operation) -> Action:
-    """What an op does, given the values of its operands. Its value is that of an op with no region."""
+    """Return the function that executes an op on the values of its operands.
+
+    For an op with no region, that function returns the op's result.
+    """
     if (primitive := primitive_of(op)) is not None:
-        function, faults = function_of_op(op, primitive), can_fail(op) or primitive == "ratio"
-        return lambda machine, _, given: machine.world.compute(function, given, faults)
+        function, may_fail = function_of_op(op, primitive), can_fail(op) or primitive == "ratio"
+        return lambda machine, _, given: machine.world.compute(function, given, may_fail)
     if is_constant_op(op) and (known := constant_of(op.results[0])) is not None:
         return lambda *_: known.value
     match op:
@@ -310,8 +317,8 @@ def _action_for(op: Operation) -> Action:
 
 def _step_for(op: Operation) -> Callable[[Interpreter, StackFrame], None]:
     action, arguments = _action_for(op), arguments_of(op)
-    sets_its_own = (op.regions and not isinstance(op, timing.DurationOfOp)) or "callee" in op.properties
-    result = op.results[0] if op.results and not sets_its_own else None
+    sets_own_results = (op.regions and not isinstance(op, timing.DurationOfOp)) or "callee" in op.properties
+    result = op.results[0] if op.results and not sets_own_results else None
 
     def step(machine: Interpreter, frame: StackFrame) -> None:
         values = frame.values

@@ -1,7 +1,7 @@
 """Values that depend on measurements whose outcomes have not been drawn.
 
-A measurement is drawn only when a branch or a pulse depends on it, or its qubit is used again. Until
-then all shots stay together, which is why a static circuit costs the same for any number of them.
+An outcome is drawn only when a branch or a pulse depends on it, or when the qubit of a mid-circuit measurement is used
+again. Until then all shots share one state, so a static circuit is simulated once for any number of shots.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,7 +11,7 @@ from qstrata.dialects.semantics.arithmetic import Function
 
 
 class Deferred:
-    """A function of values, or with no function, the outcome of the measurement that `unknowns` names."""
+    """A function applied to values. If `function` is None, it is the outcome of the one measurement in `unknowns`."""
 
     __slots__ = ("arguments", "function", "unknowns")
 
@@ -24,7 +24,10 @@ class Deferred:
 def evaluate(
     value: Deferred, outcomes: Mapping[int, Any], apply: Callable[[Function, list[Any]], Any], done: dict[Deferred, Any]
 ) -> Any:
-    """The value for given outcomes, without recursion, since a register is a chain as long as it is wide."""
+    """Evaluate a value for given outcomes.
+
+    This avoids recursion, because the chain of values for a register is as long as the register is wide.
+    """
     stack = [value]
     while stack:
         top = stack[-1]
@@ -41,5 +44,5 @@ def evaluate(
 
 
 def later(function: Function, *arguments: Deferred) -> Deferred:
-    """A function of values that may still change, since their capture is not over."""
+    """Defer a function of values that may still change, because their capture has not ended."""
     return Deferred(function, arguments, frozenset().union(*(argument.unknowns for argument in arguments)))

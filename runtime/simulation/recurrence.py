@@ -1,8 +1,8 @@
-"""Telling that a shot will never end, long before it reaches the limit on instructions.
+"""Detection of a shot that will never end, long before it reaches the limit on instructions.
 
-Now and then a long shot is watched for a while. The watch starts at the end of a loop's iteration, and follows which
-of the values held there each later decision depends on. If the shot comes back to that point with all of those
-unchanged, it must take the same decisions again, for ever. A counter that decides nothing does not hide that.
+A long shot is watched at intervals. A watch starts at the end of a loop iteration, saves the values at that point, and
+tracks which of them each later decision depends on. If the shot returns to that point with all of those values
+unchanged, it must take the same decisions for ever. A counter that affects no decision does not prevent the detection.
 """
 
 import copy
@@ -17,11 +17,14 @@ from qstrata.runtime.simulation.world import World
 
 ENDLESS = "a shot would run for ever, as nothing that could stop it changes; does this loop end?"
 QUBITS = "the qubits"
-"""A cell that stands for their whole state."""
+"""The cell that stands for the state of all qubits."""
 OUTSIDE = "the outside"
 """A cell that never has the same value twice, for externs and clocks."""
 DIGITS = 11
-"""Of an amplitude or a phase. A smaller drift does not add up to a chance of leaving within the limit."""
+"""The digits to which amplitudes and phases are compared.
+
+A smaller drift cannot add up to a real chance of an exit within the limit on instructions.
+"""
 
 _FIRST_WATCH = 40_000
 _WATCHES_APART = 4
@@ -32,13 +35,13 @@ Loop = TypeVar("Loop")
 
 
 def comparable(world: World, value: Any) -> Any:
-    """A value that is equal to another only if the two surely act alike."""
+    """Return a key that equals another only if the two values certainly behave alike."""
     value = world.foreseen(value)
     return object() if type(value) is Deferred else repr(value) if type(value) is float else value
 
 
 def state_of_qubits(world: World) -> Any:
-    """Up to phases that cannot be seen. It is never the same after an outcome that was left to chance."""
+    """Return a key for the qubits' state, up to unobservable phases. The key never repeats across a random outcome."""
     if not isinstance(world.state, StateVector) or world.state.size > _MOST_AMPLITUDES:
         return object()
     state, parts = world.state.copy(), {}
@@ -55,17 +58,17 @@ def state_of_qubits(world: World) -> Any:
 
 
 class Watch(Generic[Loop]):
-    """One spell of watching. A cell is whatever holds a value: a register, a variable or a channel."""
+    """One period of watching. A cell is anything that holds a value: a register, a variable or a message route."""
 
     def __init__(self, position: Any, values: Mapping[Any, Any], loop: Loop) -> None:
         self.position, self.values = position, values
         """Where the shot was at the start, and what each cell held."""
         self.loop = loop
-        """The one to blame: the outermost that has been seen to repeat."""
+        """The loop to report, which is the outermost one seen to repeat."""
         self.tried: set[Hashable] = set()
-        """The loops that have been searched for a way out."""
+        """The loops that have already been searched for an exit."""
         self._origins: dict[Hashable, frozenset[Hashable]] = {}
-        """For each cell that was written since, the cells whose first values its own depends on."""
+        """For each cell written during the watch, the cells whose initial values it depends on."""
         self._decisive: set[Hashable] = set()
 
     def copy(self) -> Self:
@@ -83,22 +86,26 @@ class Watch(Generic[Loop]):
         self._decisive |= self._origins_of(read)
 
     def repeats(self, value_of: Callable[[Any], Any]) -> bool:
-        """Whether a shot that is back at the position must come back again."""
+        """Return whether a shot that has come back to the starting position must come back again."""
         cells, seen = list(self._decisive), set(self._decisive)
         for cell in cells:
             if cell == OUTSIDE or (cell != QUBITS and value_of(cell) != self.values.get(cell)):
                 return False
-            cells += (further := self._origins_of([cell]) - seen)
+            further = self._origins_of([cell]) - seen
+            cells += further
             seen |= further
         return QUBITS not in seen or bool(value_of(QUBITS) == self.values[QUBITS])
 
 
 class Watcher(Generic[Loop]):
-    """When a shot is watched: for an eighth of what it has run so far, each time that this has grown fourfold."""
+    """Decides when to watch a shot.
+
+    A watch starts each time the instruction count has grown fourfold, and lasts for an eighth of that count.
+    """
 
     def __init__(self) -> None:
         self.due = _FIRST_WATCH
-        """The number of instructions from which the machine shows each one to its watcher."""
+        """The instruction count from which the machine passes each instruction to its watcher."""
         self.watch: Watch[Loop] | None = None
 
     @property

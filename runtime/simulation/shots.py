@@ -14,22 +14,22 @@ from qstrata.runtime.simulation.deferred import Deferred, evaluate
 from qstrata.runtime.simulation.world import Unanswered, Undecided, Unseeded, World
 
 NEGLIGIBLE = 1e-14
-_KEPT_AMPLITUDES = 1 << 23
-"""The memory for machines that later shots may pass through again: about 130 MB."""
-_AMPLITUDES_A_MACHINE = 1 << 11
+_CACHED_AMPLITUDES = 1 << 23
+"""The size of the cache of machine states that later shots may reach again, which is about 130 MB."""
+_AMPLITUDES_PER_MACHINE = 1 << 11
 
 
 class Machine(Protocol):
     world: World
 
     def advance(self) -> Sequence[Any]:
-        """Go on to the end of the shot, and give its outputs."""
+        """Run to the end of the shot, and return its outputs."""
 
     def copy(self) -> Self: ...
 
 
 class Sampler:
-    """Weights are numbers of shots."""
+    """Draws outcomes at random. Its weights are numbers of shots."""
 
     def __init__(self, seed: int | None) -> None:
         self.random = np.random.default_rng(seed)
@@ -39,7 +39,10 @@ class Sampler:
         return weight - ones, ones
 
     def draw(self, weight: Any, tables: list[NDArray[np.float64]]) -> tuple[list[NDArray[np.int64]], list[Any]]:
-        """Distinct rows with an index from each independent table, a column a table, and their weights."""
+        """Draw an index from each independent table.
+
+        Return the distinct draws, as one column per table, and their weights.
+        """
         if len(tables) == 1:
             counts = self.random.multinomial(weight, tables[0])
             return [np.flatnonzero(counts)], counts[counts > 0].tolist()
@@ -49,7 +52,7 @@ class Sampler:
 
 
 class Enumerator(Sampler):
-    """Weights are probabilities, and every outcome that is not negligible is followed."""
+    """Follows every outcome that is not negligible. Its weights are probabilities."""
 
     def split(self, weight: Any, chance_of_one: float) -> Sequence[Any]:
         return [part if part > NEGLIGIBLE else 0 for part in (weight * (1 - chance_of_one), weight * chance_of_one)]
@@ -64,10 +67,11 @@ class Enumerator(Sampler):
 def _finish(
     world: World, outputs: Sequence[Any], weight: Any, sampler: Sampler
 ) -> Iterator[tuple[tuple[Any, ...], Any]]:
-    """Draw all the measurements that are left at once."""
+    """Draw all remaining measurements at once, and yield each row of outputs with its weight."""
     outputs = list(map(world.settled, outputs))
     needed = frozenset().union(*(value.unknowns for value in outputs if type(value) is Deferred))
-    if not (qubits := [qubit for qubit, numbers in world.unread.items() if not needed.isdisjoint(numbers)]):
+    qubits = [qubit for qubit, numbers in world.unread.items() if not needed.isdisjoint(numbers)]
+    if not qubits:
         yield tuple(outputs), weight
         return
     tables, bits = world.state.outcomes(qubits)
@@ -87,12 +91,12 @@ def _finish(
     yield from zip(zip(*map(as_column, values), strict=True), weights, strict=True)
 
 
-class _Stop:
-    """A machine that has gone as far as it can alone, and where each way on from here has led."""
+class _Checkpoint:
+    """A machine that has finished or needs an answer, and the checkpoint that each answer has led to."""
 
     def __init__(self, machine: Machine) -> None:
         self.machine, self.shots = machine, 0
-        self.ways: dict[bytes, _Stop] = {}
+        self.branches: dict[bytes, _Checkpoint] = {}
         self.need: Undecided | Unanswered | Unseeded | None = None
         try:
             self.outputs = machine.advance()
@@ -101,45 +105,56 @@ class _Stop:
         if isinstance(self.need, Undecided):
             self.chance = self.need.chance(machine.world)
 
-    def after(self, machine: Machine, answer: Any) -> "_Stop":
+    def after(self, machine: Machine, answer: Any) -> "_Checkpoint":
         if isinstance(self.need, Undecided):
             self.need.settle(machine.world, answer)
         elif isinstance(self.need, Unseeded):
             machine.world.random = answer
         else:
             machine.world.answer = answer
-        return _Stop(machine)
+        return _Checkpoint(machine)
 
 
 def _one_by_one(machine: Machine, shots: int, sampler: Sampler) -> Iterator[tuple[tuple[Any, ...], Any]]:
-    """An extern may keep state, so it sees each shot whole before the next. Shots still share the steps between."""
-    first, room = _Stop(machine), _KEPT_AMPLITUDES
-    ends: list[_Stop] = []
+    """Run shots one at a time, since an extern may keep state.
+
+    The steps between answers are cached, so shots still share them.
+    """
+    first, room = _Checkpoint(machine), _CACHED_AMPLITUDES
+    ends: list[_Checkpoint] = []
     for _ in range(shots):
-        stop, is_kept = first, True
-        while (need := stop.need) is not None:
+        checkpoint, is_cached = first, True
+        while (need := checkpoint.need) is not None:
             if isinstance(need, Unseeded):
-                stop, is_kept = stop.after(stop.machine.copy() if is_kept else stop.machine, sampler.random), False
+                checkpoint, is_cached = (
+                    checkpoint.after(checkpoint.machine.copy() if is_cached else checkpoint.machine, sampler.random),
+                    False,
+                )
                 continue
-            answer = need.ask() if isinstance(need, Unanswered) else int(sampler.random.random() < stop.chance)
-            # As a key itself, -0.0 would be 0.0; and `repr` refuses a wide word.
-            if (known := stop.ways.get(key := pickle.dumps(answer))) is None:
-                known = stop.after(stop.machine.copy() if is_kept else stop.machine, answer)
-                if is_kept := is_kept and room > 0:
-                    stop.ways[key] = known
-                    room -= _AMPLITUDES_A_MACHINE + known.machine.world.state.size
-            stop = known
-        if not is_kept:
-            yield from _finish(stop.machine.world, stop.outputs, 1, sampler)
+            answer = need.ask() if isinstance(need, Unanswered) else int(sampler.random.random() < checkpoint.chance)
+            # The key is pickled because -0.0 equals 0.0, and `repr` refuses a wide integer.
+            if (known := checkpoint.branches.get(key := pickle.dumps(answer))) is None:
+                known = checkpoint.after(checkpoint.machine.copy() if is_cached else checkpoint.machine, answer)
+                is_cached = is_cached and room > 0
+                if is_cached:
+                    checkpoint.branches[key] = known
+                    room -= _AMPLITUDES_PER_MACHINE + known.machine.world.state.size
+            checkpoint = known
+        if not is_cached:
+            yield from _finish(checkpoint.machine.world, checkpoint.outputs, 1, sampler)
             continue
-        ends += [] if stop.shots else [stop]
-        stop.shots += 1
-    for stop in ends:
-        yield from _finish(stop.machine.world, stop.outputs, stop.shots, sampler)
+        if not checkpoint.shots:
+            ends.append(checkpoint)
+        checkpoint.shots += 1
+    for checkpoint in ends:
+        yield from _finish(checkpoint.machine.world, checkpoint.outputs, checkpoint.shots, sampler)
 
 
 def explore(machine: Machine, weight: Any, sampler: Sampler) -> Iterator[tuple[tuple[Any, ...], Any]]:
-    """The outputs of the shots, each with its weight. The same outputs may come more than once."""
+    """Run a machine, and yield the outputs of its shots with their weights.
+
+    The same outputs may occur more than once.
+    """
     stack = [(machine, weight)]
     while stack:
         machine, weight = stack.pop()
@@ -147,8 +162,8 @@ def explore(machine: Machine, weight: Any, sampler: Sampler) -> Iterator[tuple[t
             outputs = machine.advance()
         except Undecided as need:
             chance = need.chance(machine.world)
-            ways = [(state, part) for state, part in enumerate(sampler.split(weight, chance)) if part]
-            for fork, state, part in _forks(machine, ways):
+            branches = [(state, part) for state, part in enumerate(sampler.split(weight, chance)) if part]
+            for fork, state, part in _forks(machine, branches):
                 need.settle(fork.world, state)
                 stack.append((fork, part))
         except Unseeded:
@@ -168,7 +183,10 @@ def explore(machine: Machine, weight: Any, sampler: Sampler) -> Iterator[tuple[t
             yield from _finish(machine.world, outputs, weight, sampler)
 
 
-def _forks(machine: Machine, ways: list[tuple[Any, Any]]) -> list[tuple[Machine, Any, Any]]:
-    """The lightest comes last and so runs first, which keeps few machines waiting."""
-    ordered = sorted(ways, key=lambda way: -way[1])
-    return [(machine.copy() if rank else machine, *way) for rank, way in enumerate(ordered)]
+def _forks(machine: Machine, branches: list[tuple[Any, Any]]) -> list[tuple[Machine, Any, Any]]:
+    """Make a machine for each branch.
+
+    The lightest branch comes last and so runs first, which keeps the stack of waiting machines small.
+    """
+    ordered = sorted(branches, key=lambda branch: -branch[1])
+    return [(machine.copy() if rank else machine, *branch) for rank, branch in enumerate(ordered)]

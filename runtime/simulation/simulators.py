@@ -1,4 +1,4 @@
-"""The choice of what holds the state of the qubits in a run."""
+"""The choice between the state-vector simulator and Stim."""
 
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -23,12 +23,15 @@ def _on_stim(machine: M, run: Callable[[M], T]) -> T:
     machine.world.state = Stabilizers(machine.world.state.limits)
     try:
         return run(machine)
-    except ExecutionError as fault:
-        raise Error(str(fault)) from fault
+    except ExecutionError as error:
+        raise Error(str(error)) from error
 
 
 def simulate(make: Callable[[], M], run: Callable[[M], T], simulator: str, has_externs: bool) -> T:
-    """`auto` starts again on Stim if a state vector grows too large, unless an extern would then see a shot twice."""
+    """Run a machine on the chosen simulator.
+
+    `auto` restarts on Stim if the state vector grows too large, unless an extern would then see a shot twice.
+    """
     if simulator not in ("auto", "statevector", "stim"):
         raise Error(f"the simulator is auto, statevector or stim, not {simulator!r}")
     if simulator == "stim":
@@ -39,8 +42,8 @@ def simulate(make: Callable[[], M], run: Callable[[M], T], simulator: str, has_e
         if simulator != "auto" or not isinstance(error.__context__, TooEntangled):
             raise
         if has_externs or find_spec("stim") is None:
-            way = "choose the simulator stim" if has_externs else _NO_STIM
-            raise Error(f"{error.message}; if it is all Clifford, {way}", error.place) from None
+            advice = "choose the simulator stim" if has_externs else _NO_STIM
+            raise Error(f"{error.message}; if it is all Clifford, {advice}", error.place) from None
         too_entangled = error
     from qstrata.runtime.simulation.stabilizers import NotClifford
 

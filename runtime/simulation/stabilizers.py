@@ -1,4 +1,7 @@
-"""The state of the qubits as a stabiliser tableau in Stim, for any number of them, while all gates are Clifford."""
+"""The state of the qubits as a stabiliser tableau in Stim.
+
+It scales to many qubits, but every gate must be Clifford.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -14,8 +17,8 @@ from qstrata.dialects.semantics.limits import Limits
 from qstrata.dialects.semantics.matrices import Matrix, controlled
 from qstrata.runtime.simulation.state_vector import Outcomes
 
-_SLACK = 1e-5
-"""In any entry. Stim itself would round a matrix that is far from Clifford."""
+_TOLERANCE = 1e-5
+"""How far a matrix entry may be from that of a Clifford. Stim alone would round a matrix that is far from one."""
 _MOST_QUBITS_IN_A_GATE = 6
 
 
@@ -32,13 +35,16 @@ def _tableau(entries: tuple[complex, ...]) -> Any:
     except ValueError:
         raise NotClifford from None
     nearest = tableau.to_unitary_matrix(endian="big")
-    if np.abs(nearest * np.vdot(nearest, matrix) / len(matrix) - matrix).max() > _SLACK:
+    if np.abs(nearest * np.vdot(nearest, matrix) / len(matrix) - matrix).max() > _TOLERANCE:
         raise NotClifford
     return tableau
 
 
 class Stabilizers:
-    """It does what a `StateVector` does. Gates on one qubit are multiplied up first, so only their product counts."""
+    """A state with the interface of `StateVector`.
+
+    Consecutive single-qubit gates are multiplied first, so only their product must be Clifford.
+    """
 
     def __init__(self, limits: Limits) -> None:
         self.limits, self.simulator = limits, stim.TableauSimulator(seed=0)
@@ -59,7 +65,7 @@ class Stabilizers:
         self.pending[qubit] = multiply2(matrix, self.pending.get(qubit, (1, 0, 0, 1)))
 
     def _number(self, qubit: int) -> int:
-        """A qubit's number in the tableau, with its pending gates applied."""
+        """Apply a qubit's pending gates, and return its index in the tableau."""
         number = self.numbers.setdefault(qubit, len(self.numbers))
         if qubit in self.pending:
             self.simulator.do_tableau(_tableau(self.pending[qubit]), [number])
@@ -91,7 +97,10 @@ class Stabilizers:
         self.simulator.postselect_z(number, desired_value=bool(state))
 
     def outcomes(self, qubits: Sequence[int]) -> Outcomes:
-        """They are one outcome plus any sum of some others, so each table is a fair coin."""
+        """Return the joint distribution of some qubits.
+
+        The outcomes form an affine space over GF(2), so each table is a fair coin for one of its generators.
+        """
         numbers = list(map(self._number, qubits))
         simulator, first, flips = self.simulator.copy(copy_rng=True), list[bool](), list[list[bool]]()
         for at, number in enumerate(numbers):

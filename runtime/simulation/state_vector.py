@@ -14,8 +14,11 @@ from qstrata.dialects.semantics.limits import Limits
 from qstrata.dialects.semantics.matrices import Matrix, apply_to_axes
 
 _MOST_EAGER_QUBITS = 18
-_SIZES_TO_SHED = range(8, 21)
-"""A smaller cluster costs too little, and a larger one should not be worked out until it is read."""
+_SIZES_TO_SPLIT = range(8, 21)
+"""The cluster sizes at which unentangled qubits are split off.
+
+A smaller cluster is cheap anyway, and a larger one should not be computed until it is read.
+"""
 _NO_WEIGHT = 1e-14
 
 Step = Callable[[Matrix], Matrix]
@@ -31,13 +34,13 @@ class Outcomes(NamedTuple):
 
     tables: list[NDArray[np.float64]]
     bits: Callable[[Sequence[NDArray[np.int64]]], dict[int, NDArray[np.int64]]]
-    """From a column of indices for each table to a column of bits for each qubit."""
+    """Maps a column of indices for each table to a column of bits for each qubit."""
 
 
 class Cluster:
     """Amplitudes with an axis for each qubit.
 
-    The work on a large cluster waits until it is read, so one that outgrows the limit has cost nothing.
+    Gates on a large cluster are queued until it is read, so no time is spent on a cluster that outgrows the limit.
     """
 
     __slots__ = ("_amplitudes", "_backlog", "qubits", "shared_gates")
@@ -47,7 +50,7 @@ class Cluster:
         self._amplitudes = amplitudes
         self._backlog: deque[Step] | None = None
         self.shared_gates: list[int] = []
-        """The qubits of each gate on several, since the last search for those that can leave."""
+        """The qubits of each multi-qubit gate since the last search for qubits to split off."""
 
     @property
     def amplitudes(self) -> Matrix:
@@ -63,7 +66,7 @@ class Cluster:
             self._backlog.append(step)
 
     def where(self, states: Sequence[tuple[int, int]]) -> Index:
-        """The index of the part in which some qubits have given states. It keeps every axis."""
+        """Return the index of the part in which some qubits have given states. The index keeps every axis."""
         index = [slice(None)] * len(self.qubits)
         for qubit, state in states:
             index[self.qubits.index(qubit)] = slice(state, state + 1)
@@ -73,8 +76,8 @@ class Cluster:
         halves = [self.where([*controls, (qubit, state)]) for state in (0, 1)] if controls else []
         self.change(partial(_rotate, matrix, self.qubits.index(qubit), halves))
 
-    def shed(self, qubit: int) -> "Cluster | None":
-        """Take a qubit out, if it is in a state of its own."""
+    def split_off(self, qubit: int) -> "Cluster | None":
+        """Move a qubit to a new cluster if it is not entangled, and return that cluster."""
         axis = self.qubits.index(qubit)
         halves = np.moveaxis(self.amplitudes, axis, 0).reshape(2, -1)
         weights, states = np.linalg.eigh(halves @ halves.conj().T)
@@ -86,7 +89,7 @@ class Cluster:
 
 
 class StateVector:
-    """A qubit starts in |0⟩. Gates on one qubit are multiplied up until something else needs it."""
+    """Every qubit starts in |0⟩. Single-qubit gates are multiplied together until something else needs their qubit."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
@@ -111,7 +114,7 @@ class StateVector:
         self.pending[qubit] = matrix if earlier is None else multiply2(matrix, earlier)
 
     def cluster_of(self, qubit: int) -> Cluster:
-        """A qubit's cluster, with its pending gates applied."""
+        """Apply a qubit's pending gates, and return its cluster."""
         matrix, cluster = self.pending.pop(qubit, None), self.clusters.get(qubit)
         if cluster is None:
             amplitudes = np.array([1, 0] if matrix is None else matrix[::2], dtype=np.complex128)
@@ -120,21 +123,26 @@ class StateVector:
             cluster.rotate(qubit, matrix)
         return cluster
 
-    def _shed_others(self, cluster: Cluster, needed: Sequence[int]) -> None:
-        """Or each idle qubit that routing has swapped through would double the state. Leaving takes two gates."""
-        if len(cluster.qubits) in _SIZES_TO_SHED:
+    def _split_off_others(self, cluster: Cluster, needed: Sequence[int]) -> None:
+        """Split unentangled qubits off a cluster.
+
+        Otherwise each idle qubit that routing has swapped through would double the state. A qubit needs at least two
+        gates to become entangled and then disentangled, so only such qubits are tested.
+        """
+        if len(cluster.qubits) in _SIZES_TO_SPLIT:
             counts = Counter(qubit for qubit in cluster.shared_gates if qubit in cluster.qubits)
             for qubit in [qubit for qubit, count in counts.items() if count > 1 and qubit not in needed]:
                 del counts[qubit]
-                self.clusters[qubit] = cluster.shed(qubit) or cluster
+                self.clusters[qubit] = cluster.split_off(qubit) or cluster
             cluster.shared_gates = list(counts.elements())
 
     def _joined(self, qubits: Sequence[int]) -> Cluster:
         parts = dict.fromkeys(map(self.cluster_of, qubits))
         for part in parts if len(parts) > 1 else ():
-            self._shed_others(part, qubits)
+            self._split_off_others(part, qubits)
         whole, *others = sorted(parts, key=lambda c: -len(c.qubits))
-        if (size := sum(len(part.qubits) for part in (whole, *others))) > (most := self.limits.qubits):
+        size, most = sum(len(part.qubits) for part in parts), self.limits.qubits
+        if size > most:
             raise TooEntangled(
                 f"this would entangle {size} qubits, and at most {most} can be emulated {self.limits.stated('qubits')}"
             )
@@ -146,38 +154,38 @@ class StateVector:
         whole.shared_gates += qubits
         return whole
 
-    def _undecided(self, controls: Sequence[tuple[int, int]]) -> list[tuple[int, int]] | None:
-        """The controls that are not certain to be met, or None if one is certain not to be."""
-        left = []
+    def _uncertain_controls(self, controls: Sequence[tuple[int, int]]) -> list[tuple[int, int]] | None:
+        """Return the controls that may or may not be met, or None if one of them certainly is not."""
+        uncertain = []
         for qubit, state in controls:
             cluster = self.cluster_of(qubit)
             if len(cluster.qubits) > 1 or min(np.abs(cluster.amplitudes)) > 1e-14:
-                left.append((qubit, state))
+                uncertain.append((qubit, state))
             elif abs(cluster.amplitudes[state]) < 0.5:
                 return None
-        return left
+        return uncertain
 
     def apply(self, matrix: Matrix, targets: Sequence[int], controls: Sequence[tuple[int, int]] = ()) -> None:
-        """A matrix on some qubits, the first its top bit, where each control has its given state."""
-        left = self._undecided(controls)
-        if left is None or not (left or targets):
+        """Apply a matrix where each control has its given state. The first target is the most significant bit."""
+        uncertain = self._uncertain_controls(controls)
+        if uncertain is None or not (uncertain or targets):
             return
-        if len(targets) == 1 and not left:
+        if len(targets) == 1 and not uncertain:
             a, b, c, d = matrix.ravel().tolist()
             self.rotate(targets[0], (a, b, c, d))
             return
-        cluster = self._joined([*(qubit for qubit, _ in left), *targets])
+        cluster = self._joined([*(qubit for qubit, _ in uncertain), *targets])
         if len(targets) == 1:
             a, b, c, d = matrix.ravel().tolist()
-            cluster.rotate(targets[0], (a, b, c, d), left)
+            cluster.rotate(targets[0], (a, b, c, d), uncertain)
         else:
-            cluster.change(partial(_apply, matrix, cluster.where(left), list(map(cluster.qubits.index, targets))))
+            cluster.change(partial(_apply, matrix, cluster.where(uncertain), list(map(cluster.qubits.index, targets))))
 
     def phase_on_ones(self, qubits: Sequence[int], factor: complex) -> None:
         self.apply(np.array([[factor]]), (), [(qubit, 1) for qubit in qubits])
 
     def _chances(self, qubits: Sequence[int]) -> NDArray[np.float64]:
-        """The distribution of some qubits of one cluster; the first is the top bit of an index."""
+        """Return the distribution of some qubits of one cluster. The first qubit is the most significant bit."""
         (cluster,) = {self.cluster_of(qubit) for qubit in qubits}
         if len(cluster.qubits) == 1:
             zero, one = (abs(amplitude) ** 2 for amplitude in cluster.amplitudes.tolist())
@@ -200,7 +208,9 @@ class StateVector:
 
         def bits(columns: Sequence[NDArray[np.int64]]) -> dict[int, NDArray[np.int64]]:
             pairs = zip(groups.values(), columns, strict=True)
-            return {qubit: column >> place & 1 for group, column in pairs for place, qubit in enumerate(group[::-1])}
+            return {
+                qubit: column >> position & 1 for group, column in pairs for position, qubit in enumerate(group[::-1])
+            }
 
         return Outcomes(list(map(self._chances, groups.values())), bits)
 

@@ -1,4 +1,4 @@
-"""What the shots that have agreed so far share, and what a step raises when it needs them to part."""
+"""The state shared by shots whose outcomes have agreed so far, and the exceptions that make those shots diverge."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -22,7 +22,7 @@ def _is_uncertain(chance: float) -> bool:
 
 
 class Undecided(Exception):
-    """A step needs the outcome of a measured qubit. It has changed nothing, and is taken again after."""
+    """A step needs the outcome of a measured qubit. The step has changed nothing, and is retried afterwards."""
 
     def __init__(self, qubit: int) -> None:
         self.qubit = qubit
@@ -35,7 +35,7 @@ class Undecided(Exception):
 
 
 class Untossed(Undecided):
-    """A step needs to know whether some noise strikes."""
+    """A step needs to know whether a noise event occurs."""
 
     def __init__(self, key: str, odds: float) -> None:
         self.key, self.odds = key, odds
@@ -48,7 +48,7 @@ class Untossed(Undecided):
 
 
 class Unseeded(Exception):
-    """A step needs noise that is different in every shot, so the shots part here."""
+    """A step needs noise that differs in every shot, so each shot continues alone from here."""
 
 
 class Unanswered(Exception):
@@ -70,7 +70,7 @@ class World:
         self.uncertain_outcomes = 0
         self.answer: Any = _NOT_YET
         self.tosses: dict[str, int] = {}
-        """Those of the step that is being taken, which clears them."""
+        """The noise events drawn for the current step, which clears them when it is done."""
         self.random: np.random.Generator | None = None
 
     def copy(self) -> "World":
@@ -81,11 +81,12 @@ class World:
         return other
 
     def noted(self, chance: float) -> float:
-        """The chance of an outcome that is about to be drawn, which is counted if it could go either way."""
+        """Return the probability of an outcome that is about to be drawn, and count the outcome if it is uncertain."""
         self.uncertain_outcomes += _is_uncertain(chance)
         return chance
 
     def toss(self, key: str, odds: float) -> int:
+        """Return whether a noise event with probability `odds` occurs. Raise `Untossed` if it has not been drawn."""
         if odds and key not in self.tosses:
             raise Untossed(key, odds)
         return self.tosses.get(key, 0)
@@ -97,7 +98,7 @@ class World:
         return self.random
 
     def reading(self) -> Deferred:
-        """A bit that is 0 unless `measure` ties it to a qubit."""
+        """Return a new bit, which is 0 unless `measure` ties it to a qubit."""
         self.measurements += 1
         self.known[self.measurements] = 0
         return Deferred(None, (), frozenset([self.measurements]))
@@ -109,7 +110,10 @@ class World:
         self.unread[qubit] = self.unread.get(qubit, ()) + numbers
 
     def release(self, qubit: int) -> None:
-        """Call before anything but a phase acts on a qubit."""
+        """Require that a qubit's measurement has been drawn.
+
+        Call this before anything but a phase acts on the qubit.
+        """
         if qubit in self.unread:
             raise Undecided(qubit)
 
@@ -118,13 +122,13 @@ class World:
         self.state.collapse(qubit, state)
 
     def settled(self, value: Any) -> Any:
-        """A value, worked out if its measurements are known by now."""
+        """Evaluate a value if all of its measurements have been drawn, or else return it unchanged."""
         if type(value) is not Deferred or not value.unknowns <= self.known.keys():
             return value
         return evaluate(value, self.known, lambda function, arguments: function(*arguments), {})
 
     def foreseen(self, value: Any) -> Any:
-        """A value, worked out if each of its measurements is known or can only have one outcome."""
+        """Evaluate a value if each of its measurements is drawn or deterministic, or else return it unchanged."""
         if type(value) is not Deferred:
             return value
         outcomes = {number: self.known[number] for number in value.unknowns if number in self.known}
@@ -137,12 +141,14 @@ class World:
         return evaluate(value, outcomes, lambda function, arguments: function(*arguments), {})
 
     def decided(self, value: Any) -> Any:
+        """Evaluate a value. Raise `Undecided` if it depends on a measurement that has not been drawn."""
         value = self.settled(value)
         if type(value) is Deferred:
             raise Undecided(next(q for q, numbers in self.unread.items() if not value.unknowns.isdisjoint(numbers)))
         return value
 
     def compute(self, function: Function, arguments: list[Any], can_fail: bool) -> Any:
+        """Apply a function, or defer it if an argument is deferred. A function that can fail is never deferred."""
         if Deferred not in map(type, arguments):
             return function(*arguments)
         arguments = list(map(self.decided if can_fail else self.settled, arguments))
@@ -150,6 +156,7 @@ class World:
         return Deferred(function, arguments, unknowns[0].union(*unknowns[1:])) if unknowns else function(*arguments)
 
     def call(self, ask: Callable[[], Any]) -> Any:
+        """Return the result of an extern call. Raise `Unanswered` if the call has not been made yet."""
         answer, self.answer = self.answer, _NOT_YET
         if answer is _NOT_YET:
             raise Unanswered(ask)

@@ -1,4 +1,4 @@
-"""What devices of one kind have in common, whatever their size and couplings."""
+"""What the devices of one family have in common, whatever their size and coupling map."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -8,32 +8,32 @@ from qstrata.dialects.semantics.instructions import LOCAL_REGISTERS
 
 
 class PortKind(NamedTuple):
-    """A port that every qubit has, or every coupling. Its names end in the numbers of its qubits."""
+    """A kind of port that exists on every qubit or on every coupling. Its names end in the numbers of its qubits."""
 
     port_prefix: str
     frame_prefix: str
     qubits: int
     frequency: Callable[[int], float]
-    """The resonance, and so the frame's first frequency, given the qubit that owns the port."""
+    """Maps the qubit that owns the port to the resonance, which is also the frame's initial frequency."""
     rate: float = 0.0
     """How fast the port acts at full scale, in hertz."""
     crosstalk: float = 0.0
-    """Of a cross-resonance port: the part of the drive that ignores the control, over the part that does not."""
+    """For a cross-resonance port, the ratio of the unconditional drive to the drive that depends on the control."""
 
 
 class Latencies(NamedTuple):
     """Delays of the control electronics, in samples."""
 
     readout: int = 0
-    """From the end of a capture until its own controller can use the bit."""
+    """The delay from the end of a capture until the same controller can use the bit."""
     message: int = 0
-    """From one controller to any other."""
+    """The delay of a message from one controller to any other."""
     extern: int = 0
-    """How long an extern call takes in the emulator. The compiler does not count on it."""
+    """How long an extern call takes in the emulator. The compiler does not rely on this value."""
 
 
 class Memory(NamedTuple):
-    """What one local controller can hold."""
+    """The capacity of one local controller."""
 
     instructions: int = 1 << 24
     samples: int = 1 << 26
@@ -46,8 +46,8 @@ class Family(NamedTuple):
     dt: float
     basis: tuple[str, ...]
     ports: Mapping[str, PortKind]
-    """By role."""
+    """The kinds of port, by role."""
     latencies: Latencies
     calibrations: tuple[Path, ...]
     directed: tuple[str, ...] = ()
-    """The gates that go only from the first qubit of a coupling to the second."""
+    """The basis gates that act only from the first qubit of a coupling to the second."""

@@ -1,4 +1,4 @@
-"""Fixed-frequency transmons: with a tunable coupler on each coupling, or driven at each other's frequencies."""
+"""Two families of fixed-frequency transmons: one with tunable couplers, and one with cross-resonance drives."""
 
 from pathlib import Path
 

@@ -6,7 +6,10 @@ from typing import Any
 
 from qstrata.target.lattices import SURFACES
 
-_LEVELS = {7: ([0, 1], [2, 3, 4], [5, 6]), 17: ([1, 2, 3, 13, 14, 15], [0, 4, 5, 6, 10, 11, 12, 16], [7, 8, 9])}
+_FREQUENCY_GROUPS = {
+    7: ([0, 1], [2, 3, 4], [5, 6]),
+    17: ([1, 2, 3, 13, 14, 15], [0, 4, 5, 6, 10, 11, 12, 16], [7, 8, 9]),
+}
 """The qubits at each frequency, the highest first. Each frequency has one generator."""
 _FEEDLINES = {7: ([0, 2, 3, 5, 6], [1, 4]), 17: ([13, 16], [1, 4, 5, 7, 8, 10, 11, 14, 15], [0, 2, 3, 6, 9, 12])}
 _Durations = dict[str, dict[int, str]]
@@ -61,29 +64,45 @@ def _cc_light(
 
 
 def _star() -> dict[str, Any]:
-    """Four qubits around one in the middle, each with its own generator. A gate on 3 or 4 parks the other."""
+    """Return the platform with four qubits around a central one, each with its own generator.
+
+    A two-qubit gate on qubit 3 parks qubit 4, and the reverse.
+    """
     edges = [edge for outer in (0, 1, 3, 4) for edge in permutations((outer, 2))]
     parked = [[4] if 3 in edge else [3] if 4 in edge else [] for edge in edges]
     return _cc_light(5, edges, {"meas_units": ([0, 2, 3, 4], [1]), "detuned_qubits": parked}, _STAR_DURATIONS)
 
 
 def _surface(qubits: int, durations: _Durations) -> dict[str, Any]:
-    """A flux pulse lowers the higher qubit of an edge to the other, so its other neighbours there must be parked."""
-    level = {qubit: height for height, listed in enumerate(_LEVELS[qubits]) for qubit in listed}
+    """Return a surface-code platform.
+
+    A flux pulse tunes the higher-frequency qubit of an edge down to its partner, so its other neighbours at that
+    frequency must be parked.
+    """
+    level = {qubit: height for height, listed in enumerate(_FREQUENCY_GROUPS[qubits]) for qubit in listed}
     edges = [edge for pair in SURFACES[qubits].couplings or () for edge in permutations(pair)]
     ordered = [sorted(edge, key=level.__getitem__) for edge in edges]
     parked = [[b for a, b in edges if a == high and b != low and level[b] == level[low]] for high, low in ordered]
-    clashes = [[at for at, (_, low) in enumerate(ordered) if low in its] for its in parked]
+    conflicts = [[at for at, (_, low) in enumerate(ordered) if low in parked_qubits] for parked_qubits in parked]
     if qubits == 17:
-        # OpenQL's file keeps these apart too, although they are far from each other.
+        # OpenQL's file also lists these edges as conflicting, although they are far apart.
         for edge in ((4, 7), (7, 4)):
-            clashes[edges.index(edge)].append(edges.index((16, 14)))
-    maps = {"qwgs": _LEVELS[qubits], "meas_units": _FEEDLINES[qubits], "edges": clashes, "detuned_qubits": parked}
+            conflicts[edges.index(edge)].append(edges.index((16, 14)))
+    maps = {
+        "qwgs": _FREQUENCY_GROUPS[qubits],
+        "meas_units": _FEEDLINES[qubits],
+        "edges": conflicts,
+        "detuned_qubits": parked,
+    }
     return _cc_light(qubits, edges, maps, durations)
 
 
 def default_instructions(couplings: Sequence[tuple[int, int]] | None = None) -> dict[str, Any]:
-    """OpenQL's default gates. With couplings, those on two qubits are on these alone, or they would couple all."""
+    """Return OpenQL's default gates.
+
+    Given a coupling map, two-qubit gates are listed only on its pairs, since a gate without operands would couple all
+    qubits.
+    """
     pairs = [f" q{a},q{b}" for a, b in couplings or ()]
     return {
         gate + operands: {"duration": duration}
@@ -94,7 +113,7 @@ def default_instructions(couplings: Sequence[tuple[int, int]] | None = None) -> 
 
 
 def platform_data(name: str, qubits: int = 10) -> dict[str, Any] | None:
-    """`none` has as many qubits as are asked for."""
+    """Return the data of a built-in platform. `qubits` is the size of the platform `none`."""
     if name in ("cc_light", "cc_light.default"):
         return _surface(7, _DEFAULT_DURATIONS) | {"gate_decomposition": _CNOT_RULE}
     if name in ("cc_light.s7", "cc_light.s17"):

@@ -1,4 +1,4 @@
-"""What a platform adds to a target: its own instructions, and rules that make other gates of them."""
+"""What a platform adds to a target: its instructions, and rules that decompose other gates into them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from qstrata.dialects.semantics.openql_names import Meaning
 
 CC_LIGHT, QUMIS = "cc-light", "qumis"
-_UNSAYABLE = 1 << 40
+_UNENCODABLE_COST = 1 << 40
 
 
 class Signal(NamedTuple):
@@ -18,32 +18,39 @@ class Signal(NamedTuple):
     offset: int
     length: int
     gap: int
-    """The least quiet time after it, for the next to be told apart."""
+    """The least idle time after the signal that lets the next one be told from it."""
     word: int = 0
+    """The codeword of a pulse on a generator, or 0 for a marker."""
 
 
 class Instruction(NamedTuple):
     name: str
     operands: tuple[int, ...] | None
-    """None if it is the same on any qubits."""
+    """The physical qubits that the instruction is defined on, or None if it applies to any."""
     arity: int | None
     duration: int
     meaning: Meaning | None
     signal: str = "none"
     lead: int = 0
-    """The cycles by which it is sent early."""
+    """The number of cycles by which the instruction is issued early."""
     holds: tuple[int, ...] = ()
+    """The qubits that the instruction occupies, which may be more than its operands."""
     is_kept: bool = False
+    """Whether the instruction must not be optimised."""
     mnemonic: str | None = None
-    """In CC-Light's assembly."""
+    """The mnemonic in CC-Light's assembly."""
     signals: tuple[Signal, ...] | None = None
-    """In QuMIS."""
+    """The signals that the instruction sends in QuMIS."""
     matrix: tuple[complex, ...] | None = None
     keys: Mapping[str, Any] = {}
 
 
 class Operand(NamedTuple):
-    """In a rule: `scale` times an operand of the gate that it replaces; or a qubit, or a number, of its own."""
+    """An operand in a rule.
+
+    It is `scale` times the operand at index `place` of the replaced gate, or the fixed `qubit`, or else the number
+    `scale`.
+    """
 
     place: int | None = None
     qubit: int | None = None
@@ -55,22 +62,22 @@ class Rule(NamedTuple):
     operands: tuple[int, ...] | None
     arity: int | None
     body: tuple[tuple[str, tuple[Operand, ...]], ...]
-    """A gate with no operands takes those of the gate that it replaces."""
+    """The replacement gates. One with no operands takes those of the replaced gate."""
     path: str
-    """Of its JSON."""
+    """The JSON path of the rule in its file."""
     is_kept: bool = False
-    """Whether its gate has `disable_optimization`, which then holds for the gates that it is made of."""
+    """Whether the replaced gate has `disable_optimization`, which then applies to its replacement too."""
 
 
 @dataclass(frozen=True)
 class Platform:
     text: str
-    """Its file, which a module holds in place of the keys of a target."""
+    """The text of the platform file, which a module stores instead of the keys of a target file."""
     instruction_set: str | None
     instructions: Sequence[Instruction]
     rules: Sequence[Rule]
     iterations: int = 0
-    """How often QuMIS runs the program; for 0, without end."""
+    """How many times QuMIS runs the program. Zero means for ever."""
 
     @cached_property
     def _by_operands(self) -> dict[tuple[int, ...] | None, list[Instruction]]:
@@ -84,23 +91,23 @@ class Platform:
         return frozenset([known.name for known in self.instructions] + [rule.name for rule in self.rules])
 
     @cached_property
-    def _known(self) -> dict[tuple[int, ...], dict[str, Instruction]]:
+    def _instructions_on(self) -> dict[tuple[int, ...], dict[str, Instruction]]:
         return {}
 
     def on(self, qubits: tuple[int, ...]) -> dict[str, Instruction]:
-        """The instructions that can act on some qubits, in this order."""
-        if qubits not in self._known:
+        """Return the instructions that can act on these qubits in this order, by name."""
+        if qubits not in self._instructions_on:
             listed = [*self._by_operands.get(qubits, ()), *self._by_operands.get(None, ())]
-            found = self._known[qubits] = {}
+            found = self._instructions_on[qubits] = {}
             for instruction in listed:
                 if instruction.arity in (None, len(qubits)):
                     found.setdefault(instruction.name, instruction)
-        return self._known[qubits]
+        return self._instructions_on[qubits]
 
     def cost_of(self, instruction: Instruction) -> int:
-        """Its duration, but far more for one with an angle, which neither instruction set can carry."""
+        """Return an instruction's duration, plus a large penalty for an angle, which no instruction set can encode."""
         takes_angle = instruction.meaning is not None and instruction.meaning.takes_angle
-        return instruction.duration + 1 + _UNSAYABLE * (takes_angle and self.instruction_set is not None)
+        return instruction.duration + 1 + _UNENCODABLE_COST * (takes_angle and self.instruction_set is not None)
 
     def rule_for(self, name: str, qubits: Sequence[int | None], is_specific: bool) -> Rule | None:
         """`is_specific` tells whether a rule for particular qubits may be taken."""

@@ -1,4 +1,4 @@
-"""OpenQL's platform files, in the paper's form and in today's."""
+"""The reader of OpenQL's platform files, in both the format of its paper and the current one."""
 
 import json
 import math
@@ -21,8 +21,8 @@ from qstrata.target.platforms.resources import Pair, ResourceReader, channel_res
 from qstrata.target.platforms.rules import fixed_qubits, listed_rules, own_rule, split_key
 
 _SIGNALS = {"mw": "drive", "flux": "flux", "readout": "readout", "none": "none"}
-_MATRIX_SLACK = 1e-4
-"""Files give seven digits or fewer."""
+_MATRIX_TOLERANCE = 1e-4
+"""Platform files give matrices to at most seven digits."""
 _Time = Annotated[float, Meta(ge=0, lt=1e12)]
 
 
@@ -56,7 +56,7 @@ class _Entry(Struct):
 
 
 def _instruction_set(file: _File) -> str | None:
-    """By `eqasm_compiler`, or else by the keys that the instructions have."""
+    """Infer the instruction set from `eqasm_compiler`, or else from the keys of the instructions."""
     compiler, keys = file.eqasm_compiler, {key for entry in file.instructions.values() for key in entry}
     name = str(compiler.get("architecture", "") if isinstance(compiler, dict) else compiler)
     if name.startswith(("cc_light", "qumis", "cbox")):
@@ -65,24 +65,32 @@ def _instruction_set(file: _File) -> str | None:
 
 
 def _agrees(entries: tuple[complex, ...], meaning: Meaning | None) -> bool:
-    """Whether a matrix is unitary, and is what the name says if that is known. Either qubit may be the top bit."""
+    """Return whether a matrix matches the meaning of its gate's name, or is unitary if the name is unknown.
+
+    Either qubit may be the most significant bit.
+    """
     import numpy as np
 
     from qstrata.dialects.semantics.matrices import matrix_of
 
-    if (size := math.isqrt(len(entries))) ** 2 != len(entries) or size.bit_count() != 1:
+    size = math.isqrt(len(entries))
+    if size**2 != len(entries) or size.bit_count() != 1:
         return False
     matrix = np.reshape(entries, (size, size))
     if meaning is None:
-        return bool(np.allclose(matrix @ matrix.conj().T, np.eye(size), atol=_MATRIX_SLACK))
+        return bool(np.allclose(matrix @ matrix.conj().T, np.eye(size), atol=_MATRIX_TOLERANCE))
     known = matrix_of(meaning.gate, meaning.params)
     order = [int(f"{index:0{meaning.qubits}b}"[::-1], 2) for index in range(len(known))]
     forms = (known, known[order][:, order]) if known.shape == matrix.shape else ()
-    return any(abs(abs(np.vdot(form, matrix)) / size - 1) < _MATRIX_SLACK for form in forms)
+    return any(abs(abs(np.vdot(form, matrix)) / size - 1) < _MATRIX_TOLERANCE for form in forms)
 
 
 def _with_trusted_matrices(instructions: list[Instruction]) -> list[Instruction]:
-    """A matrix gives a meaning only to an unknown name, and only in a file that has no placeholder for a known one."""
+    """Drop the matrices that cannot be trusted.
+
+    A matrix defines only a gate whose name is unknown. If the matrix of any known gate is wrong, the file's matrices
+    are taken to be placeholders and all are dropped.
+    """
     given = {(known.matrix, known.meaning) for known in instructions if known.matrix}
     unknown = {matrix for matrix, meaning in given if meaning is None}
     checked = (pair for pair in given if pair[1] and pair[1].gate in GATES and not pair[1].takes_angle)
@@ -105,7 +113,7 @@ class _Reader:
         count = math.ceil(Fraction(repr(abs(nanoseconds))) / Fraction(repr(self.cycle)))
         return count if nanoseconds >= 0 else -count
 
-    def _held(self, entry: _Entry, key: str) -> tuple[int, ...]:
+    def _occupied_qubits(self, entry: _Entry, key: str) -> tuple[int, ...]:
         numbers = [str(qubit).removeprefix("q") for qubit in entry.qubits]
         for at, number in enumerate(numbers):
             if number_below(number, self.qubits) is None:
@@ -127,55 +135,55 @@ class _Reader:
                 return None
         if entry.duration is not None and entry.duration_cycles is not None:
             raise document.error('an instruction has "duration" or "duration_cycles", and not both', path)
-        duration = (
-            math.ceil(1 if entry.duration_cycles is None else entry.duration_cycles)
-            if entry.duration is None
-            else self.cycles(entry.duration)
-        )
+        if entry.duration is not None:
+            duration = self.cycles(entry.duration)
+        else:
+            duration = 1 if entry.duration_cycles is None else math.ceil(entry.duration_cycles)
         signals = read_signals(document, path, entry.qumis_instr, duration, self.cycle) if entry.qumis_instr else None
         return Instruction(
-            name,
-            operands,
-            arity,
-            duration,
-            meaning if meaning and meaning.qubits == arity else None,
-            _SIGNALS.get(entry.type, "none"),
-            # OpenQL sends a CC-Light instruction late by its latency, and any other early.
-            self.cycles(entry.latency) * (-1 if self.instruction_set == CC_LIGHT else 1),
-            self._held(entry, key) if operands else (),
-            entry.disable_optimization or entry.barrier,
-            entry.cc_light_instr or None,
-            None if signals is None else tuple(signal for signal in signals if signal.length),
-            (entry.matrix and tuple(complex(*parts) for parts in entry.matrix)) or None,
-            document.data["instructions"][key],
+            name=name,
+            operands=operands,
+            arity=arity,
+            duration=duration,
+            meaning=meaning if meaning and meaning.qubits == arity else None,
+            signal=_SIGNALS.get(entry.type, "none"),
+            # OpenQL issues a CC-Light instruction late by its latency, and any other instruction early.
+            lead=self.cycles(entry.latency) * (-1 if self.instruction_set == CC_LIGHT else 1),
+            holds=self._occupied_qubits(entry, key) if operands else (),
+            is_kept=entry.disable_optimization or entry.barrier,
+            mnemonic=entry.cc_light_instr or None,
+            signals=None if signals is None else tuple(signal for signal in signals if signal.length),
+            matrix=tuple(complex(real, imag) for real, imag in entry.matrix) if entry.matrix else None,
+            keys=document.data["instructions"][key],
         )
 
     def buffers(self) -> dict[tuple[str, str], int]:
         settings, found = self.document.data["hardware_settings"], {}
         for key in settings:
-            if (match := re.fullmatch("(mw|flux|readout|none)_(mw|flux|readout|none)_buffer", key)) and (
-                pause := self.cycles(self.document.convert(_Time, ["hardware_settings", key]))
-            ):
+            match = re.fullmatch("(mw|flux|readout|none)_(mw|flux|readout|none)_buffer", key)
+            if match is None:
+                continue
+            pause = self.cycles(self.document.convert(_Time, ["hardware_settings", key]))
+            if pause:
                 found[_SIGNALS[match[1]], _SIGNALS[match[2]]] = pause
         return found
 
 
 def _on_edges(instructions: list[Instruction], edges: list[Pair]) -> list[Instruction]:
-    """An edge has a direction, so a gate on any two qubits is on those that the topology lists in that order."""
+    """Restrict the two-qubit instructions that have no operands to the directed edges of the topology."""
     if {pair[::-1] for pair in edges} == set(edges):
         return instructions
-    is_general = [known.operands is None and known.arity == 2 for known in instructions]
-    own = [known for known, general in zip(instructions, is_general, strict=True) if not general]
-    return own + [
-        known._replace(operands=pair)
-        for known, general in zip(instructions, is_general, strict=True)
-        if general
-        for pair in edges
-    ]
+    specific, on_edges = list[Instruction](), list[Instruction]()
+    for instruction in instructions:
+        if instruction.operands is None and instruction.arity == 2:
+            on_edges += (instruction._replace(operands=pair) for pair in edges)
+        else:
+            specific.append(instruction)
+    return specific + on_edges
 
 
 def _durations(instructions: list[Instruction]) -> dict[GateKey, int]:
-    """By the names of the table, for the gates that the platform has whatever their angle."""
+    """Return the durations of the gates that the platform has for every angle, by their names in the gate table."""
     durations: dict[GateKey, int] = {}
     for known in instructions:
         if known.meaning is None or (not known.meaning.params and known.meaning.basis == "z"):
@@ -190,9 +198,12 @@ def read_platform(document: JsonDocument, name: str) -> TargetModel:
     qubits, settings = reader.qubits, reader.file.hardware_settings
     listed = list(listed_rules(document, qubits))
     instructions = _with_trusted_matrices(list(filter(None, map(reader.instruction, reader.file.instructions))))
-    edges, wide = read_edges(document, qubits), [known.operands for known in instructions if known.arity == 2]
-    couplings = [(pair[0], pair[1]) for pair in wide if pair] if edges is None else list(edges.values())
-    is_full = edges is None and None in wide
+    edges, two_qubit_operands = (
+        read_edges(document, qubits),
+        [known.operands for known in instructions if known.arity == 2],
+    )
+    couplings = [(pair[0], pair[1]) for pair in two_qubit_operands if pair] if edges is None else list(edges.values())
+    is_full = edges is None and None in two_qubit_operands
     resources = list(ResourceReader(document, qubits, edges, instructions).read())
     resources += channel_resources(instructions, qubits) if reader.instruction_set == QUMIS else ()
     instructions = instructions if edges is None else _on_edges(instructions, couplings)
@@ -202,7 +213,7 @@ def read_platform(document: JsonDocument, name: str) -> TargetModel:
     target = TargetModel(
         name, qubits, None if is_full else tuple(dict.fromkeys(couplings)), dt, Latencies(), platform=platform
     )
-    # One stream drives all the qubits, so a branch or a loop holds them all.
+    # One stream drives all the qubits, so a branch or a loop occupies them all.
     return replace(
         target,
         durations=_durations(instructions),

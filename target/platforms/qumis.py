@@ -11,10 +11,10 @@ GENERATORS, MARKERS = 3, 7
 _Marker = Annotated[int, Meta(ge=1, le=MARKERS)]
 _Time = Annotated[float, Meta(ge=0, lt=1e12)]
 _SERIAL_CODES = ("1", "1001", "101", "1011", "11", "1101", "111", "1111")
-"""A `pulse_trigger` spells its codeword on one marker, a cycle a digit."""
+"""A `pulse_trigger` sends its codeword serially on one marker, at one digit per cycle."""
 _SERIAL_GAP = 3
 _PLAYS = 8
-"""The top bit of a generator's four says that it plays."""
+"""The highest of a generator's four bits, which is set when the generator plays."""
 
 
 class _Pulse(Struct):
@@ -48,7 +48,7 @@ def _marker(number: int, offset: int, length: int, gap: int) -> Signal:
 
 
 def read_signals(document: JsonDocument, path: JsonPath, kind: Any, duration: int, cycle: float) -> list[Signal] | None:
-    """None for what the markers and the generators cannot carry."""
+    """Return the signals of an instruction, or None if the markers and generators cannot carry it."""
     keys = [*path, "qumis_instr_kw"]
     if kind in ("wait", "dummy"):
         return []
@@ -61,9 +61,9 @@ def read_signals(document: JsonDocument, path: JsonPath, kind: Any, duration: in
     if kind in ("codeword_trigger", "CW_trigger"):
         code = document.convert(_CodewordTrigger, keys)
         ready = _marker(code.codeword_ready_bit, 1, int(-(-code.codeword_ready_bit_duration // cycle)), 1)
-        return (
-            [*(_marker(bit, 0, duration, 0) for bit in code.codeword_bits), ready] if code.codeword_ready_bit else None
-        )
+        if not code.codeword_ready_bit:
+            return None
+        return [_marker(bit, 0, duration, 0) for bit in code.codeword_bits] + [ready]
     if kind == "pulse_trigger":
         serial = document.convert(_PulseTrigger, keys)
         digits = enumerate(_SERIAL_CODES[serial.codeword])
@@ -75,8 +75,9 @@ def read_signals(document: JsonDocument, path: JsonPath, kind: Any, duration: in
 
 
 def text_of(signals: list[Signal], length: int) -> str:
-    """One instruction for signals that start together, all on generators or all on markers."""
-    words = {signal.channel: signal.word for signal in signals}
+    """Return one QuMIS instruction for signals that start together, all on generators or all on markers."""
+    codewords = {signal.channel: signal.word for signal in signals}
     if signals[0].word:
-        return "pulse " + ", ".join(f"{words.get(f'awg{number}', 0):04b}" for number in range(GENERATORS))
-    return f"trigger {''.join(str(int(f'marker{number + 1}' in words)) for number in range(MARKERS))}, {length}"
+        return "pulse " + ", ".join(f"{codewords.get(f'awg{number}', 0):04b}" for number in range(GENERATORS))
+    mask = "".join("1" if f"marker{number + 1}" in codewords else "0" for number in range(MARKERS))
+    return f"trigger {mask}, {length}"

@@ -1,4 +1,4 @@
-"""A platform's topology and resources, as those of a target."""
+"""The reader of a platform's topology and resources, which become a target's coupling map and resources."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
@@ -36,7 +36,7 @@ class _Instruments(Struct, forbid_unknown_fields=True):
     predicate_1q: _Predicate = field(default_factory=dict)
     predicate_2q: _Predicate = field(default_factory=dict)
     predicate_nq: _Predicate = field(default_factory=dict)
-    """Accepted and not read, since wider gates are decomposed before they are timed."""
+    """This key is accepted but unused, since gates on more than two qubits are decomposed before scheduling."""
     function: list[str] | Literal["exclusive"] = field(default_factory=list)
     allow_overlap: bool = False
     description: str = ""
@@ -47,7 +47,7 @@ class _Typed(Struct):
 
 
 def read_edges(document: JsonDocument, qubits: int) -> dict[int, Pair] | None:
-    """By their numbers. None if the file lists none."""
+    """Return the edges by their ids, or None if the file lists none or has full connectivity."""
     topology = document.convert(_Topology, ["topology"]) if document.data.get("topology") else _Topology()
     if topology.number_of_cores != 1:
         raise document.error("a platform with several cores is not supported", ["topology", "number_of_cores"])
@@ -101,20 +101,23 @@ class ResourceReader:
         yield from (Resource("detuning", f"detuning of {q}", (q,), tuple(pairs)) for q, pairs in parked.items())
 
     def _operands(self, unit: Mapping[str, Any], path: JsonPath) -> Iterator[tuple[int, ...]]:
-        """Those of the gates that an instrument serves. Wider gates are decomposed before they are timed."""
+        """Yield the operands of the gates that an instrument serves.
+
+        Gates on more than two qubits are decomposed before scheduling.
+        """
         known = ("name", "qubit", "edge", "1q_qubit", "2q_qubit0", "2q_qubit1", "nq_qubit0", "nq_qubit1", "nq_qubitn")
         for key, value in unit.items():
             if key not in known or isinstance(value, str) != (key == "name"):
                 raise self.document.error(
                     f"an instrument has a name, and lists under {', '.join(known[1:])}", [*path, key]
                 )
-        any_place, alone, first, second = (
+        any_operand, alone, first, second = (
             self._qubits(unit.get(key, ()), [*path, key]) for key in ("qubit", "1q_qubit", "2q_qubit0", "2q_qubit1")
         )
-        yield from ((qubit,) for qubit in (*any_place, *alone))
+        yield from ((qubit,) for qubit in (*any_operand, *alone))
         yield from (self._pair(edge, [*path, "edge"]) for edge in unit.get("edge", ()))
         for a, b in permutations(range(self.qubits), 2) if self.edges is None else self.edges.values():
-            if a in any_place or b in any_place or a in first or b in second:
+            if a in any_operand or b in any_operand or a in first or b in second:
                 yield a, b
 
     def _instruments(self, name: str, path: JsonPath) -> Iterator[Resource]:
@@ -122,22 +125,19 @@ class ResourceReader:
         for at, unit in enumerate(config.instruments):
             uses: dict[tuple[str, tuple[int, ...]], tuple[str, ...] | None] = {}
             for operands in self._operands(unit, [*path, "instruments", at]):
-                wanted = [
-                    *config.predicate.items(),
-                    *(config.predicate_1q, config.predicate_2q)[len(operands) - 1].items(),
-                ]
+                by_arity = config.predicate_1q if len(operands) == 1 else config.predicate_2q
+                wanted = [*config.predicate.items(), *by_arity.items()]
+                # Instructions for particular qubits come last, so that they override the general ones.
                 for instruction in sorted(self.instructions, key=lambda known: known.operands is not None):
                     keys = instruction.keys
                     is_served = all(keys.get(key) in ([v] if isinstance(v, str) else v) for key, v in wanted)
-                    if (
-                        is_served
-                        and instruction.operands in (None, operands)
-                        and instruction.arity in (None, len(operands))
-                    ):
-                        function = (
-                            None if config.function == "exclusive" else tuple(str(keys.get(k)) for k in config.function)
-                        )
-                        uses[instruction.name, operands] = function
+                    fits = instruction.operands in (None, operands) and instruction.arity in (None, len(operands))
+                    if not (is_served and fits):
+                        continue
+                    if config.function == "exclusive":
+                        uses[instruction.name, operands] = None
+                    else:
+                        uses[instruction.name, operands] = tuple(str(keys.get(key)) for key in config.function)
             yield Resource(
                 "instrument", str(unit.get("name", f"{name} {at}")), uses=uses, in_step=not config.allow_overlap
             )
@@ -147,7 +147,8 @@ class ResourceReader:
         root: JsonPath = ["resources", "resources"] if is_typed else ["resources"]
         for name in document.convert(dict[str, Any], root) if document.data.get("resources") else ():
             spelling = document.convert(_Typed, [*root, name]).type if is_typed else name
-            kind, path = spelling.rpartition(".")[2].lower(), [*root, name, *["config"] * is_typed]
+            kind = spelling.rpartition(".")[2].lower()
+            path = [*root, name, "config"] if is_typed else [*root, name]
             if kind in ("qwgs", "meas_units", "edges", "detuned_qubits"):
                 yield from self._of_cc_light(kind, path)
             elif kind == "instrument":

@@ -1,11 +1,11 @@
-"""The three ways in which a platform makes one gate of others: `gate_decomposition`, `decomposition` and `alias`."""
+"""A platform's decomposition rules, from its keys `gate_decomposition`, `decomposition` and `alias`."""
 
 import math
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from qstrata.target.json_document import JsonDocument, JsonPath, spelt
+from qstrata.target.json_document import JsonDocument, JsonPath, path_text
 from qstrata.target.platforms.model import Operand, Rule
 
 _NAME = r"[a-z_][a-z0-9_]*"
@@ -15,7 +15,7 @@ _WORD = re.compile(r"(?:[^,\s*/]|\s*[*/]\s*)+")
 
 
 def split_key(document: JsonDocument, text: str, path: JsonPath, qubits: int) -> tuple[str, tuple[Operand, ...]]:
-    """A name, which may be several words, and its operands. A bit among them is left out."""
+    """Split a gate's text into its name, which may be two words, and its operands. Classical bits are left out."""
     words = [re.sub(r"\s", "", word) for word in _WORD.findall(text.lower()) if not word.startswith(("bit(", "b["))]
     names = [word for word in words[:1] if re.fullmatch(_NAME, word)]
     names += (word for word in words[1:2] if names and word.isalpha() and word != "pi")
@@ -30,15 +30,15 @@ def split_key(document: JsonDocument, text: str, path: JsonPath, qubits: int) ->
 def _operand(document: JsonDocument, word: str, path: JsonPath) -> Operand:
     if match := _OPERAND.fullmatch(word):
         return Operand(int(match[1])) if match[1] else Operand(qubit=int(match[2] or match[3]))
-    factors, places, scale = list(_FACTOR.finditer(word)), list[int](), 1.0
+    factors, indices, scale = list(_FACTOR.finditer(word)), list[int](), 1.0
     for sign, minus, place, pi, number in (factor.groups() for factor in factors):
         value = (-1 if minus else 1) * (math.pi if pi else float(number or 1))
-        places += [int(place)] * (1 + (sign == "/")) if place else []
+        indices += [int(place)] * (1 + (sign == "/")) if place else []
         scale = scale / (value or math.nan) if sign == "/" else scale * value
     is_product = "".join(factor[0] for factor in factors) == word and all(factor[1] for factor in factors[1:])
-    if not is_product or len(places) > 1 or not math.isfinite(scale):
+    if not is_product or len(indices) > 1 or not math.isfinite(scale):
         raise document.error(f"an operand is a qubit, or a product of numbers and at most one op(), not '{word}'", path)
-    return Operand(places[0] if places else None, None, scale)
+    return Operand(indices[0] if indices else None, None, scale)
 
 
 def fixed_qubits(document: JsonDocument, operands: tuple[Operand, ...], path: JsonPath) -> tuple[int, ...] | None:
@@ -52,18 +52,22 @@ def _rule(document: JsonDocument, key: str, lines: list[str], path: JsonPath, qu
     name, operands = split_key(document, key, path, qubits)
     statements = (part.strip() for line in lines for part in re.split(r"[\n;|{}]", re.sub("#.*", "", line)))
     body = [split_key(document, text, path, qubits) for text in statements if text and not text.startswith("skip ")]
-    if order := [operand.place for operand in operands if operand.place is not None]:
+    order = [operand.place for operand in operands if operand.place is not None]
+    if order:
         if any(operand.place not in (None, *order) for _, given in body for operand in given):
             raise document.error("this rule uses an operand that its key does not have", path)
         body = [
             (n, tuple(o if o.place is None else o._replace(place=order.index(o.place)) for o in given))
             for n, given in body
         ]
-    return Rule(name, fixed_qubits(document, operands, path), len(operands) or arity, tuple(body), spelt(path))
+    return Rule(name, fixed_qubits(document, operands, path), len(operands) or arity, tuple(body), path_text(path))
 
 
 def own_rule(document: JsonDocument, key: str, qubits: int, arity: int | None) -> Rule | None:
-    """The first of an instruction's that is more than a call of itself with its bit spelt out."""
+    """Return an instruction's alias or its first decomposition.
+
+    A decomposition that calls the instruction itself only spells out its classical bit, and is skipped.
+    """
     entry, path = document.data["instructions"][key], ["instructions", key]
     if "alias" in entry:
         rule = _rule(document, key, [document.convert(str, [*path, "alias"])], [*path, "alias"], qubits, arity)
@@ -73,7 +77,11 @@ def own_rule(document: JsonDocument, key: str, qubits: int, arity: int | None) -
     given: Any = entry.get("decomposition") or []
     is_one = not isinstance(given, list) or all(isinstance(line, str) for line in given)
     for at, choice in [(None, given)] if given and is_one else enumerate(given):
-        where: list[Any] = [*path, "decomposition", *([] if at is None else [at]), *["into"] * isinstance(choice, dict)]
+        where: list[Any] = [*path, "decomposition"]
+        if at is not None:
+            where.append(at)
+        if isinstance(choice, dict):
+            where.append("into")
         lines: Any = document.convert(str | list[str], where)  # type: ignore[arg-type]
         rule = _rule(document, key, [lines] if isinstance(lines, str) else lines, where, qubits, arity)
         if all(name != rule.name for name, _ in rule.body):

@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from qstrata.target.devices import DEFAULT_FAMILY
-from qstrata.target.json_document import explained
+from qstrata.target.json_document import explain_error
 from qstrata.target.names import named_target
 from qstrata.target.qblox import limits
 from qstrata.target.qblox.limits import MODULES, ModuleKind
@@ -14,12 +14,12 @@ from qstrata.target.qblox.limits import MODULES, ModuleKind
 T = TypeVar("T")
 VENDOR = "qblox"
 LEAD = 400
-"""From the start of a shot to its tick 0. The queue fills meanwhile."""
+"""The time from the start of a shot to its tick 0, in which the sequencer's queue fills."""
 _BRANCH_PAUSE = 3 * limits.SHORTEST
 """Time for the instructions that a condition may skip."""
-_INTERMEDIATE = 100e6
+_INTERMEDIATE_FREQUENCY = 100e6
 _MOST_QUBITS = 18
-"""As many as fit in the slots."""
+"""The number of qubits whose modules fit in the slots of one cluster."""
 
 
 class Connection(Struct, forbid_unknown_fields=True):
@@ -30,7 +30,7 @@ class Connection(Struct, forbid_unknown_fields=True):
     oscillator: Annotated[float, Meta(ge=0, lt=1e12)] = 0.0
     rotation: Annotated[float, Meta(ge=0, le=360)] = 0.0
     threshold: Annotated[float, Meta(ge=-1, le=1)] = 0.001
-    """For each sample. It is not zero, so that silence reads as 0."""
+    """The discrimination threshold per sample. The default is above zero, so that silence reads as 0."""
 
 
 class Wiring(Struct, forbid_unknown_fields=True):
@@ -45,8 +45,8 @@ class Wiring(Struct, forbid_unknown_fields=True):
 def _converted(data: Any, schema: type[T], path: list[str]) -> T:
     try:
         return msgspec.convert(data, schema)
-    except msgspec.ValidationError as fault:
-        message, steps = explained(fault, schema)
+    except msgspec.ValidationError as error:
+        message, steps = explain_error(error, schema)
         raise ValueError(message, [*path, *steps[:1]]) from None
 
 
@@ -69,15 +69,14 @@ def _problem_with(port: Connection, wiring: Wiring) -> str | None:
         is_shared = other.sequencer == port.sequencer
         if is_shared and bool(other.outputs) == bool(port.outputs):
             return f"'{other_name}' has this sequencer too, and only a readout can share one, with its acquisition"
-        if (is_shared or (kind.oscillators and used == (other.outputs or other.inputs))) and (
-            other.oscillator != port.oscillator
-        ):
+        shares_oscillator = is_shared or (kind.oscillators and used == (other.outputs or other.inputs))
+        if shares_oscillator and other.oscillator != port.oscillator:
             return f"'{other_name}' shares this oscillator, and has another frequency for it"
     return None
 
 
 def read_wiring(section: Any) -> Wiring:
-    """A `ValueError` has a message and a path from the section."""
+    """Check and convert the section. A `ValueError` carries a message and a path within the section."""
     wiring = _converted(section, Wiring, [])
     for slot, name in wiring.modules.items():
         if slot not in map(str, range(1, limits.SLOTS + 1)) or not isinstance(name, str) or name not in MODULES:
@@ -90,22 +89,24 @@ def read_wiring(section: Any) -> Wiring:
 
 
 def with_cluster_timing(data: dict[str, Any]) -> dict[str, Any]:
-    """The keys of a target file that a schedule for a cluster needs, where the file does not give them."""
+    """Add the timing keys that a cluster needs to the data of a target file, unless the file gives them."""
     if data.get("device") is None:
         raise ValueError('a cluster plays the pulses of a "device", and this target has none', [])
     latencies = {"readout": limits.LATEST_TRIGGER + _BRANCH_PAUSE + limits.SHORTEST, "message": 0}
     resources = data.get("resources") or []
-    network = {"kind": "trigger", "name": "trigger network", "qubits": list(range(data["qubits"]))}
+    if all(resource["kind"] != "trigger" for resource in resources):
+        network = {"kind": "trigger", "name": "trigger network", "qubits": list(range(data["qubits"]))}
+        resources = [*resources, network]
     return data | {
         "first_state": data.get("first_state") or "unknown",
         "latencies": latencies | {key: time for key, time in data.get("latencies", {}).items() if time is not None},
         "buffers": {"branch": _BRANCH_PAUSE} | (data.get("buffers") or {}),
-        "resources": resources + [network] * all(resource["kind"] != "trigger" for resource in resources),
+        "resources": resources,
     }
 
 
 def line_on_a_cluster(size: str) -> dict[str, Any]:
-    """A module drives two qubits, or four couplers, or reads three qubits."""
+    """Return the target file of `qblox:N`. One module drives two qubits or four couplers, or reads three qubits."""
     if not (size.isascii() and size.isdecimal() and len(size) < 3 and 1 <= int(size) <= _MOST_QUBITS):
         raise ValueError(f"a cluster holds from 1 to {_MOST_QUBITS} qubits, as in {VENDOR}:5")
     count, modules, ports = int(size), dict[str, str](), dict[str, Any]()
@@ -116,12 +117,12 @@ def line_on_a_cluster(size: str) -> dict[str, Any]:
         port, (module, at) = target.port_for(role, qubits), divmod(qubits[0], per_module)
         assert port is not None
         modules[str(first_slot + module)] = kind
-        own = {"oscillator": port.frequency - _INTERMEDIATE} if role == "drive" else {}
+        own = {"oscillator": port.frequency - _INTERMEDIATE_FREQUENCY} if role == "drive" else {}
         ports[port.name] = {"slot": first_slot + module, "sequencer": at} | own | keys
 
     for qubit in range(count):
         connect("drive", (qubit,), "QCM-RF", 1, 2, outputs=[qubit % 2])
-    first, oscillator = len(modules) + 1, 7e9 - _INTERMEDIATE
+    first, oscillator = len(modules) + 1, 7e9 - _INTERMEDIATE_FREQUENCY
     for qubit in range(count):
         connect("readout", (qubit,), "QRM-RF", first, 3, outputs=[0], oscillator=oscillator)
         connect("acquire", (qubit,), "QRM-RF", first, 3, inputs=[0], oscillator=oscillator, sequencer=3 + qubit % 3)

@@ -81,7 +81,7 @@ def test_openqasm_2_comes_back_as_openqasm_2(body, level):
     ],
 )
 def test_what_openqasm_2_cannot_say_is_refused(body):
-    assert "OpenQASM 2 cannot say" in error_of(emit, f"{HEADER}qubit q; {body}", "qasm2").message
+    assert "OpenQASM 2 cannot express" in error_of(emit, f"{HEADER}qubit q; {body}", "qasm2").message
 
 
 def test_the_scheduled_program_reads_back_with_the_same_times():

@@ -284,7 +284,7 @@ def test_bad_input_names_its_line(line, message):
         ("cqasm3", "if (c[0]) x q[1];", "no feedback"),
         ("cqasm", "if (c[0]) reset q[1];", "on a condition"),
         ("cqasm", "reset q[0]; if (c[0]) x q[1];", "written since"),
-        ("cqasm", "while (c[0]) { h q[0]; c[0] = measure q[0]; }", "rounds are not known"),
+        ("cqasm", "while (c[0]) { h q[0]; c[0] = measure q[0]; }", "iteration count is not known"),
         ("cqasm", "rx(int(c[0])) q[1];", "known at compile time"),
         ("cqasm", "input float a; rx(a) q[1];", "no inputs"),
     ],
@@ -338,4 +338,4 @@ def test_a_name_for_several_qubits_or_bits_takes_indices():
 def test_the_counter_of_a_for_loop_does_not_stay_in_memory():
     source = "version 1.2\nqubits 1\nvar i: int\nfor (i = 0; i < 3; i = i + 1) { x q[0] }\n"
     assert "classical.variable" not in qstrata.emit(source, "ir", "cc_light", level="schedule")
-    assert "a loop whose rounds are not known" in error_of(qstrata.emit, source, "cqasm").message
+    assert "a loop whose iteration count is not known" in error_of(qstrata.emit, source, "cqasm").message

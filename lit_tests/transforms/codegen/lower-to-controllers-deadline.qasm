@@ -17,7 +17,7 @@
 // CHECK-NEXT:   controller.play(readout0,
 // EARLY: 100 local0 play drive0
 // EARLY: 150 local0 play readout0
-// LATE: :[[# @LINE + 3]]:1: error: this box lasts 50 dt, and a shot overran it: what it holds took 64 dt
+// LATE: :[[# @LINE + 3]]:1: error: this box lasts 50 dt, and a shot overran it: its body took 64 dt
 include "stdgates.inc";
 input bit slow;
 box[50ns] { x $0; if (slow) delay[40ns] $0; }
