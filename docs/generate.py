@@ -2,8 +2,11 @@
 
 import dataclasses
 import inspect
+import re
 import sys
 from pathlib import Path
+
+from xdsl.irdl import IRDLOperation
 
 from qstrata._driver.passes import PASSES
 from qstrata._driver.pipeline import Compile, pass_class
@@ -11,19 +14,47 @@ from qstrata._driver.registry import DIALECTS
 from qstrata.dialects.semantics.instructions import FORMS
 
 NOTICE = "<!-- Written by docs/generate.py from the docstrings in the code. -->"
+_INTERNAL = ("call", "rank", "linked_name", "results_given", "shared_values")
+"""Accessors that only our own passes should rely on."""
 
 
-def _op_entry(name: str, doc: str) -> str:
-    paragraphs = doc.split("\n\n")
-    has_example = len(paragraphs) > 1 and name.partition(".")[0] + "." in paragraphs[-1]
-    example = f"\n\n```mlir\n{paragraphs.pop()}\n```" if has_example else ""
-    return f"### `{name}`\n\n" + "\n\n".join(paragraphs) + example
+def _plain(annotation: object) -> str:
+    return re.sub(r"\b(\w+\.)+", "", inspect.formatannotation(annotation)).replace("'", "")
+
+
+def _constructor(op: type[IRDLOperation]) -> str:
+    signature = inspect.signature(op.__init__)
+    parts = []
+    for parameter in list(signature.parameters.values())[1:]:
+        if parameter.kind is parameter.KEYWORD_ONLY and "*" not in parts:
+            parts.append("*")
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default}"
+        parts.append(f"{parameter.name}: {_plain(parameter.annotation)}{default}")
+    return f"{op.__name__}({', '.join(parts)})"
+
+
+def _accessors(op: type[IRDLOperation]) -> list[str]:
+    definition = op.get_irdl_definition()
+    declared = [name for name, _ in (*definition.operands, *definition.results, *definition.regions)]
+    ours = (kind for kind in reversed(op.__mro__) if kind.__module__.startswith("qstrata."))
+    computed = [name for kind in ours for name, member in vars(kind).items() if isinstance(member, property)]
+    return [name for name in dict.fromkeys([*declared, *definition.properties, *computed]) if name not in _INTERNAL]
+
+
+def _op_entry(op: type[IRDLOperation]) -> str:
+    paragraphs = (inspect.getdoc(op) or "").split("\n\n")
+    if len(paragraphs) > 1 and op.name.partition(".")[0] + "." in paragraphs[-1]:
+        paragraphs[-1] = f"```mlir\n{paragraphs[-1]}\n```"
+    accessors = ", ".join(f"`{name}`" for name in _accessors(op))
+    python = f"`{_constructor(op)}`" + (f" has {accessors}." if accessors else "")
+    return "\n\n".join([f"### `{op.name}`", *paragraphs, python])
 
 
 def dialects_page() -> str:
     parts = [
         f"{NOTICE}\n# Dialects",
-        "Every op has a custom syntax, the generic one of MLIR, and a verifier. Users' text in the IR, such as a "
+        "Every op has a custom syntax, the generic one of MLIR, a verifier, and a class in `qstrata.dialects.NAME` "
+        "with the constructor and the accessors that are given here. Users' text in the IR, such as a "
         "name or a pragma, is ASCII, with any other character and `%` percent-encoded as in a URL.",
     ]
     for name, load in DIALECTS.items():
@@ -37,7 +68,7 @@ def dialects_page() -> str:
                 "parentheses: `controller.play(drive0, w0, 0.5)`."
             )
         own = (op for op in dialect.operations if op.name.removeprefix("controller.") not in FORMS)
-        parts += (_op_entry(op.name, inspect.getdoc(op) or "") for op in own)
+        parts += (_op_entry(op) for op in own)
     return "\n\n".join(parts) + "\n"
 
 

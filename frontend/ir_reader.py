@@ -1,4 +1,4 @@
-"""IR text to a module, with faults as diagnostics."""
+"""IR text to a module, with errors as diagnostics."""
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp, UnknownLoc
@@ -10,7 +10,7 @@ from qstrata._base.diagnostics import Error, Place
 from qstrata.dialects.ir.fast_ir import blocks_of
 from qstrata.dialects.ir.locations import sources_location, sources_of
 from qstrata.frontend.source import Source
-from qstrata.transforms.analysis.verifier import verify
+from qstrata.transforms.analysis.verifier import verify, verify_records
 
 
 class _LocatingParser(Parser):
@@ -37,21 +37,27 @@ def parse_ir(context: Context, source: Source, implicit_module: bool = True) -> 
     parser.source = source
     try:
         module = parser.parse_module(implicit_module)
-    except VerifyException as fault:
-        raise source.error(parser.pos, str(fault)) from None
+    except VerifyException as error:
+        raise source.error(parser.pos, str(error)) from None
     if parser.has_added:
         module.location = sources_location(sources_of(module) | {source.name: source.text})
+    try:
+        verify_records(module)
+    except Error as error:
+        # The module's location holds its sources, and so has no line of its own.
+        key = next((key for key in module.attributes if key in error.message), "")
+        raise source.error(max(0, source.text.find(key)), error.message) from None
     return module
 
 
-def as_diagnostic(fault: ParseError, source: Source) -> Error:
-    return Error(fault.msg, Place.at_offset(source.name, source.text, min(fault.span.start, len(source.text))))
+def as_diagnostic(error: ParseError, source: Source) -> Error:
+    return Error(error.msg, Place.at_offset(source.name, source.text, min(error.span.start, len(source.text))))
 
 
 def read_ir(context: Context, source: Source) -> ModuleOp:
     try:
         module = parse_ir(context, source)
-    except ParseError as fault:
-        raise as_diagnostic(fault, source) from None
+    except ParseError as error:
+        raise as_diagnostic(error, source) from None
     verify(module)
     return module

@@ -13,9 +13,12 @@ import pytest
 from harness import ROOT
 
 import qstrata
+from qstrata import ir
 
 GENERATED = ("dialects.md", "passes.md")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SNIPPET = re.compile(r'^```(\w*)(?: title="([\w./-]+)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
+"""A snippet with a title is a file that the reader saves."""
 ENVIRONMENT = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
     "QT_QPA_PLATFORM": "offscreen",
@@ -33,15 +36,16 @@ def test_the_snippets(page, tmp_path):
     """The targets of `make` are left to .ci/run, which this is part of."""
     copytree(ROOT / "examples", tmp_path / "examples")
     output = ""
-    for language, text in re.findall(
-        r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
-    ):
-        if language == "sh":
+    for language, file, text in SNIPPET.findall(page.read_text(encoding="utf-8")):
+        if file:
+            (tmp_path / file).parent.mkdir(exist_ok=True)
+            (tmp_path / file).write_text(text, encoding="utf-8")
+        elif language == "sh":
             output = run(["bash", "-e", "-c", re.sub(r"(?m)^make .*", "", text)], tmp_path)
         elif language == "text":
-            assert text in output
+            assert text.removesuffix("\n") in output
         elif language == "python":
-            run([sys.executable, "-c", text], tmp_path)
+            output = run([sys.executable, "-c", text], tmp_path)
         elif language == "qasm":
             qstrata.compile(text if "include" in text else f'include "stdgates.inc";\n{text}')
         elif language == "json" and "format" in json.loads(text):
@@ -68,3 +72,5 @@ def test_the_links(page):
 def test_the_public_names_are_in_the_manual():
     usage = (ROOT / "docs/usage.md").read_text(encoding="utf-8")
     assert [name for name in qstrata.__all__ if f"`{name}" not in usage] == []
+    embedding = (ROOT / "docs/embedding.md").read_text(encoding="utf-8")
+    assert [name for name in ir.__all__ if f"`{name}" not in embedding] == []

@@ -34,8 +34,8 @@ def parts_of(bits: int, type_: ComplexType | ArrayType) -> tuple[list[int], Attr
 
 def _spell(bits: int, type_: Attribute) -> str:
     if isinstance(type_, ComplexType | ArrayType):
-        words, part = parts_of(bits, type_)
-        return f"[{', '.join(_spell(one, part) for one in words)}]"
+        parts, part = parts_of(bits, type_)
+        return f"[{', '.join(_spell(one, part) for one in parts)}]"
     if isinstance(type_, BitsType | AngleType):
         return f'"{bits:0{type_.data}b}"'
     return syntax.format_number(float_from(bits, width_of(type_)) if is_float(type_) else bits)
@@ -44,8 +44,8 @@ def _spell(bits: int, type_: Attribute) -> str:
 def _packed(literal: Any, type_: Attribute) -> int:
     width = width_of(type_)
     if isinstance(type_, ComplexType | ArrayType) and isinstance(literal, list):
-        words, part = parts_of(0, type_)
-        return join_words([_packed(item, part) for item, _ in zip(literal, words, strict=True)], width_of(part))
+        parts, part = parts_of(0, type_)
+        return join_words([_packed(item, part) for item, _ in zip(literal, parts, strict=True)], width_of(part))
     if isinstance(literal, str) and is_integer_like(type_) and len(literal) == width and not literal.strip("01"):
         return int(literal, 2)
     if isinstance(literal, int | float) and is_float(type_):
@@ -93,13 +93,13 @@ class ConstantOp(Op):
         parser.parse_punctuation(":")
         type_ = parser.parse_type()
         try:
-            word = _packed(literal, type_)
+            bits = _packed(literal, type_)
         except (ValueError, OverflowError):
             wanted = (
                 "a value of" if isinstance(type_, ComplexType | ArrayType) else "a string of zeros and ones as wide as"
             )
             parser.raise_error(f"expected {wanted} {type_}", start)
-        return cls.create(result_types=[type_], properties={"value": IntAttr(word)}, attributes=attributes)
+        return cls.create(result_types=[type_], properties={"value": IntAttr(bits)}, attributes=attributes)
 
     def verify_(self) -> None:
         is_ours = isinstance(self.result.type, BitsType | AngleType | ComplexType | ArrayType)

@@ -385,8 +385,8 @@ class ForOp(Loop):
 
     def print(self, printer: Printer) -> None:
         counter, *carried = self.body.block.args
-        for word, value in ((" ", counter), (" = ", self.start), (" to ", self.stop), (" step ", self.step)):
-            printer.print_string(word)
+        for keyword, value in ((" ", counter), (" = ", self.start), (" to ", self.stop), (" step ", self.step)):
+            printer.print_string(keyword)
             printer.print_ssa_value(value)
         _print_carried(printer, carried, self.initial)
         syntax.print_attributes(printer, self)
@@ -396,8 +396,8 @@ class ForOp(Loop):
     def parse(cls, parser: Parser) -> Self:
         counter = parser.parse_argument(expect_type=False).resolve(i64)
         bounds: list[SSAValue] = []
-        for word in ("=", "to", "step"):
-            parser.parse_characters(word)
+        for keyword in ("=", "to", "step"):
+            parser.parse_characters(keyword)
             bounds.append(parser.parse_operand(type=i64))
         carried, initial = _parse_carried(parser)
         attributes = syntax.parse_region_attributes(parser)
@@ -466,5 +466,5 @@ class WhileOp(Loop):
 
 def counter_range(start: int, stop: int, step: int) -> range | None:
     """The values of a loop's counter, given the bits of its bounds; None if the step is zero."""
-    first, last, stride = (signed(word, 64) for word in (start, stop, step))
+    first, last, stride = (signed(bound, 64) for bound in (start, stop, step))
     return range(first, last + (1 if stride > 0 else -1), stride) if stride else None

@@ -1,4 +1,4 @@
-"""Bit registers, angles, complex numbers, arrays and variables, and how the source's types are held."""
+"""Bit registers, angles, complex numbers, arrays and variables, and the IR type of each type of the source."""
 
 from functools import cache
 
@@ -41,7 +41,7 @@ class ComplexType(SizedType):
 
 @irdl_attr_definition
 class ArrayType(ParametrizedAttribute, TypeAttribute):
-    """A row of values, written `<6 x i8>`. An array of several dimensions is flat here, its last index fastest."""
+    """A sequence of values, written `<6 x i8>`. An array of several dimensions is flat here, its last index fastest."""
 
     name = "classical.array"
     count: IntAttr
@@ -59,7 +59,7 @@ class ArrayType(ParametrizedAttribute, TypeAttribute):
 
     def verify(self) -> None:
         is_scalar = width_of(self.element) and not isinstance(self.element, ArrayType)
-        require(self.count.data > 0 and is_scalar, "an array holds at least one word, float or complex number")
+        require(self.count.data > 0 and is_scalar, "an array holds at least one scalar")
 
 
 @irdl_attr_definition
@@ -84,7 +84,7 @@ def is_float(type_: Attribute) -> bool:
 
 
 def width_of(type_: Attribute) -> int:
-    """The bits in a word, a float, a complex number or an array, and 0 for any other type."""
+    """The bits in an integer, an angle, a bit register, a float, a complex number or an array, and 0 for any other type."""
     # Exact types, since `isinstance` on xDSL's abstract classes is several times slower.
     if type(type_) is IntegerType:
         return int(type_.width.data)

@@ -106,7 +106,7 @@ class Builder:
     def compute(self, primitive: str, *arguments: Value, result: Attribute | None = None) -> Value:
         """Apply a primitive. The result has the type of the first argument, unless it is a bit or is given.
 
-        An operation on constants that faults is left for run time, which may never reach it.
+        An operation on constants that fails is left for run time, which may never reach it.
         """
         if result is None:
             gives_bit = PRIMITIVES[primitive].result == "b"
@@ -125,15 +125,15 @@ class Builder:
         operands = [self.materialize(argument) for argument in arguments]
         return result_of(self.insert(primitive_op(primitive, operands, at, result, self.location)))
 
-    def cast(self, word: Value, type_: Attribute) -> Value:
-        return self.compute("move", word, result=type_)
+    def cast(self, bits: Value, type_: Attribute) -> Value:
+        return self.compute("move", bits, result=type_)
 
-    def as_integer(self, word: Value) -> Value:
-        return self.cast(word, integer(width_of(word.type)))
+    def as_integer(self, bits: Value) -> Value:
+        return self.cast(bits, integer(width_of(bits.type)))
 
-    def resize(self, word: Value, width: int, is_signed: bool = False) -> Value:
-        """A word as an integer of another width."""
-        value, old = self.as_integer(word), width_of(word.type)
+    def resize(self, bits: Value, width: int, is_signed: bool = False) -> Value:
+        """The bits of a value as an integer of another width."""
+        value, old = self.as_integer(bits), width_of(bits.type)
         if width == old:
             return value
         primitive = "trunc" if width < old else "sext" if is_signed else "zext"

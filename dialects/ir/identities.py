@@ -1,6 +1,6 @@
-"""Exact identities of the arithmetic. None changes a bit of any result, or removes a fault.
+"""Exact identities of the arithmetic. None changes a bit of any result, or removes a run-time error.
 
-Besides saving work, they narrow words, which lets a local controller compute what would otherwise
+Besides saving work, they narrow integers, which lets a local controller compute what would otherwise
 cost a trip to the global one.
 """
 
@@ -17,7 +17,7 @@ from qstrata.dialects.semantics.arithmetic import signed, wrap
 
 class Emitter(Protocol):
     def compute(self, primitive: str, *arguments: Value, result: Attribute | None = None) -> Value: ...
-    def resize(self, word: Value, width: int, is_signed: bool = False) -> Value: ...
+    def resize(self, bits: Value, width: int, is_signed: bool = False) -> Value: ...
     def resize_angle(self, angle: Value, width: int) -> Value: ...
 
 
@@ -71,17 +71,17 @@ def _select(emit: Emitter, primitive: str, arguments: Sequence[Value], result: A
 
 
 def _get_bit(emit: Emitter, primitive: str, arguments: Sequence[Value], result: Attribute) -> Value | None:
-    word, at = arguments
+    bits, at = arguments
     while True:
-        inner, parts = defined_by(word)
+        inner, parts = defined_by(bits)
         if inner == "set_bit" and _number(parts[2]) == _number(at):
             return parts[1]
         if inner not in ("set_bit", "move"):
             break
-        word = parts[0]
-    if word.type == i1:
-        return word
-    return None if word is arguments[0] else emit.compute("get_bit", word, at)
+        bits = parts[0]
+    if bits.type == i1:
+        return bits
+    return None if bits is arguments[0] else emit.compute("get_bit", bits, at)
 
 
 def _is_narrow(value: Value, depth: int = 4) -> bool:

@@ -118,13 +118,13 @@ def constant_of(value: Value) -> Constant | None:
         return value
     if not isinstance(value, OpResult) or value.op.name not in _CONSTANT_OPS:
         return None
-    held: Any = value.op.properties["value"]
-    if isinstance(held, IntegerAttr):
+    attribute: Any = value.op.properties["value"]
+    if isinstance(attribute, IntegerAttr):
         width = width_of(value.type)
-        return Constant(wrap(held.value.data, width), value.type) if width else None
-    if isinstance(held, FloatAttr):
-        return Constant(held.value.data, value.type)
-    return Constant(held.data, value.type) if isinstance(held, IntAttr | DurationAttr) else None
+        return Constant(wrap(attribute.value.data, width), value.type) if width else None
+    if isinstance(attribute, FloatAttr):
+        return Constant(attribute.value.data, value.type)
+    return Constant(attribute.data, value.type) if isinstance(attribute, IntAttr | DurationAttr) else None
 
 
 def is_constant_op(op: Operation) -> bool:
@@ -210,15 +210,15 @@ def _number_attr(value: Any, type_: Any, is_negative: bool) -> Attribute:
 def constant_op(constant: Constant, location: LocationAttr) -> Operation:
     value, type_ = constant
     kind: type[Operation]
-    held: Attribute
+    attribute: Attribute
     if type(type_) is IntegerType or is_float(type_):
         is_negative = isinstance(value, float) and math.copysign(1, value) < 0
-        kind, held = _borrowed("arith.constant")[0], _number_attr(value, type_, is_negative)
+        kind, attribute = _borrowed("arith.constant")[0], _number_attr(value, type_, is_negative)
     elif type_ == DURATION:
-        kind, held = durations.ConstantOp, wrap_data(DurationAttr, value)
+        kind, attribute = durations.ConstantOp, wrap_data(DurationAttr, value)
     else:
-        kind, held = constants.ConstantOp, IntAttr(value)
-    return create(kind, location, (), [type_], {"value": held})
+        kind, attribute = constants.ConstantOp, IntAttr(value)
+    return create(kind, location, (), [type_], {"value": attribute})
 
 
 def primitive_op(

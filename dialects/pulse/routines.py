@@ -286,8 +286,8 @@ class CalleeAttr(Data[Callee]):
     def parse_parameter(cls, parser: AttrParser) -> Callee:
         with parser.in_angle_brackets():
             symbol = parser.parse_symbol_name().data
-            words = syntax.parse_parenthesized(parser, lambda: _wild(parser, parser.parse_integer))
-            return Callee(symbol, tuple(None if word is None else int(word) for word in words))
+            constants = syntax.parse_parenthesized(parser, lambda: _wild(parser, parser.parse_integer))
+            return Callee(symbol, tuple(None if constant is None else int(constant) for constant in constants))
 
     def print_parameter(self, printer: Printer) -> None:
         with printer.in_angle_brackets():
@@ -330,11 +330,11 @@ class CallOp(Op):
     def print(self, printer: Printer) -> None:
         operands = iter(self.operands)
 
-        def print_argument(word: int | None) -> None:
-            if word is None:
+        def print_argument(constant: int | None) -> None:
+            if constant is None:
                 syntax.print_typed(printer, next(operands))
             else:
-                printer.print_string(hex(word))
+                printer.print_string(hex(constant))
 
         printer.print_string(" ")
         printer.print_symbol_name(self.callee.symbol)
@@ -350,7 +350,7 @@ class CallOp(Op):
         given = syntax.parse_parenthesized(
             parser, lambda: syntax.parse_optional_typed(parser) or parser.parse_integer(allow_negative=False)
         )
-        callee = Callee(symbol, tuple(word if isinstance(word, int) else None for word in given))
+        callee = Callee(symbol, tuple(constant if isinstance(constant, int) else None for constant in given))
         operands = [value for value in given if not isinstance(value, int)]
         return cls.create(
             operands=operands + syntax.parse_operands(parser, QUBIT),
@@ -360,17 +360,20 @@ class CallOp(Op):
         )
 
     def verify_(self) -> None:
-        symbol, words = self.callee
+        symbol, constants = self.callee
         sequence = SymbolTable.lookup_symbol(self, symbol)
         require(isinstance(sequence, SequenceOp), f"@{symbol} is not a sequence of this module")
         assert isinstance(sequence, SequenceOp)
         types = sequence.body.block.arg_types
-        require(len(words) == len(types), f"@{symbol} takes {len(types)} arguments")
-        fits = (word is None or word >> width_of(type_) == 0 for type_, word in zip(types, words, strict=True))
+        require(len(constants) == len(types), f"@{symbol} takes {len(types)} arguments")
+        fits = (
+            constant is None or constant >> width_of(type_) == 0
+            for type_, constant in zip(types, constants, strict=True)
+        )
         require(all(fits), "a constant must fit the type of its argument")
         named = {qubit.owner.index for qubit in self.qubits if isinstance(qubit.owner, PhysicalOp)}
         require(named <= set(sequence.qubits), f"@{symbol} does not hold these qubits")
-        wanted = [type_ for type_, word in zip(types, words, strict=True) if word is None]
+        wanted = [type_ for type_, constant in zip(types, constants, strict=True) if constant is None]
         require_types(self.operand_types, wanted + [QUBIT] * max(1, len(self.qubits)), "the operands")
         require_types(self.result_types, (value.type for value in sequence.returned), "the results")
 

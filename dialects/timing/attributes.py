@@ -61,7 +61,7 @@ class SlotAttr(Data[Slot]):
     """The time of a scheduled op: `{timing.at = #timing.slot<100 for 20>}`.
 
     A block's terminator has the slot at which the block ends. A loop that runs an unknown number of
-    rounds has the least duration that it can have.
+    iterations has the least duration that it can have.
     """
 
     name = "timing.slot"

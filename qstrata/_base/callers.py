@@ -1,4 +1,4 @@
-"""The places in a user's script, so that a fault found while compiling points at the call that caused it."""
+"""The places in a user's script, so that an error found while compiling points at the call that caused it."""
 
 import linecache
 import sys

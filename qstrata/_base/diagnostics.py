@@ -47,7 +47,7 @@ def render(severity: str, message: str, place: Place | None) -> str:
 
 
 class Error(DiagnosticException):
-    """A fault in a program, a target, an executable or an input, at compile or run time."""
+    """An error in a program, a target, an executable or an input, at compile or run time."""
 
     def __init__(self, message: str, place: Place | None = None) -> None:
         super().__init__(message, place)
@@ -55,7 +55,7 @@ class Error(DiagnosticException):
         self.place = place
         self.notes: list[tuple[str, Place]] = []
         self.others: list[Error] = []
-        """Further faults that the same run found."""
+        """Further errors that the same run found."""
 
     def __str__(self) -> str:
         notes = (render("note", message, place._replace(text=None)) for message, place in self.notes)

@@ -47,12 +47,12 @@ def decode(data: bytes, name: str) -> str:
 def read_text(path: Path) -> str:
     try:
         return decode(path.read_bytes(), str(path))
-    except (OSError, ValueError) as fault:
-        raise Error(f"cannot read this file: {_reason(fault)}", Place(str(path))) from None
+    except (OSError, ValueError) as error:
+        raise Error(f"cannot read this file: {_reason(error)}", Place(str(path))) from None
 
 
-def _reason(fault: Exception) -> str:
-    return (fault.strerror if isinstance(fault, OSError) else None) or str(fault)
+def _reason(error: Exception) -> str:
+    return (error.strerror if isinstance(error, OSError) else None) or str(error)
 
 
 def _scratch_beside(path: Path, purpose: str) -> Path:
@@ -80,8 +80,8 @@ def write_bytes(path: Path, data: bytes) -> None:
             draft.replace(final)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as fault:
-        raise Error(f"cannot write this file: {_reason(fault)}", Place(str(path))) from None
+    except OSError as error:
+        raise Error(f"cannot write this file: {_reason(error)}", Place(str(path))) from None
 
 
 def write_folder(path: Path, files: Mapping[str, str], outdated: Callable[[Path], set[str]]) -> None:
@@ -103,8 +103,8 @@ def write_folder(path: Path, files: Mapping[str, str], outdated: Callable[[Path]
             if name not in old and (final / name).exists():
                 raise Error(f"the output would overwrite {name}, which qstrata did not write", Place(str(path)))
         _stage(_scratch_beside(final / "qstrata", "new"), files, lambda draft: _exchange(draft, final, old))
-    except OSError as fault:
-        raise Error(f"cannot write this folder: {_reason(fault)}", Place(str(path))) from None
+    except OSError as error:
+        raise Error(f"cannot write this folder: {_reason(error)}", Place(str(path))) from None
 
 
 def _stage(draft: Path, files: Mapping[str, str], commit: Callable[[Path], object]) -> None:

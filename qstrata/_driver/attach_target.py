@@ -58,8 +58,8 @@ def _of_a_vendor(name: str) -> dict[str, Any] | None:
         return (
             backend.named_target(rest) if colon and vendor.isidentifier() and (backend := backend_of(vendor)) else None
         )
-    except ValueError as fault:
-        raise Error(f"'{name}' is not a target: {fault}") from None
+    except ValueError as error:
+        raise Error(f"'{name}' is not a target: {error}") from None
 
 
 def _with_vendors(document: "JsonDocument") -> "JsonDocument":
@@ -71,8 +71,8 @@ def _with_vendors(document: "JsonDocument") -> "JsonDocument":
             raise document.error(f"no back end '{vendor}' is installed", ["backends", vendor])
         try:
             data = backend.completed(data)
-        except ValueError as fault:
-            raise document.error(str(fault.args[0]), ["backends", vendor, *chain(*fault.args[1:])]) from None
+        except ValueError as error:
+            raise document.error(str(error.args[0]), ["backends", vendor, *chain(*error.args[1:])]) from None
     return JsonDocument(document.name, json.dumps(data))
 
 

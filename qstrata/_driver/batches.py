@@ -40,8 +40,8 @@ def _submitted(executor: Executor | None, *arguments: Any) -> "Future[_Outcome]"
         if executor is not None:
             return executor.submit(_compile_one, *arguments)
         future.set_result(_compile_one(*arguments))
-    except Exception as fault:
-        future.set_exception(fault)
+    except Exception as error:
+        future.set_exception(error)
     return future
 
 
@@ -63,7 +63,7 @@ def compile_many(
             outcome, caught = future.result()
             for warning in caught:
                 warnings.warn(warning, stacklevel=2)
-        except Exception as fault:
-            outcome = fault
+        except Exception as error:
+            outcome = error
         outcomes.append(outcome)
     return outcomes

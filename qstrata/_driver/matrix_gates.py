@@ -17,8 +17,8 @@ def define_gate(name: str, matrix: Any) -> str:
         raise Error(f"{name!r} cannot be the name of a gate")
     try:
         unitary = as_unitary(matrix)
-    except ValueError as fault:
-        raise Error(f"the matrix of '{name}' {fault}") from None
+    except ValueError as error:
+        raise Error(f"the matrix of '{name}' {error}") from None
     qubits = [f"{name}_{index}" for index in range(len(unitary).bit_length() - 1)]
     lines, phase = list[str](), 0.0
     for gate, params, operands in with_global_phase(unitary, qubits[::-1]):

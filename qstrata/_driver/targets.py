@@ -44,8 +44,8 @@ class Target:
 
         try:
             self._text = json.dumps(data)
-        except (TypeError, ValueError) as fault:
-            raise Error(f"a target holds only what JSON can: {fault}") from None
+        except (TypeError, ValueError) as error:
+            raise Error(f"a target holds only what JSON can: {error}") from None
         read_target(JsonDocument("<target>", self._text))
 
     @classmethod

@@ -66,8 +66,8 @@ def backend_of(vendor: str) -> Backend | None:
     for entry in entry_points(group=GROUP, name=vendor):
         try:
             backend: Backend = entry.load()()
-        except Exception as fault:
-            raise Error(f"the back end '{vendor}' does not load: {fault}") from fault
+        except Exception as error:
+            raise Error(f"the back end '{vendor}' does not load: {error}") from error
         return backend
     return None
 

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from xdsl.dialects.builtin import LocationAttr, ModuleOp, UnknownLoc, i1, i64
-from xdsl.ir import Block, Region, SSAValue
+from xdsl.ir import Block, Operation, Region, SSAValue
 from xdsl.utils.exceptions import VerifyException
 
 from qstrata._base.callers import caller, misuse, whole_number
 from qstrata._base.diagnostics import Error
 from qstrata.dialects import classical, qasm, timing
 from qstrata.dialects.ir.builder import TRUE, Builder, index_constant, suggest_name
-from qstrata.dialects.ir.fast_ir import OpT, clone
+from qstrata.dialects.ir.fast_ir import OpT, clone, erase
 from qstrata.dialects.ir.locations import file_location, sources_location, text_attr
+from qstrata.dialects.ir.rewriting import terminator_of
 from qstrata.dialects.ir.values import Constant, Value
 from qstrata.transforms.analysis.verifier import verify
 
@@ -23,7 +24,8 @@ class ProgramBuilder:
 
     def __init__(self) -> None:
         self._module = ModuleOp([])
-        self._open = [self._module.body.block]
+        self._ends: list[Operation] = []
+        """The terminators of the blocks that are open. Statements go before the last of them."""
         self._sources: dict[str, str] = {}
 
     def _here(self) -> LocationAttr:
@@ -33,36 +35,37 @@ class ProgramBuilder:
         return file_location(text_attr(place.file), place.line, place.column)
 
     def _builder(self) -> Builder:
-        return Builder(self._open[-1], self._here())
+        end = self._ends[-1] if self._ends else None
+        block = self._module.body.block if end is None else end.parent
+        assert block is not None
+        return Builder(block, self._here(), end)
 
     @contextmanager
     def _inside(self, region: Region) -> Iterator[None]:
-        """Statements go before the region's terminator."""
-        block = region.block
-        assert block.last_op is not None
-        terminator = block.detach_op(block.last_op)
-        self._open.append(block)
+        self._ends.append(terminator_of(region.block))
         try:
             yield
         finally:
-            self._open.pop().add_op(terminator)
+            self._ends.pop()
 
     def add(self, op: OpT) -> OpT:
         """Add any op, of our dialects or of your own."""
-        location = self._here()
+        builder = self._builder()
+        if op.parent is not None:
+            raise misuse("this op is already in a program")
         for inner in op.walk():
             if isinstance(inner.location, UnknownLoc):
-                inner.location = location
-        self._open[-1].add_op(op)
+                inner.location = builder.location
+        builder.insert(op)
         try:
             op.verify()
         except VerifyException as error:
-            self._open[-1].erase_op(op, safe_erase=False)
-            raise misuse(str(error.__cause__ or error).strip().splitlines()[0]) from None
+            erase(op)
+            raise misuse(str(error).strip().splitlines()[0]) from None
         return op
 
     def _declare(self, op: OpT, name: str) -> OpT:
-        if len(self._open) > 1:
+        if self._ends:
             raise misuse(f"'{name}' must be declared outside every branch, loop and box")
         suggest_name(self.add(op).results[0], name)
         return op
@@ -90,7 +93,7 @@ class ProgramBuilder:
         modifiers: Sequence[qasm.Modifier] = (),
     ) -> qasm.GateOp:
         """Apply a standard gate."""
-        return self.add(qasm.GateOp(name, qubits, params, modifiers=modifiers))
+        return self.add(qasm.GateOp(name, _listed(qubits), params, modifiers=modifiers))
 
     def measure(self, qubit: SSAValue) -> SSAValue:
         return self.add(qasm.MeasureOp(qubit)).result
@@ -100,7 +103,7 @@ class ProgramBuilder:
 
     def barrier(self, qubits: Sequence[SSAValue] = ()) -> None:
         """With no qubits, it is on all."""
-        self.add(qasm.BarrierOp(qubits))
+        self.add(qasm.BarrierOp(_listed(qubits)))
 
     def _duration(self, text: str) -> SSAValue:
         with _reported():
@@ -109,7 +112,7 @@ class ProgramBuilder:
 
     def delay(self, duration: str, qubits: Sequence[SSAValue] = ()) -> None:
         """Wait for a time such as "100ns". With no qubits, it is on all."""
-        self.add(timing.DelayOp(self._duration(duration), qubits))
+        self.add(timing.DelayOp(self._duration(duration), _listed(qubits)))
 
     def output(self, name: str, bits: SSAValue | Sequence[SSAValue]) -> None:
         """Set a result of the shot to a bit, or to a register of bits, of which the first is bit 0."""
@@ -134,7 +137,7 @@ class ProgramBuilder:
     @contextmanager
     def else_(self) -> Iterator[None]:
         """Run the statements of a `with` block if the `if_` just before it did not."""
-        branch = self._open[-1].last_op
+        branch = self._ends[-1].prev_op if self._ends else self._module.body.block.last_op
         if not isinstance(branch, classical.IfOp) or len(branch.otherwise.ops) > 1:
             raise misuse("else_ must directly follow an if_")
         with self._inside(branch.otherwise):
@@ -169,7 +172,7 @@ class ProgramBuilder:
 
     def module(self) -> ModuleOp:
         """A verified copy of the program so far."""
-        if len(self._open) > 1:
+        if self._ends:
             raise misuse("a branch, a loop or a box is still open")
         self._module.location = sources_location(self._sources)
         verify(self._module)
@@ -183,3 +186,9 @@ def _reported() -> Iterator[None]:
         yield
     except (Error, VerifyException) as error:
         raise misuse(error.message if isinstance(error, Error) else str(error)) from None
+
+
+def _listed(qubits: Sequence[SSAValue]) -> Sequence[SSAValue]:
+    if not isinstance(qubits, Sequence) or not all(isinstance(qubit, SSAValue) for qubit in qubits):
+        raise misuse("expected a list of qubits, as `qubits` and `physical` give them")
+    return qubits

@@ -85,7 +85,7 @@ def _parser() -> argparse.ArgumentParser:
         help="a folder for streams and q1asm, a file for the other kinds",
     )
     add("--level", choices=_LEVELS, help="how far ir, qasm3 or qasm2 is compiled (default: streams for ir, else gates)")
-    add("--shots", type=int, metavar="N", help=f"the rounds of an instrument's loop (default: {DEFAULT_SHOTS})")
+    add("--shots", type=int, metavar="N", help=f"the iterations of an instrument's loop (default: {DEFAULT_SHOTS})")
     add("--syntax-only", action="store_true", help="only parse the file")
     add("--print-pipeline", action="store_true", help="print the passes as an argument for qopt -p, and stop")
 

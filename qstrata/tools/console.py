@@ -1,4 +1,4 @@
-"""What both commands do at the terminal: faults and warnings as diagnostics, with no traceback."""
+"""What both commands do at the terminal: errors and warnings as diagnostics, with no traceback."""
 
 import gc
 import io

@@ -61,8 +61,8 @@ class QOpt(xDSLOptMain):
     def get_input_stream(self) -> tuple[IO[bytes], str]:
         try:
             stream, extension = super().get_input_stream()
-        except OSError as fault:
-            raise Error(f"cannot read this file: {fault.strerror}", Place(self.get_input_name())) from None
+        except OSError as error:
+            raise Error(f"cannot read this file: {error.strerror}", Place(self.get_input_name())) from None
         return stream, extension if extension in self.available_frontends else "qasm"
 
     def prepare_output(self) -> IO[str]:
@@ -76,11 +76,11 @@ class QOpt(xDSLOptMain):
             return super().parse_chunk(BytesIO(source.text.encode()), file_extension)
         try:
             return parse_ir(self.ctx, source, not self.args.no_implicit_module)
-        except ParseError as fault:
+        except ParseError as error:
             if self.args.parsing_diagnostics:
-                print(as_diagnostic(fault, source))
+                print(as_diagnostic(error, source))
                 return None
-            raise as_diagnostic(fault, source) from None
+            raise as_diagnostic(error, source) from None
 
     def apply_passes(self, prog: ModuleOp) -> None:
         passes = self.pipeline.passes
@@ -112,15 +112,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     def command() -> None:
         try:
             tool = QOpt("Run passes on IR or OpenQASM.", arguments)
-        except ArgSpecParseError as fault:
-            raise Error(f"in an option: {str(fault).strip().splitlines()[-1].strip()}") from None
-        except ValueError as fault:
-            raise Error(str(fault)) from None
+        except ArgSpecParseError as error:
+            raise Error(f"in an option: {str(error).strip().splitlines()[-1].strip()}") from None
+        except ValueError as error:
+            raise Error(str(error)) from None
         try:
             with compiling(), after_passes(tool.done):
                 tool.run()
-        except DiagnosticException as fault:
-            raise fault if isinstance(fault, Error) else Error(str(fault), Place(tool.get_input_name())) from None
+        except DiagnosticException as error:
+            raise error if isinstance(error, Error) else Error(str(error), Place(tool.get_input_name())) from None
         if tool.args.output_file is not None:
             write_text(Path(tool.args.output_file), tool.output.getvalue())
 

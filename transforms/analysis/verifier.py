@@ -56,7 +56,9 @@ def _verify_block(block: Block, defined: set[SSAValue]) -> None:
     defined.difference_update(own)
 
 
-def _verify_qubit_numbers(module: ModuleOp) -> None:
+def verify_records(module: ModuleOp) -> None:
+    """Check the module's own attributes, and that they fit its qubits and its target. An error names the key."""
+    _verify_attributes(module)
     virtual = sum(type(op) is qasm.QubitOp for op in program_ops(module.body.block))
     qasm.PermutationAttr.of_qubits(module, virtual)
     layout = qasm.LayoutAttr.find(module)
@@ -68,7 +70,6 @@ def _verify_qubit_numbers(module: ModuleOp) -> None:
 
 def verify(module: ModuleOp) -> None:
     """Check what xDSL does, the attributes of the module, and that each value is defined before its uses."""
-    _verify_attributes(module)
+    verify_records(module)
     _verify_ops(module)
     _verify_block(module.body.block, set())
-    _verify_qubit_numbers(module)

@@ -9,7 +9,8 @@ from xdsl.passes import ModulePass
 from xdsl.pattern_rewriter import PatternRewriter, PatternRewriteWalker, RewritePattern, op_type_rewrite_pattern
 
 from pauli_compiler.dialect import RotateOp
-from qstrata.dialects.qasm import gate
+from qstrata import ir
+from qstrata.dialects.qasm import GateOp
 
 _TO_Z_AND_BACK = {"X": ("h", "h"), "Y": ("sx", "sxdg"), "Z": ("id", "id")}
 
@@ -18,13 +19,13 @@ class ToLadder(RewritePattern):
     @op_type_rewrite_pattern
     def match_and_rewrite(self, op: RotateOp, rewriter: PatternRewriter) -> None:
         turns = [(*_TO_Z_AND_BACK[axis], qubit) for axis, qubit in zip(op.axes.data, op.qubits, strict=True)]
-        ladder, at = list(pairwise(op.qubits)), op.location
-        gates = [gate(before, [qubit], location=at) for before, _, qubit in turns]
-        gates += [gate("cx", pair, location=at) for pair in ladder]
-        gates.append(gate("rz", op.qubits[-1:], [op.angle], location=at))
-        gates += [gate("cx", pair, location=at) for pair in reversed(ladder)]
-        gates += [gate(after, [qubit], location=at) for _, after, qubit in turns]
-        rewriter.replace(op, gates)
+        ladder = list(pairwise(op.qubits))
+        gates = [GateOp(before, [qubit]) for before, _, qubit in turns]
+        gates += [GateOp("cx", pair) for pair in ladder]
+        gates.append(GateOp("rz", op.qubits[-1:], [op.angle]))
+        gates += [GateOp("cx", pair) for pair in reversed(ladder)]
+        gates += [GateOp(after, [qubit]) for _, after, qubit in turns]
+        ir.replace(rewriter, op, gates)
 
 
 @dataclass(frozen=True)

@@ -357,17 +357,17 @@ classical.call @f() : () -> ()
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one word, float or complex number
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one scalar
 %v = classical.variable "v" : !classical.ref<!classical.array<0 x i8>>
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one word, float or complex number
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one scalar
 %v = classical.variable "v" : !classical.ref<!classical.array<2 x !classical.array<3 x i8>>>
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one word, float or complex number
+// CHECK: :[[# @LINE + 1]]:{{[0-9]+}}: error: an array holds at least one scalar
 %v = classical.variable "v" : !classical.ref<!classical.array<2 x !qasm.qubit>>
 
 // -----
