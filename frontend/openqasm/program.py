@@ -7,6 +7,7 @@ from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.ir import Region
 
 from qstrata._base.diagnostics import Error
+from qstrata.dialects import qasm
 from qstrata.dialects.ir.annotations import annotate
 from qstrata.dialects.ir.locations import sources_location
 from qstrata.dialects.qasm.attributes import record_limits
@@ -21,7 +22,7 @@ from qstrata.frontend.openqasm.symbols import table_gate
 from qstrata.frontend.openqasm.syntax.parsing import DEFAULT_VERSION, parse
 from qstrata.frontend.openqasm.warnings.integer_arithmetic import warn_of_integer_arithmetic
 from qstrata.frontend.source import GiveUp, Reading, Source
-from qstrata.transforms.analysis.reserved_qubits import reserve_named_qubits
+from qstrata.transforms.analysis.reserved_qubits import qubits_to_reserve
 from qstrata.transforms.analysis.stretch_flow import stretchy_values
 
 U_PHASES = ("paper", "spec")
@@ -82,5 +83,6 @@ def read_program(source: Source, reading: Reading | None = None, origin: str = "
     record_limits(module, reading.limits)
     annotate(module, context.annotations)
     _mark_outputs(context, module)
-    reserve_named_qubits(module)
+    if reserved := qubits_to_reserve(module):
+        qasm.ReservedAttr.attach(module, reserved)
     return module

@@ -30,7 +30,7 @@ from qstrata.target.frames import OF_TARGET
 from qstrata.target.model import TargetModel
 from qstrata.target.names import MOST_QUBITS, SPELLINGS, named_target
 from qstrata.transforms.analysis.calibrations import BUILT_IN, Calibrations, is_built_in, order_for
-from qstrata.transforms.analysis.reserved_qubits import reserve_named_qubits, reserved_qubits
+from qstrata.transforms.analysis.reserved_qubits import qubits_to_reserve, reserved_qubits
 from qstrata.transforms.analysis.wires import numbers_of
 
 if TYPE_CHECKING:
@@ -188,7 +188,8 @@ class AttachTarget(ModulePass):
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         # IR text and built programs do not pass through the front end, which does this for source text.
-        reserve_named_qubits(op)
+        if reserved := qubits_to_reserve(op):
+            qasm.ReservedAttr.attach(op, reserved)
         target, calibrations = _resolve(self.target, op)
         if has_target(op):
             if level_of(op) > Level.GATES and not calibrations and _is_same(target, target_of(op)):

@@ -100,7 +100,7 @@ def test_the_kernel_is_kept_in_the_first_folder_that_can_be_written(tmp_path, mo
     code = machine_code.stored()
     (tmp_path / "file").touch()
     folders = [tmp_path / "file", tmp_path / "cache"]
-    monkeypatch.setattr("qstrata.transforms.mapping.compilation.object_code", lambda name: code)
+    monkeypatch.setattr("qstrata.transforms.mapping.search.compilation.object_code", lambda name: code)
     for count, wanted in ((1, None), (2, code)):
         monkeypatch.setattr(caches, "_folders", lambda count=count: folders[:count])
         assert code and (machine_code.made(), machine_code.stored()) == (code, wanted)

@@ -1,4 +1,4 @@
-"""The values that others are computed from, through branches and loops."""
+"""Backward slices: the values that other values are computed from, through branches and loops."""
 
 from collections.abc import Iterable
 
@@ -20,7 +20,7 @@ def _sources(value: SSAValue) -> list[SSAValue]:
 
 
 def slice_behind(values: Iterable[SSAValue]) -> dict[SSAValue, list[SSAValue]]:
-    """Those values and all that they need but constants, each with the ones that it feeds."""
+    """Map each non-constant value in the backward slice of `values` to the values that it feeds."""
     found: dict[SSAValue, list[SSAValue]] = {value: [] for value in values if constant_of(value) is None}
     for value in (pending := list(found)):
         for source in _sources(value):

@@ -15,7 +15,7 @@ from qstrata.dialects.semantics.gates import GATES
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
 
 BUILT_IN = "pulse.built_in"
-"""On a calibration of the target that comes from its device family, and not from the user."""
+"""Marks a calibration of the target that comes from its device family, not from the user."""
 _ALIASES = {name: gate.alias_of for name, gate in GATES.items() if gate.alias_of}
 
 
@@ -49,7 +49,7 @@ def _preference(calibration: pulse.CalibrationOp) -> tuple[int, int, int, bool]:
 
 @cache
 def _symmetries(name: str, count: int) -> list[tuple[int, ...]]:
-    """The other orders of its qubits in which a gate of the table is the same gate."""
+    """Return the other qubit orders in which a standard gate is the same gate."""
     gate = GATES.get(name)
     if gate is None or gate.qubits != count:
         return []
@@ -73,7 +73,7 @@ def _fits_params(calibration: pulse.CalibrationOp, params: Sequence[object]) -> 
 
 
 def order_for(calibration: pulse.CalibrationOp, qubits: Sequence[int]) -> tuple[int, ...] | None:
-    """The positions of a call's qubits in the order that a calibration takes them, if it fits in any."""
+    """Return the positions of a call's qubits in the order that a calibration takes them, or None if no order fits."""
     gate, _, fixed, _ = calibration.pattern.data
     if len(fixed) != len(qubits):
         return None
@@ -82,7 +82,7 @@ def order_for(calibration: pulse.CalibrationOp, qubits: Sequence[int]) -> tuple[
 
 
 def _outranks(reordered: pulse.CalibrationOp, in_order: pulse.CalibrationOp) -> bool:
-    """One that fits in the order of the call yields only if it is built in, or names fewer of the qubits."""
+    """A calibration that matches in the call's own order loses only if it is built in, or fixes fewer qubits."""
     if is_built_in(in_order):
         return True
     is_closer = reordered.pattern.data.qubits.count(None) < in_order.pattern.data.qubits.count(None)
@@ -112,7 +112,7 @@ class Calibrations:
         return self._by_gate.get(self.canonical(gate), ())
 
     def calls_an_extern(self, calibration: pulse.CalibrationOp) -> bool:
-        """Itself, or through any calibration that it may call."""
+        """Whether a calibration calls an extern, directly or through another calibration."""
         reached = [calibration]
         for caller in reached:
             for op in ops_under(caller.body.block):
@@ -125,7 +125,10 @@ class Calibrations:
     def choose(
         self, gate: str, params: Sequence[object], qubits: Sequence[int], excluded: Container[Operation] = ()
     ) -> pulse.CalibrationOp | None:
-        """A parameter that is not a float is known only at run time. `order_for` says how it takes the qubits."""
+        """Choose the calibration for a call. `order_for` gives the order in which it takes the qubits.
+
+        A parameter that is not a float is known only at run time.
+        """
         fitting = [
             op
             for op in self.of_gate(gate)
@@ -141,7 +144,7 @@ class Calibrations:
         """Whether the program calibrates this call, or may once its qubits are known."""
         if gate not in self.own or qubits is None:
             return gate in self.own
-        # The target's may still be the one that is played, if it has the order of the call and the program's has not.
+        # The target's calibration may still be played, if it matches the call's qubit order and the program's does not.
         return any(
             op.pattern.data.origin != "target" and _fits_params(op, params) and order_for(op, qubits) is not None
             for op in self.of_gate(gate)

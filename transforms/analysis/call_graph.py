@@ -7,7 +7,7 @@ from qstrata.dialects.ir.fast_ir import ops_in
 
 
 def symbol_of(op: Operation) -> str:
-    """The name that a definition has, or that a call names."""
+    """Return the symbol that a function defines or that a call names."""
     name = op.properties.get("sym_name") or op.properties["callee"]
     name = name.root_reference if isinstance(name, SymbolRefAttr) else name
     assert isinstance(name, StringAttr)
@@ -19,7 +19,7 @@ def functions_of(module: ModuleOp) -> dict[str, Operation]:
 
 
 def recursive_among(functions: dict[str, Operation]) -> set[str]:
-    """Those that can call themselves, directly or through others."""
+    """Return the functions that can call themselves, directly or through others."""
     callees = {name: {symbol_of(op) for op in f.walk() if op.name == "func.call"} for name, f in functions.items()}
     # Peeling off the functions that call nothing first leaves a search only where there are cycles.
     for name in functions:

@@ -1,25 +1,27 @@
-"""Walks over the couplings of a device."""
+"""Breadth-first searches of a coupling map."""
 
 from collections.abc import Collection, Iterable, Sequence
 
 
-def reach(neighbours: Sequence[Sequence[int]], starts: Iterable[int], walls: Collection[int] = ()) -> dict[int, int]:
-    """The places that can be reached, the nearest first, each with the one before it."""
+def reach(neighbours: Sequence[Sequence[int]], starts: Iterable[int], blocked: Collection[int] = ()) -> dict[int, int]:
+    """Map each reachable physical qubit to its predecessor, nearest first. No path enters `blocked`."""
     found = {start: start for start in starts}
     queue = list(found)
     for here in queue:
         for there in neighbours[here]:
-            if there not in found and there not in walls:
+            if there not in found and there not in blocked:
                 found[there] = here
                 queue.append(there)
     return found
 
 
-def parts_of(neighbours: Sequence[Sequence[int]], places: Iterable[int], walls: Collection[int]) -> list[list[int]]:
-    """The connected parts that hold some places, each from one of those outward."""
-    parts, seen = list[list[int]](), set(walls)
-    for place in places:
-        if place not in seen:
-            parts.append(list(reach(neighbours, [place], walls)))
-            seen.update(parts[-1])
-    return parts
+def connected_components(
+    neighbours: Sequence[Sequence[int]], qubits: Iterable[int], blocked: Collection[int]
+) -> list[list[int]]:
+    """Return the connected components that contain the given qubits, each in breadth-first order."""
+    components, seen = list[list[int]](), set(blocked)
+    for qubit in qubits:
+        if qubit not in seen:
+            components.append(list(reach(neighbours, [qubit], blocked)))
+            seen.update(components[-1])
+    return components

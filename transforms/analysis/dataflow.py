@@ -1,7 +1,8 @@
-"""Where each value of a sequence is made, and when. Timing and lowering both follow this.
+"""Which controller computes each value of a pulse sequence, and when. Scheduling and lowering both follow this.
 
-A capture is on the controller of its frame, and narrow arithmetic on that of its first such operand. Any other
-arithmetic is on the global controller. A value gets from one to another as a message.
+A capture runs on the controller of its frame. Arithmetic that fits a local register runs on the controller of its first
+operand that is computed in the sequence. All other arithmetic runs on the global controller. A value travels between
+controllers as a message.
 """
 
 from xdsl.ir import Block, Operation, OpResult, SSAValue
@@ -53,7 +54,7 @@ def instructions_of(body: Block) -> list[Operation]:
 
 
 def source_of(value: SSAValue) -> SSAValue:
-    """A result of a branch stands for the value that one side hands out."""
+    """Trace a result of a branch back to the value that one of its arms yields."""
     while type(value) is OpResult and type(value.op) is classical.IfOp:
         sides = [block.last_op.operands[value.index] for block in blocks_of(value.op) if block.last_op is not None]
         handed = [side for side in sides if (known := constant_of(side)) is None or known.value]
@@ -66,7 +67,7 @@ def source_of(value: SSAValue) -> SSAValue:
 
 
 def guards_of(op: Operation) -> list[tuple[SSAValue, bool]]:
-    """The conditions under which an instruction runs, the outermost first. Pure arithmetic always does."""
+    """Return the conditions under which an instruction runs, outermost first. Pure arithmetic has none."""
     guards: list[tuple[SSAValue, bool]] = []
     inner = op
     while isinstance(branch := inner.parent_op(), classical.IfOp) and not (primitive_of(op) and is_pure(op)):
@@ -76,7 +77,7 @@ def guards_of(op: Operation) -> list[tuple[SSAValue, bool]]:
 
 
 def values_read(op: Operation) -> list[SSAValue]:
-    """By an instruction, but for constants and its guards."""
+    """Return the values that an instruction reads, except for constants and its guards."""
     values: list[SSAValue] = []
     for value in operands_of(op):
         if isinstance(value.owner, pulse.GainOp):
@@ -91,7 +92,7 @@ def all_read(op: Operation) -> list[SSAValue]:
 
 
 def start_of(op: Operation) -> int:
-    """From the start of its sequence."""
+    """Return an op's start time, counted from the start of its sequence."""
     if (slot := slot_of(op)) is None:
         raise error_at(op, "this op of a sequence has no time")
     branch = op.parent_op()
@@ -117,12 +118,12 @@ class Dataflow:
         return self._controllers[op]
 
     def home_of(self, value: SSAValue) -> int | None:
-        """None for an argument or a constant, which is wherever it is needed."""
+        """Return the controller that computes a value, or None for an argument or a constant, which all have."""
         op = source_of(value).owner
         return self.controller_of(op) if isinstance(op, Operation) and is_instruction(op) else None
 
     def ready(self, value: SSAValue) -> int:
-        """When a value can be used on the controller that makes it."""
+        """Return the time at which a value can be used on the controller that computes it."""
         op = source_of(value).owner
         if not isinstance(op, Operation) or not is_instruction(op):
             return 0

@@ -37,32 +37,36 @@ from qstrata.transforms.analysis.illegal_ops import not_for_controllers
 from qstrata.transforms.analysis.wires import as_written, physical_qubits, qubit_operands
 
 IN_ORDER = (classical.AssertOp, classical.CallOp)
-"""What the global controller does as soon as it can. An assertion guards the arithmetic after it."""
+"""The global controller runs these ops as soon as it can. An assertion guards the arithmetic after it."""
 _EFFECTS = (classical.OutputOp, *IN_ORDER)
 _INERT = (timing.StretchOp, timing.BoxLengthOp, timing.SyncOp, classical.YieldOp, classical.ConditionOp)
 
 
 class Way(Enum):
+    """How a controller obtains a value."""
+
     CONSTANT = auto()
     CAPTURED = auto()
     """Measured by one local controller, which sends it to the others."""
     COMPUTED = auto()
     CARRIED = auto()
-    """In a register that a construct, in which the controller takes part, writes."""
+    """Held in a register that is written by a branch or loop in which the controller takes part."""
     RELAYED = auto()
     """Sent by the global controller."""
 
 
 class Footprint(NamedTuple):
+    """The qubits, controllers and time that an op occupies."""
+
     qubits: tuple[int, ...]
     controllers: tuple[int, ...]
     duration: int
     homes: tuple[tuple[int, int], ...] = ()
-    """For each result: the controller that has it, and how long after the end."""
+    """For each result: the controller that has it, and its latency after the op ends."""
     takers: tuple[tuple[int, ...], ...] = ()
     """For each argument of a sequence: the controllers that use it."""
     needs_global: bool = False
-    """Whether the global controller computes for it while it plays."""
+    """Whether the global controller computes values for the sequence while it plays."""
 
 
 class Distribution:
@@ -76,13 +80,13 @@ class Distribution:
         self.followed: set[Operation] = set()
         """The constructs that the global controller runs too, in its own time."""
         self.led: set[Operation] = set()
-        """Those in which it also relays values, and the calls that it computes for, so that it has to keep up."""
+        """The constructs in which it also relays values, and the calls that it computes for. It must keep up there."""
         self.calling: set[Operation] = set()
-        """Those that call an extern."""
+        """The constructs that call an extern."""
         self.holders: dict[SSAValue, dict[int, None]] = {}
         self.relayed: dict[SSAValue, list[int]] = {}
         self.wants: dict[Operation, dict[int, dict[SSAValue, None]]] = {}
-        """The values of its own block that an op, or anything inside it, needs on each controller."""
+        """For each op and controller: the values of the op's block that the op, or anything inside it, needs there."""
         self._footprints: dict[object, Footprint] = {}
         self._outer: dict[tuple[Operation, Block], Operation] = {}
         """Shortcuts for `_around`, so that deep nesting is climbed once."""
@@ -155,8 +159,8 @@ class Distribution:
         if is_constant_op(op):
             return Way.CONSTANT
         if op.regions:
-            is_kept = controller == GLOBAL_CONTROLLER or (controller in self.members[op] and fits_locally(value))
-            return Way.CARRIED if is_kept else Way.RELAYED
+            is_carried = controller == GLOBAL_CONTROLLER or (controller in self.members[op] and fits_locally(value))
+            return Way.CARRIED if is_carried else Way.RELAYED
         return (
             Way.COMPUTED if controller == GLOBAL_CONTROLLER or (primitive_of(op) and runs_locally(op)) else Way.RELAYED
         )
@@ -165,7 +169,7 @@ class Distribution:
         return controller in self.holders.get(value, ())
 
     def _survey(self, block: Block) -> set[int]:
-        """Note what each op needs outright, and give the local controllers that a block uses."""
+        """Record the values that each op needs directly, and return the local controllers that a block uses."""
         controllers: set[int] = set()
         for op in ops_in(block):
             if not op.regions and (is_constant_op(op) or type(op) is timing.StretchOp):
@@ -206,7 +210,9 @@ class Distribution:
         operands = [operand for operand in operands_of(op) if type(operand.type) is not qasm.QubitType]
         takers = [footprint.controllers] * len(operands)
         if type(op) is pulse.CallOp:
-            takers = [users for users, word in zip(footprint.takers, op.callee.arguments, strict=True) if word is None]
+            takers = [
+                users for users, constant in zip(footprint.takers, op.callee.arguments, strict=True) if constant is None
+            ]
         for value, controllers in zip(operands, takers, strict=True):
             self._demand((value,), controllers, op)
 
@@ -239,7 +245,7 @@ class Distribution:
         self._hold(value, controller)
 
     def _around(self, op: Operation, block: Block) -> Operation:
-        """The op of a block that is, or holds, a given one."""
+        """Return the op of `block` that is `op` or contains it."""
         passed = []
         while op.parent is not block:
             if (outer := self._outer.get((op, block)) or op.parent_op()) is None:

@@ -1,4 +1,4 @@
-"""The gates that a target has on given qubits, and the ways to make others of them."""
+"""The basis gates that a target has on given qubits."""
 
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Operation, SSAValue
@@ -13,7 +13,7 @@ from qstrata.transforms.synthesis.one_qubit import Basis, Rotation
 
 
 class NativeGates:
-    """What the target and the program's own calibrations can do, where."""
+    """Which gates the target and the program's own calibrations provide, and on which qubits."""
 
     def __init__(self, module: ModuleOp) -> None:
         self.target = target_of(module)
@@ -24,16 +24,16 @@ class NativeGates:
                 self.spellings.setdefault(GATES[name].canonical, []).append(name)
         self._bases: dict[tuple[int, ...] | None, Basis] = {}
 
-    def _place(self, qubits: tuple[SSAValue, ...]) -> tuple[int, ...] | None:
+    def _site(self, qubits: tuple[SSAValue, ...]) -> tuple[int, ...] | None:
         return None if self.target.is_uniform else numbers_of(qubits)
 
     def spelling(self, name: str, qubits: tuple[SSAValue, ...]) -> str | None:
-        """The target's name for a gate of the table, if it has the gate on these qubits."""
+        """Return the target's name for a standard gate, or None if it lacks the gate on these qubits."""
         names = self.spellings.get(GATES[name].canonical)
         if names is None:
             return None
-        place = self._place(qubits)
-        found = names if place is None else [spelling for spelling in names if self.target.has_gate(spelling, place)]
+        site = self._site(qubits)
+        found = names if site is None else [spelling for spelling in names if self.target.has_gate(spelling, site)]
         return name if name in found else found[0] if found else None
 
     def has(self, step: Step) -> bool:
@@ -47,24 +47,24 @@ class NativeGates:
         return any(makes(instruction, step) for instruction in platform.on(numbers_of(step.qubits) or (-1,)).values())
 
     def basis(self, qubit: SSAValue) -> Basis:
-        return self.basis_on(None if self.target.family else self._place((qubit,)))
+        return self.basis_on(None if self.target.family else self._site((qubit,)))
 
-    def basis_on(self, place: tuple[int, ...] | None) -> Basis:
-        if place not in self._bases:
+    def basis_on(self, site: tuple[int, ...] | None) -> Basis:
+        if site not in self._bases:
             names, platform = (
-                [name for name in self.target.gate_names if self.target.has_gate(name, place)],
+                [name for name in self.target.gate_names if self.target.has_gate(name, site)],
                 self.target.platform,
             )
             costs: dict[Rotation, int] = {}
             angle_costs = []
-            for known in platform.on(place or (-1,)).values() if platform else ():
+            for known in platform.on(site or (-1,)).values() if platform else ():
                 if platform and known.meaning and known.meaning.takes_angle:
                     angle_costs.append(platform.cost_of(known))
                 elif platform and known.meaning and known.meaning.gate in GATES and known.meaning.gate != "id":
                     key = known.meaning.gate, known.meaning.params
                     costs[key] = min(platform.cost_of(known), costs.get(key, platform.cost_of(known)))
-            self._bases[place] = Basis(names, costs if platform else None, min(angle_costs, default=1))
-        return self._bases[place]
+            self._bases[site] = Basis(names, costs if platform else None, min(angle_costs, default=1))
+        return self._bases[site]
 
     def require(self, op: Operation) -> None:
         """A target that lists a measurement or a reset for some qubits has it on no others."""

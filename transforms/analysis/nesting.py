@@ -1,4 +1,4 @@
-"""What lies around a block, for the passes that rewrite blocks from the outermost in."""
+"""What encloses a block, for the passes that rewrite blocks from the outermost inward."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from qstrata.transforms.analysis.wires import wires_inside
 
 @Summary
 def in_loop(block: Block) -> bool:
-    """A host's region or function may run any number of times."""
+    """Whether a block may run more than once. A function or a host's region may."""
     owner = block.parent_op()
     if owner is None or isinstance(owner, classical.Loop) or is_foreign(owner) or owner.name == "func.func":
         return owner is not None
@@ -22,6 +22,6 @@ def in_loop(block: Block) -> bool:
 
 @contextmanager
 def outermost_first() -> Iterator[None]:
-    """For a pass that rewrites `program_blocks` in their order: each construct is then walked only once."""
+    """Cache summaries of nested ops, so each is walked once. The pass must rewrite `program_blocks` in order."""
     with wires_inside.remembered(), in_loop.remembered():
         yield

@@ -1,4 +1,4 @@
-"""Which of a platform's instructions does what an op does."""
+"""Matching ops to the instructions of an OpenQL platform."""
 
 from functools import lru_cache
 
@@ -27,12 +27,13 @@ def _is_same(meaning: Meaning, name: str, params: tuple[float | None, ...]) -> b
 
 
 def makes(instruction: Instruction, step: Step) -> bool:
-    """Up to a global phase."""
+    """Whether an instruction implements a gate, up to a global phase."""
     params = tuple([None if isinstance(param, Linear) else param for param in step.params])
     return instruction.meaning is not None and _is_same(instruction.meaning, step.name, params)
 
 
 def does(instruction: Instruction, op: Operation) -> bool:
+    """Whether an instruction implements a gate, a measurement or a reset op."""
     meaning = instruction.meaning
     if not isinstance(op, qasm.GateOp):
         is_plain = meaning is not None and (meaning.basis == "z" or instruction.name == instruction_of(op))
@@ -44,7 +45,7 @@ def does(instruction: Instruction, op: Operation) -> bool:
 
 
 def best_for(platform: Platform, op: Operation, qubits: tuple[int, ...]) -> Instruction | None:
-    """The one that it was written as, unless the instruction set could not say that; or else the quickest."""
+    """Choose the instruction for an op: the one that the program named if it can be encoded, or else the fastest."""
     found = [instruction for instruction in platform.on(qubits).values() if does(instruction, op)]
     written = instruction_of(op)
 

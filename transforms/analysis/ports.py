@@ -9,7 +9,7 @@ from qstrata.target.frames import Frames
 
 
 def qubits_reached(op: Operation, frames: Frames) -> list[int | SSAValue]:
-    """By this op alone, and not by its operands."""
+    """Return the qubits that this op itself reaches, without following its operands."""
     if type(op) is pulse.FrameOp:
         return list(frames.labelled(text_of(op.label), op).aim.qubits)
     if type(op) is pulse.NamedPortOp:

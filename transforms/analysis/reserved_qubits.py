@@ -1,4 +1,4 @@
-"""The physical qubits that a program names, which stay its own after the ops that name them are gone."""
+"""The physical qubits that a program names. Placement avoids them even after the ops that name them are gone."""
 
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block
@@ -12,8 +12,11 @@ def reserved_qubits(module: ModuleOp) -> tuple[int, ...]:
     return qasm.ReservedAttr.find(module) or ()
 
 
-def reserve_named_qubits(module: ModuleOp) -> None:
-    """Reserve those of the program and of the subroutines that it calls. A calibration reserves none."""
+def qubits_to_reserve(module: ModuleOp) -> tuple[int, ...]:
+    """Return the physical qubits that a program and its subroutines name, if it also has virtual qubits.
+
+    The result includes those already reserved. A calibration reserves none.
+    """
     uncalled, named, has_virtual = dict(functions_of(module)), set(reserved_qubits(module)), False
     blocks: list[Block] = [module.body.block]
     for block in blocks:
@@ -26,5 +29,4 @@ def reserve_named_qubits(module: ModuleOp) -> None:
                 blocks += blocks_of(uncalled.pop(symbol_of(op)))
             elif op.regions and op.name != "func.func" and not isinstance(op, pulse.Routine):
                 blocks += blocks_of(op)
-    if named and has_virtual:
-        qasm.ReservedAttr.attach(module, tuple(sorted(named)))
+    return tuple(sorted(named)) if has_virtual else ()

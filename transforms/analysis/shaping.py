@@ -13,7 +13,7 @@ _FIRST_SHAPING: dict[type[Operation], int] = {
     **dict.fromkeys((pulse.WaveformOp, pulse.CaptureOp, pulse.RecordOp, pulse.IntegrateOp), 1),
     **dict.fromkeys((pulse.SampledOp, pulse.SumOp), 0),
 }
-"""The operands from this one on."""
+"""For each op class, the index of the first operand that must be constant. All later operands must be too."""
 
 
 class Shaping:
@@ -22,7 +22,7 @@ class Shaping:
         self._known: dict[tuple[str, int | str], bool] = {}
 
     def _shapes(self, gate: str, argument: int | str) -> bool:
-        """Of a gate's parameter by its position, or of a shared variable by its label."""
+        """Whether an argument must be constant. It is a parameter's position, or a shared variable's label."""
         if (gate, argument) not in self._known:
             self._known[gate, argument] = False
             self._known[gate, argument] = any(self._shapes_in(op, argument) for op in self.calibrations.of_gate(gate))
@@ -65,7 +65,7 @@ class Shaping:
         return any(value in varying and self._shapes(gate_of(op), argument) for argument, value in given)
 
     def feeds_a_shape(self, maker: Operation) -> bool:
-        """Whether a later op needs something that is made of an op's results as a constant."""
+        """Whether a value computed from an op's results must be constant for some later op."""
         pending: list[SSAValue] = list(maker.results)
         varying = set(pending)
         for value in pending:

@@ -12,7 +12,7 @@ from qstrata.transforms.analysis.call_graph import symbol_of
 
 
 def _carried(construct: Operation, from_the_end: int) -> Iterator[SSAValue]:
-    """Every name of one value that a construct carries or gives."""
+    """Yield every SSA value that stands for one value that a construct carries or returns."""
     if from_the_end >= -len(construct.results):
         yield construct.results[from_the_end]
         yield from (block.args[from_the_end] for block in blocks_of(construct) if block.args)
@@ -23,7 +23,7 @@ def stretchy_values(module: ModuleOp) -> set[SSAValue]:
 
 
 def values_from(module: ModuleOp, kinds: tuple[type[Operation], ...]) -> set[SSAValue]:
-    """The values, and the variables, that can depend on the result of an op of some kinds."""
+    """Return the values and variables that may depend on the result of an op of the given classes."""
     ops = ops_under(module.body.block)
     found: set[SSAValue] = {op.results[0] for op in ops if type(op) in kinds}
     functions = {symbol_of(op): op for op in ops if op.name == "func.func"} if found else {}

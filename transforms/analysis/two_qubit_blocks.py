@@ -1,4 +1,4 @@
-"""The longest runs of constant gates on one pair of qubits."""
+"""Collecting two-qubit blocks: the maximal runs of constant gates on one pair of qubits."""
 
 from typing import NamedTuple
 
@@ -9,19 +9,19 @@ from qstrata.transforms.synthesis.linear import Linear
 
 
 class PairBlock(NamedTuple):
-    """It starts and ends with a gate on both. Nothing else acts on either from its first member to its last."""
+    """A block starts and ends with a two-qubit gate. No other op acts on either wire between those."""
 
     wires: tuple[Wire, ...]
     members: list[int]
 
     def steps(self, items: list[Item]) -> tuple[Step, ...]:
-        """On qubits 0 and 1."""
+        """Return the block's gates, renumbered to qubits 0 and 1."""
         first, found = self.wires[0], []
         for at in self.members:
             step = items[at].step
             assert step is not None
-            place = int(step.qubits[0] != first)
-            found.append(Step(step.name, step.params, (place,) if len(step.qubits) == 1 else (place, 1 - place)))
+            qubit = int(step.qubits[0] != first)
+            found.append(Step(step.name, step.params, (qubit,) if len(step.qubits) == 1 else (qubit, 1 - qubit)))
         return tuple(found)
 
 

@@ -19,7 +19,7 @@ _NUMBERS = (IntegerType, IndexType, Float16Type, Float32Type, Float64Type)
 
 
 def wire_of(qubit: SSAValue) -> Wire | None:
-    """None for a qubit that could be any."""
+    """Return a qubit's wire, or None if it is not known at compile time."""
     if type(qubit) is not OpResult:
         return qubit if isinstance(qubit.owner, Block) and not _is_carried(qubit.owner) else None
     op = qubit.op
@@ -39,7 +39,7 @@ def qubit_operands(op: Operation) -> list[SSAValue]:
 
 
 def takes_a_handle(op: Operation) -> bool:
-    """Whether it is a host's op with an operand that may stand for a qubit: a host may wrap one in any value."""
+    """Whether an op is a host's and has an operand that may stand for a qubit. A host may wrap one in any value."""
     if not is_foreign(op) or has_trait(op, ActsOnQubits):
         return False
     pending = [operand for operand in operands_of(op) if type(operand.type) is not qasm.QubitType]
@@ -63,7 +63,7 @@ def _takes_a_register(op: Operation) -> bool:
 
 
 def wires_of(op: Operation) -> list[Wire] | None:
-    """The wires that an op and all inside it act on, or None if it could act on any, or leave the block."""
+    """Return the wires that an op and its regions act on, or None if it may act on any or may leave the block."""
     if type(op) is qasm.GateOp or (has_trait(op, ActsOnQubits) and not op.regions and not _takes_a_register(op)):
         wires = [wire_of(qubit) for qubit in qubit_operands(op)]
         if None in wires or (not wires and has_trait(op, Idles)):
@@ -96,11 +96,11 @@ def _wires_in_and_under(op: Operation) -> list[Wire] | None:
 
 
 wires_inside = Summary(_wires_in_and_under)
-"""Of a construct. It stays true for a pass that rewrites each block before those inside it."""
+"""The wires of an op with regions. A cached answer stays valid if each block is rewritten before those inside it."""
 
 
 def numbers_of(qubits: Sequence[SSAValue]) -> tuple[int, ...] | None:
-    """None unless all are physical."""
+    """Return the numbers of physical qubits, or None if any is not physical."""
     numbers = tuple(wire for wire in map(wire_of, qubits) if isinstance(wire, int))
     return numbers if len(numbers) == len(qubits) else None
 
@@ -113,7 +113,7 @@ def physical_qubits(op: Operation) -> tuple[int, ...]:
 
 
 def as_written(numbers: Iterable[int]) -> str:
-    """Physical qubits for a message."""
+    """Spell physical qubits for a message, as in `$0, $1`."""
     return ", ".join(f"${number}" for number in numbers)
 
 
@@ -128,10 +128,10 @@ def _neighbour_on_wire(op: Operation, qubit: SSAValue, is_later: bool) -> Operat
 
 
 def next_on_wire(op: Operation, qubit: SSAValue) -> Operation | None:
-    """The next op of the block that may act on a qubit. It is a branch or a loop if something inside that does."""
+    """Return the next op of the block that may act on a qubit. That may be a branch or a loop that contains one."""
     return _neighbour_on_wire(op, qubit, True)
 
 
 def previous_on_wire(op: Operation, qubit: SSAValue) -> Operation | None:
-    """As `next_on_wire`, toward the start of the block."""
+    """Like `next_on_wire`, but search toward the start of the block."""
     return _neighbour_on_wire(op, qubit, False)

@@ -290,7 +290,7 @@ class Bodies:
         gate = next(op for op in ops_in(block) if isinstance(op, qasm.GateOp))
         expander = Expander(self.module, self.calibrations.own)
         if gate.call.modifiers or (gate.call.defined and gate.call.name in expander.definitions):
-            expander.expand(gate, open_it=not gate.call.modifiers)
+            expander.expand(gate, even_if_calibrated=not gate.call.modifiers)
             fast_ir.erase(gate)
             return False
         Translator(self._native, block, True, ROUNDING, self._callers).run()

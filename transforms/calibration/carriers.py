@@ -15,8 +15,9 @@ from qstrata.dialects.ir.values import Constant, Value, constant_of, defined_by,
 from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.target.frames import OF_PROGRAM, Frame, Frames
 from qstrata.target.model import Port
-from qstrata.transforms.analysis.angles import angle_of, value_of
+from qstrata.transforms.analysis.angles import angle_of
 from qstrata.transforms.analysis.wires import physical_qubits
+from qstrata.transforms.rewriting.gates import value_of
 from qstrata.transforms.synthesis.linear import Linear
 
 _TOWARD = re.compile(rf"{re.escape(OF_PROGRAM)}cr([0-9]{{1,9}})")

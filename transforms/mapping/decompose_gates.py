@@ -11,10 +11,11 @@ from qstrata.dialects.ir.locations import place_of
 from qstrata.dialects.ir.rewriting import Pattern, PatternPass, Rewritten
 from qstrata.dialects.ir.traversal import Scope
 from qstrata.dialects.semantics.gates import GATES, Step
-from qstrata.transforms.analysis.angles import emit_step, step_of
+from qstrata.transforms.analysis.angles import step_of
 from qstrata.transforms.analysis.calibrations import Calibrations
 from qstrata.transforms.analysis.wires import numbers_of
 from qstrata.transforms.mapping.host_unitaries import SynthesizeUnitary
+from qstrata.transforms.rewriting.gates import emit_step
 from qstrata.transforms.synthesis.library import expand
 from qstrata.transforms.synthesis.toffolis import SCHEMES, toffoli
 

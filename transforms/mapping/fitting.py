@@ -11,7 +11,7 @@ from qstrata.dialects.semantics.openql_names import instruction_of
 from qstrata.target.embedding import target_of
 from qstrata.target.model import TargetModel
 from qstrata.transforms.analysis.angles import step_of
-from qstrata.transforms.analysis.coupling_graphs import parts_of
+from qstrata.transforms.analysis.coupling_graphs import connected_components
 from qstrata.transforms.analysis.native_gates import NativeGates
 from qstrata.transforms.mapping.program_qubits import ProgramQubits
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
@@ -64,6 +64,6 @@ def places_to_avoid(
     for avoided in ([lacking | _slow_places(target)] if is_timed else []) + [lacking]:
         avoided = avoided.difference(taken)
         left = [place for place in range(target.qubits) if place not in avoided and place not in target.unusable]
-        if avoided and len(left) >= qubits and len(parts_of(target.usable_neighbours, left, avoided)) == 1:
+        if avoided and len(left) >= qubits and len(connected_components(target.usable_neighbours, left, avoided)) == 1:
             return avoided
     return set()

@@ -7,8 +7,8 @@ from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.rewriting import Pattern, Rewritten
 from qstrata.dialects.ir.traits import HasDuration, Unitary, declared_matrix, has_trait
 from qstrata.dialects.ir.traversal import Scope
-from qstrata.transforms.analysis.angles import emit_step
 from qstrata.transforms.analysis.wires import qubit_operands
+from qstrata.transforms.rewriting.gates import emit_step
 
 _MOST_QUBITS = 9
 

@@ -13,13 +13,13 @@ from qstrata.dialects.ir.locations import error_at, place_of, text_of, unescape
 from qstrata.dialects.ir.traits import EarlyExit, has_trait
 from qstrata.target.embedding import target_of
 from qstrata.target.model import TargetModel
-from qstrata.transforms.analysis.assumed_zeros import place_assumed_zeros
 from qstrata.transforms.analysis.calibrations import Calibrations
 from qstrata.transforms.analysis.call_graph import functions_of
 from qstrata.transforms.analysis.wires import qubit_operands, takes_a_handle
 from qstrata.transforms.mapping.fitting import allowed_places, places_to_avoid
 from qstrata.transforms.mapping.options import check_options
 from qstrata.transforms.mapping.program_qubits import PhysicalQubits, ProgramQubits
+from qstrata.transforms.rewriting.assumed_zeros import place_assumed_zeros
 
 _CARE_FOR_ERRORS = 0.25
 """They choose between ways of about one length."""

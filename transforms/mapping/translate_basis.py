@@ -38,7 +38,7 @@ def _open_unserved_definitions(module: ModuleOp, calibrations: Calibrations) -> 
         if not unserved:
             return
         for gate in unserved:
-            expander.expand(gate, open_it=True)
+            expander.expand(gate, even_if_calibrated=True)
             fast_ir.erase(gate)
 
 

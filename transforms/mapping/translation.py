@@ -18,10 +18,11 @@ from qstrata.dialects.ir.locations import error_at, unescape
 from qstrata.dialects.semantics.gates import GATES, Step
 from qstrata.dialects.semantics.openql_names import instruction_of
 from qstrata.target.names import CQASM_GATES
-from qstrata.transforms.analysis.angles import emit_step, step_of
+from qstrata.transforms.analysis.angles import step_of
 from qstrata.transforms.analysis.native_gates import NativeGates
 from qstrata.transforms.analysis.wires import Wire, as_written, numbers_of, wire_of, wires_of
 from qstrata.transforms.normalize.expansion import NOT_STRETCHY
+from qstrata.transforms.rewriting.gates import emit_step
 from qstrata.transforms.synthesis.library import LIKE_RZZ, by_rzz, cx_by_ecr, cx_by_iswap, expand, reversed_cx, rzz_by
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, Basis, Rotation, infidelity, product_of

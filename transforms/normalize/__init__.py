@@ -1,1 +1,1 @@
-"""Passes that bring a program to plain gates and structured control flow: inlining, folding and unrolling."""
+"""Passes that reduce a program to standard gates and structured control flow by inlining, folding and unrolling."""

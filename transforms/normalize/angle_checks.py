@@ -12,12 +12,12 @@ from qstrata.dialects.ir.builder import Builder
 from qstrata.dialects.ir.loops import counter_values
 from qstrata.dialects.ir.values import Constant, Value, constant_of, defined_by
 from qstrata.dialects.semantics.large_angles import ANGLE_TOO_LARGE, LARGE_ANGLE, LARGEST_RUN_TIME_ANGLE, reduced
-from qstrata.transforms.analysis.angles import DEEPEST_LOOK, angle_of
+from qstrata.transforms.analysis.angles import MAX_ANGLE_DEPTH, angle_of
 from qstrata.transforms.synthesis.linear import Linear
 
 
-def largest(value: Value, depth: int = DEEPEST_LOOK) -> float:
-    """A bound on the magnitude of a float, or of an integer whether it is read as signed or not."""
+def largest(value: Value, depth: int = MAX_ANGLE_DEPTH) -> float:
+    """Return a bound on the magnitude of a float, or of an integer whether it is read as signed or unsigned."""
     if (known := constant_of(value)) is not None:
         return float(abs(known.value)) if width_of(value.type) <= 64 else math.inf
     primitive, parts = defined_by(value) if depth else (None, ())
@@ -43,7 +43,7 @@ def largest(value: Value, depth: int = DEEPEST_LOOK) -> float:
 
 
 def _direction_and_size(value: Value) -> tuple[object, float]:
-    """Multiples of a linear form share a direction. A small constant in the form makes no difference."""
+    """Split an angle into a direction, which all its multiples share, and a scale. A small constant is ignored."""
     form = angle_of(value)
     if not isinstance(form, Linear) or abs(form.constant) > LARGE_ANGLE:
         return value, 1
@@ -52,17 +52,17 @@ def _direction_and_size(value: Value) -> tuple[object, float]:
 
 
 class AngleChecks:
-    """For the gates of one block, in order. The parameters of a gate in `kept` need not be angles."""
+    """Checks the gates of one block, in order. It skips `calibrated` gates, whose parameters need not be angles."""
 
-    def __init__(self, kept: frozenset[str]) -> None:
-        self._kept = kept
+    def __init__(self, calibrated: frozenset[str]) -> None:
+        self._calibrated = calibrated
         self._checked: dict[object, float] = {}
         """The largest multiple of each linear form that has been checked."""
 
     def check(self, gate: qasm.GateOp) -> None:
-        """Stop a run in which an angle of the gate is too large."""
+        """Insert an assertion that stops the shot if a run-time angle of the gate is too large."""
         name, params, _, defined = gate.call
-        if None not in params or defined or name in self._kept:
+        if None not in params or defined or name in self._calibrated:
             return
         builder, last = Builder.in_front_of(gate), gate.call.run_time_operands
         for value in gate.operands[last - params.count(None) : last]:
@@ -73,8 +73,8 @@ class AngleChecks:
                 builder.require(builder.compute("fle", square, limit), ANGLE_TOO_LARGE)
 
     def reduce(self, gate: qasm.GateOp) -> None:
-        """Take whole turns off the constant angles of a gate with no modifiers."""
+        """Reduce the large constant angles of an unmodified gate by whole periods."""
         name, params, _, defined = gate.call
-        if any(param and abs(param) > LARGE_ANGLE for param in params) and not (defined or name in self._kept):
+        if any(param and abs(param) > LARGE_ANGLE for param in params) and not (defined or name in self._calibrated):
             call = gate.call._replace(params=tuple(param and reduced(param) for param in params))
             gate.properties["gate"] = fast_ir.wrap_data(qasm.GateCallAttr, call)

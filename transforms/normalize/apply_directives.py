@@ -52,13 +52,14 @@ def _run_plug_ins(module: ModuleOp) -> None:
 
 @dataclass(frozen=True)
 class ApplyDirectives(ModulePass):
-    """Let plug-ins act on their own pragmas and annotations, and mark verbatim boxes.
+    """Run plug-ins on their own pragmas and annotations, and mark verbatim boxes.
 
-    Expects the program as the front end gives it. A plug-in is an entry point in the group `qstrata.directives`,
-    named after its namespace. It is called as `handler(op, name, text)` with each pragma of that namespace, and
-    each op that bears such an annotation, in program order. It may rewrite the module. Then
-    `#pragma braket verbatim` becomes the annotation `qstrata.verbatim` on the box after it and on the gates in that,
-    with a warning if one of them is not native. Other directives are left as they are, with a warning for Braket's
+    Expects the program as the front end produces it. A plug-in is an entry point in the group `qstrata.directives`,
+    named after its namespace. The pass calls it as `handler(op, name, text)` for each pragma of that namespace and each
+    op with such an annotation, in program order. The plug-in may rewrite the module.
+
+    Then `#pragma braket verbatim` becomes the annotation `qstrata.verbatim` on the next box and on its gates, with a
+    warning if one of them is not a basis gate. Other directives stay as they are, with a warning for Braket's
     `unitary`, `noise` and `result`.
 
         qasm.gate x %q {qasm.annotations = ["acme.echo 2"]}    ->    whatever the plug-in `acme` makes of it

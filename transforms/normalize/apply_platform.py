@@ -21,7 +21,7 @@ from qstrata.transforms.analysis.wires import numbers_of, qubit_operands, wire_o
 if TYPE_CHECKING:
     from qstrata.target.platforms.model import Instruction, Platform
 
-_ACTING = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp)
+_QUANTUM_OPS = (qasm.GateOp, qasm.MeasureOp, qasm.ResetOp)
 
 
 def _written_name(op: Operation) -> str:
@@ -29,8 +29,8 @@ def _written_name(op: Operation) -> str:
     return unescape(instruction_of(op) or (op.call.name if isinstance(op, qasm.GateOp) and is_defined else ""))
 
 
-def _beside(op: Operation) -> list[Operation]:
-    """The changes of basis of a measurement or a reset."""
+def _basis_changes(op: Operation) -> list[Operation]:
+    """Return the basis-change gates around a measurement or a reset."""
     meaning = None if type(op) is qasm.GateOp else meaning_of(instruction_of(op) or "")
     found, (before, after) = list[Operation](), meaning.around() if meaning else ([], [])
     for count, direction in ((len(before), "prev_op"), (len(after), "next_op")):
@@ -42,7 +42,7 @@ def _beside(op: Operation) -> list[Operation]:
 
 
 def _candidates(platform: "Platform", op: Operation) -> list["Instruction"]:
-    """The instructions that an op is, or may be once its qubits are placed."""
+    """Return the instructions that implement an op, or that may do so once its qubits are placed."""
     from qstrata.transforms.analysis.platform_instructions import does
 
     numbers = numbers_of(qubit_operands(op))
@@ -51,15 +51,17 @@ def _candidates(platform: "Platform", op: Operation) -> list["Instruction"]:
     return [instruction for instruction in found if instruction.name == instruction_of(op)] or found
 
 
-def _mark(module: ModuleOp, platform: "Platform") -> None:
+def _mark_unoptimised(module: ModuleOp, platform: "Platform") -> None:
     is_kept: dict[object, bool] = {}
     for op in program_ops(module.body.block):
-        if type(op) not in _ACTING or instruction_of(op) == "":
+        if type(op) not in _QUANTUM_OPS or instruction_of(op) == "":
             continue
-        if (beside := _beside(op)) and not any(known.name == instruction_of(op) for known in _candidates(platform, op)):
-            for part in (op, *beside):
+        if (basis_changes := _basis_changes(op)) and not any(
+            known.name == instruction_of(op) for known in _candidates(platform, op)
+        ):
+            for part in (op, *basis_changes):
                 del part.attributes[INSTRUCTION]
-        for part in beside:
+        for part in basis_changes:
             annotate(part, [KEEP] * (INSTRUCTION in part.attributes))
         key = (
             op.call if isinstance(op, qasm.GateOp) else op.name,
@@ -71,7 +73,7 @@ def _mark(module: ModuleOp, platform: "Platform") -> None:
         annotate(op, [KEEP] * is_kept[key])
 
 
-def _settle_opaque_gates(module: ModuleOp, platform: "Platform") -> None:
+def _resolve_opaque_gates(module: ModuleOp, platform: "Platform") -> None:
     used = {
         op.call.name: _written_name(op)
         for op in ops_under(module.body.block)
@@ -88,12 +90,11 @@ def _settle_opaque_gates(module: ModuleOp, platform: "Platform") -> None:
 
 @dataclass(frozen=True)
 class ApplyPlatform(ModulePass):
-    """Apply what an OpenQL platform says of the gates that a program names.
+    """Apply an OpenQL platform's decomposition rules and aliases to the gates that a program names.
 
-    Expects gates that bear the names they were written under. The rules and aliases replace their gates. One that
-    does not make the gate that its name means is left unused, with a warning. An instruction with
-    `disable_optimization` is annotated, so that no rewrite touches it, and an opaque gate gets its matrix. On any
-    other target, the names that gates were written under are forgotten.
+    Expects each gate to carry the name that it was written under. A rule that does not implement the gate that it is
+    named after is skipped, with a warning. An instruction with `disable_optimization` is annotated so that no rewrite
+    touches it, and an opaque gate gets its matrix. On any other target, the pass only removes the written names.
 
         qasm.gate x %q {qasm.instruction = "rx180"}    ->    qasm.gate x %q {qasm.instruction = "x"}
     """
@@ -111,13 +112,13 @@ class ApplyPlatform(ModulePass):
         rules, top = Rules(op, platform), ops_in(op.body.block)
         defined = {definition.sym_name.data for definition in top if type(definition) is qasm.DefineOp}
         for gate in ops_under(op.body.block):
-            if type(gate) not in _ACTING or gate.parent is None or KEEP in annotations_of(gate):
+            if type(gate) not in _QUANTUM_OPS or gate.parent is None or KEEP in annotations_of(gate):
                 continue
             is_opaque = isinstance(gate, qasm.GateOp) and gate.call.defined
             if isinstance(gate, qasm.GateOp) and is_opaque and gate.call.name in defined:
                 continue
-            # In a definition a known gate stays, since a control would show the phase that a rule leaves out.
+            # A standard gate stays inside a definition, since a control would expose the phase that a rule drops.
             if is_opaque or not isinstance(gate.parent_op(), qasm.DefineOp):
-                rules.apply(gate, _written_name(gate), _beside(gate))
-        _settle_opaque_gates(op, platform)
-        _mark(op, platform)
+                rules.apply(gate, _written_name(gate), _basis_changes(gate))
+        _resolve_opaque_gates(op, platform)
+        _mark_unoptimised(op, platform)

@@ -1,6 +1,6 @@
 """Turning `break`, `continue`, `return` and `end` into flags and branches.
 
-The flags are variables, for promote-variables to make into values.
+The flags are variables, which promote-variables later turns into SSA values.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ from qstrata.dialects.ir.traits import EarlyExit, has_trait
 from qstrata.dialects.ir.values import Value, zero_of
 
 Record = Callable[[Operation, Builder], None]
-"""Saves what a way out of a block carries."""
+"""A callback that saves the values that an exit carries out of its block."""
 
 
 def _guard(ops: list[Operation], flag: SSAValue, otherwise: Sequence[Value] | None = None) -> None:
@@ -40,21 +40,23 @@ def _stop_when(loop: classical.ForOp | classical.WhileOp, flag: SSAValue) -> Non
     if isinstance(loop, classical.WhileOp) and ops:
         _guard(ops, flag, [FALSE, *block.args])
     builder, values = Builder.in_front_of(terminator), list[Value](operands_of(terminator))
-    go = values.pop(0) if isinstance(terminator, classical.ConditionOp) else TRUE
-    builder.create(classical.ConditionOp, [builder.compute("and", go, builder.negate_bit(builder.load(flag))), *values])
+    proceed = values.pop(0) if isinstance(terminator, classical.ConditionOp) else TRUE
+    builder.create(
+        classical.ConditionOp, [builder.compute("and", proceed, builder.negate_bit(builder.load(flag))), *values]
+    )
     fast_ir.erase(terminator)
 
 
-class _Removal:
-    """Removes some exits from a block, so that each skips the rest of it. It leaves the block unended."""
+class _ExitRemoval:
+    """Replaces exits with a flag that skips the rest of a block. It leaves the block without a terminator."""
 
     def __init__(self, root: Block, exits: Sequence[Operation], record: Record) -> None:
         self.root, self.exits, self.record = root, set(exits), record
         self.left = Builder(root, terminator_of(root).location, root.first_op).variable("left", i1)
-        self.holders: set[Operation] = set()
+        self.ancestors: set[Operation] = set()
         for op in exits:
-            while op.parent is not root and (holder := op.parent_op()) is not None and holder not in self.holders:
-                self.holders.add(op := holder)
+            while op.parent is not root and (ancestor := op.parent_op()) is not None and ancestor not in self.ancestors:
+                self.ancestors.add(op := ancestor)
 
     def run(self) -> None:
         last = terminator_of(self.root)
@@ -63,8 +65,8 @@ class _Removal:
         self._remove_from(self.root)
         fast_ir.erase(terminator_of(self.root))
 
-    def _end_blank(self, block: Block, builder: Builder) -> None:
-        """End a block whose values no longer matter."""
+    def _terminate_with_zeros(self, block: Block, builder: Builder) -> None:
+        """Terminate a block whose yielded values no longer matter."""
         owner = None if block is self.root else block.parent_op()
         zeros = [zero_of(type_) for type_ in owner.result_types] if owner else []
         if isinstance(owner, classical.WhileOp) and block is owner.test.block:
@@ -86,9 +88,9 @@ class _Removal:
                 taken = builder.nested()
                 taken.insert(last)
                 builder.create(classical.IfOp, [TRUE], regions=[taken.region(), builder.nested().yielding()])
-            self._end_blank(block, builder)
-        # From the last to the first, so that no op is moved twice.
-        for op in reversed([op for op in ops_in(block) if op in self.holders]):
+            self._terminate_with_zeros(block, builder)
+        # Go from the last op to the first, so that no op is moved twice.
+        for op in reversed([op for op in ops_in(block) if op in self.ancestors]):
             *rest, last = ops_after(op, block)
             other = self._staying_branch(op) if rest and not last.operands else None
             for inner in blocks_of(op):
@@ -105,14 +107,14 @@ class _Removal:
         if not isinstance(op, classical.IfOp) or op.results:
             return None
         for leaving, other in (blocks_of(op), blocks_of(op)[::-1]):
-            stays = isinstance(other.last_op, classical.YieldOp) and self.holders.isdisjoint(ops_in(other))
+            stays = isinstance(other.last_op, classical.YieldOp) and self.ancestors.isdisjoint(ops_in(other))
             if leaving.last_op in self.exits and stays:
                 return other
         return None
 
 
 def _remove(block: Block, exits: Sequence[Operation], types: Sequence[Attribute], note: Record) -> list[Value]:
-    """Remove exits that carry values, as does the block's own terminator, and give those values."""
+    """Remove exits, and return the values that they or the block's own terminator carry."""
     last = terminator_of(block)
     start = Builder(block, last.location, block.first_op)
     cells = [start.variable("leaving", type_) for type_ in types]
@@ -125,7 +127,7 @@ def _remove(block: Block, exits: Sequence[Operation], types: Sequence[Attribute]
     if not has_trait(last, EarlyExit):
         record(last, Builder.in_front_of(last))
         fast_ir.erase(last)
-    _Removal(block, exits, record).run()
+    _ExitRemoval(block, exits, record).run()
     end = Builder(block, last.location)
     return [end.load(cell) for cell in cells]
 
@@ -149,7 +151,7 @@ def _lower_loop_exits(loop: classical.ForOp | classical.WhileOp, exits: Sequence
 
 
 def _lower_inner_loops(block: Block, exits: list[Operation]) -> None:
-    """Add the exits that belong to a loop around the block to `exits`."""
+    """Lower the exits of the loops in a block, and append to `exits` those that belong to an enclosing loop."""
     for op in ops_in(block):
         if isinstance(op, classical.ForOp | classical.WhileOp):
             own: list[Operation] = []
@@ -169,7 +171,7 @@ def lower_loop_exits(block: Block) -> None:
 
 
 def lower_returns(routine: Operation, result_types: Sequence[Attribute], terminator: type[Operation]) -> None:
-    """Leave a function or a calibration with one return, at its end."""
+    """Rewrite a function or a calibration to have a single return, at its end."""
     block = routine.regions[0].block
     exits = [op for op in ops_under(block) if isinstance(op, classical.ReturnOp)]
     if exits or not isinstance(block.last_op, terminator):
@@ -179,5 +181,5 @@ def lower_returns(routine: Operation, result_types: Sequence[Attribute], termina
 
 
 def lower_ends(block: Block, exits: Sequence[Operation]) -> None:
-    """Remove each `end` from the program, whose declarations must all come before them."""
-    _Removal(block, exits, lambda op, builder: None).run()
+    """Remove each `end` from the program. All declarations must come before the first `end`."""
+    _ExitRemoval(block, exits, lambda op, builder: None).run()

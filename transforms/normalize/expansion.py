@@ -1,4 +1,4 @@
-"""Expanding a gate's definition and modifiers into gates of the table."""
+"""Expanding a gate's definition and modifiers into standard gates."""
 
 from collections.abc import Sequence
 
@@ -19,8 +19,9 @@ from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.dialects.semantics.gates import Angle, Step
 from qstrata.dialects.semantics.large_angles import LARGE_ANGLE, LARGEST_RUN_TIME_ANGLE, reduced
 from qstrata.target.embedding import has_target, target_of
-from qstrata.transforms.analysis.angles import DEEPEST_LOOK, angle_of, angles_of, emit_step, value_of
+from qstrata.transforms.analysis.angles import MAX_ANGLE_DEPTH, angle_of, angles_of
 from qstrata.transforms.normalize.powers import BARRIER, Powers, is_high, is_whole_number
+from qstrata.transforms.rewriting.gates import emit_step, value_of
 from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
@@ -30,29 +31,29 @@ NOT_STRETCHY = "this gate has no calibration here that takes a duration"
 
 
 class Expander:
-    """Expands gate ops. Gates named in `kept` stay whole wherever no modifier needs their definition.
+    """Expands gate ops. A gate named in `calibrated` stays whole unless a modifier needs its definition.
 
-    A gate under many controls may borrow the `spare` qubits that it does not act on.
+    A multi-controlled gate may borrow the `spare` qubits that it does not act on.
     """
 
-    def __init__(self, module: ModuleOp, kept: frozenset[str], spare: Sequence[SSAValue] = ()) -> None:
+    def __init__(self, module: ModuleOp, calibrated: frozenset[str], spare: Sequence[SSAValue] = ()) -> None:
         self.spare = spare
         self.definitions = {op.sym_name.data: op for op in ops_in(module.body.block) if type(op) is qasm.DefineOp}
-        self.kept = kept
+        self.calibrated = calibrated
         self.has_few_angles = (
             bool(spare) and has_target(module) and not Basis(target_of(module).gate_names).is_universal
         )
         target = target_of(module) if has_target(module) else None
         self._has_free_angles = target is None or (target.platform is None and Basis(target.gate_names).is_universal)
         self._is_magnified = False
-        """Whether a high power lies ahead, which would magnify the least change in the rounding of an angle."""
+        """Whether a high power will be applied, which would magnify any change in the rounding of an angle."""
         self._known: dict[tuple[str, tuple[Angle, ...], bool, bool], Circuit] = {}
         self._open: list[str] = []
         self._spent = 0
         self._limits = limits_of(module)
 
-    def expand(self, op: qasm.GateOp, open_it: bool = False) -> None:
-        """Build the expansion in front of the op. `open_it` expands a gate that would be kept."""
+    def expand(self, op: qasm.GateOp, even_if_calibrated: bool = False) -> None:
+        """Build the expansion in front of the op. With `even_if_calibrated`, use its definition regardless."""
         if timing.FILLS in op.attributes:
             raise error_at(op, NOT_STRETCHY)
         if op.call.defined and op.call.name in self.definitions:
@@ -63,7 +64,7 @@ class Expander:
         operands = operands_of(op)
         is_free = self.spare and all(isinstance(q.owner, qasm.QubitOp) for q in operands[count:])
         self._spare = self.spare if is_free and not is_under(op, NO_SWAP) else ()
-        if open_it:
+        if even_if_calibrated:
             circuit = self._definition(call.name, angles_of(call.params, operands), True)
             self._emit(modifiers.relabel(circuit, operands[count:]), self._builder)
         else:
@@ -102,7 +103,7 @@ class Expander:
         ]
         was_magnified = self._is_magnified
         self._is_magnified |= any(kind == "pow" and is_high(value) for kind, value in stack)
-        depth = 0 if self._is_magnified else DEEPEST_LOOK
+        depth = 0 if self._is_magnified else MAX_ANGLE_DEPTH
         params = tuple([angle_of(next(given), depth) if param is None else param for param in call.params])
         keep = keep and all(
             kind == "pow" and not isinstance(value, SSAValue) and is_whole_number(value) and value >= 0
@@ -111,7 +112,7 @@ class Expander:
         spare, targets = list(qubits[: call.controls]), tuple(qubits[call.controls :])
         clean = [spare.pop(0) for kind, count in call.modifiers if kind == qasm.ANCILLA for _ in range(int(count or 0))]
         circuit: Circuit
-        if (keep and call.name in self.kept) or (call.defined and call.name not in self.definitions):
+        if (keep and call.name in self.calibrated) or (call.defined and call.name not in self.definitions):
             circuit = [Verbatim((call.name, params, call.defined), targets)]
         elif call.defined:
             circuit = modifiers.relabel(self._definition(call.name, params, keep), targets)
@@ -139,7 +140,7 @@ class Expander:
         return modifiers.control(circuit, controls) if controls else circuit
 
     def _definition(self, name: str, params: tuple[Angle, ...], keep: bool) -> Circuit:
-        """A definition on qubits 0, 1, ..."""
+        """Return the circuit of a gate definition, on qubits 0, 1, ..."""
         key = name, params, keep, self._is_magnified
         if key in self._known:
             return self._known[key]
@@ -155,7 +156,7 @@ class Expander:
         return circuit
 
     def _run(self, block: Block, values: dict[SSAValue, object], keep: bool) -> Circuit:
-        """Qubits are numbers here, and registers are lists of them."""
+        """Evaluate the body of a definition. Qubits are numbers here, and registers are lists of them."""
         circuit: Circuit = []
         for op in ops_in(block):
             given = [v if isinstance(v, Constant) else values[v] for v in arguments_of(op)]
@@ -194,5 +195,5 @@ class Expander:
         type_ = result_of(op).type
         try:
             return fold(primitive, numbers, type_) or self._builder.compute(primitive, *numbers, result=type_)
-        except ExecutionError as fault:
-            raise error_at(op, str(fault)) from None
+        except ExecutionError as error:
+            raise error_at(op, str(error)) from None

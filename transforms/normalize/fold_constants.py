@@ -11,10 +11,10 @@ from qstrata.transforms.normalize.folding import folding_patterns
 
 @dataclass(frozen=True)
 class FoldConstants(PatternPass):
-    """Compute what is known at compile time, and remove what nothing uses.
+    """Fold constants, and remove dead code.
 
-    Expects variables to be promoted, or it sees little. Leaves every result the same to the bit. An
-    operation that can fault stays even when unused; a fault that every shot would meet is an error now.
+    Expects variables to be promoted, or it finds little to fold. Leaves every result the same to the bit. An op that
+    can fail at run time stays even if it is unused. A run-time error that every shot would hit becomes a compile error.
 
         %a = arith.mulf %half, %pi; qasm.gate rz(%a) %q    ->    qasm.gate rz(1.5707963267948966) %q
     """

@@ -1,4 +1,4 @@
-"""The canonicalisation patterns that a compile uses. Here a run-time error that every shot would meet is reported."""
+"""The canonicalisation patterns of a compile. They report a run-time error that every shot would hit."""
 
 from qstrata.dialects.classical.canonicalization import FoldArithmetic, FoldAssertion, control_flow_patterns
 from qstrata.dialects.ir.rewriting import Pattern

@@ -20,7 +20,7 @@ def _always_runs_its_body(op: Operation) -> bool:
 
 
 class HoistInvariant(Pattern):
-    """Arithmetic leaves only a block that is sure to run, since it may fail."""
+    """Hoist arithmetic only out of a block that is sure to run, since the arithmetic may fail."""
 
     scope = Scope.PROGRAM
 
@@ -41,10 +41,10 @@ class HoistInvariant(Pattern):
 
 @dataclass(frozen=True)
 class HoistInvariants(PatternPass):
-    """Compute before a box or a counted loop what does not depend on anything inside it.
+    """Move loop-invariant arithmetic out of counted loops and boxes.
 
-    Expects variables to be promoted. A value from the global controller then travels once, and its
-    latency is spent outside the box or the loop.
+    Expects variables to be promoted. A value from the global controller is then sent only once, and its latency falls
+    outside the loop or box.
 
         for { %w = classical.to_angle %t; use(%w) }    ->    %w = classical.to_angle %t; for { use(%w) }
     """

@@ -43,7 +43,7 @@ class InlineCall(Pattern):
         self.functions, self.limits = functions, limits
         self.recursive = recursive_among(functions)
         self.sizes: dict[str, int] = {}
-        """Of each function with all that it calls, but for recursion."""
+        """The number of ops in each function once its non-recursive calls are inlined."""
         self.copied = 0
         self._flat: set[str] = set()
 
@@ -106,10 +106,10 @@ class InlineCall(Pattern):
 class InlineSubroutines(ModulePass):
     """Replace each call to a subroutine with a copy of its body.
 
-    Expects each body to be one block. Leaves only the calls of functions that have no body, and only the private
-    functions that a host's op names. An early return becomes a flag that guards the rest of the body. With recursion,
-    it promotes variables and folds constants first; it then copies until constants end the recursion, or else to the
-    limit on depth, where it leaves a fault.
+    Expects each body to be one block. Leaves only calls to functions that have no body, and only the private functions
+    that a host's op names. An early return becomes a flag that guards the rest of the body. If there is recursion, the
+    pass first promotes variables and folds constants. It then inlines until constants end the recursion, or until the
+    depth limit, where it leaves a run-time error.
 
         %b = func.call @read(%q) : (!qasm.qubit) -> i1    ->    %b = qasm.measure %q
     """

@@ -17,8 +17,8 @@ from qstrata.transforms.normalize.exits import lower_ends, lower_loop_exits, low
 class LowerExits(ModulePass):
     """Turn `break`, `continue`, `end` and the early `return` of a calibration into flags and branches.
 
-    Expects subroutines to be inlined. Leaves blocks that are left only at their ends, which is all
-    that routing, scheduling and the controllers then have to know. The flags are variables.
+    Expects subroutines to be inlined. Leaves blocks that exit only at their ends, so routing, scheduling and the
+    controllers need to handle nothing else. The flags are variables.
 
         classical.if %c { classical.continue }    ->    classical.if %c { } else { qasm.gate x %q }
         qasm.gate x %q

@@ -16,7 +16,7 @@ from qstrata.dialects.semantics.instructions import WORD_BITS
 
 
 class ForToWhile(Pattern):
-    """The loop carries whether another round is due, so a counter near the end of its type cannot wrap."""
+    """The loop carries a flag that says whether another iteration is due, so the counter cannot wrap around."""
 
     kinds = (classical.ForOp,)
 
@@ -35,11 +35,11 @@ class ForToWhile(Pattern):
 
         due = oriented(builder.compute("sle", start, stop), builder.compute("sge", start, stop))
         span = oriented(builder.compute("sub", stop, start), builder.compute("sub", start, stop))
-        to_go = builder.compute("udiv", span, oriented(step, builder.compute("sub", zero, step)))
-        if (rounds := trip_count(op)) is not None and not rounds >> WORD_BITS:
-            # A count this narrow is kept by the local controllers, which then need no messages.
-            to_go = builder.resize(to_go, WORD_BITS)
-        types = [i1, to_go.type, i64, *op.result_types]
+        remaining = builder.compute("udiv", span, oriented(step, builder.compute("sub", zero, step)))
+        if (iterations := trip_count(op)) is not None and not iterations >> WORD_BITS:
+            # A count this narrow fits the local controllers, which then need no messages.
+            remaining = builder.resize(remaining, WORD_BITS)
+        types = [i1, remaining.type, i64, *op.result_types]
         test, body = builder.nested(types), builder.nested(types)
         test.create(classical.ConditionOp, [test.block.args[0], *test.block.args])
         _, left, counter, *carried = body.block.args
@@ -48,20 +48,20 @@ class ForToWhile(Pattern):
         *ops, terminator = ops_in(op.body.block)
         fast_ir.move(ops, body.block)
         values = list[Value](operands_of(terminator))
-        go = values.pop(0) if isinstance(terminator, classical.ConditionOp) else TRUE
+        proceed = values.pop(0) if isinstance(terminator, classical.ConditionOp) else TRUE
         none_left, one = Constant(0, left.type), Constant(1, left.type)
-        go = body.compute("and", go, body.compute("ne", left, none_left))
-        counted = [go, body.compute("sub", left, one), body.compute("add", counter, step)]
+        proceed = body.compute("and", proceed, body.compute("ne", left, none_left))
+        counted = [proceed, body.compute("sub", left, one), body.compute("add", counter, step)]
         regions = [test.region(), body.yielding([*counted, *values])]
-        return builder.create(classical.WhileOp, [due, to_go, start, *initial], types, regions=regions).results[3:]
+        return builder.create(classical.WhileOp, [due, remaining, start, *initial], types, regions=regions).results[3:]
 
 
 @dataclass(frozen=True)
 class LowerLoops(PatternPass):
-    """Turn each `for` whose rounds are not known at compile time into a `while`.
+    """Turn each `for` loop whose trip count is not known at compile time into a `while` loop.
 
-    Expects exits to be lowered. Leaves only those `for` loops that run from 1 to 2**32 - 1 rounds for
-    certain, which each controller can count by itself.
+    Expects exits to be lowered. Leaves only the `for` loops that are certain to run from 1 to 2**32 - 1 iterations,
+    which each controller can count by itself.
 
         classical.for %i = 0 to %n step 1 { A }    ->    classical.while carry(%due, %left, %i) { ... } do { A }
     """

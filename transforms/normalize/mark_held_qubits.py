@@ -49,7 +49,7 @@ def _mark_box(box: timing.Enclosure) -> None:
 
 
 def _may_fit(calibration: pulse.CalibrationOp, wires: Sequence[Wire | None]) -> bool:
-    """Whether a calibration serves its gate on some wires, or may once the virtual ones are placed."""
+    """Whether a calibration matches a call on these wires, or may match once the virtual qubits are placed."""
     numbers = [wire for wire in wires if isinstance(wire, int)]
     if len(numbers) == len(wires):
         return order_for(calibration, numbers) is not None
@@ -58,7 +58,7 @@ def _may_fit(calibration: pulse.CalibrationOp, wires: Sequence[Wire | None]) -> 
 
 
 class _Spectators:
-    """The physical qubits that the program's own calibrations drive, whatever they are called on."""
+    """Finds spectator qubits: those that the program's own calibrations drive besides the qubits of a call."""
 
     def __init__(self, module: ModuleOp) -> None:
         frames = Frames(module)
@@ -74,7 +74,7 @@ class _Spectators:
                     self.driven[calibration].update(q for q in qubits_reached(op, frames) if isinstance(q, int))
 
     def _may_become(self, op: Operation, gate: str, qubits: Sequence[int | None]) -> bool:
-        """Whether a gate can be played as part of an op: by translation, or in the built-in `reset` or `ecr`."""
+        """Whether an op may play a gate, through basis translation or inside the built-in `reset` or `ecr`."""
         if type(op) is qasm.ResetOp:
             wire = wire_of(op.qubit)
             return gate in ("x", "measure") and (not isinstance(wire, int) or qubits[0] in (None, wire))
@@ -104,7 +104,7 @@ class _Spectators:
 
 
 def _fence(op: Operation, spectators: set[int], virtual: list[SSAValue]) -> None:
-    """Until a virtual qubit is placed, it could be any of them."""
+    """Put barriers around an op. Before placement, any virtual qubit may turn out to be a spectator."""
     assert op.parent is not None
     wires: list[Wire] = [wire for wire in map(wire_of, qubit_operands(op)) if wire is not None]
     wires += sorted(spectators) if all(isinstance(wire, int) for wire in wires) else virtual
@@ -115,11 +115,11 @@ def _fence(op: Operation, spectators: set[int], virtual: list[SSAValue]) -> None
 
 @dataclass(frozen=True)
 class MarkHeldQubits(ModulePass):
-    """Spell out the qubits that an op holds without naming them, so that no rewrite overlooks one.
+    """Make explicit the qubits that an op occupies without naming them, so that no rewrite overlooks one.
 
-    Expects a target. A box gets a `timing.nop` for each qubit in it, and so keeps its place and its length
-    there when its gates cancel. With `calibrations`, which expects resolved qubits, a call to a calibration
-    that drives other qubits than its own gets a barrier on them at each side.
+    Expects a target. A box gets a `timing.nop` for each of its qubits, so it keeps its position and duration on them
+    even if its gates cancel. The option `calibrations` expects resolved qubits. With it, a call to a calibration that
+    drives other qubits than its own gets a barrier on those before and after it.
 
         timing.box { qasm.gate id %q }    ->    timing.box { timing.nop %q; qasm.gate id %q }
     """

@@ -1,4 +1,4 @@
-"""Applying a platform's rules to the gates that a program names."""
+"""Applying an OpenQL platform's decomposition rules to the gates that a program names."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ from qstrata.dialects.semantics.openql_names import BITS, INSTRUCTION, KEEP, mea
 from qstrata.target.platforms.model import Platform, Rule
 from qstrata.transforms.analysis.wires import qubit_operands, wire_of
 
-_DEEPEST_RULE = 50
+_MAX_RULE_DEPTH = 50
 _MOST_QUBITS_CHECKED = 6
 
 
@@ -38,7 +38,10 @@ def _measures(call: _Call) -> bool:
 
 
 def _is_exact(call: _Call, body: list[_Call]) -> bool:
-    """Up to a global phase. A rule that cannot be checked is taken at its word, but a bit needs a measurement."""
+    """Whether a rule's body equals the call up to a global phase.
+
+    A rule that cannot be checked is trusted, but a rule for a measurement must measure the same qubit.
+    """
     if _measures(call) and not any(_measures(part) and part.qubits == call.qubits for part in body):
         return False
     meanings = [meaning_of(part.name) for part in (call, *body)]
@@ -70,16 +73,16 @@ class Rules:
             for known in platform.instructions
             if known.meaning and known.meaning.basis == "z" and not meaning_of(known.name)
         }
-        """For each instruction that has its meaning from its `cqasm_name`."""
+        """The `cqasm_name` of each instruction that takes its meaning from that name."""
         self.virtual: list[SSAValue] = [op.result for op in top if type(op) is qasm.QubitOp]
         variables = (op.result for op in top if type(op) is classical.VariableOp and text_of(op.label) == BITS)
         self.bits = next(variables, None) if INSTRUCTION in module.attributes else None
-        """Those of a script or of cQASM. In OpenQASM, a variable of that name is the program's own."""
+        """The implicit bit register of an OpenQL script or of cQASM. In OpenQASM that name is an ordinary variable."""
         self._verdicts: dict[object, bool] = {}
         self._warned: set[str] = set()
 
     def _number(self, qubit: SSAValue) -> int | None:
-        """As in OpenQL, a virtual qubit goes by its position."""
+        """As in OpenQL, a virtual qubit is numbered by its position."""
         wire = wire_of(qubit)
         return wire if isinstance(wire, int) else self.virtual.index(qubit) if qubit in self.virtual else None
 
@@ -92,16 +95,16 @@ class Rules:
         own = dict(zip(map(self._number, call.qubits), call.qubits, strict=True))
         for name, operands in rule.body:
             qubits, angles = ([], []) if operands or name in self.pauses else (list(call.qubits), list(call.angles))
-            for place, number, scale in operands:
+            for position, number, scale in operands:
                 if number is not None:
                     qubits.append(own.get(number) or self._qubit(number, op, rule))
-                elif place is None or 0 <= place - len(call.qubits) < len(call.angles):
-                    angles.append(scale * (1 if place is None else call.angles[place - len(call.qubits)]))
-                elif place < len(call.qubits):
-                    qubits.append(call.qubits[place])
+                elif position is None or 0 <= position - len(call.qubits) < len(call.angles):
+                    angles.append(scale * (1 if position is None else call.angles[position - len(call.qubits)]))
+                elif position < len(call.qubits):
+                    qubits.append(call.qubits[position])
                 elif not name.startswith("meas"):
                     raise error_at(op, f"the rule at {rule.path} uses an operand that this gate does not have")
-            # A rule of `gate_decomposition` has no word for the angle, and passes it on.
+            # A rule of `gate_decomposition` cannot name the angle, so it passes it on.
             inherits = not angles and (meaning := meaning_of(name)) is not None and meaning.takes_angle
             yield _Call(name, tuple(qubits), call.angles if inherits else tuple(angles))
 
@@ -115,7 +118,7 @@ class Rules:
         )
         if rule is None:
             return [call]
-        if depth > _DEEPEST_RULE:
+        if depth > _MAX_RULE_DEPTH:
             raise error_at(op, f"the rule at {rule.path} leads back to itself")
         parts = self._body(rule, call, op)
         body = [leaf for part in parts for leaf in ([part] if part == call else self._expanded(part, op, depth + 1))]
@@ -132,7 +135,7 @@ class Rules:
         return [call]
 
     def _build(self, builder: Builder, part: _Call, op: Operation) -> SSAValue | None:
-        """In front of `op`. Give the bit of a measurement."""
+        """Build one gate of a rule in front of `op`. Return the bit if it is a measurement."""
         if part.name in self.pauses:
             if len(part.angles) != (part.name == "wait"):
                 raise ValueError("a wait takes one number of cycles, and a barrier none")
@@ -144,8 +147,8 @@ class Rules:
             annotate(made, [KEEP] * (part.is_kept and bit is None))
         return bit
 
-    def apply(self, op: Operation, name: str, beside: Sequence[Operation]) -> bool:
-        """Tell whether a rule has replaced an op, with the changes of basis beside it."""
+    def apply(self, op: Operation, name: str, basis_changes: Sequence[Operation]) -> bool:
+        """Replace an op and its basis changes by the body of its rule. Return whether a rule applied."""
         params = op.call.params if isinstance(op, qasm.GateOp) else ()
         meaning, angles = meaning_of(name), tuple(param for param in params if param is not None)
         is_respelt = name in self.spellings and isinstance(op, qasm.GateOp) and op.call.defined
@@ -161,15 +164,15 @@ class Rules:
         for part in body:
             try:
                 bit = self._build(builder, part, op)
-            except ValueError as fault:
-                raise error_at(op, f"in the platform's rule for '{name}': {fault}") from None
+            except ValueError as error:
+                raise error_at(op, f"in the platform's rule for '{name}': {error}") from None
             if bit is not None and op.results and part.qubits == call.qubits:
                 result = [bit]
             elif bit is not None and self.bits is not None and (number := self._number(part.qubits[0])) is not None:
                 if not self.gates.store(builder, bit, self.bits, number):
                     lost = f"measures q{number}, and this program has no {BITS}[{number}] to keep the result"
                     warn(f"the platform's rule for '{name}' {lost}", place_of(op))
-        for other in beside:
+        for other in basis_changes:
             fast_ir.erase(other)
         replace(op, result)
         return True

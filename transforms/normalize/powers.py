@@ -1,4 +1,4 @@
-"""Which way a power or an inverse of a circuit is taken, and why one cannot be."""
+"""Choosing how to raise a circuit to a power or invert it, and reporting when that is impossible."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -16,9 +16,10 @@ from qstrata.dialects.semantics import large_angles
 from qstrata.dialects.semantics.arithmetic import signed, wrap
 from qstrata.dialects.semantics.gates import GATES, Angle, Step
 from qstrata.dialects.semantics.large_angles import FIXED_POINT_BITS, LARGEST_FLOAT_POWER, as_exact, simple_fraction
-from qstrata.transforms.analysis.angles import angle_of, value_of
+from qstrata.transforms.analysis.angles import angle_of
 from qstrata.transforms.normalize.angle_checks import largest
 from qstrata.transforms.normalize.run_time_rotation import as_one_rotation
+from qstrata.transforms.rewriting.gates import value_of
 from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
@@ -26,7 +27,7 @@ from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbat
 _MOST_GATES_REPEATED = 1000
 """A longer repetition stays a loop."""
 _HIGHEST_ACCURATE_POWER = 1 << 36
-"""It takes the rounding of a phase to about 1e-5."""
+"""This power magnifies the rounding error of a phase to about 1e-5."""
 _FIXED_PHASES = {"z": math.pi, "s": math.pi / 2, "sdg": -math.pi / 2, "t": math.pi / 4, "tdg": -math.pi / 4}
 _MOST_QUBITS_IN_A_POWER = 6
 BARRIER = "barrier"
@@ -34,13 +35,13 @@ Exponent = int | float | SSAValue
 
 
 class Powers:
-    """For the modifiers of one op. Run-time angles go to `builder`, and `spend` is told of the gates repeated."""
+    """Applies one op's modifiers. `builder` takes the run-time arithmetic, and `spend` counts repeated gates."""
 
     def __init__(self, op: Operation, builder: Builder, spend: Callable[[int], None], has_free_angles: bool) -> None:
         self._has_free_angles, self._has_warned = has_free_angles, False
         self._op, self._builder, self._spend = op, builder, spend
         self.is_controlled = False
-        """Whether controls will go on the next power, which then takes the form that needs the fewest."""
+        """Whether the next power will be controlled. It then takes the form in which the fewest gates need controls."""
 
     def exponent(self, value: Value) -> Exponent:
         if (known := constant_of(value)) is None:
@@ -52,7 +53,7 @@ class Powers:
         return exponent
 
     def transparent(self, circuit: Circuit, how: str) -> Circuit:
-        """The circuit, unless it holds a gate with no definition."""
+        """Return the circuit, or raise an error if it contains a gate with no definition."""
         for item in circuit:
             if isinstance(item, Repeat):
                 self.transparent(item.circuit, how)
@@ -74,12 +75,12 @@ class Powers:
             warn(message, place_of(self._op))
 
     def _times(self, angle: Angle | Fraction, exponent: Exponent) -> Angle:
-        """A fraction is in turns."""
+        """Multiply an angle by an exponent. An angle that is a `Fraction` is in turns."""
         self._warn_of_rounding(angle, exponent)
         builder = self._builder
         if not isinstance(exponent, SSAValue) and not isinstance(angle, Linear):
             return large_angles.multiple(angle, exponent)
-        if _is_whole(exponent) and is_high(exponent):
+        if _is_integer(exponent) and is_high(exponent):
             return self._times_in_fixed_point(angle, exponent)
         if not isinstance(exponent, SSAValue):
             return angle * exponent
@@ -89,7 +90,7 @@ class Powers:
         return Linear.of(builder.compute("fmul", factor, value_of(angle, builder)))
 
     def _times_in_fixed_point(self, angle: Angle | Fraction, exponent: Exponent) -> Angle:
-        """What `large_angles.multiple` does, at run time."""
+        """Compute `large_angles.multiple` at run time."""
         builder, fixed, wide = self._builder, AngleType(FIXED_POINT_BITS), integer(FIXED_POINT_BITS)
         if isinstance(angle, Linear):
             half = builder.as_integer(builder.compute("to_angle", value_of(angle * 0.5, builder), result=fixed))
@@ -103,28 +104,28 @@ class Powers:
         return angle_of(builder.compute("to_radians", product, result=f64)) * 2
 
     def power(self, circuit: Circuit, exponent: Exponent) -> Circuit:
-        is_whole = _is_whole(exponent)
+        is_integer = _is_integer(exponent)
         if outer := modifiers.outer_pairs(circuit):
             return [*circuit[:outer], *self.power(circuit[outer:-outer], exponent), *circuit[-outer:]]
-        if is_whole and len(circuit) > 1 and (turns := _as_commuting_turns(circuit)):
+        if is_integer and len(circuit) > 1 and (turns := _as_z_rotations(circuit)):
             return [part for turn in turns for part in self.power([turn], exponent)]
         if len(circuit) == 1:
-            circuit = [*_as_commuting_turns(circuit)] or circuit
+            circuit = [*_as_z_rotations(circuit)] or circuit
         only = modifiers.uncontrol(circuit[0]) if len(circuit) == 1 and isinstance(circuit[0], Term) else None
         if only and (gate := GATES[only.step.name]).period:
             angle = only.step.params[0]
-            if is_whole or (not isinstance(angle, Linear) and abs(angle) < math.pi):
+            if is_integer or (not isinstance(angle, Linear) and abs(angle) < math.pi):
                 return [only._replace(step=only.step._replace(params=(self._times(angle, exponent),)))]
             if gate.qubits < 2 or isinstance(angle, Linear):
                 return modifiers.control(self._power_of_rotation(only.step, exponent), only.controls)
-        if is_whole:
-            return self._whole_power(circuit, exponent)
+        if is_integer:
+            return self._integer_power(circuit, exponent)
         if only:
             return modifiers.control(self._real_power([Term(only.step)], exponent), only.controls)
         return self._real_power(circuit, exponent)
 
-    def _whole_power(self, circuit: Circuit, exponent: Exponent) -> Circuit:
-        """The circuit repeated, or its power worked out if that is possible and cheaper."""
+    def _integer_power(self, circuit: Circuit, exponent: Exponent) -> Circuit:
+        """Take an integer power: synthesise it if that is possible and cheaper, or else repeat the circuit."""
         terms = [item for item in circuit if isinstance(item, Term)]
         if not circuit:
             return []
@@ -142,14 +143,14 @@ class Powers:
                 exponent = (exponent + period // 2) % period - period // 2
         if not self._has_free_angles or exponent in (-1, 0, 1):
             return self._repeated(circuit, exponent)
-        if (worked_out := self._worked_out(terms, exponent)) is None:
+        if (synthesized := self._synthesized_power(terms, exponent)) is None:
             return self._repeated(circuit, exponent)
-        if not isinstance(exponent, SSAValue) and abs(exponent) * self._cost(circuit) < self._cost(worked_out):
+        if not isinstance(exponent, SSAValue) and abs(exponent) * self._cost(circuit) < self._cost(synthesized):
             return self._repeated(circuit, exponent)
-        return worked_out
+        return synthesized
 
     def _cost(self, circuit: Circuit) -> int:
-        """A rough count of native gates, which about triples with each qubit of a term."""
+        """Estimate the number of basis gates, which about triples with each qubit of a term."""
         terms = (term for term in circuit if isinstance(term, Term))
         return sum(3 ** max(0, _width([term]) - 1 + (self.is_controlled and not term.is_frame)) for term in terms)
 
@@ -164,9 +165,9 @@ class Powers:
             raise error_at(self._op, "the exponent of a gate must fit in 64 bits")
         return [Repeat(index_constant(count), 1, circuit)]
 
-    def _worked_out(self, terms: list[Term], exponent: Exponent) -> Circuit | None:
-        """A whole power at a cost that does not depend on the exponent."""
-        if turns := _as_commuting_turns([_as_phase_gate(term) for term in terms]):
+    def _synthesized_power(self, terms: list[Term], exponent: Exponent) -> Circuit | None:
+        """Synthesise an integer power at a cost that does not depend on the exponent."""
+        if turns := _as_z_rotations([_as_phase_gate(term) for term in terms]):
             return self.power([*turns], exponent)
         if len(terms) == 1 and terms[0].step.name == "cu":
             return [part for term in modifiers.body_of(terms[0]) for part in self.power([term], exponent)]
@@ -174,10 +175,12 @@ class Powers:
         controls = bare[0].controls if all(term.controls == bare[0].controls for term in bare) else ()
         if controls:
             terms = [Term(term.step) for term in bare]
-        qubits, is_late = modifiers.qubits_in(terms), _has_run_time_angles(terms)
-        if len(qubits) > _MOST_QUBITS_IN_A_POWER or (is_late and (len(qubits) != 1 or any(t.controls for t in terms))):
+        qubits, has_run_time_angles = modifiers.qubits_in(terms), _has_run_time_angles(terms)
+        if len(qubits) > _MOST_QUBITS_IN_A_POWER or (
+            has_run_time_angles and (len(qubits) != 1 or any(t.controls for t in terms))
+        ):
             return None
-        if is_late:
+        if has_run_time_angles:
             azimuth, polar, angle, phase = as_one_rotation([term.step for term in terms], self._builder)
             on = (qubits[0],)
             turn: Circuit = [Term(Step("rz", (self._times(angle, exponent),), on))]
@@ -189,7 +192,7 @@ class Powers:
         return modifiers.control(power, controls)
 
     def _principal(self, angle: Angle) -> Angle:
-        """The same phase in (-π, π], with a margin so that rounding does not carry π across the cut."""
+        """Wrap a phase into (-π, π], with a margin so that rounding does not carry π across the branch cut."""
         builder = self._builder
         turns = builder.compute("ceil", value_of((angle - (math.pi + 1e-9)) / math.tau, builder))
         return angle - angle_of(turns) * math.tau
@@ -208,9 +211,9 @@ class Powers:
 
     def _real_power(self, circuit: Circuit, exponent: Exponent) -> Circuit:
         terms = self._terms(self.transparent(circuit, "raised to a real power"))
-        is_late = _has_run_time_angles(terms)
-        turns = _as_commuting_turns(terms) if is_late else []
-        if is_late and not turns:
+        has_run_time_angles = _has_run_time_angles(terms)
+        turns = _as_z_rotations(terms) if has_run_time_angles else []
+        if has_run_time_angles and not turns:
             raise error_at(self._op, "only a rotation can have both a real power and run-time parameters")
         if len(qubits := modifiers.qubits_in(terms)) > _MOST_QUBITS_IN_A_POWER:
             raise error_at(self._op, f"a real power is limited to gates on {_MOST_QUBITS_IN_A_POWER} qubits")
@@ -240,7 +243,7 @@ def _width(terms: list[Term]) -> int:
 
 
 def _period_of(terms: list[Term]) -> int | None:
-    """The least power that is the identity, phase included, if the eigenphases show one."""
+    """Return the least power that is the identity, global phase included, if the eigenphases show one."""
     if _has_run_time_angles(terms) or _width(terms) > _MOST_QUBITS_IN_A_POWER:
         return None
     fractions = [simple_fraction(phase) for phase in modifiers.eigensystem_of(terms)[0]]
@@ -255,8 +258,8 @@ def _as_phase_gate(term: Term) -> Term:
     return bare._replace(step=Step("p", (_FIXED_PHASES[bare.step.name],), bare.step.qubits))
 
 
-def _as_commuting_turns(circuit: Sequence[Term | Verbatim | Repeat]) -> list[Term]:
-    """The same as rotations about Z and global phases, if that is all that it holds; else nothing."""
+def _as_z_rotations(circuit: Sequence[Term | Verbatim | Repeat]) -> list[Term]:
+    """Rewrite a circuit as Z rotations and global phases. Return an empty list if it contains anything else."""
     turns: list[Term] = []
     for item in circuit:
         if not isinstance(item, Term) or item.is_frame:
@@ -272,11 +275,11 @@ def _as_commuting_turns(circuit: Sequence[Term | Verbatim | Repeat]) -> list[Ter
 
 
 def is_high(exponent: Exponent) -> bool:
-    """Whether it may be too large for a product of floats."""
+    """Whether an exponent may be too large to multiply an angle by in floating point."""
     return not (largest(exponent) if isinstance(exponent, SSAValue) else abs(exponent)) <= LARGEST_FLOAT_POWER
 
 
-def _is_whole(exponent: Exponent) -> bool:
+def _is_integer(exponent: Exponent) -> bool:
     return exponent.type == i64 if isinstance(exponent, SSAValue) else is_whole_number(exponent)
 
 

@@ -11,11 +11,11 @@ from qstrata.transforms.normalize.promotion import Promotion
 
 @dataclass(frozen=True)
 class PromoteVariables(ModulePass):
-    """Turn variables into SSA values, which branches and loops then carry.
+    """Turn variables into SSA values, which branches and loops then carry, as LLVM's mem2reg does.
 
-    Expects the target to be attached, so that it reaches the calibrations too. Leaves no loads or stores, and a
-    `classical.output` for each output wherever the shot can end. But outputs stay variables while a subroutine that
-    holds an `end` is not inlined, and so does an array that is passed to one.
+    Expects the target to be attached, so that its calibrations are promoted too. Leaves no loads or stores, and a
+    `classical.output` for each output wherever the shot can end. There are two exceptions: outputs stay variables until
+    every subroutine that contains an `end` is inlined, and an array stays one while it is passed to a subroutine.
 
         classical.store %a, %v; %b = classical.load %v; use(%b)    ->    use(%a)
     """

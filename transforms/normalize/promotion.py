@@ -1,4 +1,4 @@
-"""Variables to SSA values, by one walk that knows each variable's current value."""
+"""Promoting variables to SSA values, in one walk that tracks each variable's current value."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ State = dict[SSAValue, Value]
 
 
 def _reaches(ops: list[Operation], top: Block) -> dict[Block | None, Block]:
-    """For each block, the outermost one from which constructs can carry a value to it."""
+    """Map each block to the outermost block from which constructs can carry a value into it."""
     reaches: dict[Block | None, Block] = {top: top}
     for op in ops:
         for block in blocks_of(op) if op.regions else ():
@@ -30,7 +30,7 @@ def _reaches(ops: list[Operation], top: Block) -> dict[Block | None, Block]:
 
 
 def _can_promote(variable: classical.VariableOp, reaches: dict[Block | None, Block]) -> bool:
-    """Whether it is only loaded and stored, and only inside constructs that can carry it."""
+    """Whether a variable is only loaded and stored, and only inside constructs that can carry it."""
     users = (use.operation for use in variable.result.uses)
     return pulse.SHARED not in variable.attributes and all(
         isinstance(user, classical.LoadOp | classical.StoreOp) and reaches.get(user.parent) is reaches[variable.parent]
@@ -75,7 +75,7 @@ class Promotion:
             inherit_annotations(builder.create(classical.OutputOp, [value], properties=properties), variable)
 
     def _walk(self, block: Block, state: State, yielded: Sequence[SSAValue], carried: Sequence[SSAValue]) -> None:
-        """`yielded` leave through this block's terminator, and `carried` through an exit of its loop."""
+        """The block's terminator passes on the `yielded` variables, and an exit of its loop the `carried` ones."""
         for op in ops_in(block):
             if type(op) is qasm.GateOp:
                 continue
@@ -106,7 +106,7 @@ class Promotion:
                     self._walk(inner, {}, [], [])
 
     def _stored_in(self, construct: Operation) -> dict[SSAValue, None]:
-        """The variables from outside that it stores to, in the order of their first stores."""
+        """Return the outer variables that a construct stores to, in the order of their first stores."""
         if construct not in self._stores:
             stored = self._stores[construct] = {}
             ops = [op for block in blocks_of(construct) for op in ops_in(block)]

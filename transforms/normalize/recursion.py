@@ -1,7 +1,7 @@
-"""Inlining subroutines that call themselves, to a depth.
+"""Inlining recursive subroutines, up to a depth limit.
 
-A call that is sure to follow from the one being copied is copied at once, so constants end the recursion
-where they can. Calls under a run-time condition are copied a level at a time, as far as a budget reaches.
+An unconditional recursive call is inlined at once, so constants end the recursion where they can. Calls under a
+run-time condition are inlined one level at a time, until a budget runs out.
 """
 
 from xdsl.ir import Block, Operation
@@ -15,8 +15,8 @@ from qstrata.dialects.ir.values import Value, zero_of
 from qstrata.dialects.semantics.limits import Limits
 from qstrata.transforms.analysis.call_graph import symbol_of
 
-_SHARE_FOR_GUESSES = 100
-"""Calls that may never run get this small a part of the limit on expansion."""
+_SHARE_FOR_CONDITIONAL_CALLS = 100
+"""Calls that may never run can use only one part in this many of the expansion limit."""
 
 
 class _CallCloner(Cloner):
@@ -42,9 +42,9 @@ class Recursion:
         self.waiting: list[tuple[Operation, int]] = []
         self.copied = 0
         self.has_failed = False
-        """Whether the run of calls being copied has met a fault, after which nothing in it matters."""
+        """Whether the chain of calls being inlined has hit a run-time error, after which nothing in it matters."""
 
-    def _fault(self, call: Operation, builder: Builder, message: str) -> list[Value]:
+    def _fail_at_run_time(self, call: Operation, builder: Builder, message: str) -> list[Value]:
         if not self.has_failed:
             builder.location, self.has_failed = call.location, True
             builder.require(FALSE, message)
@@ -53,7 +53,7 @@ class Recursion:
     def copy_call(self, call: Operation, arguments: list[Value], builder: Builder, depth: int) -> list[Value]:
         name, limits = symbol_of(call), self.limits
         if depth > limits.recursion or self.has_failed:
-            return self._fault(call, builder, limits.too_deep())
+            return self._fail_at_run_time(call, builder, limits.too_deep())
         self.copied += self.sizes[name]
         if self.copied > limits.expansion:
             raise error_at(call, limits.too_large("subroutines"))
@@ -62,18 +62,18 @@ class Recursion:
         return cloner.copy_body(self.bodies[name], builder)
 
     def inline(self, first: Operation) -> None:
-        level, room = [(first, 1)], self.limits.expansion // _SHARE_FOR_GUESSES
+        level, budget = [(first, 1)], self.limits.expansion // _SHARE_FOR_CONDITIONAL_CALLS
         while level:
             for call, depth in level:
                 builder, self.has_failed = Builder.in_front_of(call), False
                 previous = call.prev_op
-                if room >= 0:
+                if budget >= 0:
                     values = self.copy_call(call, list(operands_of(call)), builder, depth)
                 else:
                     name, stated = unescape(symbol_of(call)), self.limits.stated("expansion")
                     message = f"calls of '{name}' on run-time values fit only {depth - 1} deep {stated}"
-                    values = self._fault(call, builder, message)
+                    values = self._fail_at_run_time(call, builder, message)
                 hand_down_since(previous, call)
                 replace(call, values)
             level, self.waiting = self.waiting, []
-            room -= sum(self.sizes[symbol_of(call)] for call, _ in level)
+            budget -= sum(self.sizes[symbol_of(call)] for call, _ in level)

@@ -23,8 +23,8 @@ from qstrata.dialects.semantics.limits import Limits
 from qstrata.transforms.analysis.stretch_flow import stretchy_values
 from qstrata.transforms.analysis.wires import qubit_operands, wire_of
 
-_OPS_A_COPY = 5
-"""A gate, with its share of the branches around it."""
+_OPS_PER_COPY = 5
+"""The estimated ops for each copy: a gate and its share of the branches around it."""
 
 
 class _BranchOnQubit(Pattern):
@@ -40,7 +40,7 @@ def _copy_on(op: Operation, chosen: SSAValue, qubit: SSAValue, builder: Builder)
 
 
 class BranchOnCondition(_BranchOnQubit):
-    """Give an op on one of two qubits, which an `arith.select` chooses, a copy for each."""
+    """Turn an op on a qubit that an `arith.select` chooses into a branch with a copy for each choice."""
 
     def rewrite(self, op: Operation) -> Rewritten:
         chosen = next((qubit for qubit in qubit_operands(op) if defined_by(qubit)[0] == "select"), None)
@@ -55,7 +55,7 @@ class BranchOnCondition(_BranchOnQubit):
 
 
 class BranchOnIndex(_BranchOnQubit):
-    """Give an op on a qubit that is chosen at run time one copy for each qubit that it can be."""
+    """Turn an op on a qubit with a run-time index into branches, with a copy for each qubit of the register."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits, self.copies = limits, 0
@@ -68,7 +68,7 @@ class BranchOnIndex(_BranchOnQubit):
         if (known := constant_of(select.index)) is not None and known.value >= len(candidates):
             builder.require(FALSE, f"index {known.value} is out of range for size {len(candidates)}")
         self.copies += len(candidates)
-        if self.copies * _OPS_A_COPY > self.limits.expansion:
+        if self.copies * _OPS_PER_COPY > self.limits.expansion:
             raise error_at(op, self.limits.too_large("the gates on qubits chosen at run time"))
         bits = (len(candidates) - 1).bit_length()
         index = builder.resize(select.index, max(1, bits))
@@ -113,11 +113,11 @@ def _list_each_once(ops: list[Operation], every_qubit: list[SSAValue]) -> None:
 
 @dataclass(frozen=True)
 class ResolveQubits(PatternPass):
-    """Make every op name its qubits outright.
+    """Make every op name its qubits directly.
 
-    Expects subroutines to be inlined. Leaves each qubit defined once, at the top of the module. A barrier or a
-    delay on `all` gets its list, with each qubit once, and an op on a qubit chosen at run time becomes branches on
-    the bits of the index.
+    Expects subroutines to be inlined. Leaves each qubit defined once, at the top of the module. A barrier or a delay on
+    `all` gets an explicit list without duplicates. An op on a qubit that is chosen at run time becomes branches on the
+    bits of the index.
 
         %q = qasm.select %r[%i]; qasm.gate x %q    ->    classical.if (bit 0 of %i) { x %r1 } else { x %r0 }
     """

@@ -1,4 +1,4 @@
-"""A product of gates on one qubit as a single rotation, whose axis and angle are computed at run time."""
+"""Rewriting a product of one-qubit gates as a single rotation, whose axis and angle are computed at run time."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,13 @@ from xdsl.dialects.builtin import f64
 
 from qstrata.dialects.ir.builder import Builder
 from qstrata.dialects.semantics.gates import GATES, Angle, Step
-from qstrata.transforms.analysis.angles import angle_of, value_of
+from qstrata.transforms.analysis.angles import angle_of
+from qstrata.transforms.rewriting.gates import value_of
 from qstrata.transforms.synthesis.linear import Linear
 
 
 def as_one_rotation(steps: Sequence[Step], builder: Builder) -> tuple[Angle, Angle, Angle, Angle]:
-    """(azimuth, polar, angle, phase): the steps are exp(i phase) times a rotation about that axis by that angle."""
+    """Return (azimuth, polar, angle, phase): the steps equal exp(i phase) times that rotation about that axis."""
 
     def compute(primitive: str, *arguments: Angle) -> Angle:
         return angle_of(builder.compute(primitive, *(value_of(argument, builder) for argument in arguments)), 0)
@@ -25,7 +26,7 @@ def as_one_rotation(steps: Sequence[Step], builder: Builder) -> tuple[Angle, Ang
         return new_first, compute("fadd", times(second, cos), times(first, sin))
 
     def polar_form(along: Angle, across: Angle) -> tuple[Angle, Angle]:
-        """An angle within a quarter turn of zero, and a length that may be negative."""
+        """Return an angle within π/2 of zero, and a length that may be negative."""
         is_zero = builder.compute("feq", value_of(across, builder), value_of(0.0, builder))
         slope = value_of(compute("fdiv", across, along), builder)
         angle = compute("atan", angle_of(builder.compute("select", is_zero, value_of(0.0, builder), slope), 0))

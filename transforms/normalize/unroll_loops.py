@@ -25,15 +25,15 @@ from qstrata.transforms.normalize.folding import folding_patterns
 from qstrata.transforms.normalize.unrolling import copy_iterations, copy_known_iterations, known_iterations
 
 _DEFAULT_LIMIT = 512
-_MOST_ROUNDS_BY_CHOICE = 16
-_MOST_ROUNDS_OFF_GRID = 1000
-_MOST_ROUNDS_OF_A_WHILE = 1000
+_MAX_SMALL_ITERATIONS = 16
+_MAX_OFF_GRID_ITERATIONS = 1000
+_MAX_WHILE_ITERATIONS = 1000
 _SHARE_OF_EXPANSION = 4
-"""A loop can always stay one, so unrolling leaves most of the limit to what has no such choice."""
+"""Unrolling is optional, so it uses only one part in this many of the expansion limit."""
 
 
 def _is_boxed(loop: Operation, ops: list[Operation]) -> bool:
-    """Whether it holds, or is in, a block that is timed on its own."""
+    """Whether a loop contains, or is inside, a block that is timed on its own."""
     around: list[Operation] = [loop]
     while (owner := around[-1].parent_op()) is not None:
         around.append(owner)
@@ -41,9 +41,9 @@ def _is_boxed(loop: Operation, ops: list[Operation]) -> bool:
 
 
 def _changes_shape(loop: classical.ForOp, ops: list[Operation], shaping: Shaping) -> bool:
-    """Whether the qubits, the solved durations or the waveforms of a round can depend on the round."""
+    """Whether the qubits, the solved durations or the waveforms of the body may differ between iterations."""
     varying: set[SSAValue] = set(loop.body.block.args)
-    # A plain delay can take its length at run time, unlike what a box or a stretch has to know.
+    # A plain delay can take its duration at run time. A box or a stretch needs it at compile time.
     is_sweep = not _is_boxed(loop, ops) and any(isinstance(op, timing.DelayOp | pulse.DelayOp) for op in ops)
     for op in ops:
         if op.regions or not varying.isdisjoint(operands_of(op)):
@@ -64,8 +64,8 @@ def _is_classical(op: Operation) -> bool:
 def _unrolled_size(block: Block) -> int:
     size = 0
     for op in ops_in(block):
-        rounds = trip_count(op) if isinstance(op, classical.ForOp) else None
-        copies = rounds if rounds is not None and rounds <= _MOST_ROUNDS_BY_CHOICE else 1
+        iterations = trip_count(op) if isinstance(op, classical.ForOp) else None
+        copies = iterations if iterations is not None and iterations <= _MAX_SMALL_ITERATIONS else 1
         size += 1 + copies * sum(map(_unrolled_size, blocks_of(op)))
     return size
 
@@ -87,20 +87,20 @@ class Unroll(Pattern):
         self.warned: set[Operation] = set()
 
     def _limit_for(self, loop: Operation, ops: list[Operation]) -> int:
-        """Unrolling can make a length known, and so must not depend on the level where a stretch may fill it."""
+        """Unrolling can make a duration known to a stretch, so there it must not depend on the optimisation level."""
         if self.has_stretches and _is_boxed(loop, ops):
             if any(isinstance(op, classical.Loop) and not is_counted(op) for op in (loop, *ops)):
                 return _DEFAULT_LIMIT
         return self.limit
 
     def _is_off_grid(self, op: Operation) -> bool:
-        """A round lasts a whole number of samples, so only copies keep the total of such durations exact."""
+        """An iteration lasts a whole number of samples, so only unrolling keeps the sum of such durations exact."""
         if self.dt is None or not isinstance(op, timing.DelayOp | timing.BoxOp) or op.duration is None:
             return False
         return (known := constant_of(op.duration)) is not None and known.value.in_samples(self.dt).denominator > 1
 
     def _unroll_while(self, op: classical.WhileOp) -> list[Value] | None:
-        """Only where that spares the branches of a qubit that is chosen at run time."""
+        """Unroll a `while` only if that saves the branches for a qubit that is chosen at run time."""
         ops = [inner for block in blocks_of(op) for inner in ops_under(block)]
         if ANNOTATIONS in op.attributes or has_exits(op) or qasm.SelectOp not in map(type, ops):
             return None
@@ -108,28 +108,30 @@ class Unroll(Pattern):
             return None
         if any(has_trait(inner, PulseStatement) or self._is_off_grid(inner) for inner in ops):
             return None
-        if (rounds := known_iterations(op, min(_MOST_ROUNDS_OF_A_WHILE, self.budget // len(ops)))) is None:
+        if (iterations := known_iterations(op, min(_MAX_WHILE_ITERATIONS, self.budget // len(ops)))) is None:
             return None
-        self.budget -= rounds * len(ops)
-        values = copy_known_iterations(op, rounds + 1)
+        self.budget -= iterations * len(ops)
+        values = copy_known_iterations(op, iterations + 1)
         assert values is not None, "a copy folds all that the count did"
         return values
 
     def rewrite(self, op: classical.ForOp | classical.WhileOp) -> Rewritten:
         if isinstance(op, classical.WhileOp):
             return self._unroll_while(op)
-        rounds, block = trip_count(op), op.body.block
-        if rounds is None or has_exits(op):
+        iterations, block = trip_count(op), op.body.block
+        if iterations is None or has_exits(op):
             return None
         ops = ops_under(block)
-        size = rounds * len(ops)
-        is_small = rounds <= _MOST_ROUNDS_BY_CHOICE and rounds * _unrolled_size(block) <= self._limit_for(op, ops)
-        # Each round starts its pulse statements together, and the level of optimisation must not change that.
+        size = iterations * len(ops)
+        is_small = iterations <= _MAX_SMALL_ITERATIONS and iterations * _unrolled_size(block) <= self._limit_for(
+            op, ops
+        )
+        # Each iteration starts its pulse statements together, and the optimisation level must not change that.
         is_small = is_small and not any(has_trait(inner, PulseStatement) for inner in ops)
         off_grid = next(filter(self._is_off_grid, ops), None)
-        if off_grid is not None and (rounds > _MOST_ROUNDS_OFF_GRID or size > self.budget):
+        if off_grid is not None and (iterations > _MAX_OFF_GRID_ITERATIONS or size > self.budget):
             if off_grid not in self.warned:
-                warn("this duration is rounded to whole samples in each round of its loop", place_of(off_grid))
+                warn("this duration is rounded to whole samples in each iteration of its loop", place_of(off_grid))
             self.warned.add(off_grid)
             off_grid = None
         is_wanted = (is_small and ANNOTATIONS not in op.attributes) or off_grid is not None
@@ -143,15 +145,18 @@ class Unroll(Pattern):
 
 @dataclass(frozen=True)
 class UnrollLoops(PatternPass):
-    """Unroll the loops that are small, and those whose qubits, boxes or waveforms depend on the round.
+    """Unroll small loops, and loops whose qubits, boxes or waveforms depend on the iteration.
 
-    Expects variables to be promoted and exits lowered. A small loop has at most 16 rounds, no annotation and no
-    pulse statement, and grows to at most `limit` ops with the small loops in it. One of up to 1,000 rounds with a
-    duration off the target's grid is unrolled too, which keeps its total exact. It folds as it goes, so the
-    bounds of an inner loop can depend on an outer one. A sweep of a plain delay stays a loop, and so does one
-    that would grow past a quarter of the limit on expansion. For a platform or for cQASM, no loop keeps a counter.
-    Unless `limit` is 0, a `while` that chooses qubits is unrolled if a counter ends it within 1,000 rounds.
-    Beside a stretch, a loop whose length only unrolling can tell goes by the default limit.
+    Expects variables to be promoted and exits lowered. A loop is small if it has at most 16 iterations, no annotation
+    and no pulse statement, and grows to at most `limit` ops together with the small loops inside it. The pass folds as
+    it goes, so the bounds of an inner loop may depend on an outer one.
+
+    It unrolls three more kinds of loop. One has up to 1,000 iterations and a duration off the target's grid, whose
+    total then stays exact. Another uses its counter on an OpenQL platform or a cQASM target. The third, unless `limit`
+    is 0, is a `while` that indexes qubits and that a counter ends within 1,000 iterations.
+
+    A sweep of a plain delay stays a loop, and so does any loop that would grow past a quarter of the expansion limit.
+    If a stretch may depend on a duration that only unrolling reveals, that loop uses the default `limit`.
 
         classical.for %i = 0 to 1 { qasm.gate x %r[%i] }    ->    qasm.gate x %r0; qasm.gate x %r1
     """

@@ -1,4 +1,4 @@
-"""Writing out the rounds of a loop."""
+"""Copying out the iterations of a loop."""
 
 from collections.abc import Sequence
 
@@ -14,29 +14,29 @@ from qstrata.dialects.semantics.errors import ExecutionError
 
 
 def copy_iterations(op: classical.ForOp) -> list[Value]:
-    """Build in front of a loop with known bounds what it does, and give what it carries out."""
+    """Copy each iteration of a loop with constant bounds in front of it, and return the loop's results."""
     block = op.body.block
     builder, cloner = Builder.in_front_of(op), Cloner()
     can_stop = isinstance(block.last_op, classical.ConditionOp)
-    go: Value = TRUE
+    proceed: Value = TRUE
     values = list[Value](op.initial)
     for count in counter_values(*operands_of(op)[:3]) or ():
         cloner.bind(block.args, [index_constant(count), *values])
         if not can_stop:
             values = cloner.copy_body(block, builder)
-        elif (known := constant_of(go)) is None:
+        elif (known := constant_of(proceed)) is None:
             builder.location = op.location
             taken, skipped = builder.nested(), builder.nested()
-            regions = [taken.yielding(cloner.copy_body(block, taken)), skipped.yielding([go, *values])]
-            types = [go.type, *op.result_types]
-            go, *values = list[Value](builder.create(classical.IfOp, [go], types, regions=regions).results)
+            regions = [taken.yielding(cloner.copy_body(block, taken)), skipped.yielding([proceed, *values])]
+            types = [proceed.type, *op.result_types]
+            proceed, *values = list[Value](builder.create(classical.IfOp, [proceed], types, regions=regions).results)
         elif known.value:
-            go, *values = cloner.copy_body(block, builder)
+            proceed, *values = cloner.copy_body(block, builder)
     return values
 
 
-def _known_ends(block: Block, given: Sequence[Value]) -> list[Value]:
-    """What a block passes on, as constants where its own arithmetic on the given ones decides them."""
+def _folded_yields(block: Block, given: Sequence[Value]) -> list[Value]:
+    """Return the values that a block yields, folded to constants where the given arguments decide them."""
     values: dict[Value, Value] = dict(zip(block.args, given, strict=True))
     *ops, terminator = ops_in(block)
     for op in ops:
@@ -46,27 +46,27 @@ def _known_ends(block: Block, given: Sequence[Value]) -> list[Value]:
     return [values.get(value, value) for value in operands_of(terminator)]
 
 
-def known_iterations(op: classical.WhileOp, most: int) -> int | None:
-    """How many rounds a loop runs, if a counter decides that and it is at most so many. It builds nothing."""
+def known_iterations(op: classical.WhileOp, limit: int) -> int | None:
+    """Return a loop's trip count, if constants decide it and it is at most `limit`. This builds no ops."""
     values = list[Value](operands_of(op))
     try:
-        for rounds in range(most + 1):
-            go, *values = _known_ends(op.test.block, values)
-            if (known := constant_of(go)) is None or not known.value:
-                return None if known is None else rounds
-            values = _known_ends(op.body.block, values)
+        for iterations in range(limit + 1):
+            proceed, *values = _folded_yields(op.test.block, values)
+            if (known := constant_of(proceed)) is None or not known.value:
+                return None if known is None else iterations
+            values = _folded_yields(op.body.block, values)
     except ExecutionError:
-        pass  # The loop stays, and meets the fault if it runs.
+        pass  # The loop stays, and raises the error if it runs.
     return None
 
 
-def copy_known_iterations(op: classical.WhileOp, most: int) -> list[Value] | None:
-    """The same for a loop whose every test comes out constant, within a number of rounds; None if one does not."""
+def copy_known_iterations(op: classical.WhileOp, limit: int) -> list[Value] | None:
+    """Like `copy_iterations`, for a `while`. Return None unless constant tests end it within `limit` iterations."""
     builder, cloner, values = Builder.in_front_of(op), Cloner(), list[Value](operands_of(op))
-    for _ in range(most):
+    for _ in range(limit):
         cloner.bind(op.test.block.args, values)
-        go, *values = cloner.copy_body(op.test.block, builder)
-        if (known := constant_of(go)) is None or not known.value:
+        proceed, *values = cloner.copy_body(op.test.block, builder)
+        if (known := constant_of(proceed)) is None or not known.value:
             return None if known is None else values
         cloner.bind(op.body.block.args, values)
         values = cloner.copy_body(op.body.block, builder)

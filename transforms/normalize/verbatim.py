@@ -17,9 +17,9 @@ from qstrata.transforms.analysis.native_gates import NativeGates
 from qstrata.transforms.analysis.wires import as_written, numbers_of
 
 _WARNED = "qasm.not_as_written"
-"""On a box that has had its warning, since the boxes are checked before mapping and at each translation."""
+"""Marks a box that has had its warning, since boxes are checked before mapping and at each translation."""
 _BEFORE_A_BOX = (qasm.PragmaOp, classical.LoadOp, classical.VariableOp, classical.AssertOp, timing.DurationOfOp)
-"""Besides arithmetic, these may stand between a pragma and its box: most make the box's label or its duration."""
+"""These ops, and arithmetic, may stand between a pragma and its box. Most compute the box's label or duration."""
 
 
 def _box_after(pragma: qasm.PragmaOp) -> timing.BoxOp | None:
@@ -33,7 +33,7 @@ def _box_after(pragma: qasm.PragmaOp) -> timing.BoxOp | None:
 
 
 def mark_verbatim(box: timing.Enclosure) -> None:
-    """Annotate a box, and all that it plays."""
+    """Annotate a box and every gate, measurement and reset in it."""
     annotate(box, [VERBATIM])
     for op in ops_under(box.body.block):
         if isinstance(op, qasm.GateOp | qasm.MeasureOp | qasm.ResetOp):
@@ -41,7 +41,7 @@ def mark_verbatim(box: timing.Enclosure) -> None:
 
 
 def _gates_played(module: ModuleOp, box: timing.BoxOp) -> list[qasm.GateOp]:
-    """In a box, and in the subroutines that it calls."""
+    """Return the gates in a box and in the subroutines that it calls."""
     holders: list[Operation] = [box]
     gates = []
     for holder in holders:
@@ -86,7 +86,7 @@ def _verbatim_boxes(module: ModuleOp) -> list[timing.BoxOp]:
 
 
 def warn_of_mapped_boxes(module: ModuleOp, native: NativeGates) -> None:
-    """Only after placement and routing is it known where a box needs swaps, or a gate in the other direction."""
+    """Warn of boxes that need swaps or a reversed gate, which is known only after placement and routing."""
     for box in _verbatim_boxes(module):
         if _WARNED in box.attributes:
             continue
@@ -98,7 +98,7 @@ def warn_of_mapped_boxes(module: ModuleOp, native: NativeGates) -> None:
 
 
 def mark_verbatim_boxes(module: ModuleOp) -> None:
-    """Make each pragma an annotation of its box, which no pass can part from it, and check the boxes' gates."""
+    """Turn each pragma into an annotation of its box, so that no pass can separate them, and check the gates."""
     for pragma in ops_under(module.body.block):
         if isinstance(pragma, qasm.PragmaOp) and is_verbatim_pragma(text_of(pragma.text)):
             if (box := _box_after(pragma)) is None:

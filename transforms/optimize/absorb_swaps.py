@@ -17,7 +17,7 @@ from qstrata.transforms.optimize.relabelling import can_relabel_after
 
 
 def _pairs(items: list[Item], absorbed: set[Operation]) -> int:
-    """How many pairs of qubits would have to meet."""
+    """Count the distinct pairs of qubits that interact once the given swaps are absorbed."""
     names: dict[Wire, Wire] = {}
     pairs: set[frozenset[Wire]] = set()
     for op, wires, _ in items:
@@ -30,11 +30,12 @@ def _pairs(items: list[Item], absorbed: set[Operation]) -> int:
 
 @dataclass(frozen=True)
 class AbsorbSwaps(ModulePass):
-    """Remove swaps by exchanging the names of their qubits in all that follows.
+    """Remove swaps by relabelling their qubits in all later ops.
 
-    Expects resolved qubits that are not placed yet. It acts on the top block of a program that measures, and not
-    across a wall, but for a last barrier before measurements. On a target with couplings it does nothing if more
-    pairs would then have to meet. The module notes where each qubit's state ends, for the final layout.
+    Expects resolved qubits that are not placed yet. It acts only on the top-level block of a program that measures. It
+    does not relabel across a barrier, a delay or a box, except for a final barrier before measurements. On a target
+    with a coupling map, it does nothing if more pairs of qubits would then interact. The module records the
+    permutation, for the final layout.
 
         swap %a, %b; h %a; %m = measure %b    ->    h %b; %m = measure %a
     """

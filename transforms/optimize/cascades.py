@@ -1,4 +1,4 @@
-"""Blocks on two qubits that come to nothing, and those that do so once the blocks between them have."""
+"""Remove two-qubit blocks that entangle nothing, then the neighbours that merge into such a block."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from qstrata.transforms.synthesis.one_qubit import IDENTITY, euler_angles
 
 
 class Collapse(NamedTuple):
-    """Blocks that give way to gates on one qubit, where the last of them ends."""
+    """Blocks that are replaced by one-qubit gates, at the position where the last of them ends."""
 
     block: PairBlock
     steps: list[Step]
@@ -24,11 +24,11 @@ class Collapse(NamedTuple):
 
 @dataclass
 class _Chain:
-    """Blocks on one pair, between which only gates on one qubit are left."""
+    """Consecutive blocks on one pair of qubits, with only one-qubit gates left between them."""
 
     block: PairBlock
     before: list[Matrix2]
-    """On each wire, the product since the chain before."""
+    """For each wire, the product of the one-qubit gates since the previous chain."""
     between: list[Matrix2]
     unitary: Matrix | None = None
 
@@ -38,9 +38,9 @@ def _as_steps(matrices: Sequence[Matrix2]) -> list[Step]:
 
 
 def collapses(items: list[Item], blocks: list[PairBlock], suspects: Container[int], tolerance: float) -> list[Collapse]:
-    """None unless some blocks meet as a result. It takes one sweep, however deeply they nest.
+    """Find the blocks that collapse, in one sweep however deeply they nest. Return none if no blocks merge.
 
-    `suspects` are the last members of the blocks that may entangle nothing by themselves.
+    `suspects` holds the last member of each block that may entangle nothing by itself.
     """
     ends, inside = {block.members[-1]: block for block in blocks}, {at for block in blocks for at in block.members}
     stacks, since = dict[Wire, list[_Chain]](), dict[Wire, Matrix2]()

@@ -1,4 +1,4 @@
-"""Which gates can pass a whole box, or a host's op that declares its matrix."""
+"""Which gates commute with a whole box, or with a host's op that declares its matrix."""
 
 from typing import TYPE_CHECKING
 
@@ -37,15 +37,17 @@ def _by_matrix(steps: list[Step], wires: list[Wire]) -> dict[Wire, str]:
 
 
 def declared_axes(op: Operation, wires: list[Wire]) -> dict[Wire, str]:
-    """For each wire, the Pauli operators that commute with a unitary op there."""
+    """Return, for each wire, the Pauli operators that commute with a unitary op there."""
     is_small = len(wires) <= _MOST_QUBITS_IN_A_MATRIX and len(set(wires)) == len(wires)
     matrix = declared_matrix(op) if is_small and ANNOTATIONS not in op.attributes else None
     return dict.fromkeys(wires, "") if matrix is None else _axes_of_matrix(matrix, wires[::-1])
 
 
-def commuting_axes(box: timing.BoxOp, wires: list[Wire], kept: frozenset[str], past_delays: bool) -> dict[Wire, str]:
-    """For each wire, the Pauli operators that commute with the box there. It has none where no gate acts."""
-    items = [item for item in items_of(box.body.block, kept) if type(item.op) is not timing.NopOp]
+def commuting_axes(
+    box: timing.BoxOp, wires: list[Wire], calibrated: frozenset[str], past_delays: bool
+) -> dict[Wire, str]:
+    """Return, for each wire, the Pauli operators that commute with a box there. A wire with no gate has none."""
+    items = [item for item in items_of(box.body.block, calibrated) if type(item.op) is not timing.NopOp]
     steps = [item.step for item in items if item.step is not None]
     delays = sum(type(item.op) is timing.DelayOp for item in items)
     is_timed, axes = delays or box.duration is not None, dict.fromkeys(wires, "")

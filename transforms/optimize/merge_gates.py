@@ -23,11 +23,16 @@ from qstrata.transforms.optimize.tolerance import slack_in, spend
 from qstrata.transforms.synthesis.one_qubit import is_multiple
 
 
-def _drop_negligible(block: Block, kept: frozenset[str], slack: float) -> list[float]:
-    """Give the infidelity of each drop."""
+def _drop_negligible(block: Block, calibrated: frozenset[str], slack: float) -> list[float]:
+    """Remove the rotations within `slack` of the identity, and return the infidelity of each removal."""
     dropped = []
     for op in ops_in(block):
-        if type(op) is qasm.GateOp and (params := op.call.params) and params[0] is not None and is_plain(op, kept):
+        if (
+            type(op) is qasm.GateOp
+            and (params := op.call.params)
+            and params[0] is not None
+            and is_plain(op, calibrated)
+        ):
             period = GATES[op.call.name].period
             if period and is_multiple(params[0], period, slack):
                 fast_ir.erase(op)
@@ -37,13 +42,13 @@ def _drop_negligible(block: Block, kept: frozenset[str], slack: float) -> list[f
 
 @dataclass(frozen=True)
 class MergeGates(ModulePass):
-    """Cancel inverse gates, and add up rotations, across the gates that they commute with.
+    """Cancel inverse gates and merge rotations, across the gates that they commute with.
 
-    Expects modifiers to be resolved. Nothing crosses a barrier, a delay, a measurement, a branch or an annotated
-    gate. A gate crosses a run on one qubit, or a box of gates, that it commutes with as a whole; and with
-    `past_delays`, a timed box whose gates multiply to the identity, such as a decoupling sequence. Angles may be known
-    only at run time. After merging, it drops each rotation that costs less than `tolerance` in infidelity, except in
-    a loop, where that would add up.
+    Expects modifiers to be resolved. No gate moves across a barrier, a delay, a measurement, a branch or an annotated
+    gate. A gate does move across a run of one-qubit gates, or a box of gates, if it commutes with their product. With
+    `past_delays` it also crosses a timed box whose gates multiply to the identity, such as a dynamical decoupling
+    sequence. Angles may be run-time values. After merging, the pass drops each rotation whose removal costs less than
+    `tolerance` in infidelity, except in a loop, where the error would add up. The time is linear in the gates.
 
         phase(0.25) %a; cx %a, %b; phase(%t) %a    ->    cx %a, %b; phase(0.25 + %t) %a
     """
@@ -54,10 +59,10 @@ class MergeGates(ModulePass):
 
     @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        kept = Calibrations(op).own
+        calibrated = Calibrations(op).own
         for block in program_blocks(op.body.block):
-            Merger(kept, self.past_delays).run(block)
-            if dropped := _drop_negligible(block, kept, slack_in(block, self.tolerance)):
+            Merger(calibrated, self.past_delays).run(block)
+            if dropped := _drop_negligible(block, calibrated, slack_in(block, self.tolerance)):
                 spend(op, dropped)
-                Merger(kept, self.past_delays).run(block)
+                Merger(calibrated, self.past_delays).run(block)
         remove_dead_code(op.body.block)

@@ -12,17 +12,18 @@ from qstrata.dialects.ir.fast_ir import operands_of, ops_in
 from qstrata.dialects.ir.traits import Unitary, has_trait
 from qstrata.dialects.semantics.gates import GATES, Angle, Gate, Matrix2, multiply2
 from qstrata.dialects.semantics.large_angles import LARGE_ANGLE
-from qstrata.transforms.analysis.angles import angles_of, emit_step, step_of, value_of
+from qstrata.transforms.analysis.angles import angles_of, step_of
 from qstrata.transforms.analysis.circuits import is_plain
 from qstrata.transforms.analysis.wires import Wire, wires_of
 from qstrata.transforms.optimize.commutation import ALL_AXES, commuting_axes, declared_axes
+from qstrata.transforms.rewriting.gates import emit_step, value_of
 from qstrata.transforms.synthesis.one_qubit import IDENTITY, ROUNDING, axes_of, is_multiple, product_of
 
 Key = tuple[str, Collection[object]]
 _Group = tuple[str, dict[Key, list[qasm.GateOp]], list[Matrix2]]
-"""Gates in a row on one wire that all commute with one Pauli operator there, and so with each other.
+"""Consecutive gates on one wire that all commute with one Pauli operator there, and so with each other.
 
-The matrices are of runs among them that do so only as a whole.
+The matrices are the products of runs among them that commute with it only as a whole.
 """
 _LONGEST_RUN = 64
 
@@ -34,7 +35,7 @@ def _key(gate: Gate, wires: list[Wire]) -> Key:
 
 
 def _run_after(stack: list[_Group], key: Key) -> tuple[int, list[qasm.GateOp]] | None:
-    """How many groups follow the last with this gate, and their gates, if those are all constant and on one qubit."""
+    """Return the number of groups after the last one with this gate, and their gates, if all act on one qubit."""
     gates: list[qasm.GateOp] = []
     for depth, (_, members, _) in enumerate(reversed(stack)):
         if key in members:
@@ -56,10 +57,10 @@ def _product(groups: list[_Group]) -> Matrix2:
 
 
 class Merger:
-    """One pass over a block, in constant time a gate."""
+    """Cancels and merges gates in one sweep over a block, in constant time for each gate."""
 
-    def __init__(self, kept: frozenset[str], past_delays: bool) -> None:
-        self.kept, self.past_delays = kept, past_delays
+    def __init__(self, calibrated: frozenset[str], past_delays: bool) -> None:
+        self.calibrated, self.past_delays = calibrated, past_delays
         self.groups: dict[Wire, list[_Group]] = {}
 
     def run(self, block: Block) -> None:
@@ -71,10 +72,10 @@ class Merger:
                 wires = known[key] = wires_of(op)
             if wires is None:
                 self.groups.clear()
-            elif type(op) is qasm.GateOp and wires and is_plain(op, self.kept):
+            elif type(op) is qasm.GateOp and wires and is_plain(op, self.calibrated):
                 self._add(op, GATES[op.call.name], wires)
             elif type(op) is timing.BoxOp and any(wire in self.groups for wire in wires):
-                self._pass(commuting_axes(op, wires, self.kept, self.past_delays))
+                self._pass(commuting_axes(op, wires, self.calibrated, self.past_delays))
             elif has_trait(op, Unitary):
                 self._pass(declared_axes(op, wires))
             else:
@@ -85,7 +86,7 @@ class Merger:
             self.groups.pop(wire, None)
 
     def _pass(self, commuting: dict[Wire, str]) -> None:
-        """On each wire of an op, only the gates that commute with it stay within reach."""
+        """On each wire of an op, only the earlier gates that commute with it can still be merged."""
         for wire, axes in commuting.items():
             if axes != ALL_AXES and (stack := self.groups.get(wire)):
                 stack[:] = [group for group in stack[-1:] if group[0] in axes]
@@ -111,9 +112,9 @@ class Merger:
             stack[-1][1].setdefault(key, []).append(op)
 
     def _uncover(self, key: Key, wires: list[Wire]) -> bool:
-        """Bring a gate within reach, if all that follows it on each wire is a run on one qubit that it commutes with.
+        """Expose an earlier gate for merging, if it commutes with the run of one-qubit gates after it on each wire.
 
-        So a circuit and its inverse cancel from the middle out, however their gates on one qubit are written.
+        A circuit and its inverse then cancel from the middle out, however their one-qubit gates are written.
         """
         runs = []
         for wire in wires:
@@ -138,7 +139,7 @@ class Merger:
         return True
 
     def _take(self, key: Key, wires: list[Wire]) -> qasm.GateOp | None:
-        """Remove and give a gate that can move forward to here on all its wires."""
+        """Remove and return an earlier gate that can move forward to this point on all its wires."""
         partner = None
         for wire in wires:
             stack = self.groups.get(wire)
@@ -178,7 +179,7 @@ def _angle_of(op: qasm.GateOp) -> Angle:
 
 
 def is_only_controlled(op: Operation) -> bool:
-    """Whether it is a rotation or its own inverse, under controls and no power."""
+    """Whether an op is a rotation or a self-inverse gate, with controls and no power."""
     if type(op) is not qasm.GateOp or not op.call.modifiers or op.call.defined or op.attributes:
         return False
     gate, kinds = GATES[op.call.name], {kind for kind, _ in op.call.modifiers} - {"inv"}
@@ -187,7 +188,7 @@ def is_only_controlled(op: Operation) -> bool:
 
 
 class ControlledMerger(Merger):
-    """For a block whose modifiers are not resolved yet. The circuits for many controls would not cancel."""
+    """Merges controlled gates before modifiers are resolved, since their expanded circuits would not cancel."""
 
     def _add(self, op: qasm.GateOp, gate: Gate, wires: list[Wire]) -> None:
         if _is_large(op):

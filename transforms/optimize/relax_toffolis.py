@@ -13,9 +13,10 @@ from qstrata.dialects.ir.fast_ir import ops_in
 from qstrata.dialects.ir.traversal import program_blocks
 from qstrata.dialects.semantics.gates import Step
 from qstrata.transforms.analysis.calibrations import Calibrations
-from qstrata.transforms.analysis.circuits import Item, emit, items_of, losing_phase, qubits_by_wire
+from qstrata.transforms.analysis.circuits import Item, items_of, qubits_by_wire, unobservable_phases
 from qstrata.transforms.analysis.nesting import outermost_first
 from qstrata.transforms.analysis.wires import Wire
+from qstrata.transforms.rewriting.gates import emit_steps
 from qstrata.transforms.synthesis.controlled import flip_with_phase
 from qstrata.transforms.synthesis.library import expand
 from qstrata.transforms.synthesis.parities import Values
@@ -23,12 +24,12 @@ from qstrata.transforms.synthesis.steps import on
 
 
 def _replace(item: Item, steps: list[Step]) -> None:
-    emit(steps, qubits_by_wire(item), item.op)
+    emit_steps(steps, qubits_by_wire(item), item.op)
     fast_ir.erase(item.op)
 
 
-def _relax(block: Block, kept: frozenset[str]) -> None:
-    items, lost = items_of(block, kept), losing_phase(block, kept)
+def _relax(block: Block, calibrated: frozenset[str]) -> None:
+    items, lost = items_of(block, calibrated), unobservable_phases(block, calibrated)
     values, computed = Values(), dict[tuple[int, int, int], list[int]]()
     # The Toffolis with no partner yet: the values of their controls, and their wires in that order.
     left: dict[int, tuple[tuple[int, int], list[Wire]]] = {}
@@ -47,8 +48,8 @@ def _relax(block: Block, kept: frozenset[str]) -> None:
             _, its_wires = left.pop(earlier)
             # The two have the same control in each role, as the earlier was written.
             order = slice(None, None, 1 if its_wires[0] == (items[earlier].wires or ())[0] else -1)
-            for place, listed in ((earlier, its_wires), (at, ordered)):
-                _replace(items[place], [on("rccx", *listed[:2][order], listed[2])])
+            for position, listed in ((earlier, its_wires), (at, ordered)):
+                _replace(items[position], [on("rccx", *listed[:2][order], listed[2])])
         else:
             computed.setdefault((first, second, values[ordered[2]]), []).append(at)
             left[at] = (first, second), ordered
@@ -67,11 +68,11 @@ def _relax(block: Block, kept: frozenset[str]) -> None:
 
 @dataclass(frozen=True)
 class RelaxToffolis(ModulePass):
-    """Replace Toffolis by cheaper gates that differ in phases, where those cancel or are never seen.
+    """Replace Toffolis with cheaper relative-phase Toffolis, where the phases cancel or cannot be observed.
 
-    Expects modifiers to be resolved. One that undoes another, by the values on their wires, takes 3 CNOTs in place
-    of 6, as does one that only measurements follow. Two on the same values of their controls take 4 each. The gates
-    are the relative-phase Toffolis of Maslov (2016).
+    Expects modifiers to be resolved. A Toffoli and the one that uncomputes it take 3 CNOTs each instead of 6, and so
+    does one that only measurements follow. Two Toffolis whose controls hold the same values take 4 each. The gates are
+    those of Maslov (2016), and the time is linear.
 
         ccx %a, %b, %t; cx %t, %u; ccx %a, %b, %t    ->    rccx %a, %b, %t; cx %t, %u; rccx %a, %b, %t
     """
@@ -80,11 +81,11 @@ class RelaxToffolis(ModulePass):
 
     @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        kept = Calibrations(op).own
+        calibrated = Calibrations(op).own
         for block in program_blocks(op.body.block):
-            names = {gate.call.name for gate in ops_in(block) if type(gate) is qasm.GateOp} - kept
-            for item in items_of(block, kept) if "cswap" in names else ():
+            names = {gate.call.name for gate in ops_in(block) if type(gate) is qasm.GateOp} - calibrated
+            for item in items_of(block, calibrated) if "cswap" in names else ():
                 if item.step is not None and item.step.name == "cswap":
                     _replace(item, expand(item.step))
             if not names.isdisjoint(("ccx", "cswap")):
-                _relax(block, kept)
+                _relax(block, calibrated)

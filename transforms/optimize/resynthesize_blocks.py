@@ -16,11 +16,12 @@ from qstrata.dialects.semantics.limits import DEFAULT_TOLERANCE
 from qstrata.target.embedding import target_of
 from qstrata.target.model import TargetModel
 from qstrata.transforms.analysis.calibrations import Calibrations
-from qstrata.transforms.analysis.circuits import LIKE_CX, Item, emit, items_of, losing_phase, qubits_by_wire
+from qstrata.transforms.analysis.circuits import LIKE_CX, Item, items_of, qubits_by_wire, unobservable_phases
 from qstrata.transforms.analysis.nesting import outermost_first
 from qstrata.transforms.analysis.two_qubit_blocks import PairBlock, pair_blocks
 from qstrata.transforms.optimize.relabelling import can_relabel_after
 from qstrata.transforms.optimize.tolerance import spend, tolerance_in
+from qstrata.transforms.rewriting.gates import emit_steps
 from qstrata.transforms.synthesis.library import LIKE_RZZ
 from qstrata.transforms.synthesis.one_qubit import Basis, is_multiple
 from qstrata.transforms.synthesis.steps import on, on_qubits
@@ -34,7 +35,7 @@ class _Task(NamedTuple):
 
 
 def _entangler(target: TargetModel) -> str | None:
-    """The gate to count. None if the target lacks the rotations that resynthesis needs."""
+    """Return the entangling gate to count, or None if the target lacks the rotations that resynthesis needs."""
     names = set(target.gate_names)
     if not Basis(names).is_universal and target.platform is None:
         return None
@@ -42,8 +43,8 @@ def _entangler(target: TargetModel) -> str | None:
         return "rzz"
     if not names.isdisjoint(LIKE_CX):
         return "cx"
-    has_turn = target.platform is None and any(GATES[name].canonical in LIKE_RZZ for name in names & GATES.keys())
-    return "iswap" if "iswap" in names else "rzz" if has_turn else "cx"
+    has_ising_gate = target.platform is None and any(GATES[name].canonical in LIKE_RZZ for name in names & GATES.keys())
+    return "iswap" if "iswap" in names else "rzz" if has_ising_gate else "cx"
 
 
 def _cost(name: str, entangler: str, target: TargetModel) -> int:
@@ -55,7 +56,7 @@ def _cost(name: str, entangler: str, target: TargetModel) -> int:
 
 
 def _cheaper(tasks: list[_Task], entangler: str, tolerance: float) -> dict[_Task, tuple[list[Step], float]]:
-    """For each task that has one: a circuit with fewer entangling gates, and its infidelity."""
+    """Map each task that can be improved to a circuit with fewer entangling gates, and its infidelity."""
     import numpy as np
 
     from qstrata.transforms.synthesis import two_qubit
@@ -85,34 +86,34 @@ def _is_lone_cx(pair: PairBlock, items: list[Item]) -> bool:
     return len(pair.members) == 1 and step is not None and (step.name in LIKE_CX or step.name == "swap")
 
 
-def _write(pair: PairBlock, steps: list[Step], items: list[Item]) -> None:
+def _replace_block(pair: PairBlock, steps: list[Step], items: list[Item]) -> None:
     last = items[pair.members[-1]]
-    emit(on_qubits(steps, pair.wires), qubits_by_wire(last), last.op)
+    emit_steps(on_qubits(steps, pair.wires), qubits_by_wire(last), last.op)
     for at in pair.members:
         fast_ir.erase(items[at].op)
 
 
 def _is_clifford(steps: list[Step]) -> bool:
-    """Only such a circuit is sure to be made of gates of fixed angles."""
+    """Only a Clifford circuit is sure to be expressible in fixed-angle basis gates."""
 
-    def is_so(theta: float, phi: float, lam: float) -> bool:
+    def is_clifford_rotation(theta: float, phi: float, lam: float) -> bool:
         angles = [phi, lam]
         if is_multiple(theta, math.pi, 1e-13):
-            # At a pole, only their sum or their difference shows.
+            # At a pole, only the sum or the difference of the two angles matters.
             angles = [phi + lam if is_multiple(theta, math.tau, 1e-13) else phi - lam]
         return all(is_multiple(angle, math.pi / 2, 1e-13) for angle in (theta, *angles))
 
-    return all(step.name == "U" and is_so(*step.params) for step in steps if step.params)
+    return all(step.name == "U" and is_clifford_rotation(*step.params) for step in steps if step.params)
 
 
 @dataclass(frozen=True)
 class ResynthesizeBlocks(ModulePass):
-    """Rewrite each run of constant gates on one pair of qubits with the fewest entangling gates, if that is fewer.
+    """Resynthesise each two-qubit block of constant gates, if that saves entangling gates.
 
-    Expects a target, and gates on at most two qubits. It counts `rzz` or `iswap` if the target has those, and
-    otherwise `cx`. A block may be off by `tolerance`, except in a loop, and by a diagonal gate where only
-    measurements follow. With `relabel`, on a target where all qubits are coupled, it may end in a swap that
-    absorb-swaps will remove. Where a block entangles nothing, those on either side of it join. The method is the KAK
+    Expects a target, and gates on at most two qubits. It counts `rzz` or `iswap` if those are basis gates, and
+    otherwise `cx`. The new block may differ by an infidelity of `tolerance`, except in a loop, and by a diagonal gate
+    where only measurements follow. With `relabel`, on a target with all-to-all coupling, it may end in a swap that
+    absorb-swaps will remove. If a block entangles nothing, the blocks on either side of it merge. The method is the KAK
     decomposition of Kraus and Cirac (2001), and the time is linear.
 
         cx %a, %b; rz(0.3) %b; cx %a, %b; swap %a, %b    ->    three cx, with U gates between
@@ -122,14 +123,16 @@ class ResynthesizeBlocks(ModulePass):
     tolerance: float | int = DEFAULT_TOLERANCE
     relabel: bool = False
 
-    def _rewrite(self, op: ModuleOp, block: Block, entangler: str, kept: frozenset[str], may_collapse: bool) -> None:
-        target, items, tolerance = target_of(op), items_of(block, kept), tolerance_in(block, self.tolerance)
+    def _rewrite(
+        self, op: ModuleOp, block: Block, entangler: str, calibrated: frozenset[str], may_collapse: bool
+    ) -> None:
+        target, items, tolerance = target_of(op), items_of(block, calibrated), tolerance_in(block, self.tolerance)
         every_pair = pair_blocks(items)
         if not (pairs := [(pair, pair.steps(items)) for pair in every_pair if not _is_lone_cx(pair, items)]):
             return
         costs = {name: _cost(name, entangler, target) for name, gate in GATES.items() if gate.qubits == 2}
         may_swap = self.relabel and block is op.body.block and target.couplings is None
-        free, lost = can_relabel_after(op, items) if may_swap else None, losing_phase(block, kept)
+        free, lost = can_relabel_after(op, items) if may_swap else None, unobservable_phases(block, calibrated)
         tasks = [
             _Task(
                 steps,
@@ -153,14 +156,14 @@ class ResynthesizeBlocks(ModulePass):
 
             collapsed = collapses(items, every_pair, vanishing, tolerance)
         for pair, steps, _ in collapsed or changed:
-            _write(pair, steps, items)
+            _replace_block(pair, steps, items)
         spend(op, [infidelity for _, _, infidelity in collapsed or changed])
         if collapsed:
-            self._rewrite(op, block, entangler, kept, False)
+            self._rewrite(op, block, entangler, calibrated, False)
 
     @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        kept = Calibrations(op).own
-        if (entangler := _entangler(target_of(op))) is not None and kept.isdisjoint((entangler, "U")):
+        calibrated = Calibrations(op).own
+        if (entangler := _entangler(target_of(op))) is not None and calibrated.isdisjoint((entangler, "U")):
             for block in program_blocks(op.body.block):
-                self._rewrite(op, block, entangler, kept, True)
+                self._rewrite(op, block, entangler, calibrated, True)

@@ -15,25 +15,25 @@ from qstrata.dialects.ir.traversal import Scope, program_blocks
 from qstrata.dialects.semantics.gates import GATES
 from qstrata.dialects.semantics.large_angles import LARGE_ANGLE, reduced
 from qstrata.target.embedding import has_target, target_of
-from qstrata.transforms.analysis.assumed_zeros import assume_zero
 from qstrata.transforms.analysis.calibrations import Calibrations
 from qstrata.transforms.analysis.nesting import outermost_first
 from qstrata.transforms.analysis.wires import Wire, wire_of, wires_of
+from qstrata.transforms.rewriting.assumed_zeros import assume_zero
 from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
 
 
 class DropIdentity(Pattern):
-    """Drop a gate that changes nothing but the global phase, and take whole turns off a large angle."""
+    """Drop a gate that changes only the global phase, and reduce a large angle by whole periods."""
 
     kinds = (qasm.GateOp,)
     scope = Scope.SUBROUTINES
 
-    def __init__(self, kept: frozenset[str]) -> None:
-        self.kept = kept
+    def __init__(self, calibrated: frozenset[str]) -> None:
+        self.calibrated = calibrated
 
     def rewrite(self, op: qasm.GateOp) -> Rewritten:
         name, params, modifiers, defined = op.call
-        if modifiers or defined or name in self.kept or None in params or ANNOTATIONS in op.attributes:
+        if modifiers or defined or name in self.calibrated or None in params or ANNOTATIONS in op.attributes:
             return None
         if params and max(map(abs, params)) > LARGE_ANGLE:  # type: ignore[arg-type]
             angles = tuple(reduced(param) for param in params if param is not None)
@@ -44,7 +44,7 @@ class DropIdentity(Pattern):
 
 
 def _drop_repeated_resets(block: Block, starts_in_zero: bool) -> set[Wire]:
-    """Give the qubits that lost a reset because they start in |0⟩."""
+    """Drop resets of qubits known to be in |0⟩. Return the qubits for which that relied on their initial state."""
     ops = ops_in(block)
     named = (wire_of(op.results[0]) for op in ops if type(op) in (qasm.QubitOp, qasm.PhysicalOp))
     fresh: set[Wire] = {wire for wire in named if wire is not None} if starts_in_zero else set()
@@ -66,10 +66,10 @@ def _drop_repeated_resets(block: Block, starts_in_zero: bool) -> set[Wire]:
 
 @dataclass(frozen=True)
 class SimplifyGates(PatternPass):
-    """Remove rotations by zero, identity gates, and a reset of a qubit that is known to be in |0⟩.
+    """Remove identity gates, rotations by zero, and resets of qubits that are known to be in |0⟩.
 
-    Expects modifiers to be resolved. A qubit is known to be so after a reset, and at first on a target whose
-    shots start there. Leaves what the program calibrates as it is written.
+    Expects modifiers to be resolved. A qubit is known to be in |0⟩ after a reset, and at the start of a shot if the
+    target guarantees that. Leaves the gates that the program calibrates as they are written.
 
         qasm.reset %q; qasm.gate rz(0.0) %q; qasm.reset %q    ->    qasm.reset %q
     """

@@ -21,7 +21,7 @@ for int i in [1:20] { delay[4ns] $0; }
 // Past 1,000 rounds the loop stays, with a warning.
 // CHECK-LABEL: builtin.module
 // CHECK:       classical.for
-// WARNED:      :[[# @LINE + 2]]:25: warning: this duration is rounded to whole samples in each round of its loop
+// WARNED:      :[[# @LINE + 2]]:25: warning: this duration is rounded to whole samples in each iteration of its loop
 // WARNED-NOT:  warning
 for int i in [1:1001] { delay[3ns] $0; }
 

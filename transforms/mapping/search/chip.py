@@ -8,7 +8,7 @@ from statistics import median
 from typing import Any
 
 from qstrata.target.model import TargetModel
-from qstrata.transforms.analysis.coupling_graphs import parts_of, reach
+from qstrata.transforms.analysis.coupling_graphs import connected_components, reach
 from qstrata.transforms.mapping.search.engines import Engine
 from qstrata.transforms.mapping.search.kernel import FAR, UNIT, Device
 from qstrata.transforms.mapping.search.tasks import Pair
@@ -24,13 +24,17 @@ def _region(target: TargetModel, taken: Sequence[int], pinned: Collection[int], 
     if len(alive) <= most:
         return alive
     region = set(list(reach(neighbours, taken))[: max(most, len(taken))])
-    for part in parts_of(neighbours, [*taken, *(near for place in pinned for near in neighbours[place])], pinned):
+    for part in connected_components(
+        neighbours, [*taken, *(near for place in pinned for near in neighbours[place])], pinned
+    ):
         before = reach(neighbours, part[:1], pinned)
         for place in region.intersection(part):
             while before[place] not in region:
                 region.add(place := before[place])
     room = 0
-    for part in sorted(parts_of(neighbours, alive, pinned), key=len, reverse=True) if len(taken) < qubits else ():
+    for part in (
+        sorted(connected_components(neighbours, alive, pinned), key=len, reverse=True) if len(taken) < qubits else ()
+    ):
         if room < most:
             region.update(near := list(reach(neighbours, [part[len(part) // 2]], pinned))[:most])
             room += len(near)

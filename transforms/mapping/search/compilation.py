@@ -8,8 +8,8 @@ import numba
 from numba import carray, types
 
 from qstrata.transforms.mapping.search import kernel
-from qstrata.transforms.mapping.search.engines import with_names
 from qstrata.transforms.mapping.search.kernel import Device, Plan, Style, Walk
+from qstrata.transforms.mapping.search.kernel_copies import with_names
 
 _CALLER = """
 define void @{entry}(ptr %rows, ptr %sizes, ptr %distances) {{

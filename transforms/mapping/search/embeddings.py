@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from random import Random
 
-from qstrata.transforms.analysis.coupling_graphs import parts_of
+from qstrata.transforms.analysis.coupling_graphs import connected_components
 from qstrata.transforms.mapping.search.tasks import Pair
 
 Neighbours = Sequence[Sequence[int]]
@@ -95,7 +95,7 @@ def embeddings(
     if not _could_fit(partners, neighbours):
         return
     if not fixed and not allowed and (chain := chain_of(partners)) is not None:
-        part = max(parts_of(neighbours, range(len(neighbours)), ()), key=len)
+        part = max(connected_components(neighbours, range(len(neighbours)), ()), key=len)
         path = long_path(neighbours, part, len(partners), steps // 50, chain[1]) if len(part) >= len(partners) else []
         if len(path) == len(partners):
             yield dict(zip(chain[0], path, strict=True))

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from types import FunctionType
 from typing import Any, NamedTuple
 
 from qstrata.transforms.mapping.search import kernel, machine_code
 from qstrata.transforms.mapping.search.kernel import Device, Plan, Style, Walk
+from qstrata.transforms.mapping.search.kernel_copies import with_names
 
 _ENTRIES = ("search", "find_distances")
 
@@ -22,15 +22,6 @@ class Engine(NamedTuple):
     zeros: Callable[[int], Any]
     listed: Callable[[Any], list[int]]
     is_compiled: bool
-
-
-def with_names(replacements: dict[str, Any], wrap: Callable[[FunctionType], Any]) -> dict[str, Any]:
-    """A second copy of the kernel, whose functions call each other."""
-    names = dict(vars(kernel))
-    for name, function in vars(kernel).items():
-        if isinstance(function, FunctionType) and function.__module__ == kernel.__name__:
-            names[name] = replacements.get(name) or wrap(FunctionType(function.__code__, names))
-    return names
 
 
 def _copy_list(source: list[int], copy: list[int]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from random import Random
 
-from qstrata.transforms.analysis.coupling_graphs import parts_of, reach
+from qstrata.transforms.analysis.coupling_graphs import connected_components, reach
 from qstrata.transforms.mapping.search.chip import Chip
 from qstrata.transforms.mapping.search.embeddings import chain_of, embeddings, long_path, partners_of
 from qstrata.transforms.mapping.search.kernel import UNIT
@@ -97,7 +97,7 @@ class Placer:
         pinned = {qubit for qubit, place in self.fixed.items() if place in self.chip.pinned}
         graph = [self.partners.get(qubit, []) for qubit in range(self.qubits)]
         order = {qubit: at for at, qubit in enumerate(self.partners)}
-        groups = [sorted(group, key=order.__getitem__) for group in parts_of(graph, self.partners, pinned)]
+        groups = [sorted(group, key=order.__getitem__) for group in connected_components(graph, self.partners, pinned)]
         return sorted(groups, key=lambda group: (not self._anchors(group), -len(group)))
 
     def _anchors(self, group: Sequence[int]) -> list[int]:
@@ -108,7 +108,7 @@ class Placer:
     def _parts_for(self, groups: list[list[int]]) -> list[set[int]]:
         """A connected part for each group. The fullest with room is tried first, and others if the rest fail."""
         chip = self.chip
-        parts = [set(part) for part in parts_of(chip.neighbours, range(chip.size), chip.pinned)]
+        parts = [set(part) for part in connected_components(chip.neighbours, range(chip.size), chip.pinned)]
         room = [len(part.difference(self.fixed.values())) for part in parts]
         sizes = [sum(qubit not in self.fixed for qubit in group) for group in groups]
 

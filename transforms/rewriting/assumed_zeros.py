@@ -1,4 +1,4 @@
-"""Noting each qubit that a rewrite takes to start in |0⟩, so that emitted text can say so."""
+"""Recording which qubits a rewrite assumes to start in |0⟩, so that emitted text can say so."""
 
 from collections.abc import Collection, Sequence
 
@@ -10,16 +10,16 @@ from qstrata.dialects.qasm.attributes import AssumedZero
 from qstrata.transforms.analysis.wires import Wire, wire_of
 
 
-def _noted(module: ModuleOp) -> tuple[set[int], set[int]]:
-    """The numbers of the virtual qubits, and of the physical ones."""
-    noted = qasm.AssumedZeroAttr.find(module) or AssumedZero()
-    return set(noted.virtual), set(noted.physical)
+def _recorded(module: ModuleOp) -> tuple[set[int], set[int]]:
+    """Return the numbers of the virtual qubits and of the physical qubits recorded so far."""
+    recorded = qasm.AssumedZeroAttr.find(module) or AssumedZero()
+    return set(recorded.virtual), set(recorded.physical)
 
 
 def assume_zero(module: ModuleOp, wires: Collection[Wire]) -> None:
     if not wires:
         return
-    virtual, physical = _noted(module)
+    virtual, physical = _recorded(module)
     qubits = [op.result for op in program_ops(module.body.block) if type(op) is qasm.QubitOp]
     virtual.update(number for number, qubit in enumerate(qubits) if qubit in wires)
     physical.update(wire for wire in wires if isinstance(wire, int))
@@ -37,8 +37,8 @@ def assume_clean_ancillas(module: ModuleOp) -> None:
     assume_zero(module, {wire for wire in ancillas if wire is not None})
 
 
-def place_assumed_zeros(module: ModuleOp, homes: Sequence[int], by_routing: Collection[int]) -> None:
-    """Once the virtual qubits are gone, each is known by the physical qubit that it starts on."""
-    virtual, physical = _noted(module)
-    physical.update(by_routing, (home for number, home in enumerate(homes) if number in virtual))
+def place_assumed_zeros(module: ModuleOp, initial_layout: Sequence[int], by_routing: Collection[int]) -> None:
+    """After placement, record each virtual qubit under the physical qubit that it starts on."""
+    virtual, physical = _recorded(module)
+    physical.update(by_routing, (start for number, start in enumerate(initial_layout) if number in virtual))
     qasm.AssumedZeroAttr.attach(module, AssumedZero(physical=tuple(sorted(physical))))
