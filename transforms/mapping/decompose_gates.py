@@ -51,12 +51,12 @@ class DecomposeWideGate(Pattern):
 
 @dataclass(frozen=True)
 class DecomposeGates(PatternPass):
-    """Break each gate on three or more qubits into gates on one and two, which can be routed.
+    """Decompose each gate on three or more qubits into one-qubit and two-qubit gates, which can be routed.
 
-    Expects modifiers to be resolved. Leaves a wide gate only where the program calibrates it on the
-    physical qubits that it names. `toffoli` is `fewest` (6 CNOTs), `shallow` (7, with three layers of T gates) or
-    `line` (8, none between its first qubit and its last). A host's op that is unitary and has no duration is
-    synthesised from its matrix.
+    Expects modifiers to be resolved. Leaves a wider gate only where the program calibrates it on the physical qubits
+    that it names. `toffoli` chooses the circuit for a Toffoli: `fewest` (6 CNOTs), `shallow` (7 CNOTs and a T-depth of
+    three) or `line` (8 CNOTs, none between the first qubit and the last). A host's op that is unitary and has no
+    duration is synthesised from its matrix.
 
         qasm.gate ccx %a, %b, %c    ->    six cx, with h, t and tdg between
     """

@@ -1,4 +1,4 @@
-"""Making gates of a host's op that declares a matrix."""
+"""Synthesising gates for a host's op that declares a unitary matrix."""
 
 from xdsl.ir import Operation
 
@@ -14,7 +14,7 @@ _MOST_QUBITS = 9
 
 
 class SynthesizeUnitary(Pattern):
-    """An op that also has a duration is an instruction of the device, and stays."""
+    """Synthesise a unitary op. One that also has a duration is an instruction of the device, and stays."""
 
     scope = Scope.SUBROUTINES
 

@@ -1,4 +1,4 @@
-"""What place-qubits and route-qubits are both told."""
+"""The options that place-qubits and route-qubits share."""
 
 from qstrata._base.diagnostics import Error
 

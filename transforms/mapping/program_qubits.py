@@ -1,4 +1,4 @@
-"""The program's qubits by number, for placement and routing."""
+"""Numbering the program's qubits, for placement and routing."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -30,8 +30,8 @@ class ProgramQubits:
         self.numbers: dict[SSAValue, int] = {op.result: number for number, op in enumerate(self.virtual)}
         opaque = {op.sym_name.data for op in ops_in(module.body.block) if type(op) is qasm.OpaqueOp}
         self._only_pulses = opaque.intersection(Calibrations(module).own) if opaque else set()
-        """Gates that need only the ports that their calibrations name."""
-        by_place: dict[int, int] = {}
+        """The opaque gates that need no coupling, only the ports that their calibrations name."""
+        by_physical: dict[int, int] = {}
         for op in self.ops:
             if type(op) is qasm.PhysicalOp:
                 if op.index.data >= target.qubits:
@@ -43,17 +43,17 @@ class ProgramQubits:
                 if op.index.data in target.unusable:
                     user = next((user for user in self.ops if op.result in user.operands), op)
                     raise error_at(user, f"qubit ${op.index.data} of '{target.name}' is dead")
-                self.numbers[op.result] = by_place.setdefault(op.index.data, len(self.virtual) + len(by_place))
-        for place in reserved_qubits(module):
-            if place < target.qubits and place not in target.unusable:
-                by_place.setdefault(place, len(self.virtual) + len(by_place))
-        self.pinned = {number: place for place, number in by_place.items()}
+                self.numbers[op.result] = by_physical.setdefault(op.index.data, len(self.virtual) + len(by_physical))
+        for physical in reserved_qubits(module):
+            if physical < target.qubits and physical not in target.unusable:
+                by_physical.setdefault(physical, len(self.virtual) + len(by_physical))
+        self.pinned = {number: physical for physical, number in by_physical.items()}
         self.count = len(self.virtual) + len(self.pinned)
         if self.count > (room := target.qubits - len(target.unusable)):
             message = f"the program needs {self.count} qubits, and '{target.name}' has {room}"
             message += " that work" * (room < target.qubits)
             if self.pinned:
-                message += f"; it names {as_written(sorted(by_place))}, which no virtual qubit can use"
+                message += f"; it names {as_written(sorted(by_physical))}, which no virtual qubit can use"
             raise error_at(self.virtual[room - len(self.pinned)], message)
 
     def check_homes(self, target: TargetModel) -> None:
@@ -73,7 +73,7 @@ class ProgramQubits:
             raise unknown_qubit(op, unknown.args[0]) from None
 
     def pair_of(self, op: Operation) -> Pair | None:
-        """The two qubits that must be coupled for an op to run, if there are such."""
+        """Return the two qubits that must be coupled for an op to run, if there are any."""
         is_own = type(op) is pulse.InvokeOp or (type(op) is qasm.GateOp and op.call.name in self._only_pulses)
         if is_own and all(qubit in self.pinned for qubit in self.of(op)):
             return None
@@ -89,37 +89,37 @@ class ProgramQubits:
         raise error_at(op, f"'{name}' acts on {len(qubits)} qubits, so they must be physical ones")
 
     def known_zeros(self, module: ModuleOp, target: TargetModel) -> tuple[bool, range]:
-        """Whether an unused physical qubit is in |0⟩, and the qubits that may be taken to start so.
+        """Return whether an unused physical qubit is in |0⟩, and the qubits that may be assumed to start in |0⟩.
 
-        The result of a program that measures nothing is its unitary, which must hold for any first state.
+        The result of a program that measures nothing is its unitary, which must hold for any initial state.
         """
         is_known = target.starts_in_zero and not Calibrations(module).own
         return is_known, range(len(self.virtual) * (is_known and qasm.MeasureOp in map(type, self.ops)))
 
 
 class PhysicalQubits:
-    """The values that take the place of the program's qubits."""
+    """The `qasm.physical` values that replace the program's qubits."""
 
     def __init__(self, top: Block, qubits: ProgramQubits) -> None:
         self.top, self.qubits, self.values = top, qubits, dict[int, SSAValue]()
 
-    def at(self, place: int, user: Operation) -> SSAValue:
-        if place not in self.values:
-            self.values[place] = Builder(self.top, user.location, self.top.first_op).physical(place)
-        return self.values[place]
+    def at(self, physical: int, user: Operation) -> SSAValue:
+        if physical not in self.values:
+            self.values[physical] = Builder(self.top, user.location, self.top.first_op).physical(physical)
+        return self.values[physical]
 
-    def rename(self, ops: Iterable[Operation], places: Mapping[int, int] | Sequence[int]) -> None:
+    def rename(self, ops: Iterable[Operation], layout: Mapping[int, int] | Sequence[int]) -> None:
         numbers = self.qubits.numbers
         for op in ops:
             if not numbers.keys().isdisjoint(operands := operands_of(op)):
-                fast_ir.set_operands(op, [self.at(places[numbers[v]], op) if v in numbers else v for v in operands])
+                fast_ir.set_operands(op, [self.at(layout[numbers[v]], op) if v in numbers else v for v in operands])
 
     def finish(self) -> None:
         for old in self.qubits.numbers:
             assert isinstance(old.owner, Operation)
             fast_ir.erase(old.owner)
-        for place in sorted(self.values, reverse=True):
-            new = self.values[place].owner
+        for physical in sorted(self.values, reverse=True):
+            new = self.values[physical].owner
             assert isinstance(new, Operation)
             fast_ir.detach(new)
             fast_ir.insert(new, self.top, self.top.first_op)

@@ -1,4 +1,4 @@
-"""Writing a program again on physical qubits, with the swaps that the searches find."""
+"""Rewriting a program onto physical qubits, with the swaps that the search finds."""
 
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -23,18 +23,21 @@ from qstrata.transforms.mapping.search.tasks import Pair, Task
 from qstrata.transforms.mapping.units import Unit, Units
 
 _PAIRS_AHEAD = 30
-_TYPICAL_ROUNDS = 10
+_TYPICAL_ITERATIONS = 10
 _FORBIDDEN = 1e9
 
 
 def _weight_inside(op: Operation) -> float:
-    """What a swap in a construct costs, beside one in front of it. Most must be undone; in a box one upsets timing."""
+    """Return the cost of a swap inside a construct, relative to one in front of it.
+
+    Most swaps inside must be undone, and one in a box upsets its timing.
+    """
     if is_under(op, NO_SWAP):
         return _FORBIDDEN
     if isinstance(op, classical.Loop):
-        rounds = trip_count(op) if isinstance(op, classical.ForOp) else None
-        return 2 * (_TYPICAL_ROUNDS if rounds is None else min(rounds, 1000))
-    return _TYPICAL_ROUNDS if isinstance(op, timing.Enclosure) else 2
+        iterations = trip_count(op) if isinstance(op, classical.ForOp) else None
+        return 2 * (_TYPICAL_ITERATIONS if iterations is None else min(iterations, 1000))
+    return _TYPICAL_ITERATIONS if isinstance(op, timing.Enclosure) else 2
 
 
 def _pairs_from(units: Sequence[Unit], start: int) -> Iterable[Pair]:
@@ -43,7 +46,7 @@ def _pairs_from(units: Sequence[Unit], start: int) -> Iterable[Pair]:
 
 
 def _is_ready(unit: Unit) -> bool:
-    """Whether it waits for no pair."""
+    """Whether a unit waits for no two-qubit gate."""
     stack, seen = [unit], {unit}
     while stack:
         for earlier in stack.pop().after:
@@ -57,60 +60,60 @@ def _is_ready(unit: Unit) -> bool:
 
 class Router:
     def __init__(
-        self, searcher: Searcher, physical: PhysicalQubits, places: Sequence[int], zeros: Iterable[int], is_given: bool
+        self, searcher: Searcher, physical: PhysicalQubits, nodes: Sequence[int], zeros: Iterable[int], is_given: bool
     ) -> None:
-        """`zeros` are known to be in |0⟩ until they are used. A layout that `is_given` holds as long as it can."""
+        """`zeros` are the qubits in |0⟩ until first used. A layout that `is_given` is kept as long as possible."""
         self.searcher, self.chip, self.physical = searcher, searcher.chip, physical
-        self.layout, self.zeros = Layout(places), set(() if is_given else zeros)
-        self.first, self.is_given = Layout(places), is_given
-        """It follows the swaps that cost nothing because they come before all else."""
+        self.layout, self.zeros = Layout(nodes), set(() if is_given else zeros)
+        self.initial, self.is_given = Layout(nodes), is_given
+        """The initial layout. It absorbs the swaps that come before every gate, which then cost nothing."""
         self.assumed_zero: set[int] = set()
-        """The places that must start in |0⟩ for the gates that were written, or left out, to be right."""
+        """The nodes that must start in |0⟩ for the emitted and omitted gates to be right."""
         self._used: set[int] = set()
         self._anchored: list[dict[int, deque[Unit]]] = []
-        """For each block that is being routed, the outermost first."""
+        """The result of `Units.anchored` for each block that is being routed, outermost first."""
 
-    def _is_zero(self, place: int) -> bool:
-        qubit = self.layout.holders.get(place)
+    def _is_zero(self, node: int) -> bool:
+        qubit = self.layout.occupants.get(node)
         return self.searcher.is_empty_zero if qubit is None else qubit in self.zeros
 
-    def _assume_zero(self, *places: int) -> None:
-        """A place that has been used is in |0⟩ only through an earlier move, whose assumption is noted already."""
-        self.assumed_zero.update(place for place in places if place not in self._used)
+    def _assume_zero(self, *nodes: int) -> None:
+        """A used node is in |0⟩ only through an earlier move, whose assumption is already recorded."""
+        self.assumed_zero.update(node for node in nodes if node not in self._used)
 
-    def _move_first(self, here: int, there: int) -> None:
-        self.first.swap(here, there)
+    def _swap_initial_layout(self, here: int, there: int) -> None:
+        self.initial.swap(here, there)
         if (here in self.assumed_zero) != (there in self.assumed_zero):
             self.assumed_zero ^= {here, there}
 
     def _gates(self, builder: Builder, cause: Operation, gates: Iterable[tuple[str, int, int]]) -> None:
-        for name, *places in gates:
-            self._used.update(places)
-            builder.plain_gate(qasm.GateCall(name), [self._value(place, cause) for place in places])
+        for name, *nodes in gates:
+            self._used.update(nodes)
+            builder.plain_gate(qasm.GateCall(name), [self._value(node, cause) for node in nodes])
 
-    def _value(self, place: int, cause: Operation) -> SSAValue:
-        return self.physical.at(self.chip.physical[place], cause)
+    def _value(self, node: int, cause: Operation) -> SSAValue:
+        return self.physical.at(self.chip.physical[node], cause)
 
     def _swap(self, builder: Builder, cause: Operation, swaps: Iterable[Pair]) -> None:
         for swap in swaps:
             full, other = sorted(swap, key=self._is_zero)
-            is_needed = not self.layout.holders.keys().isdisjoint(swap)
+            is_needed = not self.layout.occupants.keys().isdisjoint(swap)
             if not self._is_zero(other):
                 self._gates(builder, cause, [("swap", *swap)] * is_needed)
             elif not self._is_zero(full):
                 self._assume_zero(other)
                 self._gates(builder, cause, [("cx", full, other), ("cx", other, full)])
             elif len(self._anchored) == 1 and self._used.isdisjoint(swap):
-                self._move_first(*swap)
+                self._swap_initial_layout(*swap)
             elif is_needed:
                 self._assume_zero(*swap)
             self.layout.swap(*swap)
 
     def _swap_for(self, served: Unit, units: Units, block: Block, swaps: Iterable[Pair]) -> None:
-        """What is anchored to a qubit earlier in the program is written before it moves."""
+        """Emit the swaps for a unit. Earlier ops that are anchored to a qubit are emitted before it moves."""
         cause = served.ops[-1]
         for swap in swaps:
-            for qubit in (self.layout.holders[place] for place in swap if place in self.layout.holders):
+            for qubit in (self.layout.occupants[node] for node in swap if node in self.layout.occupants):
                 queue = self._anchored[-1][qubit]
                 while queue and (queue[0].is_done or (queue[0].number < served.number and _is_ready(queue[0]))):
                     if not (unit := queue.popleft()).is_done:
@@ -119,7 +122,7 @@ class Router:
             self._swap(Builder(block, cause.location, units.end), cause, [swap])
 
     def _prepare(self, unit: Unit, units: Units, block: Block) -> None:
-        """Write all that a unit must come after."""
+        """Emit everything that a unit depends on."""
         stack = [(unit, iter(unit.after))]
         while stack:
             earlier = next((earlier for earlier in stack[-1][1] if not earlier.is_done), None)
@@ -129,18 +132,18 @@ class Router:
                 self._write(ready, units, block)
 
     def _write(self, unit: Unit, units: Units, block: Block) -> None:
-        unit.is_done, places = True, self.layout.places
+        unit.is_done, nodes = True, self.layout.nodes
         self.zeros.difference_update(unit.qubits)
-        self._used.update(places[qubit] for qubit in unit.qubits)
-        assert unit.pair is None or self.chip.are_coupled(places[unit.pair[0]], places[unit.pair[1]])
+        self._used.update(nodes[qubit] for qubit in unit.qubits)
+        assert unit.pair is None or self.chip.are_coupled(nodes[unit.pair[0]], nodes[unit.pair[1]])
         fast_ir.move(unit.ops, block, units.end)
-        physical = {qubit: self.chip.physical[places[qubit]] for qubit in unit.qubits}
+        physical = {qubit: self.chip.physical[nodes[qubit]] for qubit in unit.qubits}
         for op in unit.ops if physical else ():
             self.physical.rename(op.walk() if op.regions else (op,), physical)
 
     def _bridge(self, unit: Unit, middle: int, builder: Builder) -> None:
-        """The middle qubit takes on the value of the control for a moment."""
-        (op,), (control, target) = unit.ops, (self.layout.places[qubit] for qubit in unit.qubits)
+        """Emit a gate between qubits two apart, without a swap. The middle qubit briefly carries the control."""
+        (op,), (control, target) = unit.ops, (self.layout.nodes[qubit] for qubit in unit.qubits)
         gates = [("cx", control, middle), (unit.steps[0].name, middle, target)] * 2
         if self._is_zero(middle):
             self._assume_zero(middle)
@@ -151,34 +154,32 @@ class Router:
         fast_ir.erase(op)
 
     def _require_reach(self, pairs: Iterable[Pair], op: Operation) -> None:
-        if not all(self.searcher.can_meet(pair, self.layout.places) for pair in pairs):
+        if not all(self.searcher.can_meet(pair, self.layout.nodes) for pair in pairs):
             raise error_at(op, f"no swaps on '{self.chip.target.name}' can bring these qubits together")
 
-    def _stretch(self, units: Units, block: Block, start: int, stop: int) -> list[Pair]:
-        """Route the units between two constructs. What no pair waits for is left, so measurements come late."""
-        stretch, places, swaps = units.units[start:stop], self.layout.places, list[Pair]()
-        paired = [(unit, unit.pair) for unit in stretch if unit.pair]
-        if all(self.chip.are_coupled(places[a], places[b]) for _, (a, b) in paired):
+    def _route_segment(self, units: Units, block: Block, start: int, stop: int) -> list[Pair]:
+        """Route the units between two constructs, and defer ops that no pair waits for, such as measurements."""
+        segment, nodes, swaps = units.units[start:stop], self.layout.nodes, list[Pair]()
+        paired = [(unit, unit.pair) for unit in segment if unit.pair]
+        if all(self.chip.are_coupled(nodes[a], nodes[b]) for _, (a, b) in paired):
             for unit, _ in paired:
                 self._prepare(unit, units, block)
                 self._write(unit, units, block)
             return swaps
         for unit, pair in paired:
             self._require_reach([pair], unit.ops[-1])
-        listed, tasks = zip(*units.tasks(stretch), strict=True)
+        listed, tasks = zip(*units.tasks(segment), strict=True)
         ahead = (
-            pair
-            for pair in islice(_pairs_from(units.units, stop), _PAIRS_AHEAD)
-            if self.searcher.can_meet(pair, places)
+            pair for pair in islice(_pairs_from(units.units, stop), _PAIRS_AHEAD) if self.searcher.can_meet(pair, nodes)
         )
         later = [Task(pair, (-2 - at,) * 2, 1) for at, pair in enumerate(ahead)]
-        steps = self.searcher.route(tasks, later, places, self.zeros).steps
+        steps = self.searcher.route(tasks, later, nodes, self.zeros).steps
         # A swap serves the next gate. Those after the last serve what comes later, or undo one of the program's own.
         served = [paired[-1][0]]
         for kind, first, _ in reversed(steps):
             served.append(listed[first] if kind != SWAP and listed[first].pair else served[-1])
         is_reordered = units.optimizes and not self.searcher.is_timed
-        for at in in_program_order(steps, tasks, places) if is_reordered else range(len(steps)):
+        for at in in_program_order(steps, tasks, nodes) if is_reordered else range(len(steps)):
             kind, first, second = steps[at]
             if kind == SWAP:
                 swaps.append((first, second))
@@ -191,14 +192,14 @@ class Router:
                     self._write(unit, units, block)
         return swaps
 
-    def _construct(self, unit: Unit, units: Units, block: Block) -> list[Pair]:
+    def _route_construct(self, unit: Unit, units: Units, block: Block) -> list[Pair]:
         op, swaps = unit.ops[0], list[Pair]()
         self._require_reach(unit.pairs_inside, op)
         if not isinstance(op, timing.DurationOfOp):
             swaps = swaps_in_front(self.searcher, self.layout, unit.pairs_inside, _weight_inside(op))
             self._swap_for(unit, units, block, swaps)
-        places = self.layout.places
-        if is_under(op, NO_SWAP) and not all(self.chip.are_coupled(places[a], places[b]) for a, b in unit.pairs_inside):
+        nodes = self.layout.nodes
+        if is_under(op, NO_SWAP) and not all(self.chip.are_coupled(nodes[a], nodes[b]) for a, b in unit.pairs_inside):
             message = f"no layout on '{self.chip.target.name}' was found to couple these qubits"
             raise error_at(op, f"{message}, and @{NO_SWAP} forbids a swap")
         self._prepare(unit, units, block)
@@ -210,18 +211,21 @@ class Router:
         fast_ir.move([op], block, units.end)
         entry, made = self.layout, list[list[Pair]]()
         for inner in blocks_of(op):
-            self.layout = Layout(entry.places)
+            self.layout = Layout(entry.nodes)
             made.append(self.route(units.inner(inner), inner))
         if isinstance(op, timing.Enclosure):
             return swaps + made[0]
         self._anchored.append({})
-        meeting = [] if isinstance(op, timing.DurationOfOp) else self._meet(op, entry, made)
+        meeting = [] if isinstance(op, timing.DurationOfOp) else self._join_layouts(op, entry, made)
         self._anchored.pop()
         self.layout = entry.after(meeting)
         return swaps + meeting
 
-    def _meet(self, op: Operation, entry: Layout, made: list[list[Pair]]) -> list[Pair]:
-        """End all blocks in one layout: that of the start, or for branches that of one of them. Give the way there."""
+    def _join_layouts(self, op: Operation, entry: Layout, made: list[list[Pair]]) -> list[Pair]:
+        """End all blocks of a construct in one layout, and return the swaps that lead to it from the entry layout.
+
+        That is the entry layout itself or, for a branch, the final layout of one of its arms.
+        """
         options = [[], *([] if isinstance(op, classical.Loop) or is_foreign(op) else filter(None, made))][:4]
         ways = [[shortened(self.chip, entry.after(own), own[::-1] + goal) for own in made] for goal in options]
         goal, endings = min(zip(options, ways, strict=True), key=lambda way: sum(map(len, way[1])))
@@ -231,15 +235,15 @@ class Router:
         return goal
 
     def route(self, units: Units, block: Block) -> list[Pair]:
-        """Give the swaps that lead from the layout at the start of a block to that at its end."""
+        """Route a block, and return the swaps that lead from its initial layout to its final one."""
         swaps, start = list[Pair](), 0
         self._anchored.append(units.anchored(self.is_given and not self._anchored))
         for at, unit in enumerate(units.units):
             if unit.pairs_inside:
-                swaps += self._stretch(units, block, start, at)
-                swaps += self._construct(unit, units, block)
+                swaps += self._route_segment(units, block, start, at)
+                swaps += self._route_construct(unit, units, block)
                 start = at + 1
-        swaps += self._stretch(units, block, start, len(units.units))
+        swaps += self._route_segment(units, block, start, len(units.units))
         for unit in units.units:
             if not unit.is_done:
                 self._write(unit, units, block)

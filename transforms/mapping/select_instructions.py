@@ -30,7 +30,7 @@ class SelectInstruction(Pattern):
         self._chosen: dict[object, tuple[StringAttr, bool]] = {}
 
     def _choose(self, op: Operation, qubits: tuple[int, ...]) -> tuple[StringAttr, bool]:
-        """The instruction, and whether it takes the qubits in reverse."""
+        """Return the instruction, and whether it takes the qubits in reverse."""
         from qstrata.transforms.analysis.platform_instructions import best_for
 
         is_symmetric = isinstance(op, qasm.GateOp) and not op.is_defined and GATES[op.call.name].symmetric
@@ -59,11 +59,11 @@ class SelectInstruction(Pattern):
 
 @dataclass(frozen=True)
 class SelectInstructions(PatternPass):
-    """Name the platform's instruction for each gate, measurement and reset.
+    """Choose an instruction of the OpenQL platform for each gate, measurement and reset.
 
-    Expects native gates on physical qubits. It takes the instruction that the op was written as, if that still does
-    what the op does, and otherwise the quickest. The op keeps its meaning, and its qubits are turned around if only
-    that direction has the gate. On a target that is not a platform it does nothing.
+    Expects basis gates on physical qubits. It takes the instruction that the program named, if that still implements
+    the op, and otherwise the fastest. The op keeps its meaning. The qubits of a symmetric gate are reversed if only
+    that direction has it. On a target that is not a platform, the pass does nothing.
 
         qasm.gate sx %p0    ->    qasm.gate sx %p0 {qasm.instruction = "x90"}
     """

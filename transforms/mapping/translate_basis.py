@@ -24,7 +24,7 @@ from qstrata.transforms.optimize.tolerance import slack_in, spend
 
 
 def _open_unserved_definitions(module: ModuleOp, calibrations: Calibrations) -> None:
-    """A gate with a definition and calibrations takes the definition wherever no calibration fits."""
+    """Expand a calibrated gate by its definition wherever none of its calibrations matches."""
     expander = Expander(module, calibrations.own)
     while expander.definitions:
         unserved = [
@@ -44,12 +44,12 @@ def _open_unserved_definitions(module: ModuleOp, calibrations: Calibrations) -> 
 
 @dataclass(frozen=True)
 class TranslateBasis(ModulePass):
-    """Rewrite every gate in the gates of the target.
+    """Translate every gate into the target's basis gates.
 
-    Expects a target, and modifiers to be resolved. On physical qubits it heeds which gates each has, and
-    in which direction. Leaves native gates as they are written, unless `fuse` is set: then each run of
-    constant gates on one qubit becomes its shortest native sequence, within `tolerance` outside loops. It warns
-    of a verbatim box that has swaps in it, or a gate that its qubits lack.
+    Expects a target, and modifiers to be resolved. On physical qubits it respects which gates each qubit has, and in
+    which direction. Leaves basis gates as they are written, unless `fuse` is set. Then each run of constant one-qubit
+    gates becomes its shortest sequence of basis gates, within `tolerance` outside loops. The pass warns of a verbatim
+    box that contains swaps, or a gate that its qubits lack.
 
         qasm.gate cx %a, %b    ->    h %b; cz %a, %b; h %b, with each h as rz, sx, rz
     """

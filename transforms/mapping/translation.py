@@ -1,4 +1,4 @@
-"""Rewriting the gates of a block in those of the target."""
+"""Translating the gates of a block into the target's basis gates."""
 
 from collections.abc import Container, Sequence
 from functools import lru_cache
@@ -43,11 +43,11 @@ class _Run(NamedTuple):
     location: LocationAttr
     rotations: list[Rotation]
     in_place: list[qasm.GateOp]
-    """The ops of those that are native, which stay if the run is already as short as it can be."""
+    """The ops that are basis gates already. They stay if the run cannot be shortened."""
 
 
 class Translator:
-    """Translates one block. Constant gates on one qubit wait in `runs` until something else meets them."""
+    """Translates one block. Constant one-qubit gates collect in `runs` until another op acts on their qubit."""
 
     def __init__(
         self, native: NativeGates, block: Block, fuse: bool, slack: float, callers: Container[Operation] = ()
@@ -92,7 +92,7 @@ class Translator:
         return qubits is None or calibrations.choose(name, params, qubits) not in self.callers
 
     def _is_served(self, op: qasm.GateOp) -> bool:
-        """Whether a gate stays as written, whatever the table says of it."""
+        """Whether a gate stays as written, because a calibration or a named instruction implements it."""
         name, params, modifiers, defined = op.call
         if modifiers:
             raise needs_pass(op, "this gate has modifiers", "resolve-modifiers")
@@ -121,10 +121,10 @@ class Translator:
         if not self.native.has(step):
             self._lower(step, op, Builder.in_front_of(op))
             fast_ir.erase(op)
-        elif not self._wait(step, op, True):
-            self._clear_the_way(step, op)
+        elif not self._add_to_run(step, op, True):
+            self._flush_for(step, op)
 
-    def _wait(self, step: Step, op: qasm.GateOp, is_in_place: bool) -> bool:
+    def _add_to_run(self, step: Step, op: qasm.GateOp, is_in_place: bool) -> bool:
         name, params, qubits = step
         if not self.fuse or len(qubits) != 1 or (params and any(isinstance(param, Linear) for param in params)):
             return False
@@ -140,7 +140,7 @@ class Translator:
             run.in_place.append(op)
         return True
 
-    def _clear_the_way(self, step: Step, before: Operation) -> None:
+    def _flush_for(self, step: Step, before: Operation) -> None:
         for qubit, axis in zip(step.qubits, GATES[step.name].axes, strict=True) if self.runs else ():
             if (wire := wire_of(qubit)) is None:
                 self._flush_all(None, before)
@@ -150,13 +150,13 @@ class Translator:
     def _lower(self, step: Step, op: qasm.GateOp, builder: Builder) -> None:
         name, params, qubits = step
         native = self.native
-        if self._wait(step, op, False):
+        if self._add_to_run(step, op, False):
             return
         if (spelling := native.spelling(name, qubits)) is not None:
-            self._clear_the_way(step, op)
+            self._flush_for(step, op)
             emit_step(builder, Step(spelling, params, qubits))
         elif len(qubits) == 1:
-            self._clear_the_way(step, op)
+            self._flush_for(step, op)
             for rotation in self._rotations(step, op):
                 emit_step(builder, Step(*rotation, qubits))
         elif qubits:
@@ -202,8 +202,8 @@ class Translator:
                 if is_free and Linear not in map(type, step.params):
                     return on_qubits(_by_iswap(name, step.params), qubits)
                 return expand(step)
-            if turn := next((gate for gate in LIKE_RZZ if spelling(gate, qubits)), None):
-                return rzz_by(turn, step) if name == "rzz" else by_rzz(step)
+            if ising_gate := next((gate for gate in LIKE_RZZ if spelling(gate, qubits)), None):
+                return rzz_by(ising_gate, step) if name == "rzz" else by_rzz(step)
         if name not in ("cx", "cz"):
             return expand(step)
         if spelling("cz", qubits) or spelling("cx", qubits):
@@ -215,17 +215,17 @@ class Translator:
         raise self.native.refuse(op, op.call.name, op.qubits)
 
     def _one_by_one(self, basis: Basis, written: list[Rotation]) -> tuple[list[Rotation], float]:
-        """Where angles are fixed, each gate of a run may be near enough to a word, and their product to none."""
-        words: list[Rotation] = []
+        """With fixed-angle basis gates, each gate of a run may be expressible while their product is not."""
+        sequence: list[Rotation] = []
         for rotation in written:
             found = self._synthesized(basis, (rotation,))
             assert found is not None, "only a gate that can be made joins a run"
-            words += found[0]
+            sequence += found[0]
             self.spent.append(found[1])
-        return self._synthesized(basis, tuple(words)) or (words, 0.0)
+        return self._synthesized(basis, tuple(sequence)) or (sequence, 0.0)
 
     def _flush(self, wire: Wire, before: Operation | None, carry: bool = False) -> None:
-        """Emit a run. With `carry`, a last Z rotation waits on, since it commutes with what comes."""
+        """Emit a run. With `carry`, hold back a final Z rotation, since it commutes with the next gate."""
         qubit, basis, location, written, in_place = self.runs.pop(wire)
         rotations, error = self._synthesized(basis, tuple(written)) or self._one_by_one(basis, written)
         if len(in_place) == len(written) and basis.cost_of(written) <= basis.cost_of(rotations):

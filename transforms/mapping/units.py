@@ -1,4 +1,4 @@
-"""A block as the router sees it: runs of gates on one pair, what each must wait for, and what commutes."""
+"""A block as the router sees it: runs of gates on one pair, their dependencies, and which of them commute."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _ONE_QUBIT_TIME = UNIT // 2
 
 
 class Unit:
-    """Ops that are written out together. With none, it stands for a group of units that commute."""
+    """Ops that are emitted together. A unit with no ops stands for a group of units that commute."""
 
     __slots__ = ("after", "groups", "is_done", "number", "ops", "pair", "pairs_inside", "qubits", "steps")
 
@@ -34,7 +34,7 @@ class Unit:
         self.ops, self.qubits, self.steps = ops, qubits, steps
         self.pair: Pair | None = None
         self.pairs_inside: list[Pair] = []
-        """Of a construct, or of the statement under `@openqasm.noswap` that this is part of."""
+        """The pairs inside a construct, or inside the `@openqasm.noswap` statement that this unit is part of."""
         self.after: list[Unit] = []
         self.groups: list[int] = []
         self.is_done, self.number = False, -1
@@ -48,7 +48,7 @@ class _Group(NamedTuple):
 
 
 def _axes(unit: Unit) -> str:
-    """For each qubit, the Pauli operator that commutes with it there."""
+    """Return, for each qubit, the Pauli operator that commutes with a unit there."""
     steps = unit.steps
     if len(steps) < 2:
         return GATES[steps[0].name].axes if steps else "-" * len(unit.qubits)
@@ -59,14 +59,14 @@ def _axes(unit: Unit) -> str:
         values.follow(step)
         for wire, axis in zip(step.qubits, GATES[step.name].axes, strict=True):
             axes[wire].add(axis)
-    kept = (values[wire] == value for wire, value in zip(wires, first, strict=True))
+    unchanged = (values[wire] == value for wire, value in zip(wires, first, strict=True))
     return "".join(
-        "z" if same else axes[w].pop() if len(axes[w]) == 1 else "-" for w, same in zip(wires, kept, strict=True)
+        "z" if same else axes[w].pop() if len(axes[w]) == 1 else "-" for w, same in zip(wires, unchanged, strict=True)
     )
 
 
 def _costs(steps: list[Step]) -> tuple[int, int]:
-    """The entangling gates of a run, and how many more it has with a swap after it."""
+    """Return the number of entangling gates in a run, and how many a swap after it would add."""
     wide = [step for step in steps if len(step.qubits) == 2]
     weight = sum(1 if step.name in LIKE_CX else 3 if step.name == "swap" else 2 for step in wide)
     if not wide or Linear in map(type, wide[-1].params):
@@ -79,24 +79,24 @@ def _costs(steps: list[Step]) -> tuple[int, int]:
 
 
 class Units:
-    def __init__(self, block: Block, qubits: ProgramQubits, kept: frozenset[str], optimizes: bool) -> None:
-        self.qubits, self.kept, self.optimizes = qubits, kept, optimizes
+    def __init__(self, block: Block, qubits: ProgramQubits, calibrated: frozenset[str], optimizes: bool) -> None:
+        self.qubits, self.calibrated, self.optimizes = qubits, calibrated, optimizes
         last = block.last_op
         self.end = last if last is not None and last.has_trait(IsTerminator) else None
         self.units = list(self._gathered(block))
         self._on_values: dict[Unit, str] = {}
-        """Those that give a value to a later one on qubits (`w`), or take one (`r`), or both (`-`)."""
+        """The units that give a classical value to a later quantum op (`w`), take one (`r`), or do both (`-`)."""
         self._link_values()
         self._link_qubits()
         self._inner: dict[Block, Units] = {}
 
     def inner(self, block: Block) -> "Units":
         if block not in self._inner:
-            self._inner[block] = Units(block, self.qubits, self.kept, self.optimizes)
+            self._inner[block] = Units(block, self.qubits, self.calibrated, self.optimizes)
         return self._inner[block]
 
     def _gathered(self, block: Block) -> Iterator[Unit]:
-        items = items_of(block, self.kept) if self.optimizes else []
+        items = items_of(block, self.calibrated) if self.optimizes else []
         runs = {item.op: [item] for item in items if item.step is not None}
         for pair in pair_blocks(items, with_run_time=True):
             runs.update({items[at].op: [] for at in pair.members})
@@ -159,18 +159,21 @@ class Units:
         return [*unit.qubits, self.qubits.count] if unit in self._on_values else unit.qubits
 
     def anchored(self, at_first: bool) -> dict[int, deque[Unit]]:
-        """For each qubit, what a later swap must not overtake: all from a wall, or the start, to its next pair."""
-        found, is_held = defaultdict[int, deque[Unit]](deque), defaultdict[int, bool](lambda: at_first)
+        """Return, for each qubit, the units that a later swap must not overtake.
+
+        They run from an optimisation barrier, or with `at_first` from the start, to the qubit's next two-qubit gate.
+        """
+        found, is_anchored = defaultdict[int, deque[Unit]](deque), defaultdict[int, bool](lambda: at_first)
         for unit in self.units:
-            is_wall = has_trait(unit.ops[0], TimingBarrier) or ANNOTATIONS in unit.ops[0].attributes
+            is_barrier = has_trait(unit.ops[0], TimingBarrier) or ANNOTATIONS in unit.ops[0].attributes
             for qubit in unit.qubits:
-                is_held[qubit] = not (unit.pair or unit.pairs_inside) and (is_wall or is_held[qubit])
-                if is_held[qubit]:
+                is_anchored[qubit] = not (unit.pair or unit.pairs_inside) and (is_barrier or is_anchored[qubit])
+                if is_anchored[qubit]:
                     found[qubit].append(unit)
         return found
 
     def tasks(self, units: list[Unit]) -> list[tuple[Unit, Task]]:
-        """For those of some units in a row that the kernel must know of."""
+        """Return a task for each of some consecutive units that the kernel must know of."""
         found, busy = list[tuple[Unit, Task]](), dict[int, int]()
         for unit in units:
             if len(wires := self._wires(unit)) > 1:
@@ -183,7 +186,7 @@ class Units:
         return found
 
     def flattened(self, repeats: bool = True) -> list[Task]:
-        """With the tasks inside constructs. Those of an outermost loop come twice, as it ends where it began."""
+        """Return all tasks, even inside constructs. An outermost loop's come twice, as it ends where it began."""
         found: list[Task] = []
         for unit, task in self.tasks(self.units):
             op = unit.ops[0]

@@ -1,1 +1,1 @@
-"""Matrices and modifiers to gates, free of IR."""
+"""Synthesis of gates from matrices and modifiers. It does not use the IR."""

@@ -1,6 +1,6 @@
-"""Gates on one qubit under any number of controls, up to a global phase, in a number of CNOTs that is linear.
+"""Multi-controlled one-qubit gates, up to a global phase, in a number of CNOTs linear in the controls.
 
-Each takes the cheapest of a Gray code (Barenco et al., 1995) and the constructions that apply.
+Each gate takes the cheapest of a Gray code (Barenco et al., 1995) and the linear constructions that apply.
 """
 
 import cmath
@@ -24,7 +24,7 @@ def _cheapest(*ways: list[Step]) -> list[Step]:
 
 
 def multiplexed_rotation(name: str, angles: Sequence[Angle], controls: Sequence[Qubit], target: Qubit) -> list[Step]:
-    """`rz` or `ry` by the angle that the controls select; the first control is the top bit."""
+    """Apply `rz` or `ry` by the angle that the controls select, in 2**n CNOTs. The first control is the top bit."""
     if not controls:
         return [Step(name, (angles[0],), (target,))]
     weights, span = list(angles), 1
@@ -44,12 +44,12 @@ def multiplexed_rotation(name: str, angles: Sequence[Angle], controls: Sequence[
 
 
 def controlled_rz(angle: Angle, controls: Sequence[Qubit], target: Qubit) -> list[Step]:
-    """12n - 26: quarter turns between flips by two of the controls, and flips by the others."""
+    """Take 12n - 26 CNOTs: rotations by a quarter of the angle, between flips by two controls and by the others."""
     if is_multiple(angle, 2 * math.tau, ROUNDING):
         return []
     if len(controls) <= _MOST_GRAY_CODE_CONTROLS:
         return multiplexed_rotation("rz", [0.0] * (2 ** len(controls) - 1) + [angle], controls, target)
-    # Unless the first two are 1 the turns cancel, whatever the ladder has made of the others.
+    # Unless the first two controls are 1, the rotations cancel, whatever the ladder computes.
     ladder, result = conjunction(controls[2:], controls[:2])
     turn, by_two = Step("rz", (angle * 0.25,), (target,)), flip_with_phase(controls[:2], target)
     half = [turn, *ladder, on("cx", result, target), *undone(ladder), *undone([turn])]
@@ -57,12 +57,12 @@ def controlled_rz(angle: Angle, controls: Sequence[Qubit], target: Qubit) -> lis
 
 
 def flip_with_phase(controls: Sequence[Qubit], target: Qubit, sign: int = 1) -> list[Step]:
-    """Rx(±π), which is X times a phase on the controls alone."""
+    """Apply a controlled Rx(±π), which is a controlled X times a phase on the controls alone."""
     return about_axis("x", target, controlled_rz(sign * pi, controls, target))
 
 
 def _controlled_gradient(angle: Angle, controls: Sequence[Qubit], register: Sequence[Qubit]) -> list[Step]:
-    """A phase of `angle` × the register's value / 2**size, times one on the controls alone."""
+    """Apply a phase of `angle` × the register's value / 2**size, up to a phase on the controls alone."""
     halves = [Step("rz", (angle * 2.0 ** (at - len(register) - 1),), (qubit,)) for at, qubit in enumerate(register)]
     if len(controls) == 1:
         flips = [on("cx", controls[0], qubit) for qubit in register]
@@ -79,10 +79,10 @@ def _controlled_gradient(angle: Angle, controls: Sequence[Qubit], register: Sequ
 
 
 def _phase_by_counting(angle: Angle, qubits: Sequence[Qubit]) -> list[Step]:
-    """About 26n. A gradient of phase changes by a constant when a register counts up, but for all ones.
+    """Take about 26n CNOTs. Incrementing a register shifts a phase gradient by a constant, except from all ones.
 
-    The idea is Gidney's, in "Using quantum gates instead of ancilla bits" (2015). Here a few of the qubits control
-    the gradient, so that the count need be right only when they are 1, and can use them as ancillas.
+    The idea is Gidney's, in "Using quantum gates instead of ancilla bits" (2015). Here a few of the qubits control the
+    gradient, so the increment need be right only when they are 1, and can use them as ancillas.
     """
     few = next(size for size in range(1, len(qubits)) if 3 << size >= len(qubits) - size)
     controls, register = qubits[:few], qubits[few:]
@@ -92,7 +92,7 @@ def _phase_by_counting(angle: Angle, qubits: Sequence[Qubit]) -> list[Step]:
 
 
 def controlled_phase(angle: Angle, qubits: Sequence[Qubit], idle: Sequence[Qubit] = ()) -> list[Step]:
-    """A phase on the state in which all the qubits are 1. It may borrow the idle ones, in any state."""
+    """Apply a phase to the state in which all the qubits are 1. The `idle` qubits may serve as dirty ancillas."""
     if not qubits or (not isinstance(angle, Linear) and not angle):
         return []
     if len(qubits) <= 2:
@@ -120,13 +120,13 @@ _EIGENPHASES |= {"s": pi / 2, "sx": pi / 2, "t": pi / 4, "sdg": -pi / 2, "sxdg":
 
 
 def about_axis(axis: str, target: Qubit, diagonal: list[Step]) -> list[Step]:
-    """Steps that are diagonal on a qubit, turned to act about another axis."""
+    """Conjugate steps that are diagonal on a qubit, so that they act about another axis."""
     before, after = ([Step(name, params, (target,)) for name, params in side] for side in _TO_Z_AXIS[axis])
     return [*before, *diagonal, *after]
 
 
 def _eigen(matrix: Matrix2) -> tuple[float, float, float, float]:
-    """(θ, φ) of the axis that a gate turns about, the angle of that turn, and the phase beside it."""
+    """Return (θ, φ) of a gate's rotation axis, the rotation angle, and the global phase."""
     a, b, c, d = matrix
     phase = cmath.phase(a * d - b * c) / 2
     a, c = a * cmath.exp(-1j * phase), c * cmath.exp(-1j * phase)

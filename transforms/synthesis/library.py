@@ -1,4 +1,4 @@
-"""Each gate of the table on several qubits in simpler gates, up to a global phase."""
+"""Decompositions of the standard multi-qubit gates into simpler gates, up to a global phase."""
 
 from math import pi
 
@@ -8,7 +8,7 @@ from qstrata.transforms.synthesis.steps import on_qubits
 from qstrata.transforms.synthesis.toffolis import SCHEMES
 
 LIKE_RZZ = ("rzz", "rxx", "cp")
-"""The gates that are one `rzz` of any angle, between gates on one qubit."""
+"""The gates that equal one `rzz` of any angle, up to one-qubit gates."""
 _CIRCUITS = {
     name: circuit_of(text)()
     for name, text in {
@@ -22,7 +22,7 @@ _CIRCUITS = {
 
 
 def expand(step: Step) -> list[Step]:
-    """One level of decomposition. It ends in `cx` and `cz`, each of which expands to the other."""
+    """Decompose a gate by one level. Repeating this ends in `cx` and `cz`, each of which expands to the other."""
     name, params, qubits = step
     gate = GATES[GATES[name].canonical]
     if gate.name in _CIRCUITS:
@@ -50,12 +50,12 @@ def cx_by_ecr(step: Step) -> list[Step]:
 
 
 def cx_by_iswap(step: Step) -> list[Step]:
-    """Schuch and Siewert (2003). It has only Clifford gates, where a numerical synthesis might have any angles."""
+    """Use the circuit of Schuch and Siewert (2003). Unlike a numerical synthesis, it has only Clifford gates."""
     return on_qubits(circuit_of("sdg:0 sx:1 s:1 iswap:01 sx:0 iswap:01 s:1")(), step.qubits)
 
 
 def rzz_by(name: str, step: Step) -> list[Step]:
-    """In `rxx` or `cp`."""
+    """Express an `rzz` with `rxx` or `cp`."""
     (angle,), (first, second) = step.params, step.qubits
     if name == "rxx":
         return about_axis("x", first, about_axis("x", second, [step._replace(name=name)]))
@@ -63,7 +63,7 @@ def rzz_by(name: str, step: Step) -> list[Step]:
 
 
 def by_rzz(step: Step) -> list[Step]:
-    """One level toward a target whose gate on two qubits is `rzz`."""
+    """Decompose a gate by one level, for a target whose two-qubit basis gate is `rzz`."""
     name, params, qubits = step
     gate, first, second = GATES[GATES[name].canonical], qubits[:1], qubits[1:]
     if gate.name in ("cz", "cp"):

@@ -11,11 +11,11 @@ from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits
 from qstrata.transforms.synthesis.toffolis import with_clean, with_one_borrowed
 
 Controls = tuple[tuple[Qubit, int], ...]
-"""Qubits, each with the state in which it lets a gate act."""
+"""Control qubits, each with the state in which it enables a gate."""
 
 
 class Term(NamedTuple):
-    """A gate of the table under controls."""
+    """A standard gate under controls."""
 
     step: Step
     controls: Controls = ()
@@ -106,7 +106,7 @@ def _undoing_key(item: Term) -> object:
 
 
 def outer_pairs(circuit: Circuit) -> int:
-    """How many gates at the start are undone at the end, around at least one other."""
+    """Count the gates at the start that are undone at the end, with at least one other gate between."""
     count = 0
     while 2 * count + 2 < len(circuit):
         first, last = circuit[count], circuit[-1 - count]
@@ -119,7 +119,7 @@ def outer_pairs(circuit: Circuit) -> int:
 
 
 def _with_frames(circuit: Circuit) -> Circuit:
-    """Mark pairs of gates that undo each other once all between them are left out. Pairs that share a qubit nest."""
+    """Mark pairs of gates that cancel once all between them are left out. Pairs that share a qubit must nest."""
     outer, marked = outer_pairs(circuit), list(circuit)
     frames = [*range(outer), *range(len(circuit) - outer, len(circuit))]
     waiting: dict[object, list[int]] = {}
@@ -165,7 +165,7 @@ def _gathered(controls: Controls, clean: Sequence[Qubit], most: int) -> tuple[li
 
 
 def control_with_ancillas(circuit: Circuit, controls: Controls, clean: Sequence[Qubit]) -> Circuit:
-    """The controls are gathered into the clean ancillas once, and each gate's own into any that are left."""
+    """Compute the AND of the controls into clean ancillas once, and that of each gate's own into any that are left."""
     gather, controls = _gathered(controls, clean, 1) if len(circuit) > 1 else ([], controls)
     used = {qubit for step in gather for qubit in step.qubits}
     spare, inside = [qubit for qubit in clean if qubit not in used], list[Term | Verbatim | Repeat]()
@@ -179,28 +179,28 @@ def control_with_ancillas(circuit: Circuit, controls: Controls, clean: Sequence[
 
 
 def relabel(circuit: Circuit, qubits: Sequence[Qubit]) -> Circuit:
-    """A circuit on qubits 0, 1, ... moved to the given ones."""
+    """Move a circuit on qubits 0, 1, ... to the given qubits."""
     moved: Circuit = []
     for item in circuit:
         if isinstance(item, Term):
-            (name, params, places), controls, is_frame = item
-            step = Step(name, params, tuple([qubits[place] for place in places]))
+            (name, params, indices), controls, is_frame = item
+            step = Step(name, params, tuple([qubits[index] for index in indices]))
             moved.append(Term(step, controls and tuple((qubits[q], state) for q, state in controls), is_frame))
         elif isinstance(item, Verbatim):
-            moved.append(item._replace(qubits=tuple(qubits[place] for place in item.qubits)))
+            moved.append(item._replace(qubits=tuple(qubits[index] for index in item.qubits)))
         else:
             moved.append(item._replace(circuit=relabel(item.circuit, qubits)))
     return moved
 
 
 def in_frame(change: list[Step], circuit: Circuit) -> Circuit:
-    """A circuit in another basis: `change`, then the circuit, then the inverse of `change`."""
+    """Conjugate a circuit: apply `change`, then the circuit, then the inverse of `change`."""
     before: Circuit = [Term(step, (), True) for step in change]
     return [*before, *circuit, *inverse(before)]
 
 
 def diagonal(phases: Sequence[Angle], qubits: Sequence[Qubit]) -> Circuit:
-    """A phase on each basis state, exactly; the first qubit is the top bit."""
+    """Apply a phase to each basis state, exactly. The first qubit is the top bit."""
     circuit: Circuit = []
     for count in range(len(qubits), 0, -1):
         pairs = list(zip(phases[::2], phases[1::2], strict=True))
@@ -212,7 +212,7 @@ def diagonal(phases: Sequence[Angle], qubits: Sequence[Qubit]) -> Circuit:
 
 
 def phases_of(turns: Sequence[Term], qubits: Sequence[Qubit]) -> list[Angle]:
-    """What `gphase`, `p`, `rz` and `rzz` under controls give each basis state; the first qubit is the top bit."""
+    """Return each basis state's phase under controlled `gphase`, `p`, `rz` and `rzz`. Qubit 0 is the top bit."""
     phases: list[Angle] = []
     for state in product((0, 1), repeat=len(qubits)):
         bits, total = dict(zip(qubits, state, strict=True)), 0.0
@@ -225,7 +225,7 @@ def phases_of(turns: Sequence[Term], qubits: Sequence[Qubit]) -> list[Angle]:
 
 
 def eigensystem_of(terms: list[Term]) -> tuple[list[float], Any]:
-    """The eigenphases and the matrix of eigenvectors of terms with constant parameters."""
+    """Return the eigenphases and the matrix of eigenvectors of terms with constant parameters."""
     from qstrata.dialects.semantics import matrices
 
     qubits = qubits_in(terms)
@@ -241,9 +241,9 @@ def eigensystem_of(terms: list[Term]) -> tuple[list[float], Any]:
 
 
 def real_power(terms: list[Term], scale: Callable[[float], Angle], is_controlled: bool) -> Circuit:
-    """A power, by the principal logarithm, of terms with constant parameters. `scale` multiplies by it.
+    """Raise constant terms to a power, by the principal logarithm. `scale` multiplies a phase by the exponent.
 
-    In its eigenbasis it is diagonal, which suits an exponent known only at run time, and needs few controls.
+    The power is diagonal in its eigenbasis, which suits a run-time exponent and needs few controls.
     """
     import numpy as np
 
@@ -265,9 +265,9 @@ def qubits_in(terms: list[Term]) -> list[Qubit]:
 
 
 def steps_of(term: Term, spare: Sequence[Qubit] = (), by_toffolis: bool = False) -> list[Step]:
-    """A term as gates of the table, up to a global phase. It may borrow those spare qubits that it does not act on.
+    """Lower a term to standard gates, up to a global phase. It may borrow the spare qubits that it does not act on.
 
-    `by_toffolis` avoids the small angles of cheaper circuits for a Pauli gate, if there is a qubit to borrow.
+    With `by_toffolis` and a qubit to borrow, a controlled Pauli gate avoids the small angles of cheaper circuits.
     """
     if not term.controls and not (by_toffolis and term.step.name in ("c3x", "c4x")):
         return [] if term.step.name == "gphase" else [term.step]

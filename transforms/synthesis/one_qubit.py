@@ -1,4 +1,4 @@
-"""A gate on one qubit in the gates that a target has, up to a global phase, by Euler angles."""
+"""Synthesis of a one-qubit gate in a target's basis gates, up to a global phase, by Euler angles."""
 
 import cmath
 import math
@@ -20,7 +20,7 @@ IDENTITY: Matrix2 = (1, 0, 0, 1)
 
 
 def angle_tolerance(infidelity: float) -> float:
-    """How far each of three Euler angles may move: together they cost at most this infidelity."""
+    """Return how far each of three Euler angles may move, so that together they cost at most this infidelity."""
     return max(ROUNDING, math.sqrt(infidelity) * 2 / 3)
 
 
@@ -29,14 +29,14 @@ def is_multiple(angle: Angle, period: float, slack: float) -> bool:
 
 
 def _tidy(angle: float) -> float:
-    """An angle in (-π, π], free of rounding if it is a multiple of π/4."""
+    """Wrap an angle into (-π, π], and remove its rounding error if it is a multiple of π/4."""
     angle = math.remainder(angle, math.tau)
     eighths = round(angle / (pi / 4))
     return angle if abs(angle - eighths * pi / 4) > 1e-14 else pi if eighths == -4 else eighths * pi / 4
 
 
 def euler_angles(matrix: Matrix2) -> tuple[float, float, float]:
-    """(θ, φ, λ) with θ in [0, π] such that the matrix is U(θ, φ, λ) times a phase."""
+    """Return (θ, φ, λ) with θ in [0, π] such that the matrix is U(θ, φ, λ) times a phase."""
     a, b, c, d = matrix
     scale = cmath.sqrt(a * d - b * c)
     half_sum, half_difference = cmath.phase(d / scale), cmath.phase(c / scale)
@@ -44,7 +44,7 @@ def euler_angles(matrix: Matrix2) -> tuple[float, float, float]:
 
 
 def _is_near(first: Matrix2, second: Matrix2, slack: float) -> bool:
-    """In each entry, up to a phase."""
+    """Whether two gates agree in each entry within `slack`, up to a phase."""
     (a, b, c, d), (e, f, g, h) = first, second
     overlap = a.conjugate() * e + b.conjugate() * f + c.conjugate() * g + d.conjugate() * h
     if abs(overlap) < max(1, 2 - 4 * slack - 1e-9):
@@ -54,20 +54,20 @@ def _is_near(first: Matrix2, second: Matrix2, slack: float) -> bool:
 
 
 def infidelity(first: Matrix2, second: Matrix2) -> float:
-    """1 - |tr(A†B)/2|², in a form that does not cancel when it is small."""
+    """Return 1 - |tr(A†B)/2|², computed so that it stays accurate when it is small."""
     a, b, c, d = multiply2(adjoint2(first), second)
     return abs(a - d) ** 2 / 4 + (abs(b) ** 2 + abs(c) ** 2) / 2
 
 
 def axes_of(matrix: Matrix2) -> str:
-    """The Pauli operators that commute with a gate, but for the rounding of a long product."""
+    """Return the Pauli operators that commute with a gate, allowing for the rounding of a long product."""
     a, b, c, d = matrix
     x, y, z = abs(b + c), abs(b - c), abs(a - d)
     return "".join(axis for axis, off in zip("xyz", (y + z, x + z, x + y), strict=True) if off <= 20 * ROUNDING)
 
 
 def _fingerprint(matrix: Matrix2) -> tuple[complex, ...]:
-    """The same for gates that differ by a phase and by rounding."""
+    """Return a key that is equal for gates that differ only by a phase and by rounding."""
     lead = next(entry for entry in matrix if abs(entry) > 0.31)
     entries = (entry * abs(lead) / lead for entry in matrix)
     return tuple(complex(round(entry.real, 10), round(entry.imag, 10)) for entry in entries)
@@ -82,28 +82,28 @@ def product_of(rotations: Sequence[Rotation]) -> Matrix2:
 
 @lru_cache(64)
 def _products(gates: tuple[tuple[Rotation, int], ...]) -> dict[tuple[complex, ...], list[Rotation]]:
-    """The cheapest word in some fixed gates for each of the first few thousand gates that they make."""
+    """Find the cheapest sequence of fixed gates for each of their first few thousand products, by Dijkstra's search."""
     matrices = [matrix2(*rotation) for rotation, _ in gates]
     queue: list[tuple[int, tuple[int, ...], Matrix2]] = [(0, (), IDENTITY)]
-    words: dict[tuple[complex, ...], list[Rotation]] = {}
+    sequences: dict[tuple[complex, ...], list[Rotation]] = {}
     for _ in range(_MOST_PRODUCTS * 3):
         if not queue:
             break
-        cost, word, matrix = heappop(queue)
-        if (key := _fingerprint(matrix)) not in words:
-            words[key] = [gates[at][0] for at in word]
+        cost, sequence, matrix = heappop(queue)
+        if (key := _fingerprint(matrix)) not in sequences:
+            sequences[key] = [gates[at][0] for at in sequence]
             for at, gate in enumerate(matrices):
-                heappush(queue, (cost + gates[at][1], (*word, at), multiply2(gate, matrix)))
-    return words
+                heappush(queue, (cost + gates[at][1], (*sequence, at), multiply2(gate, matrix)))
+    return sequences
 
 
 class Basis:
-    """The gates that one qubit has."""
+    """The basis gates of one qubit."""
 
     def __init__(
         self, names: Collection[str], costs: Mapping[Rotation, int] | None = None, cost_of_an_angle: int = 1
     ) -> None:
-        """A platform gives the costs of its gates of fixed angles, which then come before any of a free angle."""
+        """An OpenQL platform gives `costs` for its fixed-angle gates, which are then preferred to free rotations."""
         self.cost_of_an_angle = cost_of_an_angle
 
         def first(*candidates: str) -> str | None:
@@ -112,17 +112,17 @@ class Basis:
         self.z = first("rz", "p", "phase", "u1")
         self.general = first("U", "u", "u3")
         self.tilt = first("sx", "ry", "rx", "h")
-        self.is_sideways = not (self.general or self.z) and "rx" in names and "ry" in names
+        self.has_only_rx_ry = not (self.general or self.z) and "rx" in names and "ry" in names
         """Whether it has rotations about X and Y, and none about Z."""
-        self.is_universal = bool(self.general or (self.z and self.tilt) or self.is_sideways)
+        self.is_universal = bool(self.general or (self.z and self.tilt) or self.has_only_rx_ry)
         self.has_x = "x" in names
         fixed = (name for name in sorted(names) if name in GATES and GATES[name].euler and not GATES[name].params)
         self.costs = dict.fromkeys(((name, ()) for name in fixed), 1) if costs is None else dict(costs)
         self.prefers_fixed = costs is not None
         self.fixed = [(rotation, matrix2(*rotation)) for rotation in self.costs]
 
-    def _word_for(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
-        """One fixed gate if that will do, which spares the table of products."""
+    def _single_gate_for(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
+        """Match the identity or a single fixed gate, which saves building the table of products."""
         same = [rotation for rotation, native in self.fixed if _is_near(native, matrix, slack / 2)]
         if _is_near(IDENTITY, matrix, slack / 2):
             return []
@@ -132,19 +132,19 @@ class Basis:
         return _products(tuple(self.costs.items())).get(_fingerprint(matrix))
 
     def for_matrix(self, matrix: Matrix2, slack: float) -> list[Rotation] | None:
-        if self.prefers_fixed and (word := self._word_for(matrix, slack)) is not None:
-            return word
-        if self.prefers_fixed and (word := self._product_for(matrix)) is not None:
-            return word
-        if self.is_sideways:
+        if self.prefers_fixed and (sequence := self._single_gate_for(matrix, slack)) is not None:
+            return sequence
+        if self.prefers_fixed and (sequence := self._product_for(matrix)) is not None:
+            return sequence
+        if self.has_only_rx_ry:
             # Between H gates, X is Z, and Y is -Y.
             turned = euler_angles(multiply2(matrix2("h", ()), multiply2(matrix, matrix2("h", ()))))
             steps = _Z_AND_Y.for_angles(*turned, slack) or []
             rotations: list[Rotation] | None = [("rx", p) if name == "rz" else ("ry", (-p[0],)) for name, p in steps]
         else:
             rotations = self.for_angles(*euler_angles(matrix), slack)
-        if (rotations is None or len(rotations) > 1) and (word := self._word_for(matrix, slack)):
-            return word
+        if (rotations is None or len(rotations) > 1) and (sequence := self._single_gate_for(matrix, slack)):
+            return sequence
         return self._product_for(matrix) if rotations is None else rotations
 
     def cost_of(self, rotations: Sequence[Rotation]) -> float:
@@ -155,7 +155,7 @@ class Basis:
         )
 
     def for_run(self, run: Sequence[Rotation], slack: float) -> list[Rotation] | None:
-        """Where fixed gates come first, a run may be cheapest in parts."""
+        """Synthesise a run of gates. Where fixed gates are preferred, it may be cheapest to split the run."""
         whole = self.for_matrix(product_of(run), slack)
         if not self.prefers_fixed or len(run) < 2:
             return whole
@@ -175,7 +175,7 @@ class Basis:
         return whole if whole is not None and self.cost_of(whole) <= best[-1][0] else best[-1][1]
 
     def for_angles(self, theta: Angle, phi: Angle, lam: Angle, slack: float) -> list[Rotation] | None:
-        """U(θ, φ, λ), or None if these gates cannot make it."""
+        """Synthesise U(θ, φ, λ), or return None if the basis gates cannot express it."""
 
         def tilts_by(angle: float) -> bool:
             return is_multiple(theta - angle, math.tau, slack)
@@ -185,7 +185,7 @@ class Basis:
                 return []
             return [(self.z or "", (angle if isinstance(angle, Linear) else _tidy(angle),))]
 
-        if self.is_sideways:
+        if self.has_only_rx_ry:
             quarter: list[Rotation] = [("rx", (pi / 2,))]
             steps = _Z_AND_Y.for_angles(theta, phi, lam, slack) or []
             return [r for n, p in steps for r in ([(n, p)] if n == "ry" else [("rx", (-pi / 2,)), ("ry", p), *quarter])]
@@ -197,7 +197,7 @@ class Basis:
             return [("x", ()), *turn(phi - lam + pi)]
         if not self.z or not self.tilt:
             return None
-        # U(θ, φ, λ) is also U(-θ, φ + π, λ + π), which may need fewer turns.
+        # U(θ, φ, λ) is also U(-θ, φ + π, λ + π), which may need fewer rotations.
         ways = (self._tilted(*angles, turn, slack) for angles in ((theta, phi, lam), (-theta, phi + pi, lam + pi)))
         return min(ways, key=len)
 

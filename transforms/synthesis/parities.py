@@ -1,7 +1,7 @@
-"""What each wire holds along every path through a circuit, as in Amy, Maslov and Mosca's phase folding (2014).
+"""Tracking the parity on each wire through a circuit, as in the phase folding of Amy, Maslov and Mosca (2014).
 
-A gate that is not classical gives its wire a new unknown. A value is the XOR of some unknowns and of ANDs of values,
-and is held as the XOR of 128 random bits for each, so two different ones are equal with a chance of 2**-128.
+A gate that is not classical gives its wire a new unknown. A value is the XOR of some unknowns and of ANDs of values.
+Each of those is stored as 128 random bits, so two different values collide with a chance of 2**-128.
 """
 
 from collections.abc import Hashable, Iterable
@@ -10,11 +10,11 @@ from random import Random
 from qstrata.dialects.semantics.gates import GATES, Step
 
 FLIPS = frozenset(("x", "y", "cx", "CX", "cy", "ccx", "rccx", "c3x", "rc3x", "c4x"))
-"""The gates that, but for phases, flip their last qubit where the others are 1."""
+"""The gates that, up to phases, flip their last qubit when all the others are 1."""
 
 
 class Values(dict[Hashable, int]):
-    """By wire. The lowest bit of a value tells whether it is negated."""
+    """The symbolic value on each wire. Its lowest bit tells whether it is negated."""
 
     def __init__(self) -> None:
         self._random = Random(0)

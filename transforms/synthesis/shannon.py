@@ -1,8 +1,8 @@
-"""Any unitary as gates, up to a global phase. The first qubit is the top bit of a matrix's indices.
+"""Synthesis of any unitary, up to a global phase. The first qubit is the top bit of a matrix's indices.
 
-The quantum Shannon decomposition of Shende, Bullock and Markov, "Synthesis of quantum logic circuits" (2006), with
-their saving on two qubits, and that of Krol and Al-Ars, "Beyond quantum Shannon" (2024), who fold two CNOTs of each
-level into its middle: 22/48·4**n - 3/2·2**n + 5/3 CNOTs on n qubits.
+This is the quantum Shannon decomposition of Shende, Bullock and Markov, "Synthesis of quantum logic circuits" (2006),
+with their saving on two-qubit gates. It also has that of Krol and Al-Ars, "Beyond quantum Shannon" (2024), who fold two
+CNOTs of each level into its middle. It takes 22/48·4**n - 3/2·2**n + 5/3 CNOTs on n qubits.
 """
 
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ Piece = Step | Matrix
 
 
 def as_unitary(given: Any, slack: float = 1e-8) -> Matrix:
-    """The nearest unitary to a matrix that is within rounding of one. A `ValueError` says what it is not."""
+    """Return the nearest unitary to a matrix that is within `slack` of one, or raise a `ValueError` that says why."""
     try:
         matrix = np.array(given, dtype=np.complex128)
     except (TypeError, ValueError, OverflowError):
@@ -46,14 +46,14 @@ def _is_zero(matrix: Matrix) -> bool:
     return bool(np.abs(matrix).max() < _ROUNDING)
 
 
-def _halves(on_zero: Matrix, on_one: Matrix) -> tuple[Matrix, list[float], Matrix]:
-    """Two unitaries as an earlier one, Z rotations of the qubit that chooses between them, and a later one."""
+def _demultiplex(on_zero: Matrix, on_one: Matrix) -> tuple[Matrix, list[float], Matrix]:
+    """Demultiplex two unitaries into an earlier one, Z rotations of the selecting qubit, and a later one."""
     phases, later = eigensystem(on_zero @ on_one.conj().T)
     return (np.exp(0.5j * phases)[:, None] * later.conj().T) @ on_one, (-phases).tolist(), later
 
 
 def _multiplexor(on_zero: Matrix, on_one: Matrix, qubits: Sequence[Qubit]) -> list[Piece]:
-    earlier, angles, later = _halves(on_zero, on_one)
+    earlier, angles, later = _demultiplex(on_zero, on_one)
     if max(angles) - min(angles) < _ROUNDING:
         return [Step("rz", (angles[0],), (qubits[0],)), *_pieces(later @ earlier, qubits[1:])]
     turns = multiplexed_rotation("rz", angles, qubits[1:], qubits[0])
@@ -71,9 +71,9 @@ def _pieces(unitary: Matrix, qubits: Sequence[Qubit]) -> list[Piece]:
     from scipy.linalg import cossin
 
     last, angles, first = cossin(unitary, p=half, q=half, separate=True)
-    # The turns about Y between them are turns about Z between H gates, with an S taken into each side.
-    earliest, early_angles, early = _halves(first[0], -1j * first[1])
-    late, late_angles, latest = _halves(last[0], 1j * last[1])
+    # The Y rotations between them are Z rotations between H gates, with an S absorbed into each side.
+    earliest, early_angles, early = _demultiplex(first[0], -1j * first[1])
+    late, late_angles, latest = _demultiplex(last[0], 1j * last[1])
     turn, signs = np.exp(-1j * angles), np.repeat([1, -1], half // 2)
     middle = (late * turn) @ early, signs[:, None] * ((late * turn.conj()) @ early) * signs
     before, after = (multiplexed_rotation("rz", given, rest, top)[:-1] for given in (early_angles, late_angles))
@@ -91,7 +91,7 @@ def synthesize(unitary: Matrix, qubits: Sequence[Qubit]) -> list[Step]:
         if isinstance(piece, Step):
             steps.append(piece)
             continue
-        # All between two such gates uses their qubits only as controls, so a diagonal passes on to the next.
+        # The gates between two of these use their qubits only as controls, so a diagonal carries over to the next.
         whole, left = piece * owed, left - 1
         easing = easing_diagonal(whole) if left else np.ones(4, complex)
         steps += on_qubits(exactly(easing[:, None] * whole), qubits[-2:])
@@ -100,9 +100,9 @@ def synthesize(unitary: Matrix, qubits: Sequence[Qubit]) -> list[Step]:
 
 
 def with_global_phase(unitary: Matrix, qubits: Sequence[Qubit]) -> list[Step]:
-    """The same, with the `gphase` that makes it exact."""
+    """Like `synthesize`, with a final `gphase` that makes the result exact."""
     steps, state = synthesize(unitary, qubits), np.zeros((2,) * len(qubits), complex)
     state.flat[0] = 1
-    for name, params, places in steps:
-        state = matrices.apply_to_axes(matrices.matrix_of(name, params), state, list(map(qubits.index, places)))
+    for name, params, targets in steps:
+        state = matrices.apply_to_axes(matrices.matrix_of(name, params), state, list(map(qubits.index, targets)))
     return [*steps, Step("gphase", (float(np.angle(np.vdot(state, unitary[:, 0]))),), ())]

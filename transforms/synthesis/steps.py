@@ -1,4 +1,4 @@
-"""Circuits as lists of steps: writing, moving and undoing them."""
+"""Circuits as lists of steps: building, relabelling and inverting them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,10 +13,10 @@ def on(name: str, *qubits: Qubit) -> Step:
 
 
 def on_qubits(steps: list[Step], qubits: Sequence[Qubit]) -> list[Step]:
-    """Steps on qubits 0, 1, ... moved to the given ones."""
-    return [Step(name, params, tuple([qubits[index] for index in places])) for name, params, places in steps]
+    """Move steps on qubits 0, 1, ... to the given qubits."""
+    return [Step(name, params, tuple([qubits[index] for index in indices])) for name, params, indices in steps]
 
 
 def undone(steps: Sequence[Step]) -> list[Step]:
-    """Of gates that have their inverses in the table."""
+    """Invert a circuit. Each of its gates must have its inverse in the gate table."""
     return [Step(GATES[name].inverse or "", tuple(-p for p in params), qubits) for name, params, qubits in steps[::-1]]

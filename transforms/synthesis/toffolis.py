@@ -1,7 +1,8 @@
-"""X under many controls, from Toffolis whose relative phases cancel (Maslov, 2016).
+"""Multi-controlled X gates, from Toffolis whose relative phases cancel (Maslov, 2016).
 
-Once the AND of some controls is known to be 1, so are they, and they serve as clean ancillas: Khattar and Gidney,
-"Rise of conditionally clean ancillae for optimizing quantum circuits" (2024). Counts are of CNOTs for n controls.
+Once the AND of some controls is known to be 1, so is each of them, and they can serve as clean ancillas: Khattar and
+Gidney, "Rise of conditionally clean ancillae for optimizing quantum circuits" (2024). Costs below are in CNOTs, for n
+controls.
 """
 
 from collections.abc import Sequence
@@ -24,7 +25,7 @@ def toffoli(scheme: str, qubits: Sequence[Qubit]) -> list[Step]:
 
 
 def conjunction(qubits: Sequence[Qubit], ones: Sequence[Qubit]) -> tuple[list[Step], Qubit]:
-    """Steps that leave the AND of some qubits in one, up to phases, if two others are 1. 3 CNOTs a qubit."""
+    """Compute the AND of some qubits into one qubit, up to phases, if the two `ones` are 1. It costs 3 per qubit."""
     up: list[Step] = []
     down: list[tuple[Qubit, Qubit]] = []
     at = 0
@@ -40,9 +41,9 @@ def conjunction(qubits: Sequence[Qubit], ones: Sequence[Qubit]) -> tuple[list[St
 
 
 def with_clean(controls: Sequence[Qubit], clean: Sequence[Qubit], most: int) -> tuple[list[Step], list[Qubit]]:
-    """Steps that leave `most` controls, or two, whose AND is that of all. With them undone, an X takes 6n - 6.
+    """Reduce the controls to `most`, or two, with the same AND. With the uncomputation, an X then costs 6n - 6.
 
-    One ancilla is enough. More of them make it shallower.
+    One clean ancilla is enough. More of them make the circuit shallower.
     """
     left, spare, steps = list(controls), list(clean), list[Step]()
     last = spare.pop() if most == 1 and len(spare) > 1 else None
@@ -59,13 +60,13 @@ def with_clean(controls: Sequence[Qubit], clean: Sequence[Qubit], most: int) -> 
 
 
 def with_one_borrowed(controls: Sequence[Qubit], target: Qubit, borrowed: Qubit) -> list[Step]:
-    """12n - 18. The target is flipped once with the borrowed qubit as it is, and once with it toggled."""
+    """Flip the target once with the dirty ancilla as it is, and once with it toggled. It costs 12n - 18."""
     ladder, result = conjunction(controls[2:], controls[:2])
     return [on("rccx", *controls[:2], borrowed), *ladder, on("ccx", result, borrowed, target), *undone(ladder)] * 2
 
 
 def with_many_borrowed(controls: Sequence[Qubit], target: Qubit, borrowed: Sequence[Qubit]) -> list[Step]:
-    """8n - 6, with n - 2 borrowed qubits: Iten et al., "Quantum circuits for isometries" (2016), lemma 8."""
+    """Use n - 2 dirty ancillas, for 8n - 6: Iten et al., "Quantum circuits for isometries" (2016), lemma 8."""
     spare, half = borrowed[: len(controls) - 2], circuit_of("h:2 t:2 cx:12 tdg:2 cx:02")()
     top = on("ccx", controls[-1], spare[-1], target)
     down = [s for i in range(len(spare) - 1, 0, -1) for s in on_qubits(half, (spare[i - 1], controls[i + 1], spare[i]))]

@@ -1,7 +1,8 @@
-"""Any gate on two qubits in the fewest entangling gates, up to a global phase.
+"""Synthesis of any two-qubit gate in the fewest entangling gates, up to a global phase.
 
-It is exp(i(a XX + b YY + c ZZ)) between gates on one qubit: the KAK decomposition, by the magic basis of Kraus and
-Cirac (2001). The counts of CNOTs are those of Shende, Markov and Bullock (2004). The first qubit is the top bit.
+The KAK decomposition writes it as exp(i(a XX + b YY + c ZZ)) between one-qubit gates, using the magic basis of Kraus
+and Cirac (2001). It takes at most three CNOTs, by the criteria of Shende, Markov and Bullock (2004). The first qubit is
+the top bit.
 """
 
 import cmath
@@ -30,7 +31,7 @@ _GOLDEN_ANGLE = pi * (3 - math.sqrt(5))
 
 
 class Canonical(NamedTuple):
-    """The coordinates are within π/4 of zero, the largest first, and only the last can be negative."""
+    """A KAK decomposition. Its coordinates are within π/4 of zero, largest first, and only the last can be negative."""
 
     before: tuple[Matrix2, Matrix2]
     coordinates: tuple[float, float, float]
@@ -54,7 +55,7 @@ def _side_by_side(first: Matrix2, second: Matrix2) -> Matrix:
 
 
 def unitary_of(steps: Sequence[Step]) -> Matrix:
-    """Of steps on qubits 0 and 1."""
+    """Return the unitary of steps on qubits 0 and 1."""
     total, waiting = None, [IDENTITY, IDENTITY]
     for name, params, qubits in steps:
         if len(qubits) == 1:
@@ -77,7 +78,7 @@ def _special(unitaries: Matrix) -> Matrix:
 
 
 def sizes_of(unitaries: Matrix) -> NDArray[np.float64]:
-    """For each of a stack of unitaries, the magnitudes of its coordinates, the largest first."""
+    """Return the magnitudes of the KAK coordinates, largest first, for each of a stack of unitaries."""
     magic = _MAGIC.conj().T @ _special(unitaries) @ _MAGIC
     phases = np.angle(np.linalg.eigvals(np.swapaxes(magic, -1, -2) @ magic))[..., :3]
     coordinates = (phases + np.roll(phases, 1, -1)) / 4
@@ -85,7 +86,7 @@ def sizes_of(unitaries: Matrix) -> NDArray[np.float64]:
 
 
 def fewest(sizes: Sequence[float], entangler: str, tolerance: float) -> tuple[int, float]:
-    """How many of `cx`, `rzz` or `iswap` come within an infidelity, and at most what infidelity they leave."""
+    """Return the fewest `cx`, `rzz` or `iswap` gates that come within `tolerance`, and a bound on their infidelity."""
     a, b, c = (math.sin(size) ** 2 for size in sizes)
     off_a, off_b = (math.sin(pi / 4 - size) ** 2 for size in sizes[:2])
     one = {"cx": off_a + b + c, "rzz": b + c, "iswap": off_a + off_b + c}[entangler]
@@ -93,7 +94,7 @@ def fewest(sizes: Sequence[float], entangler: str, tolerance: float) -> tuple[in
 
 
 def _real_eigenvectors(symmetric: Matrix) -> Any:
-    """Its real and imaginary parts commute, so a mix of them has its eigenvectors, unless the mix is unlucky."""
+    """The real and imaginary parts commute, so a generic mix of them has the eigenvectors of the whole matrix."""
     best, least = None, math.inf
     for attempt in range(1, 40):
         _, vectors = np.linalg.eigh((symmetric * cmath.exp(1j * _GOLDEN_ANGLE * attempt)).real)
@@ -106,7 +107,7 @@ def _real_eigenvectors(symmetric: Matrix) -> Any:
 
 
 def _factors(product: Matrix) -> list[Matrix2]:
-    """The two gates on one qubit, each up to a phase."""
+    """Factor a tensor product into its two one-qubit gates, each up to a phase."""
     table = product.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
     row, column = divmod(int(np.abs(table).argmax()), 4)
     parts = (part * math.sqrt(2) / np.linalg.norm(part) for part in (table[:, column], table[row]))
@@ -167,14 +168,14 @@ def _by_rzz(coordinates: Sequence[float], count: int) -> list[Step]:
 
 
 def _by_iswap(steps: list[Step]) -> list[Step]:
-    """An `iswap` is a `cz` and a swap, so the qubits change places at each `cx` of these steps."""
-    found, places = list[Step](), [0, 1]
+    """An `iswap` is a `cz` and a swap, so the qubits are exchanged at each `cx` of these steps."""
+    found, positions = list[Step](), [0, 1]
     for step in steps:
         if step.name != "cx":
-            found.append(step._replace(qubits=(places[step.qubits[0]],)))
+            found.append(step._replace(qubits=(positions[step.qubits[0]],)))
             continue
-        found += on("h", places[1]), on("sdg", 0), on("sdg", 1), on("iswap", 0, 1), on("h", places[0])
-        places.reverse()
+        found += on("h", positions[1]), on("sdg", 0), on("sdg", 1), on("iswap", 0, 1), on("h", positions[0])
+        positions.reverse()
     return found
 
 
@@ -191,7 +192,7 @@ def _fused(steps: list[Step], before: Sequence[Matrix2], after: Sequence[Matrix2
 
 @cache
 def _clifford_cores(count: int) -> tuple[list[list[Step]], Matrix]:
-    """Each Clifford gate is one of these circuits, and then gates on one qubit. With the inverses of their matrices."""
+    """Return circuits that, with one-qubit gates after them, make every Clifford gate, and their inverse matrices."""
     turns = [(), ("h",), ("sx",), ("s",), ("s", "h"), ("h", "s")] if count in (1, 2) else [()]
     core = [on("cx", at % 2, 1 - at % 2) for at in range(count)]
     circuits = [[*(on(name, 0) for name in a), *(on(name, 1) for name in b), *core] for a in turns for b in turns]
@@ -199,7 +200,7 @@ def _clifford_cores(count: int) -> tuple[list[list[Step]], Matrix]:
 
 
 def _as_clifford(unitary: Matrix, count: int) -> list[Step] | None:
-    """The decomposition of such a gate is far from unique, and most choices would have parts that are not Clifford."""
+    """Synthesise a Clifford gate from Clifford gates. Most of its many KAK decompositions would use others."""
     sizes = np.abs(unitary) ** 2 * 4
     if np.abs(sizes - np.round(sizes)).max() > 1e-12:
         return None
@@ -212,7 +213,7 @@ def _as_clifford(unitary: Matrix, count: int) -> list[Step] | None:
 
 
 def with_count(unitary: Matrix, entangler: str, count: int) -> list[Step]:
-    """The nearest circuit on qubits 0 and 1 with so many entangling gates."""
+    """Return the nearest circuit on qubits 0 and 1 that has `count` entangling gates."""
     if entangler == "iswap":
         steps = with_count(then_swap(unitary) if count % 2 else unitary, "cx", count)
         return _fused(_by_iswap(steps), (IDENTITY, IDENTITY), (IDENTITY, IDENTITY))
@@ -227,7 +228,7 @@ def exactly(unitary: Matrix, entangler: str = "cx") -> list[Step]:
 
 
 def easing_diagonal(unitary: Matrix) -> Matrix:
-    """The diagonal of a gate after which a unitary needs at most two CNOTs."""
+    """Return the diagonal of a gate that, applied after a unitary, lets two CNOTs implement the product."""
     special = _special(unitary)
     invariant = np.diagonal(special @ _YY @ special.T @ _YY)
     diagonal: Matrix = np.exp(0.5j * math.atan2(-invariant.sum().imag, (invariant * _ZZ).sum().real) * _ZZ)

@@ -88,7 +88,7 @@ timing.box[%length] {
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:1: error: this qubit has no place; run place-qubits first
+// CHECK: :[[# @LINE + 1]]:1: error: this qubit is not placed; run place-qubits first
 %q = qasm.qubit "q"
 
 // -----

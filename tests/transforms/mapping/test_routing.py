@@ -13,7 +13,7 @@ from qstrata._driver.pipeline import pass_class
 from qstrata.dialects.qasm.attributes import LayoutAttr
 from qstrata.target.names import named_target
 from qstrata.transforms.mapping.search.chip import Chip
-from qstrata.transforms.mapping.search.searches import TEMPERS, Searcher
+from qstrata.transforms.mapping.search.searches import STRATEGIES, Searcher
 from qstrata.transforms.mapping.search.tasks import Task
 
 
@@ -103,7 +103,9 @@ def test_the_compiled_kernel_takes_the_same_steps(random, is_timed, width):
     for gates in (1, 10**6):
         searcher = Searcher(Chip(target, [], (), 7), 7, gates, 2, 0, is_timed, True)
         assert searcher.engine.is_compiled == (gates > 1)
-        found.append(searcher.search(searcher.problem(tasks, TEMPERS[1]), range(7), width, 5, {2, 3}, {1, 2}, room=9))
+        found.append(
+            searcher.search(searcher.problem(tasks, STRATEGIES[1]), range(7), width, 5, {2, 3}, {1, 2}, room=9)
+        )
     assert found[0] == found[1]
 
 

@@ -1,1 +1,1 @@
-"""The searches for layouts and swaps, free of IR."""
+"""The searches for layouts and swaps. They do not use the IR."""

@@ -1,4 +1,7 @@
-"""The part of a target that a search works on, with its places numbered afresh."""
+"""The part of a target's coupling map that a search works on.
+
+Its physical qubits are renumbered from 0, and the searches call those numbers nodes.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -14,23 +17,23 @@ from qstrata.transforms.mapping.search.kernel import FAR, UNIT, Device
 from qstrata.transforms.mapping.search.tasks import Pair
 
 _LEAST_REGION = 300
-_DEAREST = 16 * UNIT
+_MAX_PRICE = 16 * UNIT
 
 
 def _region(target: TargetModel, taken: Sequence[int], pinned: Collection[int], qubits: int) -> list[int]:
-    """The distances take memory as the square of its size, so on a large target it is only what lies near."""
+    """Choose the physical qubits to search. Distances take quadratic memory, so a large target is cut down."""
     neighbours, most = target.usable_neighbours, max(_LEAST_REGION, 3 * qubits)
-    alive = [place for place in range(target.qubits) if place not in target.unusable or place in taken]
+    alive = [qubit for qubit in range(target.qubits) if qubit not in target.unusable or qubit in taken]
     if len(alive) <= most:
         return alive
     region = set(list(reach(neighbours, taken))[: max(most, len(taken))])
     for part in connected_components(
-        neighbours, [*taken, *(near for place in pinned for near in neighbours[place])], pinned
+        neighbours, [*taken, *(near for qubit in pinned for near in neighbours[qubit])], pinned
     ):
         before = reach(neighbours, part[:1], pinned)
-        for place in region.intersection(part):
-            while before[place] not in region:
-                region.add(place := before[place])
+        for qubit in region.intersection(part):
+            while before[qubit] not in region:
+                region.add(qubit := before[qubit])
     room = 0
     for part in (
         sorted(connected_components(neighbours, alive, pinned), key=len, reverse=True) if len(taken) < qubits else ()
@@ -50,12 +53,12 @@ class Chip:
         qubits: int,
         avoided: Collection[int] = (),
     ) -> None:
-        """`taken` are the physical qubits that hold some of the program's already, pinned or not."""
+        """`taken` are the physical qubits that already hold qubits of the program, pinned or not."""
         self.target, self.physical = (
             target,
-            [place for place in _region(target, taken, pinned, qubits) if place not in avoided],
+            [qubit for qubit in _region(target, taken, pinned, qubits) if qubit not in avoided],
         )
-        self.numbers = {physical: place for place, physical in enumerate(self.physical)}
+        self.numbers = {physical: node for node, physical in enumerate(self.physical)}
         self.neighbours = [
             [self.numbers[other] for other in target.usable_neighbours[physical] if other in self.numbers]
             for physical in self.physical
@@ -71,28 +74,29 @@ class Chip:
 
     @cached_property
     def losses(self) -> dict[Pair, float]:
-        """Minus the logarithm of the fidelity of a gate on each coupling."""
+        """The negative logarithm of the gate fidelity on each coupling."""
         errors = self._on_edges(self.target.coupling_error) if self.target.errors else [0.0] * len(self.edges)
         return {edge: -math.log1p(-error) for edge, error in zip(self.edges, errors, strict=True)}
 
     @cached_property
     def lengths(self) -> dict[Pair, int]:
-        """How long a gate on each coupling takes, where a typical one takes `UNIT`."""
+        """The gate duration on each coupling, scaled so that a typical one is `UNIT`."""
         durations = self._on_edges(self.target.coupling_duration)
         typical = median(durations or [1]) or 1
         return {edge: round(UNIT * duration / typical) for edge, duration in zip(self.edges, durations, strict=True)}
 
-    def device(self, engine: Engine, care: float, is_timed: bool) -> Device:
-        """`care`, from 0 to 1, is how far the price of a gate follows its error."""
+    def device(self, engine: Engine, error_weight: float, is_timed: bool) -> Device:
+        """Build the kernel's arrays. `error_weight`, from 0 to 1, is how far a gate's price follows its error rate."""
         losses = list(self.losses.values())
         typical = median(losses or [0]) or max(losses, default=0)
         prices = [
-            min(_DEAREST, round(UNIT * (1 - care + care * loss / typical)) if typical else UNIT) for loss in losses
+            min(_MAX_PRICE, round(UNIT * (1 - error_weight + error_weight * loss / typical)) if typical else UNIT)
+            for loss in losses
         ]
         lengths, claims = [UNIT] * len(losses), list[list[int]]([] for _ in losses)
         if is_timed:
             lengths = list(self.lengths.values())
-            prices = [min(_DEAREST, price * length // UNIT) for price, length in zip(prices, lengths, strict=True)]
+            prices = [min(_MAX_PRICE, price * length // UNIT) for price, length in zip(prices, lengths, strict=True)]
             at = {(self.physical[here], self.physical[there]): edge for edge, (here, there) in enumerate(self.edges)}
             for number, resource in enumerate(self.target.resources, self.size):
                 for a, b in resource.couplings if resource.kind == "exclusion" else ():
@@ -105,7 +109,7 @@ class Chip:
             lengths,
             [0, *accumulate(map(len, claims))],
             [claim for listed in claims for claim in listed],
-            [place in self.pinned for place in range(self.size)],
+            [node in self.pinned for node in range(self.size)],
         )
         device = Device(self.size, engine.filled(FAR, self.size**2), *map(engine.row, rows))
         engine.find_distances(device, engine.row([0] * self.size))

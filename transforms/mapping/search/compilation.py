@@ -8,7 +8,7 @@ import numba
 from numba import carray, types
 
 from qstrata.transforms.mapping.search import kernel
-from qstrata.transforms.mapping.search.kernel import Device, Plan, Style, Walk
+from qstrata.transforms.mapping.search.kernel import Device, Plan, Style, Trial
 from qstrata.transforms.mapping.search.kernel_copies import with_names
 
 _CALLER = """
@@ -57,8 +57,8 @@ def _entry() -> Any:
         )
         first = table(r, s, 20, n), table(r, s, 21, n), table(r, s, 22, n), table(r, s, 23, n), table(r, s, 24, n)
         second = table(r, s, 25, n), table(r, s, 26, n), table(r, s, 27, n), table(r, s, 28, n), table(r, s, 29, n)
-        walks = Walk(*(first + second + (table(r, s, 30, n),)))
-        search(device, plan, style, walks, row(r, s, 31), row(r, s, 32), row(r, s, 33), row(r, s, 34), s[numbers + 7])
+        trials = Trial(*(first + second + (table(r, s, 30, n),)))
+        search(device, plan, style, trials, row(r, s, 31), row(r, s, 32), row(r, s, 33), row(r, s, 34), s[numbers + 7])
 
     return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(entry)
 

@@ -1,4 +1,4 @@
-"""Layouts in which every pair of a program is coupled. Each search is bounded by its steps, so results repeat."""
+"""Perfect layouts, in which every interacting pair is coupled. Searches are bounded by steps, so results repeat."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
@@ -18,27 +18,27 @@ def partners_of(pairs: Collection[Pair]) -> dict[int, list[int]]:
 
 
 def long_path(
-    neighbours: Neighbours, places: Collection[int], wanted: int, steps: int, is_ring: bool = False
+    neighbours: Neighbours, nodes: Collection[int], wanted: int, steps: int, is_ring: bool = False
 ) -> list[int]:
-    """The longest path found among some places, up to a length; or a ring of just that length, or nothing.
+    """Find the longest path among some nodes, up to a length. With `is_ring`, find a ring of just that length or none.
 
-    A path that cannot grow at its end turns part of itself around, which gives it another end (Pósa, 1976).
+    A path that cannot grow reverses part of itself to get another end: the rotation of Pósa (1976).
     """
-    random, allowed = Random(0), set(places)
-    path = [min(places, key=lambda place: len(neighbours[place]))]
+    random, allowed = Random(0), set(nodes)
+    path = [min(nodes, key=lambda node: len(neighbours[node]))]
     position, best = {path[0]: 0}, list(path)
     for _ in range(steps):
         is_long = len(path) == wanted
         if is_long and (not is_ring or path[0] in neighbours[path[-1]]):
             return path
-        ahead = [place for place in neighbours[path[-1]] if place in allowed and place not in position]
+        ahead = [node for node in neighbours[path[-1]] if node in allowed and node not in position]
         if ahead and not is_long:
-            ways = {place: sum(p in allowed and p not in position for p in neighbours[place]) for place in ahead}
-            position[place := min(ahead, key=lambda at: (ways[at] or 9) + 1.2 * random.random())] = len(path)
-            path.append(place)
-            best = list(path) if len(path) > len(best) and not ways[place] else best
+            ways = {node: sum(p in allowed and p not in position for p in neighbours[node]) for node in ahead}
+            position[node := min(ahead, key=lambda at: (ways[at] or 9) + 1.2 * random.random())] = len(path)
+            path.append(node)
+            best = list(path) if len(path) > len(best) and not ways[node] else best
             continue
-        back = [position[place] for place in neighbours[path[-1]] if position.get(place, len(path)) < len(path) - 2]
+        back = [position[node] for node in neighbours[path[-1]] if position.get(node, len(path)) < len(path) - 2]
         if back and random.random() < 0.8:
             at = random.choice(back) + 1
             path[at:] = path[: at - 1 : -1]
@@ -46,12 +46,12 @@ def long_path(
             path.reverse()
         else:
             del path[max(1, len(path) - random.randint(1, 3)) :]
-        position = {place: at for at, place in enumerate(path)}
+        position = {node: at for at, node in enumerate(path)}
     return [] if is_ring else max(best, path, key=len)
 
 
 def chain_of(partners: Mapping[int, list[int]]) -> tuple[list[int], bool] | None:
-    """The qubits in order, if they form paths, or one ring; and whether it is a ring."""
+    """If the qubits form paths or one ring, return them in order, and whether they form a ring."""
     if any(len(others) > 2 for others in partners.values()):
         return None
     ends, order = [qubit for qubit, others in partners.items() if len(others) == 1], dict[int, None]()
@@ -63,7 +63,7 @@ def chain_of(partners: Mapping[int, list[int]]) -> tuple[list[int], bool] | None
 
 
 def _could_fit(partners: Mapping[int, list[int]], neighbours: Neighbours) -> bool:
-    """By degrees, and by odd cycles, either of which a search would take long to rule out."""
+    """Check degrees and odd cycles first, since a search would take long to rule those out."""
     needed, offered = (sorted(map(len, graph), reverse=True) for graph in (partners.values(), neighbours))
     if len(needed) > len(offered) or any(want > have for want, have in zip(needed, offered, strict=False)):
         return False
@@ -75,9 +75,9 @@ def _is_bipartite(graph: Mapping[int, Sequence[int]]) -> bool:
     for first in graph:
         queue = [] if first in sides else [first]
         sides.setdefault(first, False)
-        for node in queue:
-            queue += (other for other in graph[node] if other not in sides)
-            if any(sides.setdefault(other, not sides[node]) == sides[node] for other in graph[node]):
+        for vertex in queue:
+            queue += (other for other in graph[vertex] if other not in sides)
+            if any(sides.setdefault(other, not sides[vertex]) == sides[vertex] for other in graph[vertex]):
                 return False
     return True
 
@@ -90,7 +90,7 @@ def embeddings(
     most: int,
     allowed: Mapping[int, Collection[int]] = {},
 ) -> Iterator[dict[int, int]]:
-    """Places for the qubits of the pairs, by VF2++. Those of `fixed` keep theirs, which no other may take."""
+    """Yield perfect layouts, by VF2++ (Jüttner and Madarasi, 2018). The `fixed` qubits keep their nodes."""
     partners = partners_of(pairs)
     if not _could_fit(partners, neighbours):
         return
@@ -101,18 +101,18 @@ def embeddings(
             yield dict(zip(chain[0], path, strict=True))
     import rustworkx
 
-    qubits, holders = {qubit: node for node, qubit in enumerate(partners)}, {place: q for q, place in fixed.items()}
+    qubits, occupants = {qubit: vertex for vertex, qubit in enumerate(partners)}, {node: q for q, node in fixed.items()}
     device, program = rustworkx.PyGraph[int, None](), rustworkx.PyGraph[int, None]()
     device.add_nodes_from(range(len(neighbours)))
     device.add_edges_from_no_data([(a, b) for a, others in enumerate(neighbours) for b in others if a < b])
     program.add_nodes_from(list(qubits))
     program.add_edges_from_no_data([(qubits[a], qubits[b]) for a in partners for b in partners[a] if a < b])
 
-    def fits(place: int, qubit: int) -> bool:
+    def fits(node: int, qubit: int) -> bool:
         return (
-            fixed.get(qubit, place) == place
-            and holders.get(place, qubit) == qubit
-            and place in allowed.get(qubit, (place,))
+            fixed.get(qubit, node) == node
+            and occupants.get(node, qubit) == qubit
+            and node in allowed.get(qubit, (node,))
         )
 
     found = rustworkx.vf2_mapping(
@@ -125,4 +125,4 @@ def embeddings(
         call_limit=steps,
     )
     for mapping in islice(found, most):
-        yield {program[node]: place for place, node in mapping.items()}
+        yield {program[vertex]: node for node, vertex in mapping.items()}

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from qstrata.transforms.mapping.search import kernel, machine_code
-from qstrata.transforms.mapping.search.kernel import Device, Plan, Style, Walk
+from qstrata.transforms.mapping.search.kernel import Device, Plan, Style, Trial
 from qstrata.transforms.mapping.search.kernel_copies import with_names
 
 _ENTRIES = ("search", "find_distances")
@@ -56,8 +56,8 @@ def _of_code(code: bytes) -> Engine:
         rows, words = np.array([array.ctypes.data for array in arrays], np.uintp), np.array(sizes, np.int64)
         function(rows.ctypes.data, words.ctypes.data, device.distances.ctypes.data)
 
-    def search(device: Device, plan: Plan, style: Style, walks: Walk, *others: Any) -> None:
-        call(device, [*plan[1:], style.pulls, *walks, *others[:-1]], [plan.goal, *style[1:], others[-1]])
+    def search(device: Device, plan: Plan, style: Style, trials: Trial, *others: Any) -> None:
+        call(device, [*plan[1:], style.lookahead_weights, *trials, *others[:-1]], [plan.goal, *style[1:], others[-1]])
 
     return Engine(
         search,

@@ -1,4 +1,4 @@
-"""The order in which the steps of a search are written."""
+"""The order in which the steps of a route are emitted."""
 
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
@@ -8,17 +8,17 @@ from qstrata.transforms.mapping.search.layouts import Layout
 from qstrata.transforms.mapping.search.tasks import Step, Task
 
 _VALUES = -1
-"""The line of the wire that carries classical values. Each other line is a place."""
+"""The line of the wire that carries classical values. Every other line is a node."""
 
 
-def _lines_of(steps: Sequence[Step], tasks: Sequence[Task], places: Sequence[int]) -> list[list[int]]:
-    layout, lines = Layout([*places, _VALUES]), []
+def _lines_of(steps: Sequence[Step], tasks: Sequence[Task], nodes: Sequence[int]) -> list[list[int]]:
+    layout, lines = Layout([*nodes, _VALUES]), []
     for kind, first, second in steps:
         if kind == SWAP:
             lines.append([first, second])
             layout.swap(first, second)
         else:
-            lines.append([layout.places[wire] for wire in tasks[first].wires] + [second] * (kind != GATE))
+            lines.append([layout.nodes[wire] for wire in tasks[first].wires] + [second] * (kind != GATE))
     return lines
 
 
@@ -32,12 +32,12 @@ def _rigid(steps: Sequence[Step], lines: Sequence[list[int]]) -> list[bool]:
     return rigid
 
 
-def in_program_order(steps: Sequence[Step], tasks: Sequence[Task], places: Sequence[int]) -> list[int]:
-    """Their numbers, with gates that commute back in the program's order wherever the swaps allow. It takes n log n.
+def in_program_order(steps: Sequence[Step], tasks: Sequence[Task], nodes: Sequence[int]) -> list[int]:
+    """Order the steps so that commuting gates are in program order wherever the swaps allow, in O(n log n).
 
     A search follows one qubit as far as it can, which would turn a layer of such gates into a staircase.
     """
-    lines = _lines_of(steps, tasks, places)
+    lines = _lines_of(steps, tasks, nodes)
     # On each line the steps fall into phases. Those of one phase commute, and wait for all of the phase before.
     members, following, phases_of = list[list[int]](), dict[int, int](), list[list[int]]()
     current, blocked = dict[int, tuple[int | None, int]](), [0] * len(steps)

@@ -1,4 +1,4 @@
-"""What a router must get done, and its form for the kernel."""
+"""The tasks that the router must run, and their packed form for the kernel."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -9,23 +9,23 @@ from qstrata.transforms.mapping.search.kernel import Plan
 
 Pair = tuple[int, int]
 Step = tuple[int, int, int]
-"""A gate with its task, a swap with its places, or a bridge with its task and its middle."""
+"""A gate with its task, a swap with its nodes, or a bridge with its task and its middle node."""
 
 
 class Task(NamedTuple):
     """A gate, or a run of gates, on a pair of qubits; or anything else that ties wires together."""
 
     wires: tuple[int, ...]
-    """The qubits first. The one wire past the last qubit carries classical values."""
+    """The qubits come first. The one wire past the last qubit carries classical values."""
     groups: tuple[int, ...]
-    """For each wire: tasks in a row with one number there commute."""
+    """For each wire, a group number. Consecutive tasks with the same number commute on that wire."""
     weight: int = 0
     """Its entangling gates, if its first two wires must be coupled."""
     mirror: int = 3
     """The entangling gates that a swap right after it adds."""
     can_bridge: bool = False
     leads: tuple[int, ...] = ()
-    """For each wire, the time of the gates on one qubit since its last task."""
+    """For each wire, the duration of the one-qubit gates since its last task."""
 
     @property
     def pair(self) -> Pair:
@@ -37,7 +37,7 @@ def in_order(pairs: Sequence[Pair]) -> list[Task]:
 
 
 def by_depth(tasks: Sequence[Task], wires: int) -> list[int]:
-    """Their numbers, each as early as it can be."""
+    """Return the indices of the tasks, sorted by their two-qubit depth."""
     clocks, depths = [0] * wires, []
     for task in tasks:
         depths.append(depth := max([clocks[wire] for wire in task.wires]) + bool(task.weight))
@@ -47,7 +47,7 @@ def by_depth(tasks: Sequence[Task], wires: int) -> list[int]:
 
 
 def plan_for(tasks: Sequence[Task], goal: int, wires: int, commutes: bool, engine: Engine) -> tuple[Plan, list[int]]:
-    """With the first slot of each wire."""
+    """Pack tasks for the kernel. Also return the first slot of each wire."""
     counts = [0] * wires
     for task in tasks:
         for wire in task.wires:
