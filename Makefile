@@ -8,16 +8,21 @@ PEERS := $(foreach peer,qx1 qx3 openql,$(VENV)/peers/$(peer)/.installed)
 PEER_qx1 := qxelarator==0.6.5
 PEER_qx3 := qxelarator>=0.11
 PEER_openql := qutechopenql==0.12.2
+QUICK_TESTS := $(addprefix tests/,test_agreement.py test_project.py test_released.py api/test_ir_api.py frontend/test_language.py)
 
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo peers test lint docs bench clean
+.PHONY: demo peers check test lint docs bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/qstrata compile examples/phase_estimation.qasm -o build/phase_estimation
 	$(BIN)/qstrata run build/phase_estimation --shots 10000 --seed 1
 
 peers: $(PEERS)
+
+check: lint
+	$(BIN)/lit --succinct --verbose lit_tests/dialects lit_tests/paper
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal $(QUICK_TESTS)
 
 test: $(READY) peers
 	$(BIN)/lit --succinct --verbose lit_tests

@@ -39,6 +39,9 @@ def parse_ir(context: Context, source: Source, implicit_module: bool = True) -> 
         module = parser.parse_module(implicit_module)
     except VerifyException as error:
         raise source.error(parser.pos, str(error)) from None
+    except (ValueError, TypeError, AssertionError, LookupError, OverflowError, NotImplementedError):
+        # xDSL's parser builds some attributes from whatever parameters it is given.
+        raise source.error(parser.pos, "the type, attribute or op before this is malformed") from None
     if parser.has_added:
         module.location = sources_location(sources_of(module) | {source.name: source.text})
     try:

@@ -7,6 +7,7 @@ from itertools import cycle
 from typing import ClassVar
 
 import numpy as np
+from harness import HEADER
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -55,6 +56,16 @@ class Mocked(Emulator):
     _ACTIONS |= {"integrate": _process, "threshold": _process}
 
 
+PULSES = (
+    f'{HEADER}defcalgrammar "openpulse"; cal {{ extern frame drive0; extern frame readout0; extern frame acquire0; }}\n'
+)
+TELEPORTATION = f"""{HEADER}qubit[3] q; bit[2] c;
+ry(0.3) q[0]; h q[1]; cx q[1], q[2]; cx q[0], q[1]; h q[0]; c[0] = measure q[0]; c[1] = measure q[1];
+if (c[1]) x q[2];
+if (c[0]) z q[2];
+ry(-0.3) q[2]; bit r = measure q[2];"""
+
+
 def cluster_for(settings):
     cluster = Cluster("cluster", {int(slot): module["type"] for slot, module in settings["modules"].items()})
     cluster.config("max_render_time", 20_000_000)
@@ -95,9 +106,7 @@ class Comparison:
         readings = {name: cycle(pattern) for name, pattern in patterns.items()}
         self.emulators = [Mocked(image, inputs, readings) for _ in range(shots)]
         self.wanted = result_of(image.outputs, shots, [(tuple(emulator.advance()), 1) for emulator in self.emulators])
-        ports = json.loads(executable._streams.attributes["qstrata.target"].data["backends"].data["qblox"].data)[
-            "ports"
-        ]
+        ports = qstrata.Backend.section(executable._streams, "qblox")["ports"]
         self.oscillators = {name: ports[frame.port].get("oscillator", 0) for name, frame in frames.items()}
 
     def program(self, name):

@@ -11,8 +11,7 @@ from qstrata._driver.pipeline import Compile, compiling, pass_class
 from qstrata._driver.products import PRODUCTS
 from qstrata._driver.reading import read_module
 from qstrata._driver.registry import new_context
-from qstrata.backends.streams import stream_files
-from qstrata.dialects import qasm, timing
+from qstrata.dialects import qasm
 from qstrata.dialects.semantics.limits import Limits
 from qstrata.runtime.emulator.machine import Emulator
 from qstrata.runtime.interpreter.machine import Interpreter
@@ -151,16 +150,3 @@ def basis_file(folder, basis, **keys):
     """A target with no pulses, and these gates everywhere."""
     gates = {name: {"duration": 1} for name in (*basis.split(), "measure", "reset")}
     return target_file(folder, **{"device": None, "dt": 1e-9, "gates": gates} | keys)
-
-
-def finished(file):
-    """The executable of IR text from any level."""
-    with compiling():
-        module = read_module(file)
-        names = [name for name, _ in Compile().passes()]
-        if timing.slot_of(module) is None:
-            Compile().apply(new_context(), module)
-        elif not any(op.dialect_name() == "controller" for op in module.ops):
-            for name in names[names.index("lower-to-controllers") :]:
-                pass_class(name)().apply(new_context(), module)
-        return qstrata.Executable(stream_files(module).__getitem__)

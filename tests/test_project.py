@@ -1,5 +1,6 @@
 """What the layout makes easy to get wrong, and what must keep up with the code."""
 
+import graphlib
 import re
 import runpy
 import shutil
@@ -8,6 +9,7 @@ import sys
 import tomllib
 import zipfile
 
+import grimp
 from harness import ROOT
 
 from qstrata._driver.passes import PASSES
@@ -31,19 +33,26 @@ def missing_from(text, names):
 def test_the_wheel_holds_every_source_and_data_file(tmp_path):
     copy = tmp_path / "copy"
     for folder in FOLDERS.values():
-        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / folder, copy / folder, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, copy)
     wanted = {
         f"{package.replace('.', '/')}/{file.relative_to(copy / folder).as_posix()}"
         for package, folder in FOLDERS.items()
         for file in (copy / folder).rglob("*")
-        if file.is_file()
+        if file.is_file() and file.resolve() == file
     }
     build = f"from setuptools import build_meta; build_meta.build_wheel({str(tmp_path)!r})"
     subprocess.run([sys.executable, "-c", build], cwd=copy, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
+
+
+def test_no_modules_import_each_other():
+    """An import inside a function counts too."""
+    imports = grimp.build_graph("qstrata", cache_dir=None)
+    sorter = graphlib.TopologicalSorter({m: imports.find_modules_directly_imported_by(m) for m in imports.modules})
+    assert len(list(sorter.static_order())) > 400
 
 
 def test_every_op_and_pass_has_a_lit_test():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from clusters import cluster_for, sequencer_of
-from harness import chance_of, finished, of_executable
+from harness import chance_of, of_executable
 
 import qstrata
 from qstrata import qblox
@@ -27,7 +27,7 @@ def test_an_executable():
 
 @pytest.mark.parametrize("level", ["gates", "schedule", "streams"])
 def test_ir_text(level):
-    assert_as_released(finished(RELEASED / f"{level}.mlir"))
+    assert_as_released(qstrata.compile(RELEASED / f"{level}.mlir"))
 
 
 def test_a_pipeline_of_passes_on_ir_and_a_target_file(tmp_path):
@@ -50,7 +50,7 @@ INSTRUMENTS = RELEASED / "instruments"
 def test_what_was_written_for_a_cluster():
     executables = [
         qstrata.load(INSTRUMENTS / "executable"),
-        *(finished(INSTRUMENTS / f"{n}.mlir") for n in ("gates", "streams")),
+        *(qstrata.compile(INSTRUMENTS / f"{n}.mlir") for n in ("gates", "streams")),
     ]
     for executable in (*executables, qstrata.compile(INSTRUMENTS / "program.qasm", INSTRUMENTS / "target.json")):
         assert chance_of(of_executable(executable), first=1, c="11") == pytest.approx(1, abs=1e-6)

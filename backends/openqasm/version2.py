@@ -22,6 +22,7 @@ from qstrata.dialects.classical.storage import source_type_of
 from qstrata.dialects.ir.annotations import annotations_of
 from qstrata.dialects.ir.fast_ir import operands_of, ops_in, ops_under
 from qstrata.dialects.ir.locations import error_at, text_of
+from qstrata.dialects.ir.traversal import is_foreign
 from qstrata.dialects.ir.values import constant_of, defined_by, is_constant_op, is_pure
 from qstrata.dialects.semantics.vocabulary import QELIB1
 
@@ -137,7 +138,7 @@ class _Circuit:
             return []
         if isinstance(op, classical.ForOp) and (iterations := _iteration_count(op)) is not None:
             return [line for inner in ops_in(op.body.block) for line in self._quantum(inner)] * iterations
-        raise _unsupported(op, f"this '{op.name.partition('.')[2]}'")
+        raise _unsupported(op, op.name if is_foreign(op) else f"this '{op.name.partition('.')[2]}'")
 
     def _define(self, op: qasm.DefineOp | qasm.OpaqueOp) -> None:
         name = self.names[op.sym_name.data] = self.name(text_of(op.sym_name))

@@ -84,7 +84,7 @@ def is_float(type_: Attribute) -> bool:
 
 
 def width_of(type_: Attribute) -> int:
-    """The bits in an integer, an angle, a bit register, a float, a complex number or an array, and 0 for any other type."""
+    """The bits in a number, an angle, a bit register or an array, and 0 for any other type."""
     # Exact types, since `isinstance` on xDSL's abstract classes is several times slower.
     if type(type_) is IntegerType:
         return int(type_.width.data)

@@ -16,7 +16,7 @@ from xdsl.passes import ModulePass
 
 from qstrata._base.diagnostics import Error
 from qstrata._base.progress import begin
-from qstrata._driver.levels import Level, level_of, passes_done
+from qstrata._driver.levels import Level, level_of, passes_done, plays_pulses
 from qstrata._driver.passes import PASSES
 from qstrata._driver.targets import Target
 from qstrata.dialects.ir.legality import after_passes
@@ -202,9 +202,11 @@ class Compile(ModulePass):
         compiled = f"this module is already compiled to {level.described}"
         if level >= Level.STREAMS and self.until not in ("source", "streams"):
             raise error_at(module, f"{compiled}, and cannot go back to the level '{self.until}'")
-        needs = (("layout", self.layout, Level.PULSES), ("toffoli", self.toffoli, Level.PULSES))
-        for option, value, too_late in (*needs, ("decouple", self.decouple, Level.STREAMS)):
-            if value is not None and level >= too_late:
+        # Decoupling adds gates, which need their calibrations.
+        can_decouple = not plays_pulses(module) or any(op.name == "pulse.calibration" for op in module.ops)
+        too_late = {"layout": self.layout, "toffoli": self.toffoli, "decouple": None if can_decouple else self.decouple}
+        for option, value in too_late.items() if level > Level.GATES else ():
+            if value is not None:
                 raise error_at(module, f"{compiled}, so it is too late for the option '{option}'")
 
     def _specs_for(self, module: ModuleOp, stop: str | None = None) -> list[PassSpec]:

@@ -58,10 +58,11 @@ class ProgramBuilder:
                 inner.location = builder.location
         builder.insert(op)
         try:
-            op.verify()
+            for inner in op.walk(region_first=True):
+                inner.verify(verify_nested_ops=False)
         except VerifyException as error:
             erase(op)
-            raise misuse(str(error).strip().splitlines()[0]) from None
+            raise misuse(" ".join(str(error).split("\n"))) from None
         return op
 
     def _declare(self, op: OpT, name: str) -> OpT:

@@ -15,7 +15,7 @@ from qstrata._driver import api
 from qstrata._driver.executables import Executable, load
 from qstrata._driver.reading import read_module, read_source, reading_for
 from qstrata.dialects.semantics.limits import DEFAULT_SHOTS
-from qstrata.tools.console import run_command, run_process
+from qstrata.tools.console import reporting_crashes, run_command, run_process
 
 if TYPE_CHECKING:
     from qstrata.runtime.results import Result
@@ -246,7 +246,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
 
     def command() -> None:
-        with watched(options.timing):
+        with watched(options.timing), reporting_crashes(options.file if options.file.endswith(".mlir") else None):
             text = options.command(options)
         sys.stdout.write(text)
 

@@ -4,11 +4,13 @@ import gc
 import io
 import os
 import sys
+import traceback
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from qstrata._base.diagnostics import Error, SourceWarning
+from qstrata._base.diagnostics import Error, Place, SourceWarning
 from qstrata.tools.startup import caching_dataclasses
 
 
@@ -20,6 +22,22 @@ def run_process(main: Callable[[], int]) -> int:
             return main()
     finally:
         gc.freeze()
+
+
+@contextmanager
+def reporting_crashes(ir_file: str | None) -> Iterator[None]:
+    """IR can say more than any front end does. A crash on it is a diagnostic, unless a plug-in's code was running."""
+    try:
+        yield
+    except (Error, MemoryError, RecursionError, OSError):
+        raise
+    except Exception as error:
+        modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+        packages = {name.partition(".")[0] for name in modules} - sys.stdlib_module_names
+        if ir_file is None or not packages <= {"qstrata", "xdsl", "numpy", "scipy"}:
+            raise
+        message = f"internal error: this IR cannot be handled ({type(error).__name__} in {modules[-1]}: {error})"
+        raise Error(message, Place(ir_file)) from error
 
 
 def run_command(command: Callable[[], None]) -> int:

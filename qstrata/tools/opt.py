@@ -20,7 +20,7 @@ from qstrata._driver.pipeline import Compile, compiling, pass_class
 from qstrata.dialects.ir.legality import after_passes
 from qstrata.frontend.ir_reader import as_diagnostic, parse_ir
 from qstrata.frontend.source import Source
-from qstrata.tools.console import run_command, run_process
+from qstrata.tools.console import reporting_crashes, run_command, run_process
 from qstrata.transforms.analysis.verifier import verify
 
 
@@ -117,7 +117,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except ValueError as error:
             raise Error(str(error)) from None
         try:
-            with compiling(), after_passes(tool.done):
+            with compiling(), after_passes(tool.done), reporting_crashes(tool.get_input_name()):
                 tool.run()
         except DiagnosticException as error:
             raise error if isinstance(error, Error) else Error(str(error), Place(tool.get_input_name())) from None

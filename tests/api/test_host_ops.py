@@ -130,9 +130,10 @@ def test_an_op_on_a_chosen_qubit_gets_a_copy_for_each():
 
 
 @pytest.mark.parametrize("declared", [ir.ActsOnQubits(), ir.HasDuration("8ns"), ir.Unitary(lambda _: None)])
-@pytest.mark.parametrize("kind", ["streams", "qasm3", "qasm2", "cqasm", "cqasm3"])
+@pytest.mark.parametrize("kind", ["streams", "qasm3", "qasm2", "cqasm", "cqasm3", "eqasm", "q1asm"])
 def test_an_op_that_an_output_lacks_is_named_and_never_dropped(declared, kind):
-    error = error_of(qstrata.emit, around(host_op(declared), "x", "x").module(), kind)
+    target = {"eqasm": "cc_light", "q1asm": "qblox:3"}.get(kind)
+    error = error_of(qstrata.emit, around(host_op(declared), "x", "x").module(), kind, target)
     assert "acme.op" in error.message and "builder.add" in error.place.text
 
 

@@ -17,11 +17,11 @@ from qstrata.backends.streams import stream_files
 pytestmark = pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")
 
 GENERIC = ("canonicalize", "cse", "dce")
-INPUTS = {"w": 0.7}
+INPUTS = {"theta": 0.7}
 TIMED = {
     "stretches": (ROOT / "examples/echo.qasm").read_text(),
     "a folded branch beside a stretch": HEADER
-    + "stretch g; stretch h1; qubit[2] q; box { if (true) { x q[0]; x q[0]; } delay[g] q[1]; x q[1]; delay[2 * h1] q[1]; delay[h1] q[0]; }",
+    + "stretch g; stretch h1; qubit[2] q; box { if (true) { x q[0]; x q[0]; } delay[g] q[1]; x q[1]; delay[h1] q[0]; x q[0]; }",
     "pulses": HEADER
     + """cal { frame f = newframe(drive_ch($0), 5e9, 0); }
     defcal probe(float a) $0 { play(f, gaussian(a, 24dt, 6dt)); shift_phase(f, 1.0); play(f, gaussian(a, 24dt, 6dt)); }
@@ -39,8 +39,8 @@ def with_generic_passes(source, names, after, **options):
             for name in names if position in after else ():
                 get_all_passes()[name]()().apply(context, module)
                 ir.verify(module)
-            for name, given in specs[position : position + 1]:
-                ir.pass_named(name, **given).apply(context, module)
+            for name, chosen in specs[position : position + 1]:
+                ir.pass_named(name, **chosen).apply(context, module)
         return qstrata.Executable(stream_files(module).__getitem__)
 
 

@@ -6,32 +6,20 @@ import math
 
 import numpy as np
 import pytest
-from harness import HEADER, assert_same, chance_of, emit, error_of, finished, of_executable, of_streams, target_file
+from harness import assert_same, chance_of, emit, error_of, of_executable, of_streams, target_file
+from pulse_programs import FRAMES, after, played
 
 import qstrata
 from qstrata._driver.pipeline import compiling
 
 pytestmark = pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")
 
-FRAMES = f"""{HEADER}defcalgrammar "openpulse";
-cal {{ extern port d0; extern port d1; extern frame drive0; extern frame drive1; extern frame readout0; extern frame acquire0; }}
-"""
 TIMES = np.arange(16) + 0.5
 GAUSSIAN = np.exp(-((TIMES - 8) ** 2) / 32)
 
 
-def played(body, frame="drive0", **inputs):
-    """The start and the samples of each pulse on a frame."""
-    events = qstrata.compile(FRAMES + body).trace(1, inputs).events
-    return [(event.tick, np.array(event.samples)) for event in events if event.frame == frame and event.samples]
-
-
 def excited(body, qubit=0, target=None, **inputs):
     return chance_of(of_streams(f"{FRAMES}{body} bit c = measure ${qubit};", inputs, target=target), c=1)
-
-
-def after(half_turns):
-    return pytest.approx(math.sin(half_turns * math.pi / 2) ** 2, abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -265,7 +253,7 @@ def test_printed_calibrations_and_ir_read_back_with_the_same_meaning(name, tmp_p
                 openqasm3.parse(text)
         assert_same(of_streams(text, {"a": 0.3}, strict=True), wanted, text)
         (file := tmp_path / f"{level}.mlir").write_text(emit(source, "ir", level))
-        assert_same(of_executable(finished(file), {"a": 0.3}), wanted, level)
+        assert_same(of_executable(qstrata.compile(file), {"a": 0.3}), wanted, level)
 
 
 def test_an_extern_gets_a_trace():

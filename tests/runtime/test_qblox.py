@@ -5,11 +5,10 @@ import sys
 from unittest.mock import MagicMock, call
 
 import pytest
-from clusters import Cluster, Comparison, cluster_for, sequencer_of
+from clusters import PULSES, TELEPORTATION, Cluster, Comparison, cluster_for, sequencer_of
 from harness import HEADER, ROOT, assert_same, command, error_of, of_source, of_streams, target_file
 from qblox_instruments import Cluster as Driver
 from qblox_instruments import ClusterType
-from test_q1asm import PULSES, TELEPORTATION
 
 import qstrata
 from qstrata import qblox

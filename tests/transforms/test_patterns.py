@@ -39,10 +39,10 @@ def use_xdsls_walker(patch):
 @settings(max_examples=settings().max_examples // 2)
 @given(programs)
 def test_random_programs_keep_their_distribution(source):
-    wanted = of_source(source, {"w": 0.7}, EXTERNS)
+    wanted = of_source(source, {"theta": 0.7}, EXTERNS)
     with pytest.MonkeyPatch.context() as patch:
         tried = use_xdsls_walker(patch)
-        assert_same(of_streams(source, {"w": 0.7}, EXTERNS, target="line:4"), wanted)
+        assert_same(of_streams(source, {"theta": 0.7}, EXTERNS, target="line:4"), wanted)
     assert {"FoldArithmetic", "ExpandGate", "DecomposeWideGate", "Linker", "ForToWhile"} <= tried
 
 

@@ -8,8 +8,8 @@ from qstrata.dialects import classical, pulse, qasm
 from qstrata.dialects.ir.constructs import construct_of
 from qstrata.dialects.ir.legality import needs_pass
 from qstrata.dialects.ir.locations import error_at, unescape
-from qstrata.dialects.ir.traits import EarlyExit, PulseStatement, has_trait
-from qstrata.dialects.ir.traversal import is_foreign
+from qstrata.dialects.ir.traits import EarlyExit, HasDuration, PulseStatement, has_trait
+from qstrata.dialects.ir.traversal import is_foreign, program_ops
 from qstrata.transforms.analysis.call_graph import functions_of, symbol_of
 
 _LOWERED_BY = {
@@ -51,3 +51,10 @@ def unknown_qubit(op: Operation, qubit: SSAValue) -> Error:
         return _about_a_call(maker, "the qubit that this call gives is not known at compile time")
     origin = "an argument of a block" if isinstance(source.owner, Block) else "a result"
     return error_at(op, f"this qubit is not known at compile time, since it comes from {origin} of {maker.name}")
+
+
+def refuse_host_instructions(module: ModuleOp) -> None:
+    """A host's op with a duration can be scheduled, but no instruction set has it."""
+    for op in program_ops(module.body.block):
+        if has_trait(op, HasDuration):
+            raise not_for_controllers(op)

@@ -58,6 +58,8 @@ def _verify_block(block: Block, defined: set[SSAValue]) -> None:
 
 def verify_records(module: ModuleOp) -> None:
     """Check the module's own attributes, and that they fit its qubits and its target. An error names the key."""
+    if len(module.regions) != 1 or len(module.body.blocks) != 1:
+        raise error_at(module, "a module has one block")
     _verify_attributes(module)
     virtual = sum(type(op) is qasm.QubitOp for op in program_ops(module.body.block))
     qasm.PermutationAttr.of_qubits(module, virtual)
@@ -71,5 +73,5 @@ def verify_records(module: ModuleOp) -> None:
 def verify(module: ModuleOp) -> None:
     """Check what xDSL does, the attributes of the module, and that each value is defined before its uses."""
     verify_records(module)
-    _verify_ops(module)
     _verify_block(module.body.block, set())
+    _verify_ops(module)

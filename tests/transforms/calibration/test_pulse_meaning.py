@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 from harness import chance_of, emit, error_of, of_streams, target_file
-from test_openpulse import FRAMES, after, played
+from pulse_programs import FRAMES, after, played
 
 import qstrata
 

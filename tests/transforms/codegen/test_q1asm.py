@@ -4,19 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from clusters import Comparison
+from clusters import PULSES, TELEPORTATION, Comparison
 from harness import HEADER, ROOT, target_file
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-
-PULSES = (
-    f'{HEADER}defcalgrammar "openpulse"; cal {{ extern frame drive0; extern frame readout0; extern frame acquire0; }}\n'
-)
-TELEPORTATION = f"""{HEADER}qubit[3] q; bit[2] c;
-ry(0.3) q[0]; h q[1]; cx q[1], q[2]; cx q[0], q[1]; h q[0]; c[0] = measure q[0]; c[1] = measure q[1];
-if (c[1]) x q[2];
-if (c[0]) z q[2];
-ry(-0.3) q[2]; bit r = measure q[2];"""
 
 
 def example(name):

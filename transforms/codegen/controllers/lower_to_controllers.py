@@ -15,6 +15,7 @@ from qstrata.dialects.ir.traversal import program_ops
 from qstrata.target.embedding import target_of
 from qstrata.transforms.analysis.dataflow import GLOBAL_CONTROLLER
 from qstrata.transforms.analysis.distribution import Distribution
+from qstrata.transforms.analysis.illegal_ops import refuse_host_instructions
 from qstrata.transforms.calibration.overlaps import overlaps, warn_of_silent_captures
 from qstrata.transforms.codegen.controllers.blocks import BlockWriter, scheduled_slot
 from qstrata.transforms.codegen.controllers.resources import LABEL, Line, Resources, name_of
@@ -58,6 +59,7 @@ class LowerToControllers(ModulePass):
     name = "lower-to-controllers"
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        refuse_host_instructions(op)
         target, top = target_of(op), op.body.block
         if target.family is None:
             message = f"'{target.name}' has no pulses, so it has no streams; use --emit schedule, or --level source"

@@ -11,6 +11,7 @@ from qstrata.dialects.ir import fast_ir
 from qstrata.dialects.ir.locations import error_at, first_location
 from qstrata.target.embedding import target_of
 from qstrata.target.platforms.model import CC_LIGHT, QUMIS
+from qstrata.transforms.analysis.illegal_ops import refuse_host_instructions
 from qstrata.transforms.codegen.eqasm.cc_light import CcLight
 from qstrata.transforms.codegen.eqasm.qumis import Qumis
 from qstrata.transforms.codegen.eqasm.space_signals import SpaceSignals
@@ -31,6 +32,7 @@ class LowerToEqasm(ModulePass):
     instruction_set: str | None = None
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
+        refuse_host_instructions(op)
         if (platform := (target := target_of(op)).platform) is None:
             raise error_at(op, f"eQASM needs an OpenQL platform as its target, and '{target.name}' is not one")
         chosen = self.instruction_set or platform.instruction_set or CC_LIGHT
