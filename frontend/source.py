@@ -1,4 +1,4 @@
-"""A file of source text, places in it, and the faults found in reading a program."""
+"""Source files, positions in them, and the options and errors of reading a program."""
 
 import re
 from bisect import bisect_right
@@ -16,13 +16,15 @@ _CQASM = re.compile(r"(?:\s|#.*+|/\*[\s\S]*?\*/)*+version[ \t]+[0-9]", re.IGNORE
 
 
 class Source:
+    """The text of one file. An included file knows its `includer`, and the offset `at` of the `include` there."""
+
     def __init__(
         self, name: str, text: str, folder: Path | None = None, includer: "Source | None" = None, at: int = 0
     ) -> None:
         self.name = name
         self.text = text
         self.folder = folder
-        """Where its includes are looked for first; None for text that came from no file."""
+        """The first folder searched for its includes. It is None for text that came from no file."""
         self.chain: list[Place] = [includer.place(at), *includer.chain] if includer else []
         """The includes that led here, the nearest first."""
         self._name_attr = text_attr(name)
@@ -45,13 +47,13 @@ class Source:
         return error
 
 
-class GiveUp(Exception):
-    """Reading on would find nothing of use."""
+class StopReading(Exception):
+    """Reading stops early, because any further error would be noise."""
 
 
 @dataclass
 class Reading:
-    """The options that a program is read with, and the faults found so far in any of its files."""
+    """The options that a program is read with, and the errors found so far in any of its files."""
 
     strict: bool = False
     u_phase: str | None = None
@@ -59,18 +61,20 @@ class Reading:
     limits: Limits = field(default_factory=Limits)
     errors: list[Error] = field(default_factory=list)
     gate_names: set[str] = field(default_factory=set)
-    """Those defined so far, which tell `length q;` from a declaration."""
+    """The gates defined so far. With them the parser tells the gate call `length q;` from a declaration."""
     _warned: set[str] = field(default_factory=set)
 
     def report(self, error: Error, is_final: bool = False) -> None:
+        """Record an error once. Stop reading if it is final, or if there are too many."""
         if all((error.place, error.message) != (known.place, known.message) for known in self.errors):
             self.errors.append(error)
         if is_final or len(self.errors) >= _MOST_ERRORS:
-            raise GiveUp
+            raise StopReading
 
     def raise_errors(self) -> None:
         if self.errors:
-            first, *first.others = self.errors
+            first = self.errors[0]
+            first.others = self.errors[1:]
             raise first
 
     def warn_once(self, topic: str, source: Source, at: int, message: str) -> None:
@@ -78,8 +82,8 @@ class Reading:
             self._warned.add(topic)
             warn(message, source.place(at))
 
-    def outside_cal(self, source: Source, at: int, what: str) -> None:
-        """Note OpenPulse in the program itself, as oqpy writes it by default. Only a strict reading minds."""
+    def note_outside_cal(self, source: Source, at: int, what: str) -> None:
+        """Note OpenPulse outside any `cal` block, as oqpy writes it by default. It is an error only when strict."""
         if self.strict:
             self.report(source.error(at, f"{what} belongs in a cal or a defcal block"))
 

@@ -21,7 +21,7 @@ INTEGER = SourceType("int", 32)
 
 
 class Circuit:
-    """A `ValueError` says what is wrong with a call, and the caller knows where it stands."""
+    """Methods raise `ValueError` for a bad call. The caller adds the source location."""
 
     def __init__(self, location: LocationAttr, qubits: int, bits: int, is_physical: bool) -> None:
         self.top = Block()
@@ -73,7 +73,7 @@ class Circuit:
         self.gates.store(self.builder, value, self.bits, self._checked_bit(index))
 
     def gate(self, name: str, qubits: Sequence[SSAValue], angles: Sequence[float] = ()) -> SSAValue | None:
-        """Give the bit of a measurement."""
+        """Apply a gate by name. Return the measured bit if it is a measurement."""
         if not all(map(math.isfinite, angles)):
             raise ValueError("an angle must be finite")
         if name == "crk" and len(angles) == 1 and 0 <= angles[0] < 1000:
@@ -94,32 +94,36 @@ class Circuit:
         finally:
             self.builder = outer
 
-    def closed(self, builder: Builder) -> Region:
+    def finish_region(self, builder: Builder) -> Region:
         last = builder.block.last_op
         return builder.region() if isinstance(last, classical.BreakOp | classical.ContinueOp) else builder.yielding()
 
     def branch(self, condition: Value, then: Builder, otherwise: Builder | None = None) -> None:
-        regions = [self.closed(then), self.closed(otherwise or self.builder.nested())]
+        regions = [self.finish_region(then), self.finish_region(otherwise or self.builder.nested())]
         self.builder.create(classical.IfOp, [condition], regions=regions)
 
-    def count(self, first: int, last: int, body: Builder) -> None:
+    def for_loop(self, first: int, last: int, body: Builder) -> None:
         bounds = map(index_constant, (first, last, 1 if last >= first else -1))
-        self.builder.create(classical.ForOp, list(bounds), regions=[self.closed(body)])
+        self.builder.create(classical.ForOp, list(bounds), regions=[self.finish_region(body)])
 
     @contextmanager
-    def repeated(self, rounds: int) -> Iterator[None]:
-        if not 0 <= rounds < 1 << 32:
-            raise ValueError(f"a number of repetitions is from 0 to {(1 << 32) - 1}, not {rounds}")
-        if rounds == 1:
+    def repeated(self, iterations: int) -> Iterator[None]:
+        if not 0 <= iterations < 1 << 32:
+            raise ValueError(f"a number of repetitions is from 0 to {(1 << 32) - 1}, not {iterations}")
+        if iterations == 1:
             yield
             return
         with self.inside([i64]) as body:
             yield
-        self.builder.create(classical.ForOp, list(map(index_constant, (1, rounds, 1))), regions=[self.closed(body)])
+        self.builder.create(
+            classical.ForOp, list(map(index_constant, (1, iterations, 1))), regions=[self.finish_region(body)]
+        )
 
-    def loop(self, test: Builder, goes_on: Value, body: Builder | None = None) -> None:
-        test.create(classical.ConditionOp, [goes_on])
-        self.builder.create(classical.WhileOp, regions=[test.region(), self.closed(body or self.builder.nested())])
+    def while_loop(self, test: Builder, condition: Value, body: Builder | None = None) -> None:
+        test.create(classical.ConditionOp, [condition])
+        self.builder.create(
+            classical.WhileOp, regions=[test.region(), self.finish_region(body or self.builder.nested())]
+        )
 
     def as_integer(self, value: Value) -> Value:
         return value if value.type == i32 else self.builder.resize(value, 32)

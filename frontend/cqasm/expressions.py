@@ -56,13 +56,14 @@ _CONSTANTS: dict[str, float | Constant] = {
     "true": Constant(1, i1),
     "false": Constant(0, i1),
 }
+_REAL_FUNCTIONS = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "log")
 _LONGEST_NUMBER = 30
 
 
 class Qubits(NamedTuple):
     members: list[SSAValue]
     numbers: list[int]
-    """Of those in `q`, whose measurements write the same bits of `b`."""
+    """Their indices in `q`. A measurement writes the bits of `b` with the same indices."""
 
 
 class Bits(NamedTuple):
@@ -78,7 +79,7 @@ Operand = Qubits | Bits | Variable | Value | int | float
 
 class Expressions:
     def __init__(self, source: Source, deepest: int) -> None:
-        self.source, self.at, self._room = source, 0, deepest
+        self.source, self.at, self._nesting_left = source, 0, deepest
         matches = list(_TOKEN.finditer(source.text))
         self.tokens, self.offsets = [match[1].lower() for match in matches], [match.start(1) for match in matches]
         self.names: dict[str, Operand] = dict(_CONSTANTS)
@@ -106,15 +107,15 @@ class Expressions:
             raise self.expected(f"'{token}'")
 
     def name(self) -> str:
-        """As it is written."""
+        """Consume a name, and return it in its original case."""
         if not self.token.isidentifier():
             raise self.expected("a name")
         self.at += 1
         return self.source.text[self.offsets[self.at - 1] :][: len(self.tokens[self.at - 1])]
 
-    def deeper(self, step: int) -> None:
-        self._room -= step
-        if self._room < 0:
+    def nest(self, step: int) -> None:
+        self._nesting_left -= step
+        if self._nesting_left < 0:
             raise self.error("this is nested too deeply")
 
     def integer(self) -> int:
@@ -124,7 +125,7 @@ class Expressions:
         return number
 
     def value(self, operand: Operand, at: int) -> Value:
-        """Several bits are true if all are."""
+        """Return the run-time value of an operand. A list of bits is true if all of them are."""
         builder = self.circuit.builder
         if isinstance(operand, Bits):
             first, *others = map(self.circuit.bit, operand.numbers)
@@ -147,18 +148,18 @@ class Expressions:
     def condition(self) -> Value:
         self.expect("(")
         start = self.at
-        value = self.truth(self.expression(takes_bar=True), start)
+        value = self.truth(self.expression(allows_or=True), start)
         self.expect(")")
         return value
 
-    def expression(self, level: int = 0, takes_bar: bool = False) -> Operand:
-        """Outside parentheses, a bar parts the instructions of a bundle."""
+    def expression(self, level: int = 0, allows_or: bool = False) -> Operand:
+        """Parse an expression. Outside parentheses, `|` is no operator: it separates the instructions of a bundle."""
         if level == len(_LEVELS):
             return self._unary()
-        left = self.expression(level + 1, takes_bar)
-        while (takes_bar or self.token != "|") and (sign := self.take(*_LEVELS[level])):
+        left = self.expression(level + 1, allows_or)
+        while (allows_or or self.token != "|") and (sign := self.take(*_LEVELS[level])):
             at = self.at - 1
-            left = self._combine(sign, left, self.expression(level + 1, takes_bar), at)
+            left = self._combine(sign, left, self.expression(level + 1, allows_or), at)
         return left
 
     def _combine(self, sign: str, left: Operand, right: Operand, at: int) -> Operand:
@@ -169,17 +170,15 @@ class Expressions:
             return wrap(number + (1 << 63), 64) - (1 << 63) if isinstance(number, int) else number
         if sign not in PRIMITIVES:
             raise self.error(f"'{sign}' is not supported at run time", at)
-        values = [
-            self.truth(side, at) if len(sign) == 2 and sign[0] == sign[1] != "=" else self.value(side, at)
-            for side in (left, right)
-        ]
+        as_value = self.truth if sign in ("&&", "||", "^^") else self.value
+        values = [as_value(left, at), as_value(right, at)]
         if values[0].type != values[1].type or sign[0] in "<>+-*":
             values = list(map(self.circuit.as_integer, values))
         return self.circuit.builder.compute(PRIMITIVES[sign], *values)
 
     def _unary(self) -> Operand:
         at = self.at
-        self.deeper(1)
+        self.nest(1)
         if (sign := self.take("-", "!", "~")) is None:
             operand = self._primary()
         elif sign == "!":
@@ -187,7 +186,7 @@ class Expressions:
         else:
             inner = self._unary()
             operand = self._combine("-", 0, inner, at) if sign == "-" else self._combine("-", -1, inner, at)
-        self.deeper(-1)
+        self.nest(-1)
         return operand
 
     def _members(self, named: Operand) -> Operand:
@@ -212,15 +211,13 @@ class Expressions:
 
     def _call(self, name: str, at: int) -> Operand:
         self.expect("(")
-        operand = self.expression(takes_bar=True)
+        operand = self.expression(allows_or=True)
         self.expect(")")
         if name in ("creg", "breg") and isinstance(operand, int) and operand >= 0:
             return Bits([operand]) if name == "breg" else Variable(self.circuit.register(operand))
         if name == "int" and not isinstance(operand, float):
             return self.circuit.as_integer(self.value(operand, at))
-        if name in ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "log") and isinstance(
-            operand, int | float
-        ):
+        if name in _REAL_FUNCTIONS and isinstance(operand, int | float):
             try:
                 return float(getattr(math, name)(operand))
             except (ValueError, OverflowError):
@@ -230,7 +227,7 @@ class Expressions:
     def _primary(self) -> Operand:
         at, token = self.at, self.token
         if self.take("("):
-            operand = self.expression(takes_bar=True)
+            operand = self.expression(allows_or=True)
             self.expect(")")
             return operand
         if token[:1].isascii() and token.removeprefix(".")[:1].isdecimal():

@@ -1,4 +1,7 @@
-"""cQASM 1.0 to 1.2. Bundles and `skip` show a schedule, which the compiler makes afresh; `wait` asks for time."""
+"""The reader of cQASM 1.0 to 1.2.
+
+Bundles and `skip` only describe a schedule, which the compiler computes again. `wait` is a real delay.
+"""
 
 import re
 from collections.abc import Callable
@@ -41,26 +44,26 @@ class _Reader(Expressions):
             "foreach": self._foreach,
             "while": self._while,
             "repeat": self._repeat,
-            "break": self._leave,
-            "continue": self._leave,
+            "break": self._break_or_continue,
+            "continue": self._break_or_continue,
             "cond": self._conditional,
             "c-": self._conditional,
         }
 
     def _next_statement(self) -> str:
-        """Its first token."""
+        """Skip empty statements, and return the first token of the next one."""
         while self.take("\n", ";"):
             pass
         return self.token
 
-    def _highest(self, *names: str) -> int:
+    def _highest_index(self, *names: str) -> int:
         text = re.sub("#.*", "", self.source.text)
         numbers = (
             n for match in _NUMBERED.finditer(text) if match[1].lower() in names for n in re.findall(r"\d+", match[2])
         )
         return max((int(number[:12]) for number in numbers), default=-1)
 
-    def _heading(self) -> None:
+    def _header(self) -> None:
         self._next_statement()
         self.expect("version")
         if not re.fullmatch(r"1(\.[012])?", self.token):
@@ -70,21 +73,23 @@ class _Reader(Expressions):
         at, is_given = self.at, self.take("qubits")
         if is_given and not self.token.isdecimal():
             raise self.expected("the number of qubits")
-        qubits = int(self.token[:12]) if is_given else self._highest("q") + 1
+        qubits = int(self.token[:12]) if is_given else self._highest_index("q") + 1
         self.at += bool(is_given)
-        if (bits := max(qubits, self._highest("breg", *["b"] * (not is_given)) + 1)) > self.limits.size:
+        bit_names = ("breg",) if is_given else ("breg", "b")
+        bits = max(qubits, self._highest_index(*bit_names) + 1)
+        if bits > self.limits.size:
             raise self.error(
                 f"a program has at most {self.limits.size} qubits or bits {self.limits.stated('size')}", at
             )
         self.circuit = Circuit(self.source.location(self.offsets[at]), qubits, bits, False)
 
     def program(self) -> ModuleOp:
-        self._heading()
+        self._header()
         with ExitStack() as subcircuit:
             while self._next_statement():
                 if self.take("."):
                     subcircuit.close()
-                    self._guarded(lambda: self._subcircuit(subcircuit))
+                    self._located(lambda: self._subcircuit(subcircuit))
                 elif self.token == "}":
                     raise self.expected("a statement")
                 else:
@@ -94,13 +99,14 @@ class _Reader(Expressions):
         annotate(module, list(dict.fromkeys(self.annotations)))
         return module
 
-    def _guarded(self, read: Callable[[], None]) -> None:
+    def _located(self, read: Callable[[], None]) -> None:
+        """Call `read` with the current source location, which its ops and any `ValueError` then get."""
         start = self.at
         self.circuit.builder.location = self.source.location(self.offsets[start])
         try:
             read()
-        except ValueError as fault:
-            raise self.error(str(fault), start) from None
+        except ValueError as error:
+            raise self.error(str(error), start) from None
 
     def _subcircuit(self, stack: ExitStack) -> None:
         self.circuit.barrier((), f"{SUBCIRCUIT} {self.name()}")
@@ -112,7 +118,7 @@ class _Reader(Expressions):
         annotate(heading, self._annotations())
 
     def _annotations(self) -> list[str]:
-        """Those of OpenQL's own speak of its passes."""
+        """Parse annotations. Those in the `ql` namespace are dropped, since they are for OpenQL's own passes."""
         found = []
         while self.take("@"):
             start, depth = self.at, 0
@@ -124,9 +130,9 @@ class _Reader(Expressions):
             found.append(
                 " ".join(self.source.text[self.offsets[start] : self.offsets[self.at]].partition("#")[0].split())
             )
-        kept = [text for text in found if not text.startswith("ql.")]
-        self.annotations += kept
-        return kept
+        foreign = [text for text in found if not text.startswith("ql.")]
+        self.annotations += foreign
+        return foreign
 
     def _annotate_since(self, last: Operation | None) -> None:
         """Give the annotations that follow a statement or a bundle to the ops that it has become."""
@@ -148,20 +154,20 @@ class _Reader(Expressions):
             raise self.expected("the end of the line")
 
     def _until_brace(self) -> None:
-        self.deeper(1)
+        self.nest(1)
         while self._next_statement() != "}":
             if not self.token:
                 raise self.expected("'}'")
             self.take("|")
             self._line()
         self.expect("}")
-        self.deeper(-1)
+        self.nest(-1)
 
     def _statement(self) -> None:
         last = self.circuit.builder.block.last_op
         if isinstance(last, classical.BreakOp | classical.ContinueOp):
             raise self.error("this can never run")
-        self._guarded(self.statements.get(self.token, self._instruction))
+        self._located(self.statements.get(self.token, self._instruction))
         self._annotate_since(last)
 
     def _operands(self) -> list[Operand]:
@@ -184,7 +190,10 @@ class _Reader(Expressions):
             while self.take(",") and name != "not" and self._is_at_bit():
                 condition = self.circuit.builder.compute("and", condition, self.truth(self.expression(), start))
         with self.circuit.inside() as body:
-            self._set() if name is None and self.token == "set" else self._instruction(name)
+            if name is None and self.token == "set":
+                self._set()
+            else:
+                self._instruction(name)
         self.circuit.branch(condition, body)
 
     def _instruction(self, name: str | None = None) -> None:
@@ -195,63 +204,69 @@ class _Reader(Expressions):
         if name == "measure_all":
             if operands:
                 raise ValueError("'measure_all' takes no operands")
-            name, operands = (
-                "measure",
-                [Qubits(list(map(circuit.qubit, range(len(circuit.qubits)))), list(range(len(circuit.qubits))))],
-            )
+            indices = list(range(len(circuit.qubits)))
+            name, operands = "measure", [Qubits([circuit.qubit(index) for index in indices], indices)]
         listed = [operand for operand in operands if isinstance(operand, Qubits)]
         numbers = [operand for operand in operands if isinstance(operand, int | float)]
-        places = [operand for operand in operands if isinstance(operand, Bits | Variable)]
-        qubits, is_count = [qubit for operand in listed for qubit in operand.members], list(map(type, numbers)) == [int]
-        if len(listed) + len(numbers) + len(places) < len(operands):
+        destinations = [operand for operand in operands if isinstance(operand, Bits | Variable)]
+        qubits = [qubit for operand in listed for qubit in operand.members]
+        is_count = len(numbers) == 1 and type(numbers[0]) is int
+        if len(listed) + len(numbers) + len(destinations) < len(operands):
             raise ValueError(f"an operand of '{name}' must be known at compile time")
         if name in ("display", "display_binary"):
-            circuit.barrier((), DISPLAY + "_binary" * (name != "display"))
-        elif name == "not" and len(places) == len(operands) == 1:
-            for place in self._each(places[0]):
-                self._assign(place, circuit.builder.negate_bit(self.truth(place, self.at)))
+            circuit.barrier((), DISPLAY if name == "display" else f"{DISPLAY}_binary")
+        elif name == "not" and len(destinations) == len(operands) == 1:
+            for destination in self._each(destinations[0]):
+                self._assign(destination, circuit.builder.negate_bit(self.truth(destination, self.at)))
         elif name in ("wait", "skip", "barrier", "not"):
-            if places or name == "not" or (bool(numbers) if name == "barrier" else not is_count):
+            if destinations or name == "not" or (bool(numbers) if name == "barrier" else not is_count):
                 raise ValueError(f"these are not the operands of '{name}'")
             if sum(numbers) < 0:
                 raise ValueError(f"'{name}' cannot take a negative number of cycles")
             if name != "skip":
                 circuit.wait(qubits, int(sum(numbers)))
         else:
-            self._gate(name, listed, list(map(float, numbers)), [one for place in places for one in self._each(place)])
+            self._gate(
+                name,
+                listed,
+                list(map(float, numbers)),
+                [one for destination in destinations for one in self._each(destination)],
+            )
 
-    def _each(self, place: Bits | Variable) -> list[Bits | Variable]:
-        return [Bits([number]) for number in place.numbers] if isinstance(place, Bits) else [place]
+    def _each(self, destination: Bits | Variable) -> list[Bits | Variable]:
+        return [Bits([number]) for number in destination.numbers] if isinstance(destination, Bits) else [destination]
 
-    def _gate(self, name: str, listed: list[Qubits], angles: list[float], places: list[Bits | Variable]) -> None:
+    def _gate(self, name: str, listed: list[Qubits], angles: list[float], destinations: list[Bits | Variable]) -> None:
         """Ranges of qubits pair up, one gate for each position."""
         meaning, sizes = meaning_of(name), {len(operand.members) for operand in listed}
-        if len(sizes) > 1 or (places and (not meaning or meaning.gate != "measure" or sizes != {len(places)})):
+        if len(sizes) > 1 or (
+            destinations and (not meaning or meaning.gate != "measure" or sizes != {len(destinations)})
+        ):
             raise ValueError("only a measurement takes bits, and the operands of a gate have one length")
         for at in range(sizes.pop() if sizes else 1):
             bit = self.circuit.gate(name, [operand.members[at] for operand in listed], angles)
-            if bit is not None and (places or listed[0].numbers):
-                self._assign(places[at] if places else Bits([listed[0].numbers[at]]), bit)
+            if bit is not None and (destinations or listed[0].numbers):
+                self._assign(destinations[at] if destinations else Bits([listed[0].numbers[at]]), bit)
 
-    def _assign(self, place: Operand, value: Value) -> None:
-        if isinstance(place, Bits) and len(place.numbers) == 1 and value.type == i1:
-            self.circuit.set_bit(place.numbers[0], value)
+    def _assign(self, destination: Operand, value: Value) -> None:
+        if isinstance(destination, Bits) and len(destination.numbers) == 1 and value.type == i1:
+            self.circuit.set_bit(destination.numbers[0], value)
         elif (
-            isinstance(place, Variable)
-            and isinstance(type_ := place.reference.type, classical.RefType)
+            isinstance(destination, Variable)
+            and isinstance(type_ := destination.reference.type, classical.RefType)
             and value.type in (i1, type_.element)
         ):
             self.circuit.builder.store(
-                value if type_.element == i1 else self.circuit.as_integer(value), place.reference
+                value if type_.element == i1 else self.circuit.as_integer(value), destination.reference
             )
         else:
             raise ValueError("this cannot be assigned such a value")
 
     def _set(self) -> None:
         self.take("set")
-        place, start = self.expression(), self.at + 1
+        destination, start = self.expression(), self.at + 1
         self.expect("=")
-        self._assign(place, self.value(self.expression(), start))
+        self._assign(destination, self.value(self.expression(), start))
 
     def _map(self) -> None:
         self.expect("map")
@@ -279,11 +294,11 @@ class _Reader(Expressions):
             if name.lower() in (*self.names, "q", "b"):
                 raise ValueError(f"'{name}' is already declared")
             type_ = INTEGER if kind == "int" else SourceType("bit")
-            is_shown = not name.startswith("__")
+            is_output = not name.startswith("__")
             self.names[name.lower()] = (
                 Qubits([self.circuit.new_qubit(name)], [])
                 if kind == "qubit"
-                else Variable(self.circuit.variable(name, type_, is_shown))
+                else Variable(self.circuit.variable(name, type_, is_output))
             )
 
     def _pragma(self) -> None:
@@ -309,16 +324,19 @@ class _Reader(Expressions):
             self._block()
         if self.take("else"):
             with self.circuit.inside() as otherwise:
-                self._if() if self.token == "if" else self._block()
+                if self.token == "if":
+                    self._if()
+                else:
+                    self._block()
         self.circuit.branch(condition, then, otherwise)
 
     def _while(self) -> None:
         self.expect("while")
         with self.circuit.inside() as test:
-            goes_on = self.condition()
+            condition = self.condition()
         with self.circuit.inside() as body:
             self._block(True)
-        self.circuit.loop(test, goes_on, body)
+        self.circuit.while_loop(test, condition, body)
 
     def _new_flag(self) -> SSAValue:
         flag = self.circuit.variable("has_run", SourceType("bit"), False)
@@ -332,12 +350,12 @@ class _Reader(Expressions):
             self._block(True)
         self.expect("until")
         with self.circuit.inside() as test:
-            goes_on = test.compute("or", test.negate_bit(test.load(flag)), test.negate_bit(self.condition()))
+            condition = test.compute("or", test.negate_bit(test.load(flag)), test.negate_bit(self.condition()))
             test.store(TRUE, flag)
-        self.circuit.loop(test, goes_on, body)
+        self.circuit.while_loop(test, condition, body)
 
     def _for(self) -> None:
-        """The step is taken at the start of the next round, where `continue` reaches it too."""
+        """The step runs at the start of the next iteration, so that `continue` reaches it too."""
         circuit = self.circuit
         self.expect("for")
         self.expect("(")
@@ -346,8 +364,8 @@ class _Reader(Expressions):
         self.expect(";")
         flag, start = self._new_flag(), self.at
         with circuit.inside() as skipped:
-            self.truth(self.expression(takes_bar=True), start)
-        # It is read again after the step. What is left of this reading would keep its variables in memory.
+            self.truth(self.expression(allows_or=True), start)
+        # The condition is parsed again after the step. These first ops would keep its variables in memory.
         skipped.block.drop_all_references()
         self.expect(";")
         with circuit.inside() as test:
@@ -357,11 +375,13 @@ class _Reader(Expressions):
             self.expect(")")
             circuit.branch(test.load(flag), step)
             test.store(TRUE, flag)
-            resume, self.at = self.at, start
-            goes_on, self.at = self.truth(self.expression(takes_bar=True), start), resume
+            resume = self.at
+            self.at = start
+            condition = self.truth(self.expression(allows_or=True), start)
+            self.at = resume
         with circuit.inside() as body:
             self._block(True)
-        circuit.loop(test, goes_on, body)
+        circuit.while_loop(test, condition, body)
 
     def _foreach(self) -> None:
         self.expect("foreach")
@@ -375,13 +395,13 @@ class _Reader(Expressions):
         with self.circuit.inside([i64]) as body:
             self._assign(counter, self.circuit.as_integer(body.block.args[0]))
             self._block(True)
-        self.circuit.count(first, last, body)
+        self.circuit.for_loop(first, last, body)
 
-    def _leave(self) -> None:
-        word = self.take("break", "continue")
+    def _break_or_continue(self) -> None:
+        keyword = self.take("break", "continue")
         if not self.loops:
-            raise ValueError(f"'{word}' must be in a loop")
-        self.circuit.builder.create(classical.BreakOp if word == "break" else classical.ContinueOp)
+            raise ValueError(f"'{keyword}' must be in a loop")
+        self.circuit.builder.create(classical.BreakOp if keyword == "break" else classical.ContinueOp)
 
 
 def read_cqasm(source: Source, reading: Reading) -> ModuleOp:

@@ -7,7 +7,7 @@ from qstrata.dialects.ir.locations import escape
 from qstrata.dialects.ir.values import Constant
 from qstrata.frontend.openpulse.grammars import read_body
 from qstrata.frontend.openqasm.context import Body, Context
-from qstrata.frontend.openqasm.conversions import is_flag, is_integer, real_of, resolve_type
+from qstrata.frontend.openqasm.conversions import is_bool_or_bit, is_integer, real_of, resolve_type
 from qstrata.frontend.openqasm.declarations import declare_argument
 from qstrata.frontend.openqasm.definitions import declare_opaque
 from qstrata.frontend.openqasm.subroutines import finish_routine
@@ -16,13 +16,14 @@ from qstrata.frontend.openqasm.syntax import nodes
 
 
 def check_cal(context: Context, node: nodes.Cal) -> None:
-    """Its statements are the program's own, with OpenPulse to speak in."""
+    """The statements of a `cal` block are part of the program, and may use OpenPulse."""
     statements = read_body(context, node)
     with context.inside(context.builder, context.scope.cal()):
         context.check_all(statements)
 
 
-def _check_gate(context: Context, node: nodes.Defcal, is_stretchy: bool) -> None:
+def _match_or_declare_gate(context: Context, node: nodes.Defcal, is_stretchy: bool) -> None:
+    """Check a calibration against the signature of its gate, or declare the gate if it is new."""
     if node.name == "delay":
         raise context.unsupported(node, "a calibration of delay")
     signature = len(node.params) - is_stretchy, len(node.qubits)
@@ -47,19 +48,18 @@ def _check_gate(context: Context, node: nodes.Defcal, is_stretchy: bool) -> None
 def _signature(context: Context, node: nodes.Defcal) -> Signature:
     types = []
     for param in node.params:
-        types.append(
-            resolve_type(context, param.type) if isinstance(param, nodes.Declaration) and param.type else FLOAT
-        )
-        if types[-1].kind in ("qubit", "array"):
-            raise context.unsupported(param, f"a {types[-1]} as the parameter of a calibration")
+        type_ = resolve_type(context, param.type) if isinstance(param, nodes.Declaration) and param.type else FLOAT
+        if type_.kind in ("qubit", "array"):
+            raise context.unsupported(param, f"a {type_} as the parameter of a calibration")
+        types.append(type_)
     result = None if node.result is None else resolve_type(context, node.result)
     if result is not None and node.name == "reset":
         raise context.error(node, "a calibration of 'reset' returns nothing")
     qubits = tuple(None if isinstance(qubit, nodes.Name) else qubit.number for qubit in node.qubits)
-    return Signature(tuple(types), qubits, BIT if result is not None and is_flag(result) else result)
+    return Signature(tuple(types), qubits, BIT if result is not None and is_bool_or_bit(result) else result)
 
 
-def _fixed_parameter(context: Context, node: nodes.Expression) -> float:
+def _constant_parameter(context: Context, node: nodes.Expression) -> float:
     if isinstance(node, nodes.Name) and node.name != "euler_gamma" and context.scope.find(node.name)[0] is None:
         raise context.error(node, f"unknown name '{node.name}'; a free parameter has a type, as in 'angle {node.name}'")
     value = context.quotients.use(real_of(context, node), "the parameter of a gate")
@@ -72,17 +72,20 @@ def check_defcal(context: Context, node: nodes.Defcal) -> None:
     context.require_global(node, "a calibration")
     signature = _signature(context, node)
     is_stretchy = signature.params[-1:] == (DURATION,)
-    _check_gate(context, node, is_stretchy)
+    _match_or_declare_gate(context, node, is_stretchy)
     context.pulses.signatures.setdefault(node.name, []).append(signature)
     params = tuple(
-        None if isinstance(p, nodes.Declaration) else _fixed_parameter(context, p)
-        for p in node.params[: len(node.params) - is_stretchy]
+        None if isinstance(param, nodes.Declaration) else _constant_parameter(context, param)
+        for param in node.params[: len(node.params) - is_stretchy]
     )
     free = [
-        (p, type_) for p, type_ in zip(node.params, signature.params, strict=True) if isinstance(p, nodes.Declaration)
+        (param, type_)
+        for param, type_ in zip(node.params, signature.params, strict=True)
+        if isinstance(param, nodes.Declaration)
     ]
     inner = context.builder.nested([*(ir_type(type_) for _, type_ in free), *(qasm.QUBIT for _ in node.qubits)])
-    body, statements = Body("calibration", inner.block, signature.result), read_body(context, node)
+    body = Body("calibration", inner.block, signature.result)
+    statements = read_body(context, node)
     with context.inside(inner, Scope(context.calibration_scope, isolated=True), body):
         for (param, type_), argument in zip(free, inner.block.args, strict=False):
             suggest_name(argument, param.name)

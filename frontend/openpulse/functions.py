@@ -27,22 +27,22 @@ FUNCTIONS: dict[str, Callable[[Context, nodes.Call], Typed | None]] = {
 }
 
 
-def has_pulses(context: Context) -> bool:
-    """Whether OpenPulse can be meant here. Outside its blocks, that takes a frame or a waveform to act on."""
+def allows_pulses(context: Context) -> bool:
+    """Whether OpenPulse may be used here. Outside `cal` and `defcal`, there must be a pulse object to act on."""
     if context.body.kind == "gate":
         return False
-    return context.scope.speaks_pulses or bool(context.globals.of_cal) or context.body.takes_pulses
+    return context.scope.in_openpulse or bool(context.globals.cal_names) or context.body.takes_pulses
 
 
 def is_pulse_function(context: Context, name: str) -> bool:
     is_known = name in FUNCTIONS or name in context.pulses.externs
-    return is_known and has_pulses(context) and not isinstance(context.scope.find(name)[0], Routine)
+    return is_known and allows_pulses(context) and not isinstance(context.scope.find(name)[0], Routine)
 
 
 def call_pulse_function(context: Context, node: nodes.Call, wanted: SourceType | None = None) -> Typed | None:
-    """`wanted` is the type that the result is assigned to, which tells what an undeclared capture gives."""
-    if not context.scope.speaks_pulses:
-        context.reading.outside_cal(context.source, node.at, f"'{node.name}'")
+    """`wanted` is the type that the result is assigned to. It decides what an undeclared capture returns."""
+    if not context.scope.in_openpulse:
+        context.reading.note_outside_cal(context.source, node.at, f"'{node.name}'")
     if captures.is_capture(context, node.name):
         return captures.capture(context, node, wanted)
     if node.name not in FUNCTIONS:

@@ -9,7 +9,7 @@ from qstrata._base.diagnostics import Error
 from qstrata.frontend.openpulse.parser import OpenPulseParser
 from qstrata.frontend.openqasm.context import AlreadyReported, Context
 from qstrata.frontend.openqasm.syntax import nodes
-from qstrata.frontend.source import GiveUp, Reading, Source
+from qstrata.frontend.source import Reading, Source, StopReading
 
 ENTRY_POINTS = "qstrata.calibration_grammars"
 
@@ -19,22 +19,22 @@ class CalibrationBlock:
     """A `cal` or a `defcal`, as the plug-in of its grammar gets it."""
 
     text: str
-    """What stands between its braces."""
+    """The text between its braces."""
     gate: str | None
-    """None for a `cal`."""
+    """The gate that a `defcal` calibrates, or None for a `cal`."""
     qubits: tuple[str, ...]
-    """As OpenPulse names them: `$0`, or the name of a wildcard."""
+    """Its qubits as OpenPulse names them: `$0`, or the name of a wildcard."""
     parameters: tuple[str, ...]
-    """The names of those that are free."""
+    """The names of its free parameters."""
     _error_at: Callable[[int, str], Error] = field(repr=False)
 
     def error(self, offset: int, message: str) -> Error:
-        """An error to raise, at an offset in the text."""
+        """Return an error to raise, located at an offset in the text."""
         return self._error_at(offset, message)
 
 
 Grammar = Callable[[CalibrationBlock], Iterable[tuple[int, str]]]
-"""It gives statements of OpenPulse, each with the offset of the text that they stand for."""
+"""A grammar returns OpenPulse statements, each with the offset of the text that it translates."""
 
 
 def _plug_in(context: Context, node: nodes.Cal | nodes.Defcal, name: str) -> Callable[[], Grammar]:
@@ -48,6 +48,7 @@ def _plug_in(context: Context, node: nodes.Cal | nodes.Defcal, name: str) -> Cal
 
 
 def _relocated(tree: Any, at: int) -> Any:
+    """Copy a syntax tree, and give every node the offset `at`."""
     kind, keys = type(tree), getattr(tree, "_fields", None)
     if not issubclass(kind, list | tuple) or kind is nodes.Unread:
         return tree
@@ -58,13 +59,16 @@ def _relocated(tree: Any, at: int) -> Any:
 
 
 def parse_statements(text: str, reading: Reading, at: int) -> list[nodes.Statement]:
-    """Text that stands in no file, as if all of it stood at one offset."""
-    own = Reading(limits=reading.limits, gate_names=reading.gate_names, strict=True)
-    parser, found = OpenPulseParser(Source("", text), own), list[nodes.Statement]()
-    with suppress(GiveUp):
+    """Parse generated OpenPulse text, and locate all of it at one offset of the current file."""
+    strict_reading = Reading(limits=reading.limits, gate_names=reading.gate_names, strict=True)
+    parser = OpenPulseParser(Source("", text), strict_reading)
+    found: list[nodes.Statement] = []
+    with suppress(StopReading):
         found = parser.statements(parser.statement, "")
-    if own.errors or any(isinstance(statement, nodes.Cal | nodes.Defcal) for statement in found):
-        raise ValueError(f"{text!r} is not OpenPulse" + "".join(f": {error.message}" for error in own.errors[:1]))
+    if strict_reading.errors or any(isinstance(statement, nodes.Cal | nodes.Defcal) for statement in found):
+        raise ValueError(
+            f"{text!r} is not OpenPulse" + "".join(f": {error.message}" for error in strict_reading.errors[:1])
+        )
     return list(_relocated(found, at))
 
 
@@ -73,18 +77,21 @@ def _translated(
 ) -> list[nodes.Statement]:
     source, load = context.source, _plug_in(context, node, name)
 
-    def place(offset: int) -> int:
+    def offset_in_file(offset: int) -> int:
         return min(body.at + 1 + max(0, offset), body.end)
 
-    heading: tuple[str | None, tuple[str, ...], tuple[str, ...]] = None, (), ()
+    def error_at(offset: int, message: str) -> Error:
+        return source.error(offset_in_file(offset), message)
+
+    body_text = source.text[body.at + 1 : body.end]
     if isinstance(node, nodes.Defcal):
         qubits = tuple(qubit.name if isinstance(qubit, nodes.Name) else f"${qubit.number}" for qubit in node.qubits)
-        heading = node.name, qubits, tuple(param.name for param in node.params if isinstance(param, nodes.Declaration))
-    block = CalibrationBlock(
-        source.text[body.at + 1 : body.end], *heading, lambda at, text: source.error(place(at), text)
-    )
+        parameters = tuple(param.name for param in node.params if isinstance(param, nodes.Declaration))
+        block = CalibrationBlock(body_text, node.name, qubits, parameters, error_at)
+    else:
+        block = CalibrationBlock(body_text, None, (), (), error_at)
     try:
-        pieces = [parse_statements(text, context.reading, place(at)) for at, text in load()(block)]
+        pieces = [parse_statements(text, context.reading, offset_in_file(at)) for at, text in load()(block)]
     except Error:
         raise
     except Exception as failure:
@@ -94,14 +101,16 @@ def _translated(
 
 
 def read_body(context: Context, node: nodes.Cal | nodes.Defcal) -> list[nodes.Statement]:
-    if not isinstance(body := node.body, nodes.Unread):
+    """Parse the body of a `cal` or a `defcal` in its grammar."""
+    body = node.body
+    if not isinstance(body, nodes.Unread):
         return body
     grammar = node.grammar if isinstance(node, nodes.Defcal) and node.grammar else context.grammar
     if grammar != "openpulse":
         return _translated(context, node, body, grammar)
-    faults = len(context.reading.errors)
+    errors_before = len(context.reading.errors)
     statements = OpenPulseParser.at_position(body.parser, body.position).block()
-    if len(context.reading.errors) > faults:
+    if len(context.reading.errors) > errors_before:
         # A cal block declares names for all that follows, so reading on would report each use of them.
-        raise GiveUp if isinstance(node, nodes.Cal) else AlreadyReported
+        raise StopReading if isinstance(node, nodes.Cal) else AlreadyReported
     return statements

@@ -1,4 +1,4 @@
-"""Calls of calibrations that take or give what a gate cannot."""
+"""Calls of calibrations whose parameters or results a gate cannot have. They become `pulse.invoke` ops."""
 
 from collections.abc import Sequence
 
@@ -18,11 +18,11 @@ _REAL_KINDS = ("float", "angle", "int", "uint", "bool", "bit")
 
 
 def is_real(type_: SourceType) -> bool:
-    """Whether a gate's parameter can stand for it."""
+    """Whether a value of this type can be passed as the parameter of a gate."""
     return type_.kind in _REAL_KINDS and not type_.is_register
 
 
-def needs_invoking(context: Context, node: nodes.GateCall) -> bool:
+def needs_invoke_op(context: Context, node: nodes.GateCall) -> bool:
     for params, _, result in context.pulses.signatures.get(node.name, ()):
         is_stretchy = params[-1:] == (DURATION,) and len(node.arguments) < len(params)
         if result is not None or not all(map(is_real, params[: len(params) - is_stretchy])):
@@ -31,7 +31,7 @@ def needs_invoking(context: Context, node: nodes.GateCall) -> bool:
 
 
 def _signature_on(context: Context, name: str, qubits: Sequence[SSAValue]) -> Signature | None:
-    """That of the calibration that fits best, as far as the qubits are known here."""
+    """Return the signature of the most specific calibration that fits these qubits, as far as they are known."""
     named = {value: number for number, value in context.body.physical.items()}
     numbers = [q.owner.index.data if isinstance(q.owner, qasm.PhysicalOp) else named.get(q) for q in qubits]
     fitting = [
@@ -69,7 +69,7 @@ def invoke_for_value(context: Context, node: nodes.Call) -> Typed | None:
     return invoke(context, node, node.name, node.arguments, qubits)
 
 
-def own_measurement(context: Context, node: nodes.Measure, qubits: Sequence[SSAValue]) -> Typed | None:
+def calibrated_measurement(context: Context, node: nodes.Measure, qubits: Sequence[SSAValue]) -> Typed | None:
     """The value of a measurement whose calibration gives something other than a bit."""
     signatures = (_signature_on(context, "measure", [qubit]) for qubit in qubits)
     if all(signature is None or signature.result in (None, BIT) for signature in signatures):

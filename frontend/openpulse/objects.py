@@ -1,8 +1,10 @@
 """Declarations of ports, frames and waveforms.
 
-Those of the global scope are kept as recipes, since a calibration can use no value from outside it.
+A calibration cannot use an SSA value from outside its region. So a global pulse object is stored as a recipe: a
+function that builds its ops again wherever it is used.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -18,7 +20,7 @@ from qstrata.dialects.semantics.arithmetic import to_radians
 from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.frontend.openpulse import frames
 from qstrata.frontend.openpulse.functions import is_pulse_function
-from qstrata.frontend.openpulse.sharing import own_copy
+from qstrata.frontend.openpulse.sharing import local_copy
 from qstrata.frontend.openqasm.context import Context
 from qstrata.frontend.openqasm.conversions import value_as
 from qstrata.frontend.openqasm.qubits import qubits_of
@@ -42,13 +44,16 @@ def _frame(context: Context, label: str) -> Value:
 
 
 def _snapshot(context: Context, node: nodes.Declaration, value: SSAValue) -> Recipe:
-    """A run-time value, as it is now."""
+    """Store a run-time value in a variable now, and return a recipe that loads it."""
     type_ = source_type_for(value.type)
     variable = Variable(type_, context.builder.variable(node.name, value.type))
     context.builder.store(value, variable.reference)
-    return lambda: context.builder.load(
-        (variable if context.body.kind == "program" else own_copy(context, node, variable)).reference
-    )
+
+    def load() -> Value:
+        visible = variable if context.body.kind == "program" else local_copy(context, node, variable)
+        return context.builder.load(visible.reference)
+
+    return load
 
 
 def _can_be_rebuilt(value: SSAValue) -> bool:
@@ -99,14 +104,14 @@ def _is_read_from_a_frame(phase: SSAValue) -> bool:
 
 
 def _declare_frame(context: Context, node: nodes.Declaration, call: nodes.Call) -> Recipe:
-    """Its carrier starts with the shot. It is retuned here if only the run knows its frequency."""
+    """Declare a global frame, whose carrier starts with the shot. A run-time frequency or phase is set here."""
     port, frequency, phase = frames.frame_settings(context, call)
     if (port_name := _port_name(port)) is None:
         raise context.error(call, "the port of a global frame is one by name, or one of physical qubits")
     label = frames.new_label(context, node.name)
     properties: dict[str, Attribute] = {"label": text_attr(label), "port": text_attr(port_name)}
     if isinstance(frequency, Constant):
-        if frequency.value - frequency.value != 0:
+        if not math.isfinite(frequency.value):
             raise context.error(call, f"the frequency of a frame must be finite, not {frequency.value}")
         properties["frequency"] = FloatAttr(frequency.value, f64)
     if isinstance(phase, Constant) and phase.value:
@@ -115,14 +120,17 @@ def _declare_frame(context: Context, node: nodes.Declaration, call: nodes.Call) 
     if isinstance(frequency, SSAValue):
         context.builder.create(pulse.SetFrequencyOp, [_frame(context, label), frequency])
     if isinstance(phase, SSAValue):
-        # A phase that is copied from another frame is that of now, and any other is that of the shot's start.
+        # A phase copied from another frame applies at this moment. Any other applies at the start of the shot.
         update = pulse.SetPhaseOp if _is_read_from_a_frame(phase) else pulse.ShiftPhaseOp
         context.builder.create(update, [_frame(context, label), phase])
     return partial(_frame, context, label)
 
 
 def _drop_unused(context: Context, last: Operation | None, named: set[int]) -> None:
-    """A declaration is no use of its qubits, and leaves nothing for a run at source level to trip over."""
+    """Erase the ops and the physical qubits that only a declaration needed.
+
+    Declaring a frame must not count as using its qubits, nor leave pulse ops that the interpreter cannot run.
+    """
     for op in reversed(fast_ir.ops_after(last, context.top)):
         if is_pure(op) and op.results[0].first_use is None and type(op) is not qasm.PhysicalOp:
             fast_ir.erase(op)
@@ -133,7 +141,7 @@ def _drop_unused(context: Context, last: Operation | None, named: set[int]) -> N
 
 
 def declare_extern(context: Context, node: nodes.Declaration | nodes.Name, type_: SourceType) -> None:
-    """A port or a frame of the target. Several includes may declare the same one."""
+    """Declare a port or a frame of the target. Several includes may declare the same one."""
     name, known = node.name, context.scope.names.get(node.name)
     if type_ == WAVEFORM:
         raise context.error(node, "a waveform needs a value")
@@ -155,13 +163,15 @@ def declare_pulse_object(context: Context, node: nodes.Declaration, type_: Sourc
     if node.value is None:
         declare_extern(context, node, type_)
         return
-    call = node.value if isinstance(node.value, nodes.Call) and node.value.name == "newframe" else None
-    call = call if type_ == FRAME and is_pulse_function(context, "newframe") else None
+    call = None
+    if isinstance(node.value, nodes.Call) and node.value.name == "newframe":
+        if type_ == FRAME and is_pulse_function(context, "newframe"):
+            call = node.value
     if not context.is_global:
         value = frames.new_frame(context, call, node.name).value if call else value_as(context, node.value, type_)
         context.declare(node, node.name, Typed(type_, value))
         return
-    context.claim(node, node.name)
+    context.require_undeclared(node, node.name)
     last, named = context.top.last_op, set(context.body.physical)
     if call is not None:
         context.declare(node, node.name, PulseObject(type_, _declare_frame(context, node, call)))

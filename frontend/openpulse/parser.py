@@ -1,4 +1,4 @@
-"""OpenPulse: the statements of OpenQASM 3 with further types and lists, and the paper's assembly style."""
+"""The OpenPulse parser: OpenQASM 3 with pulse types, lists of samples, and the paper's assembly style."""
 
 from typing import Self
 
@@ -31,12 +31,13 @@ class OpenPulseParser(Qasm3Parser):
 
     @classmethod
     def at_position(cls, outer: Qasm3Parser, position: int) -> Self:
+        """Return a parser that shares the tokens of `outer`, and starts at a position in them."""
         parser = cls.__new__(cls)
         parser.__dict__.update(outer.__dict__, position=position, depth=0)
         return parser
 
-    def outside_cal(self, what: str) -> None:
-        """It is inside one."""
+    def note_outside_cal(self, what: str) -> None:
+        """There is nothing to note, since this parser is inside a calibration."""
 
     def starts_instruction(self) -> bool:
         following = self.peek()
@@ -44,7 +45,7 @@ class OpenPulseParser(Qasm3Parser):
         return self.token in _INSTRUCTIONS and self.token not in self.gate_names and is_operand
 
     def instruction(self) -> Expression:
-        """`play channel, waveform`, in which the paper also leaves out a comma."""
+        """Parse `play channel, waveform`. The paper sometimes leaves out the comma."""
         self.draft("an instruction with no parentheses", "it as a call, such as 'play(frame, waveform);'")
         at, name = self.at, self.take()
         arguments = [self.expression()]
@@ -77,22 +78,23 @@ class OpenPulseParser(Qasm3Parser):
             return nodes.Call(at, self.take(), self.enclosed("(", self.expression, ")"))
         return super().atom()
 
-    def expression(self, least: int = 1, left: Expression | None = None) -> Expression:
-        value = super().expression(least, left)
+    def expression(self, min_precedence: int = 1, left: Expression | None = None) -> Expression:
+        value = super().expression(min_precedence, left)
         # The specification writes `1/sqrt(2)im`, so the unit goes with the whole product before it.
-        while self.token == "im" and least <= self.precedence_of("*"):
+        while self.token == "im" and min_precedence <= self.precedence_of("*"):
             value = nodes.Binary(self.at, "*", value, nodes.Literal(self.at, 1j))
             self.take()
-            value = super().expression(least, value)
+            value = super().expression(min_precedence, value)
         return value
 
     def call_argument(self) -> Expression:
         if self.is_name(self.token) and self.peek() == "=":
-            at, name, _ = self.at, self.take(), self.take()
+            at, name = self.at, self.take()
+            self.expect("=")
             return nodes.Keyword(at, name, self.expression())
         return self.expression()
 
-    def lines(self) -> list[Expression]:
+    def qubits_or_frames(self) -> list[Expression]:
         found: list[Expression] = []
         while self.token != ";":
             found.append(self.atom() if self.peek() == "(" else self.operand())

@@ -26,16 +26,16 @@ def samples_type(count: int) -> SourceType:
     return SourceType("array", element=COMPLEX, shape=(count,))
 
 
-def made(context: Context, kind: type[Operation], operands: list[Value], type_: SourceType) -> Typed:
+def emit_op(context: Context, kind: type[Operation], operands: list[Value], type_: SourceType) -> Typed:
     return Typed(type_, result_of(context.builder.create(kind, operands, [ir_type(type_)])))
 
 
-def _as_complex(word: int, element: SourceType) -> complex:
+def _as_complex(bits: int, element: SourceType) -> complex:
     if element.kind == "complex":
-        return unpack_complex(word, element.width)
+        return unpack_complex(bits, element.width)
     if element.kind == "float":
-        return float_from(word, element.width)
-    return signed(word, element.width) if element.kind == "int" else word
+        return float_from(bits, element.width)
+    return signed(bits, element.width) if element.kind == "int" else bits
 
 
 def _array_as_samples(context: Context, node: Located, array: Typed) -> Value | None:
@@ -48,14 +48,14 @@ def _array_as_samples(context: Context, node: Located, array: Typed) -> Value | 
     if element.holds_like(COMPLEX):
         return array.value
     if isinstance(array.value, Constant):
-        numbers = (_as_complex(word, element) for word in split_word(array.value.value, element.width, count))
-        words = [pack_complex(number, COMPLEX.width) for number in numbers]
-        return Constant(join_words(words, COMPLEX.width), ir_type(samples_type(count)))
+        numbers = (_as_complex(bits, element) for bits in split_word(array.value.value, element.width, count))
+        packed = [pack_complex(number, COMPLEX.width) for number in numbers]
+        return Constant(join_words(packed, COMPLEX.width), ir_type(samples_type(count)))
     return cast_array(context, node, array, samples_type(count)).value
 
 
 def trace_length(context: Context, node: Located, trace: Value) -> int:
-    """The samples of a trace, which the front end needs to make it an array. The linker checks them."""
+    """Return the number of samples in a trace, which its array type needs. The linker checks that number."""
     op = trace.owner if isinstance(trace, SSAValue) else None
     window = constant_of(op.window) if isinstance(op, pulse.RecordOp) else None
     if window is None:
@@ -64,12 +64,12 @@ def trace_length(context: Context, node: Located, trace: Value) -> int:
 
 
 def convert_pulse(context: Context, node: Located, typed: Typed, target: SourceType) -> Value | None:
-    """A port stands for its own frame, an array for a waveform, and a trace for an array."""
+    """Convert a port to its default frame, an array to a waveform, or a trace to an array."""
     if (typed.type, target) == (PORT, FRAME):
-        return made(context, pulse.FrameOfOp, [typed.value], FRAME).value
+        return emit_op(context, pulse.FrameOfOp, [typed.value], FRAME).value
     if target == WAVEFORM and (samples := _array_as_samples(context, node, typed)) is not None:
-        return made(context, pulse.SampledOp, [samples], WAVEFORM).value
+        return emit_op(context, pulse.SampledOp, [samples], WAVEFORM).value
     if typed.type == WAVEFORM and target.element and target.element.kind == "complex" and len(target.shape) == 1:
-        array = made(context, pulse.SamplesOfOp, [typed.value], samples_type(target.elements))
+        array = emit_op(context, pulse.SamplesOfOp, [typed.value], samples_type(target.elements))
         return array.value if target.element.holds_like(COMPLEX) else cast_array(context, node, array, target).value
     return None

@@ -12,7 +12,7 @@ from qstrata.dialects.classical.types import ArrayType
 from qstrata.dialects.ir.values import Constant, Value, constant_of
 from qstrata.dialects.semantics.durations import Duration, exact
 from qstrata.dialects.semantics.waveforms import TEMPLATES
-from qstrata.frontend.openpulse.values import made, samples_type
+from qstrata.frontend.openpulse.values import emit_op, samples_type
 from qstrata.frontend.openqasm.arrays import array_literal
 from qstrata.frontend.openqasm.context import Context, Located
 from qstrata.frontend.openqasm.conversions import convert, known_integer, parts_of, value_as
@@ -39,13 +39,17 @@ def arguments_of(context: Context, node: nodes.Call) -> list[Argument]:
     return [(given, context.value_of(given)) for given in node.arguments]
 
 
-def require_count(context: Context, node: nodes.Call, *wanted: str) -> None:
+def require_arguments(context: Context, node: nodes.Call, *wanted: str) -> None:
     if len(node.arguments) != len(wanted):
         raise context.error(node, f"'{node.name}' takes {plural(len(wanted), 'argument')}: {', '.join(wanted)}")
 
 
+def is_waveform_like(typed: Typed) -> bool:
+    return typed.type == WAVEFORM or bool(typed.type.shape)
+
+
 def as_duration(context: Context, node: Located, typed: Typed) -> Value:
-    """The papers also write a whole number of samples, and the specification a number of seconds."""
+    """Convert to a duration. A plain integer counts samples, as in the papers, and a float below 1 is seconds."""
     if typed.is_constant and typed.type.kind in ("int", "uint", "float"):
         context.draft(node, "a plain number as a duration", "its unit")
         context.quotients.use(typed.value, "a duration")
@@ -57,10 +61,11 @@ def as_duration(context: Context, node: Located, typed: Typed) -> Value:
     return convert(context, node, typed, DURATION).value
 
 
-def _by_kinds(context: Context, node: nodes.Call, kinds: Sequence[str]) -> list[str]:
-    """Which parameter each argument is. The paper and oqpy put the durations first, each kind in its order."""
+def _order_by_kinds(context: Context, node: nodes.Call, kinds: Sequence[str]) -> list[str]:
+    """Name the parameter that each argument is for. The paper and oqpy put all the durations first."""
     names = _PARAMETERS[node.name].split()
-    durations, numbers = ([name for name in names if (name in _DURATIONS) == is_timed] for is_timed in (True, False))
+    durations = [name for name in names if name in _DURATIONS]
+    numbers = [name for name in names if name not in _DURATIONS]
     if kinds[0] != "duration" or kinds.count("duration") != len(durations):
         return ["d", "amp", *names[2:]] if kinds[0] == "duration" else names
     untimed = [kind for kind in kinds if kind != "duration"]
@@ -74,9 +79,13 @@ def _by_kinds(context: Context, node: nodes.Call, kinds: Sequence[str]) -> list[
 
 def _named_arguments(context: Context, node: nodes.Call) -> dict[str, Argument]:
     names, declared = _PARAMETERS[node.name].split(), context.pulses.externs.get(node.name)
-    require_count(context, node, *names)
+    require_arguments(context, node, *names)
     given = [(a, context.value_of(a.value if isinstance(a, nodes.Keyword) else a)) for a in node.arguments]
-    labels = [_SYNONYMS.get(t.label or "", t.label or "") for t in declared.arguments] if declared else []
+    labels = (
+        [_SYNONYMS.get(type_name.label or "", type_name.label or "") for type_name in declared.arguments]
+        if declared
+        else []
+    )
     if declared is not None and len(labels) != len(names):
         raise context.error(node, f"'{node.name}' is declared with {len(labels)} arguments; it has {', '.join(names)}")
     if sorted(labels) == sorted(names):
@@ -84,11 +93,15 @@ def _named_arguments(context: Context, node: nodes.Call) -> dict[str, Argument]:
     elif declared is None and any(isinstance(argument, nodes.Keyword) for argument in node.arguments):
         order = names
     else:
-        kinds = [t.kind for t in declared.arguments] if declared else [typed.type.kind for _, typed in given]
+        kinds = (
+            [type_name.kind for type_name in declared.arguments]
+            if declared
+            else [typed.type.kind for _, typed in given]
+        )
         if declared is None and (known_integer(given[0][1]) or 0) > 1 and kinds[1] in ("float", "complex"):
             # No amplitude is a whole number above 1, so this is the paper's order, with a length in samples.
             kinds[0] = "duration"
-        order = _by_kinds(context, node, kinds)
+        order = _order_by_kinds(context, node, kinds)
     found: dict[str, Argument] = {}
     for name, (argument, typed) in zip(order, given, strict=True):
         name = _SYNONYMS.get(argument.name, argument.name) if isinstance(argument, nodes.Keyword) else name
@@ -99,7 +112,7 @@ def _named_arguments(context: Context, node: nodes.Call) -> dict[str, Argument]:
 
 
 def _factor(context: Context, node: Located, typed: Typed) -> Typed:
-    """Real if it can be, since that needs one register and not two."""
+    """Return an amplitude as a real number if it is one, since that needs one register instead of two."""
     context.quotients.use(typed.value, "an amplitude")
     if typed.type.kind != "complex":
         return convert(context, node, typed, FLOAT)
@@ -122,7 +135,7 @@ def template(context: Context, node: nodes.Call) -> Typed:
     shape = context.builder.create(pulse.WaveformOp, operands, [pulse.WAVEFORM], {"template": StringAttr(name)}).result
     if amplitude.type == FLOAT:
         return Typed(WAVEFORM, shape)
-    return made(context, pulse.ScaleOp, [shape, amplitude.value], WAVEFORM)
+    return emit_op(context, pulse.ScaleOp, [shape, amplitude.value], WAVEFORM)
 
 
 def sample_list(context: Context, node: nodes.Braces) -> Typed:
@@ -133,26 +146,26 @@ def sample_list(context: Context, node: nodes.Braces) -> Typed:
 
 
 def combine(context: Context, node: nodes.Call) -> Typed:
-    require_count(context, node, "waveform", "waveform")
+    require_arguments(context, node, "waveform", "waveform")
     parts = [convert(context, *argument, WAVEFORM).value for argument in arguments_of(context, node)]
-    return made(context, pulse.MixOp if node.name == "mix" else pulse.SumOp, parts, WAVEFORM)
+    return emit_op(context, pulse.MixOp if node.name == "mix" else pulse.SumOp, parts, WAVEFORM)
 
 
 def multiply(context: Context, node: nodes.Call) -> Typed:
     """`scale` and `phase_shift`. The specification has the factor of `scale` on either side."""
-    require_count(context, node, "waveform", "float" if node.name == "scale" else "angle")
-    shape, number = sorted(arguments_of(context, node), key=lambda a: a[1].type != WAVEFORM and not a[1].type.shape)
+    require_arguments(context, node, "waveform", "float" if node.name == "scale" else "angle")
+    shape, number = sorted(arguments_of(context, node), key=lambda argument: not is_waveform_like(argument[1]))
     waveform, builder = convert(context, *shape, WAVEFORM).value, context.builder
     if node.name == "scale":
-        return made(context, pulse.ScaleOp, [waveform, _factor(context, *number).value], WAVEFORM)
+        return emit_op(context, pulse.ScaleOp, [waveform, _factor(context, *number).value], WAVEFORM)
     radians = context.quotients.use(convert(context, *number, FLOAT).value, "an angle")
     turn = builder.compute("complex", builder.compute("cos", radians), builder.compute("sin", radians), result=pulse.IQ)
-    return made(context, pulse.ScaleOp, [waveform, turn], WAVEFORM)
+    return emit_op(context, pulse.ScaleOp, [waveform, turn], WAVEFORM)
 
 
 def duration_of(context: Context, node: nodes.Call) -> Typed:
-    """`durationof` a waveform, which is that of the template, the list or the capture that it is made from."""
-    require_count(context, node, "waveform")
+    """Return the duration of a waveform: that of the template, the list or the capture that it is made from."""
+    require_arguments(context, node, "waveform")
     value = value_as(context, node.arguments[0], WAVEFORM)
     while value.type == pulse.WAVEFORM:
         op = value.owner if isinstance(value, SSAValue) else None
@@ -168,5 +181,5 @@ def duration_of(context: Context, node: nodes.Call) -> Typed:
 
 
 def kernel(context: Context, node: nodes.Call) -> Typed:
-    require_count(context, node, "array")
+    require_arguments(context, node, "array")
     return convert(context, *arguments_of(context, node)[0], WAVEFORM)

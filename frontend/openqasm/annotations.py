@@ -1,4 +1,4 @@
-"""Annotations. Those of the `qstrata` namespace say what today's grammar cannot; all others are kept."""
+"""Annotations. Those in the `qstrata` namespace extend the language, and all others are attached to the IR."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ from qstrata.dialects.ir.annotations import VERBATIM, annotate, split_directive
 from qstrata.dialects.ir.values import is_constant_op, primitive_of
 from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.frontend.openpulse.grammars import parse_statements
-from qstrata.frontend.openqasm.assignables import place_of
+from qstrata.frontend.openqasm.assignables import assignable_of
 from qstrata.frontend.openqasm.context import Context
 from qstrata.frontend.openqasm.conversions import condition_of
 from qstrata.frontend.openqasm.quantum import check_box
@@ -21,18 +21,22 @@ from qstrata.frontend.openqasm.syntax import nodes
 _INCIDENTAL = (classical.LoadOp, qasm.RegisterOp, qasm.SelectOp, qasm.PhysicalOp)
 
 Handler = Callable[[Context, nodes.Statement, str], nodes.Statement | bool]
-"""It gives a statement to check in place of the one annotated, or whether it could deal with that itself."""
+"""A handler returns the statement to check, True if it has checked it already, or False if it does not fit."""
 
 
 def _opaque(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
-    return isinstance(statement, nodes.GateDefinition) and not statement.body and statement._replace(body=None)
+    if not isinstance(statement, nodes.GateDefinition) or statement.body:
+        return False
+    return statement._replace(body=None)
 
 
 def _order(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
     if not (isinstance(statement, nodes.Declaration) and statement.type and statement.type.kind == "stretch"):
         return False
-    order = nodes.Literal(statement.at, int(text)) if text.isdecimal() and len(text) < 4 else None
-    return order is not None and statement._replace(type=statement.type._replace(size=order))
+    if not text.isdecimal() or len(text) > 3:
+        return False
+    order = nodes.Literal(statement.at, int(text))
+    return statement._replace(type=statement.type._replace(size=order))
 
 
 def _reported_as(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
@@ -71,10 +75,10 @@ def _verbatim(context: Context, statement: nodes.Statement, text: str) -> nodes.
 def _length(context: Context, statement: nodes.Statement, text: str) -> nodes.Statement | bool:
     if not isinstance(statement, nodes.Assignment):
         return False
-    place = place_of(context, statement.target)
-    if not isinstance(place, Variable) or place.type != DURATION or not context.body.boxes:
+    variable = assignable_of(context, statement.target)
+    if not isinstance(variable, Variable) or variable.type != DURATION or not context.body.boxes:
         return False
-    context.builder.store(context.builder.create(timing.BoxLengthOp, (), [timing.DURATION]).result, place.reference)
+    context.builder.store(context.builder.create(timing.BoxLengthOp, (), [timing.DURATION]).result, variable.reference)
     return True
 
 
@@ -118,34 +122,36 @@ _HANDLERS: dict[str, Handler] = {
 }
 
 
-def _bearers(ops: list[Operation]) -> list[Operation]:
-    """The ops that stand for a statement, and not for the expressions in it."""
+def _ops_to_annotate(ops: list[Operation]) -> list[Operation]:
+    """Select the ops that stand for a statement itself, and not for the expressions in it."""
     acting = [op for op in ops if not (is_constant_op(op) or primitive_of(op) or isinstance(op, _INCIDENTAL))]
     main = [op for op in acting if not isinstance(op, classical.StoreOp | classical.VariableOp)]
-    return [op for op in acting if isinstance(op, classical.VariableOp)][:1] + main or acting
+    variables: list[Operation] = [op for op in acting if isinstance(op, classical.VariableOp)]
+    return (variables[:1] + main) or acting
 
 
 def check_annotated(context: Context, node: nodes.Annotated) -> None:
     block = context.builder.block
     last = block.last_op
     statement: nodes.Statement | bool = node.statement
-    kept = [text for text in node.annotations if not text.startswith("qstrata.")]
+    foreign = [text for text in node.annotations if not text.startswith("qstrata.")]
     for text in node.annotations:
+        if text in foreign:
+            continue
         name, rest = split_directive(text)
-        if text not in kept and name not in _HANDLERS:
+        if name not in _HANDLERS:
             raise context.unknown(node, "annotation", name, _HANDLERS)
-        if text not in kept and (
-            isinstance(statement, bool) or not (statement := _HANDLERS[name](context, statement, rest))
-        ):
+        statement = False if isinstance(statement, bool) else _HANDLERS[name](context, statement, rest)
+        if not statement:
             raise context.error(node, f"@{text} does not fit this statement")
     if not isinstance(statement, bool):
         context.builder.location = context.source.location(statement.at)
         context.check_statement(context, statement)
-    context.annotations += kept
+    context.annotations += foreign
     if isinstance(statement, nodes.Subroutine | nodes.Extern):
         # The extern of a template or a capture makes no routine, and only the module lists its annotations.
         if isinstance(routine := context.globals.names.get(statement.name), Routine):
-            routine.annotations.extend(kept)
+            routine.annotations.extend(foreign)
     ops = fast_ir.ops_after(last, block)
-    for op in _bearers(ops):
-        annotate(op, kept)
+    for op in _ops_to_annotate(ops):
+        annotate(op, foreign)

@@ -28,25 +28,27 @@ def whole_view(variable: Variable) -> View:
 
 
 def narrowed(context: Context, node: nodes.Index, view: View) -> View:
+    """Return the part of a view that an index selects."""
     if len(node.indices) > len(view.shape):
         raise context.error(node.indices[-1], f"{view.type} has {len(view.shape)} dimensions, and not more")
     builder, offset = context.builder, view.offset
-    kept: list[tuple[int, int]] = []
+    axes: list[tuple[int, int]] = []
     for index, size, stride in zip(node.indices, view.shape, view.strides, strict=False):
         if isinstance(index, nodes.Braces):
             raise context.error(index, "an array cannot be indexed by a set")
         if isinstance(index, nodes.Range):
             span = span_of(context, index, size)
             first = span.first
-            kept.append((fixed_count(context, index, span), stride * span.step))
+            axes.append((fixed_count(context, index, span), stride * span.step))
         else:
             first = checked_position(context, index, size)
         offset = builder.compute("add", offset, builder.compute("mul", first, index_constant(stride)))
-    kept += list(zip(view.shape, view.strides, strict=True))[len(node.indices) :]
-    return view._replace(shape=tuple(size for size, _ in kept), strides=tuple(step for _, step in kept), offset=offset)
+    axes += list(zip(view.shape, view.strides, strict=True))[len(node.indices) :]
+    return view._replace(shape=tuple(size for size, _ in axes), strides=tuple(step for _, step in axes), offset=offset)
 
 
 def _position(builder: Builder, view: View, ordinal: Value) -> Value:
+    """Return the position in the flat array of a view's element, counted in row-major order."""
     position = view.offset
     for axis, stride in enumerate(view.strides):
         index = ordinal
@@ -58,8 +60,8 @@ def _position(builder: Builder, view: View, ordinal: Value) -> Value:
     return position
 
 
-def _filled(context: Context, array: Value, count: int, entry: Callable[[Value], tuple[Value, Value]]) -> Value:
-    """An array with `count` elements replaced. `entry` gives the position and the value of each."""
+def _with_elements(context: Context, array: Value, count: int, entry: Callable[[Value], tuple[Value, Value]]) -> Value:
+    """Return an array with `count` elements replaced. `entry` maps 0, 1, ... to a position and its new value."""
     builder = context.builder
     if count <= _MOST_UNROLLED:
         for ordinal in range(count):
@@ -95,7 +97,7 @@ def read_view(context: Context, view: View) -> Typed:
     def entry(ordinal: Value) -> tuple[Value, Value]:
         return ordinal, context.builder.element(array, _position(context.builder, view, ordinal))
 
-    return Typed(view.type, _filled(context, zero_of(ir_type_of(view.type)), view.type.elements, entry))
+    return Typed(view.type, _with_elements(context, zero_of(ir_type_of(view.type)), view.type.elements, entry))
 
 
 def write_view(context: Context, view: View, value: Value) -> None:
@@ -107,35 +109,33 @@ def write_view(context: Context, view: View, value: Value) -> None:
     if not view.shape:
         value = builder.with_element(builder.load(reference), view.offset, _stored(builder, value, view.type))
     elif not _is_whole(view):
-        value = _filled(context, builder.load(reference), view.type.elements, entry)
+        value = _with_elements(context, builder.load(reference), view.type.elements, entry)
     builder.store(value, reference)
 
 
-def _leaves(context: Context, node: nodes.Expression, element: SourceType, shape: tuple[int, ...]) -> list[Value]:
+def _flattened(context: Context, node: nodes.Expression, element: SourceType, shape: tuple[int, ...]) -> list[Value]:
     builder = context.builder
     if not shape:
         return [_stored(builder, value_as(context, node, element), element)]
     if not isinstance(node, nodes.Braces):
         part = SourceType("array", element=element, shape=shape)
-        row = value_as(context, node, part)
-        return [builder.element(row, index_constant(ordinal)) for ordinal in range(part.elements)]
+        subarray = value_as(context, node, part)
+        return [builder.element(subarray, index_constant(ordinal)) for ordinal in range(part.elements)]
     if len(node.items) != shape[0]:
         raise context.error(node, f"expected {shape[0]} values here, not {len(node.items)}")
-    return [leaf for item in node.items for leaf in _leaves(context, item, element, shape[1:])]
+    return [leaf for item in node.items for leaf in _flattened(context, item, element, shape[1:])]
 
 
 def array_literal(context: Context, node: nodes.Braces, type_: SourceType) -> Value:
     assert type_.element is not None
-    leaves, width = _leaves(context, node, type_.element, type_.shape), type_.element.width
+    leaves, width = _flattened(context, node, type_.element, type_.shape), type_.element.width
 
-    def bits(value: object, held: Attribute) -> int:
+    def bits(value: object, value_type: Attribute) -> int:
         assert isinstance(value, int | float)
-        return float_bits(value, width) if is_float(held) else int(value)
+        return float_bits(value, width) if is_float(value_type) else int(value)
 
-    array: Value = Constant(
-        join_words([bits(*v) if isinstance(v, Constant) else 0 for v in leaves], width), ir_type_of(type_)
-    )
-    array = context.quotients.derived(array, leaves)
+    packed = join_words([bits(leaf.value, leaf.type) if isinstance(leaf, Constant) else 0 for leaf in leaves], width)
+    array = context.quotients.derived(Constant(packed, ir_type_of(type_)), leaves)
     for ordinal, leaf in enumerate(leaves):
         if not isinstance(leaf, Constant):
             array = context.builder.with_element(array, index_constant(ordinal), leaf)
@@ -154,11 +154,11 @@ def join_arrays(context: Context, node: Located, parts: list[Typed]) -> Typed:
     for part in parts:
 
         def entry(ordinal: Value, start: int = start, source: Value = part.value) -> tuple[Value, Value]:
-            return context.builder.compute("add", ordinal, index_constant(start)), context.builder.element(
-                source, ordinal
-            )
+            position = context.builder.compute("add", ordinal, index_constant(start))
+            return position, context.builder.element(source, ordinal)
 
-        array, start = _filled(context, array, part.type.elements, entry), start + part.type.elements
+        array = _with_elements(context, array, part.type.elements, entry)
+        start += part.type.elements
     return Typed(type_, array)
 
 
@@ -171,4 +171,4 @@ def cast_array(context: Context, node: Located, typed: Typed, target: SourceType
         element = convert(context, node, element_of(context.builder, typed.value, ordinal, old), new, explicit=True)
         return ordinal, _stored(context.builder, element.value, new)
 
-    return Typed(target, _filled(context, zero_of(ir_type_of(target)), target.elements, entry))
+    return Typed(target, _with_elements(context, zero_of(ir_type_of(target)), target.elements, entry))

@@ -12,7 +12,7 @@ from qstrata.frontend.openqasm.slices import positions
 from qstrata.frontend.openqasm.symbols import BIT, Bits, Typed, Variable, View
 from qstrata.frontend.openqasm.syntax import nodes
 
-Place = Variable | View | Bits
+Assignable = Variable | View | Bits
 
 
 def _require_bits(context: Context, node: nodes.Index, type_: SourceType) -> None:
@@ -26,7 +26,7 @@ def names_array(context: Context, node: nodes.Expression) -> bool:
     return isinstance(node, nodes.Name) and isinstance(context.scope.find(node.name)[0], View)
 
 
-def place_of(context: Context, node: nodes.Expression, for_writing: bool = True) -> Place:
+def assignable_of(context: Context, node: nodes.Expression, for_writing: bool = True) -> Assignable:
     if isinstance(node, nodes.Name):
         if for_writing:
             context.pulses.note_write(node.name)
@@ -41,7 +41,7 @@ def place_of(context: Context, node: nodes.Expression, for_writing: bool = True)
         raise context.error(node, f"'{node.name}' is {what}, and cannot be assigned to")
     if not isinstance(node, nodes.Index):
         raise context.error(node, "expected a variable")
-    whole = place_of(context, node.base, for_writing)
+    whole = assignable_of(context, node.base, for_writing)
     if isinstance(whole, View) and whole.shape:
         return narrowed(context, node, whole)
     _require_bits(context, node, whole.type)
@@ -53,27 +53,28 @@ def place_of(context: Context, node: nodes.Expression, for_writing: bool = True)
     return Bits([(whole, at) for at in chosen], is_register)
 
 
-def bit_at(builder: Builder, word: Value, at: Value) -> Value:
+def bit_at(builder: Builder, integer: Value, at: Value) -> Value:
     if isinstance(at, Constant):
-        return builder.compute("get_bit", word, at)
-    return builder.compute("get_bit", builder.compute("shr", word, at), index_constant(0))
+        return builder.compute("get_bit", integer, at)
+    return builder.compute("get_bit", builder.compute("shr", integer, at), index_constant(0))
 
 
-def _with_bit(builder: Builder, word: Value, at: Value, bit: Value) -> Value:
+def _with_bit(builder: Builder, integer: Value, at: Value, bit: Value) -> Value:
     if isinstance(at, Constant):
-        return builder.compute("set_bit", word, bit, at)
-    change = builder.resize(builder.compute("xor", bit_at(builder, word, at), bit), width_of(word.type))
-    flipped = builder.compute("xor", builder.as_integer(word), builder.compute("shl", change, at))
-    return builder.cast(flipped, word.type)
+        return builder.compute("set_bit", integer, bit, at)
+    change = builder.resize(builder.compute("xor", bit_at(builder, integer, at), bit), width_of(integer.type))
+    flipped = builder.compute("xor", builder.as_integer(integer), builder.compute("shl", change, at))
+    return builder.cast(flipped, integer.type)
 
 
 def gather(builder: Builder, bits: Sequence[Value], is_register: bool) -> Typed:
+    """Pack bits into a register, or return the single bit."""
     if not is_register:
         return Typed(BIT, bits[0])
-    word: Value = zero_of(BitsType(len(bits)))
+    integer: Value = zero_of(BitsType(len(bits)))
     for position, bit in enumerate(bits):
-        word = builder.compute("set_bit", word, bit, index_constant(position))
-    return Typed(SourceType("bit", len(bits)), word)
+        integer = builder.compute("set_bit", integer, bit, index_constant(position))
+    return Typed(SourceType("bit", len(bits)), integer)
 
 
 def select_bits(context: Context, node: nodes.Index, whole: Typed) -> Typed:
@@ -82,25 +83,29 @@ def select_bits(context: Context, node: nodes.Index, whole: Typed) -> Typed:
     return gather(context.builder, [bit_at(context.builder, whole.value, at) for at in chosen], is_register)
 
 
-def read(context: Context, place: Place) -> Typed:
+def read(context: Context, assignable: Assignable) -> Typed:
     builder = context.builder
-    if isinstance(place, Variable):
-        return Typed(place.type, builder.load(place.reference))
-    if isinstance(place, View):
-        return read_view(context, place)
-    words = {key: read(context, whole).value for key, whole in {id(whole): whole for whole, _ in place.items}.items()}
-    bits = [words[id(whole)] if at is None else bit_at(builder, words[id(whole)], at) for whole, at in place.items]
-    return gather(builder, bits, place.is_register)
+    if isinstance(assignable, Variable):
+        return Typed(assignable.type, builder.load(assignable.reference))
+    if isinstance(assignable, View):
+        return read_view(context, assignable)
+    containers = {id(whole): whole for whole, _ in assignable.items}
+    values = {key: read(context, whole).value for key, whole in containers.items()}
+    bits = []
+    for whole, at in assignable.items:
+        value = values[id(whole)]
+        bits.append(value if at is None else bit_at(builder, value, at))
+    return gather(builder, bits, assignable.is_register)
 
 
-def write(context: Context, place: Place, value: Value) -> None:
-    """Assign a value that has the type of the place."""
+def write(context: Context, assignable: Assignable, value: Value) -> None:
+    """Assign a value that already has the right type."""
     builder = context.builder
-    if isinstance(place, Variable):
-        builder.store(value, place.reference)
-    elif isinstance(place, View):
-        write_view(context, place, value)
+    if isinstance(assignable, Variable):
+        builder.store(value, assignable.reference)
+    elif isinstance(assignable, View):
+        write_view(context, assignable, value)
     else:
-        for position, (whole, at) in enumerate(place.items):
-            bit = bit_at(builder, value, index_constant(position)) if place.is_register else value
+        for position, (whole, at) in enumerate(assignable.items):
+            bit = bit_at(builder, value, index_constant(position)) if assignable.is_register else value
             write(context, whole, bit if at is None else _with_bit(builder, read(context, whole).value, at, bit))

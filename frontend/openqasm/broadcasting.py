@@ -14,7 +14,10 @@ from qstrata.frontend.openqasm.symbols import Qubits
 from qstrata.frontend.openqasm.syntax import nodes
 
 
-def _in_a_loop(context: Context, groups: list[Qubits | OpenSlice], apply: Callable[[list[SSAValue]], object]) -> None:
+def _broadcast_in_loop(
+    context: Context, groups: list[Qubits | OpenSlice], apply: Callable[[list[SSAValue]], object]
+) -> None:
+    """Broadcast with a loop, because the length of a slice is known only at run time."""
     builder, zero = context.builder, index_constant(0)
     slices = [
         OpenSlice(register_of(builder, group.items), Span(zero, 1, index_constant(len(group.items))))
@@ -48,7 +51,7 @@ def broadcast(
         if size != sizes[0][1]:
             raise context.error(operand, f"these registers differ in size: {sizes[0][1]} and {size}")
     if len(known) < len(groups) and (not sizes or sizes[0][1]):
-        _in_a_loop(context, groups, apply)
+        _broadcast_in_loop(context, groups, apply)
         return
-    for row in range(sizes[0][1] if sizes else 1):
-        apply([items[row if is_register else 0] for _, (items, is_register) in known])
+    for position in range(sizes[0][1] if sizes else 1):
+        apply([items[position if is_register else 0] for _, (items, is_register) in known])

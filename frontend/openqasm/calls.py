@@ -10,7 +10,7 @@ from qstrata.dialects.semantics.arithmetic import join_words
 from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.frontend.openpulse.functions import FUNCTIONS, call_pulse_function, is_pulse_function
 from qstrata.frontend.openpulse.invocations import invoke_for_value
-from qstrata.frontend.openqasm.assignables import names_array, place_of
+from qstrata.frontend.openqasm.assignables import assignable_of, names_array
 from qstrata.frontend.openqasm.context import Context
 from qstrata.frontend.openqasm.conversions import convert, index_of, parts_of, value_for
 from qstrata.frontend.openqasm.operators import binary
@@ -27,13 +27,13 @@ _ON_FLOATS = {name: name for name in ("sin", "cos", "tan", "exp", "log", "sqrt",
 _ARITY = dict.fromkeys((*_ON_FLOATS, "popcount", "real", "imag"), 1) | dict.fromkeys(("mod", "pow", "rotl", "rotr"), 2)
 
 
-def _require_arguments(context: Context, node: nodes.Call, count: int) -> None:
+def _require_count(context: Context, node: nodes.Call, count: int) -> None:
     if len(node.arguments) != count:
         raise context.error(node, f"'{node.name}' takes {plural(count, 'argument')}, not {len(node.arguments)}")
 
 
 def _built_in(context: Context, node: nodes.Call) -> Typed:
-    _require_arguments(context, node, _ARITY[node.name])
+    _require_count(context, node, _ARITY[node.name])
     builder, takes_complex = context.builder, node.name in ("real", "imag")
     first = value_for(context, node.arguments[0], COMPLEX) if takes_complex else context.value_of(node.arguments[0])
     if takes_complex:
@@ -58,9 +58,9 @@ def _built_in(context: Context, node: nodes.Call) -> Typed:
 
 def _size_of(context: Context, node: nodes.Call) -> Typed:
     if len(node.arguments) != 1:
-        _require_arguments(context, node, 2)
+        _require_count(context, node, 2)
     array, *others = node.arguments
-    shape = place_of(context, array, for_writing=False).type.shape if names_array(context, array) else ()
+    shape = assignable_of(context, array, for_writing=False).type.shape if names_array(context, array) else ()
     if not shape:
         raise context.error(array, "'sizeof' takes an array")
     axis = index_of(context, others[0], "a dimension") if others else index_constant(0)
@@ -73,18 +73,20 @@ def _size_of(context: Context, node: nodes.Call) -> Typed:
 
 
 def _length_of_gate(context: Context, name: nodes.Name) -> Typed:
-    """Of a gate whose one calibration says on which qubits it acts."""
+    """Return the duration of a gate that has a single calibration, on fixed qubits."""
     patterns = [op.pattern.data for op in context.top.ops if isinstance(op, pulse.CalibrationOp)]
-    own = [pattern for pattern in patterns if pattern.gate == escape(name.name)]
-    if len(own) != 1 or own[0].params or None in own[0].qubits:
+    matching = [pattern for pattern in patterns if pattern.gate == escape(name.name)]
+    if len(matching) != 1 or matching[0].params or None in matching[0].qubits:
         raise context.error(name, f"a gate's duration depends on its qubits; write 'durationof({{{name.name} $0;}})'")
-    qubits: list[nodes.Expression | nodes.Element] = [nodes.Physical(name.at, qubit or 0) for qubit in own[0].qubits]
+    qubits: list[nodes.Expression | nodes.Element] = [
+        nodes.Physical(name.at, qubit or 0) for qubit in matching[0].qubits
+    ]
     return context.value_of(nodes.DurationOf(name.at, [nodes.GateCall(name.at, name.name, [], qubits)]))
 
 
 def _length_of(context: Context, node: nodes.Call) -> Typed:
     context.draft(node, f"'{node.name}' of a name", "'durationof' of a block")
-    _require_arguments(context, node, 1)
+    _require_count(context, node, 1)
     label = node.arguments[0]
     if isinstance(label, nodes.Name) and label.name in context.gates and context.scope.find(label.name)[0] is None:
         return _length_of_gate(context, label)
@@ -113,7 +115,7 @@ def call(context: Context, node: nodes.Call) -> Typed | None:
     if node.name in ("length", "lengthof"):
         return _length_of(context, node)
     if symbol is None and node.name not in context.gates:
-        pulses = FUNCTIONS if context.scope.speaks_pulses else ()
+        pulses = FUNCTIONS if context.scope.in_openpulse else ()
         routines = (name for name, found in context.globals.names.items() if isinstance(found, Routine))
         raise context.unknown(node, "function", node.name, [*_ARITY, "sizeof", *pulses, *routines])
     context.lookup(node)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -32,7 +31,7 @@ from qstrata.frontend.openqasm.symbols import (
     constant,
 )
 from qstrata.frontend.openqasm.syntax import nodes
-from qstrata.frontend.openqasm.warnings.quotients import Quotients, TracingBuilder, carriers
+from qstrata.frontend.openqasm.warnings.quotients import Quotients, TracingBuilder, quotient_carriers
 from qstrata.frontend.openqasm.warnings.wrapping import NarrowResult
 from qstrata.frontend.source import Reading, Source
 
@@ -42,15 +41,15 @@ _EXITS = frozenset((classical.BreakOp, classical.ContinueOp, classical.ReturnOp,
 
 
 class SizeError(Error):
-    """A fault that an array of another size might not have."""
+    """An error that depends on a guessed array size, and so is not reported."""
 
 
 class AlreadyReported(Exception):
-    """A statement uses something whose own fault has been reported."""
+    """A statement uses something whose own error has been reported."""
 
 
 class ReadAgain(Exception):
-    """A variable that calibrations took for a constant is assigned to after all."""
+    """A variable that calibrations assumed to be constant is assigned to, so the program must be read again."""
 
 
 def _is_declaration(op: Operation) -> bool:
@@ -71,43 +70,47 @@ class Body:
     block: Block
     result: SourceType | None = None
     loops: int = 0
+    """The number of loops around the current statement."""
     boxes: int = 0
-    is_only_timed: bool = False
-    holds_u: bool = False
+    in_durationof: bool = False
+    uses_u: bool = False
     timed_qubits: list[SSAValue] | None = None
-    """In a gate that holds delays: its qubits."""
+    """The qubits of the gate, if its definition contains delays."""
     sees_stretches: bool = False
     takes_pulses: bool = False
     """Whether it is a subroutine with a frame, a port or a waveform as an argument."""
     physical: dict[int, SSAValue] = field(default_factory=dict)
     shared: dict[SSAValue, Variable] = field(default_factory=dict)
-    """In a calibration: its copy of each global variable that it reads."""
+    """A calibration's copy of each global variable that it reads."""
 
 
 @dataclass
 class PulseNames:
-    """What the calibrations of a program have made known so far."""
+    """What the calibrations of a program have declared and assumed so far."""
 
     signatures: dict[str, list[Signature]] = field(default_factory=dict)
     externs: dict[str, nodes.Extern] = field(default_factory=dict)
     """The declarations of templates and captures."""
     labels: set[str] = field(default_factory=set)
-    """Of frames, and of shared variables."""
-    first_values: dict[SSAValue, Typed] = field(default_factory=dict)
-    """Of the global variables that start as constants."""
+    """The labels in use for frames and shared variables."""
+    initial_values: dict[SSAValue, Typed] = field(default_factory=dict)
+    """The initial value of each global variable that starts as a constant."""
     assigned: dict[str, frozenset[str]] = field(default_factory=dict)
-    """By file: the names that it seems to assign to."""
+    """The names that each file seems to assign to."""
     written: set[str] = field(default_factory=set)
-    """The names that have been assigned to, in this reading or one that was given up."""
-    taken_for_constants: set[str] = field(default_factory=set)
+    """The names that have been assigned to, in this attempt to read the program or an earlier one."""
+    assumed_constant: set[str] = field(default_factory=set)
 
     def note_write(self, name: str) -> None:
         self.written.add(name)
-        if name in self.taken_for_constants:
+        if name in self.assumed_constant:
             raise ReadAgain
 
     def fresh_label(self, wanted: str) -> str:
-        label = next(tried for n in count(1) if (tried := wanted + f"_{n}" * (n > 1)) not in self.labels)
+        label, suffix = wanted, 1
+        while label in self.labels:
+            suffix += 1
+            label = f"{wanted}_{suffix}"
         self.labels.add(label)
         return label
 
@@ -135,9 +138,9 @@ class Context:
     check_expression: Callable[["Context", nodes.Expression], Typed]
     pulse_rules: PulseRules
     origin: str = "inline"
-    """What the calibrations being read count as."""
+    """Where the calibrations being read come from: "inline", "included" or "target"."""
     real_division: bool = False
-    """Set inside `pow(...)`, where `1/2` is a half."""
+    """Whether this is inside `pow(...)`, where `1/2` is a half."""
     in_gate_argument: bool = False
     guesses_sizes: bool = False
     grammar: str = "openpulse"
@@ -157,15 +160,15 @@ class Context:
         self.gates: dict[str, GateSymbol] = {}
         self.sources = {self.source.name: self.source.text}
         self.includes: list[Path] = []
-        """The files being read."""
-        self.files_read = self.qubit_count = self.statements_repeated = 0
+        """The stack of files being read, by which a cycle of includes is found."""
+        self.files_read = self.qubit_count = self.statements_expanded = 0
         self.has_stretches = False
         self.broken_gates: set[str] = set()
         self.annotations: list[str] = []
         self.boundary_types: dict[str, SourceType] = {}
         self.unreported: set[str] = set()
         self.global_variables: dict[str, tuple[classical.VariableOp, SourceType, bool]] = {}
-        """Each with whether it is declared an output. One of a `cal` block gives way to another of its name."""
+        """Each variable's op, its type, and whether it is declared an output. A `cal` block never hides one."""
 
     def error(self, node: Located, message: str) -> Error:
         return self.source.error(node.at, message)
@@ -177,7 +180,7 @@ class Context:
     def require_size(self, node: Located, size: int, least: int = 0) -> None:
         limits = self.reading.limits
         if not least <= size <= limits.size:
-            hint = f" {limits.stated('size')}" * (size > limits.size)
+            hint = f" {limits.stated('size')}" if size > limits.size else ""
             raise self.error(node, f"a size must be from {least} to {limits.size}, not {size}{hint}")
 
     def draft(self, node: Located, spelling: str, modern: str) -> None:
@@ -187,7 +190,7 @@ class Context:
         self.reading.warn_once(f"{self.source.name}:{node.at}", self.source, node.at, message)
 
     def concatenated(self, node: nodes.Expression) -> list[nodes.Expression]:
-        """The parts of an expression where a register is wanted, so that `||` cannot be a logical or."""
+        """Split a concatenation into its parts. A register is wanted here, so `||` is not a logical or."""
         parts: list[nodes.Expression] = []
         while isinstance(node, nodes.Binary) and node.operator in ("++", "||"):
             if node.operator == "||":
@@ -208,14 +211,14 @@ class Context:
         return self.check_expression(self, node)
 
     def compute(self, node: Located, primitive: str, *arguments: Value, result: Attribute | None = None) -> Value:
-        """Apply a primitive that can fault: on constants, that is an error now."""
+        """Apply a primitive that can fail at run time. If it fails on constants, that is a compile error."""
         try:
             known = fold(primitive, arguments, result or arguments[0].type)
-        except ExecutionError as fault:
-            raise self.error(node, str(fault)) from None
+        except ExecutionError as error:
+            raise self.error(node, str(error)) from None
         if known is None:
             return self.builder.compute(primitive, *arguments, result=result)
-        return self.quotients.derived(known, carriers(primitive, arguments))
+        return self.quotients.derived(known, quotient_carriers(primitive, arguments))
 
     def lookup(self, node: nodes.Name | nodes.Call) -> Symbol:
         symbol, visible = self.scope.find(node.name)
@@ -230,15 +233,16 @@ class Context:
             names: list[str] = []
             scope: Scope | None = self.scope
             while scope is not None:
-                names, scope = [*names, *scope.names], scope.outer
+                names += scope.names
+                scope = scope.outer
             raise self.unknown(node, "name", node.name, names)
-        if self.scope.speaks_pulses and isinstance(symbol, Variable | View):
+        if self.scope.in_openpulse and isinstance(symbol, Variable | View):
             return self.pulse_rules.resolve_variable(self, node, symbol, visible)
         if not visible:
             raise self.error(node, f"'{node.name}' is not a constant, so a {self.body.kind} cannot see it")
         return symbol
 
-    def claim(self, node: Located, name: str) -> None:
+    def require_undeclared(self, node: Located, name: str) -> None:
         """Check that a name is free in this scope. A variable may share the name of a library's gate."""
         gate = self.gates.get(name)
         is_global = self.scope is self.globals
@@ -247,13 +251,13 @@ class Context:
             raise self.error(node, f"'{name}' is already declared")
 
     def declare(self, node: Located, name: str, symbol: Symbol) -> None:
-        self.claim(node, name)
+        self.require_undeclared(node, name)
         self.scope.names[name] = symbol
 
     @property
     def is_global(self) -> bool:
         """Whether this is the global scope, or a `cal` block in it."""
-        return self.scope is self.globals or self.scope.names is self.globals.of_cal
+        return self.scope is self.globals or self.scope.names is self.globals.cal_names
 
     def require_global(self, node: Located, what: str) -> None:
         if not self.is_global:
@@ -263,6 +267,7 @@ class Context:
         return builder.region() if isinstance(builder.block.last_op, Terminator) else builder.yielding()
 
     def check_all(self, statements: Sequence[nodes.Statement]) -> None:
+        """Check statements in order. After an error, report it and go on with the next statement."""
         builder, location = self.builder, self.builder.location
         unreachable = []
         for statement in statements:
@@ -273,8 +278,8 @@ class Context:
             self.builder.location = self.source.location(statement.at)
             try:
                 self.check_statement(self, statement)
-            except (Error, AlreadyReported) as fault:
-                self._recover(fault, statement)
+            except (Error, AlreadyReported) as error:
+                self._recover(error, statement)
         if unreachable and builder.block is self.top:
             # What is declared after an `end` is still an input, a result or a calibration of the program.
             declared = [op for block in unreachable for op in block.ops if _is_declaration(op)]
@@ -283,10 +288,11 @@ class Context:
             block.drop_all_references()
         self.builder, builder.location = builder, location
 
-    def _recover(self, fault: Exception, statement: nodes.Statement | None) -> None:
+    def _recover(self, error: Exception, statement: nodes.Statement | None) -> None:
+        """Report an error, and mark what the statement declares as broken so that its uses are not reported."""
         self.real_division = self.in_gate_argument = False
-        if isinstance(fault, Error) and not isinstance(fault, SizeError):
-            self.reading.report(fault)
+        if isinstance(error, Error) and not isinstance(error, SizeError):
+            self.reading.report(error)
         statement = statement.statement if isinstance(statement, nodes.Annotated) else statement
         if isinstance(statement, nodes.GateDefinition | nodes.Defcal):
             self.broken_gates.add(statement.name)
@@ -295,11 +301,11 @@ class Context:
 
     @contextmanager
     def reporting(self, statement: nodes.Statement | None = None) -> Iterator[None]:
-        """Report a fault in place of raising it."""
+        """Report an error instead of raising it."""
         try:
             yield
-        except (Error, AlreadyReported) as fault:
-            self._recover(fault, statement)
+        except (Error, AlreadyReported) as error:
+            self._recover(error, statement)
 
     @contextmanager
     def inside(

@@ -102,10 +102,10 @@ def _bound(context: Context, node: nodes.Expression) -> Value:
     return index_of(context, node, "the bound of a range")
 
 
-def _durations(
+def _duration_range(
     context: Context, node: nodes.Range, ends: list[nodes.Expression | None]
 ) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
-    """A range of constant durations, as the chapter on OpenPulse has it."""
+    """Return the iteration space of a range of constant durations, which the OpenPulse chapter allows."""
     given = [end and constant_of(as_duration(context, end, context.value_of(end))) for end in ends]
     start, step, stop = (known.value if known else None for known in given)
     if start is None or step is None or stop is None or not any(step):
@@ -126,7 +126,7 @@ def _durations(
 
 
 def _as_table(items: list[Value], type_: SourceType) -> Value | None:
-    """Constants as an array, so that a long sweep is one lookup and not a comparison a point."""
+    """Pack a long set of constants into an array, so that each iteration is one lookup and not a chain of tests."""
     numbers = [item.value for item in items if isinstance(item, Constant)]
     if len(numbers) < max(len(items), _LONGEST_CHAIN + 1):
         return None
@@ -134,12 +134,14 @@ def _as_table(items: list[Value], type_: SourceType) -> Value | None:
         if any(samples or exact(float(seconds)) != seconds for seconds, samples in numbers):
             return None
         numbers = [float(seconds) for seconds, _ in numbers]
-    words = [float_bits(number, type_.width) if isinstance(number, float) else number for number in numbers]
-    return Constant(join_words(words, type_.width), ir_type_of(SourceType("array", element=type_, shape=(len(words),))))
+    packed = [float_bits(number, type_.width) if isinstance(number, float) else number for number in numbers]
+    return Constant(
+        join_words(packed, type_.width), ir_type_of(SourceType("array", element=type_, shape=(len(packed),)))
+    )
 
 
-def _item(context: Context, variable: nodes.Declaration, node: nodes.Expression, type_: SourceType) -> Value:
-    """A loop variable with no type is an `int`, and the program has not asked for a real number to be cut to one."""
+def _set_item(context: Context, variable: nodes.Declaration, node: nodes.Expression, type_: SourceType) -> Value:
+    """Convert an item of a loop's set. An untyped loop variable is an `int`, and must not truncate a real number."""
     typed = value_for(context, node, type_)
     is_whole = typed.type.kind == "float" and isinstance(typed.value, Constant) and typed.value.value.is_integer()
     if variable.type is None and typed.type.kind in ("float", "fixed") and not is_whole:
@@ -149,14 +151,14 @@ def _item(context: Context, variable: nodes.Declaration, node: nodes.Expression,
     return convert(context, node, typed, type_).value
 
 
-def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
+def _iteration_space(context: Context, node: nodes.For) -> tuple[list[Value], Callable[[SSAValue], Typed]]:
     """The start, stop and step of a loop's counter, and the loop variable as a function of that counter."""
     values = node.values
     if isinstance(values, nodes.Range):
         if values.start is None or values.stop is None:
             raise context.error(values, "the range of a loop needs both its ends")
         if node.variable.type is not None and node.variable.type.kind == "duration":
-            return _durations(context, values, [values.start, values.step, values.stop])
+            return _duration_range(context, values, [values.start, values.step, values.stop])
         start = _bound(context, values.start)
         step = index_constant(1) if values.step is None else _bound(context, values.step)
         if step == index_constant(0):
@@ -166,7 +168,7 @@ def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable
         if not values.items:
             raise context.error(values, "this set is empty")
         type_ = INT if node.variable.type is None else resolve_type(context, node.variable.type)
-        items = [_item(context, node.variable, item, type_) for item in values.items]
+        items = [_set_item(context, node.variable, item, type_) for item in values.items]
 
         table = None if context.body.kind == "gate" else _as_table(items, type_)
 
@@ -175,8 +177,8 @@ def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable
                 return element_of(context.builder, context.quotients.derived(table, items), counter, type_)
             chosen = items[0]
             for position, item in enumerate(items[1:], 1):
-                is_it = context.builder.compute("eq", counter, index_constant(position))
-                chosen = context.builder.compute("select", is_it, item, chosen)
+                is_current = context.builder.compute("eq", counter, index_constant(position))
+                chosen = context.builder.compute("select", is_current, item, chosen)
             return Typed(type_, chosen)
 
         return [index_constant(n) for n in (0, len(items) - 1, 1)], choose
@@ -185,14 +187,15 @@ def _values_of(context: Context, node: nodes.For) -> tuple[list[Value], Callable
     if not (whole.type.is_register or len(whole.type.shape) == 1):
         wanted = "a range, a set, a register of bits or an array of one dimension"
         raise context.error(values, f"a loop runs over {wanted}, not {whole.type}")
-    bounds: list[Value] = [index_constant(n) for n in (0, (whole.type.shape or [whole.type.width])[0] - 1, 1)]
+    length = whole.type.shape[0] if whole.type.shape else whole.type.width
+    bounds: list[Value] = [index_constant(n) for n in (0, length - 1, 1)]
     if element is not None:
         return bounds, lambda counter: element_of(context.builder, whole.value, counter, element)
     return bounds, lambda counter: Typed(BIT, bit_at(context.builder, whole.value, counter))
 
 
 def check_for(context: Context, node: nodes.For) -> None:
-    bounds, value_at = _values_of(context, node)
+    bounds, value_at = _iteration_space(context, node)
     variable = node.variable
 
     def enter(counter: SSAValue) -> None:
@@ -214,7 +217,7 @@ def check_exit(context: Context, node: nodes.Exit) -> None:
         if not body.loops:
             raise context.error(node, f"'{node.kind}' is not inside a loop")
         builder.create(classical.BreakOp if node.kind == "break" else classical.ContinueOp)
-    elif body.is_only_timed:
+    elif body.in_durationof:
         raise context.error(node, f"'{node.kind}' cannot be inside durationof")
     elif node.kind == "end" and body.kind == "calibration":
         raise context.error(node, "a calibration cannot end the shot")

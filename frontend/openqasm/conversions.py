@@ -28,17 +28,17 @@ def is_integer(type_: SourceType) -> bool:
     return type_.kind in ("int", "uint")
 
 
-def is_flag(type_: SourceType) -> bool:
-    """`bool` and a single `bit` stand in for each other everywhere."""
+def is_bool_or_bit(type_: SourceType) -> bool:
+    """`bool` and a single `bit` are interchangeable everywhere."""
     return type_.kind in ("bool", "bit") and type_.size is None
 
 
 def is_number(type_: SourceType) -> bool:
-    return is_integer(type_) or is_flag(type_) or type_.kind == "float"
+    return is_integer(type_) or is_bool_or_bit(type_) or type_.kind == "float"
 
 
 def known_integer(typed: Typed) -> int | None:
-    if not isinstance(typed.value, Constant) or not (is_integer(typed.type) or is_flag(typed.type)):
+    if not isinstance(typed.value, Constant) or not (is_integer(typed.type) or is_bool_or_bit(typed.type)):
         return None
     number: int = typed.value.value
     return signed(number, typed.type.width) if typed.type.kind == "int" else number
@@ -66,8 +66,9 @@ def _array_type(context: Context, name: nodes.TypeName) -> SourceType:
     if not 1 <= rank <= _MOST_DIMENSIONS:
         raise context.error(name, f"an array has from 1 to {_MOST_DIMENSIONS} dimensions, not {rank}")
     context.require_size(name, math.prod(shape))
-    if math.prod(shape) * element.width > (most := 256 * context.reading.limits.size):
-        raise context.error(name, f"an array holds at most {most} bits {context.reading.limits.stated('size')}")
+    most_bits = 256 * context.reading.limits.size
+    if math.prod(shape) * element.width > most_bits:
+        raise context.error(name, f"an array holds at most {most_bits} bits {context.reading.limits.stated('size')}")
     return SourceType("array", element=element, shape=shape or (ANY_SIZE,) * rank, is_mutable=name.access == "mutable")
 
 
@@ -75,7 +76,8 @@ def resolve_type(context: Context, name: nodes.TypeName) -> SourceType:
     if name.kind == "array":
         return _array_type(context, name)
     if name.kind == "complex" and name.element is not None:
-        if (part := resolve_type(context, name.element)).kind == "int" and part.width <= _WIDEST_WHOLE_PART:
+        part = resolve_type(context, name.element)
+        if part.kind == "int" and part.width <= _WIDEST_WHOLE_PART:
             context.draft(name, "a complex number of integers", "one of floats")
             return SourceType("complex", whole=part.width)
         if part.kind != "float":
@@ -103,13 +105,13 @@ def resize_float(builder: Builder, value: Value, target: SourceType) -> Value:
     return builder.compute("fext" if old < target.width else "ftrunc", value, result=ir_type(target))
 
 
-def _to_flag(context: Context, typed: Typed) -> Value | None:
+def _to_bool(context: Context, typed: Typed) -> Value | None:
     builder = context.builder
     if typed.type.kind == "float":
         return builder.compute("fne", typed.value, zero_of(typed.value.type))
     if typed.type.kind in ("int", "uint", "bit", "angle", "fixed"):
-        word = builder.as_integer(typed.value)
-        return builder.compute("ne", word, zero_of(word.type))
+        integer = builder.as_integer(typed.value)
+        return builder.compute("ne", integer, zero_of(integer.type))
     return None
 
 
@@ -155,7 +157,7 @@ def _to_angle(context: Context, node: Located, typed: Typed, target: SourceType,
 
 
 def _to_fixed(context: Context, node: Located, typed: Typed, target: SourceType) -> Value | None:
-    """A float is rounded to the nearest, and a fixed with more places down."""
+    """A float is rounded to the nearest value. A `fixed` with more fraction bits is rounded down."""
     builder, source = context.builder, typed.type
     if source.kind in ("float", "angle"):
         real = convert(context, node, typed, FLOAT).value
@@ -191,13 +193,13 @@ def _to_register(context: Context, typed: Typed, target: SourceType, explicit: b
     source, number = typed.type, known_integer(typed)
     fits = number is not None and number >> target.width == 0
     is_integer_like = source.kind in ("int", "uint", "bit", "bool") or (source.kind == "angle" and explicit)
-    if fits or (is_integer_like and source.width == target.width) or (is_flag(source) and explicit):
+    if fits or (is_integer_like and source.width == target.width) or (is_bool_or_bit(source) and explicit):
         return context.builder.cast(context.builder.resize(typed.value, target.width), ir_type(target))
     return None
 
 
 def convert(context: Context, node: Located, typed: Typed, target: SourceType, explicit: bool = False) -> Typed:
-    """A value as another type, by assignment or by a cast."""
+    """Convert a value to another type. A cast is `explicit`, and allows more than an assignment does."""
     source = typed.type
     value: Value | None = None
     if typed.narrow:
@@ -206,14 +208,18 @@ def convert(context: Context, node: Located, typed: Typed, target: SourceType, e
         value = context.pulse_rules.convert(context, node, typed, target)
     elif target.whole and not target.shape:
         value = _to_complex(context, node, typed, target)
-    elif source == target or (is_flag(source) and is_flag(target)) or (source.shape and source.holds_like(target)):
+    elif (
+        source == target
+        or (is_bool_or_bit(source) and is_bool_or_bit(target))
+        or (source.shape and source.holds_like(target))
+    ):
         value = typed.value
     elif source.shape and target.shape:
         raise context.size_error(node, f"cannot convert {source} to {target}")
     elif target.kind in ("fixed", "complex"):
         value = (_to_fixed if target.kind == "fixed" else _to_complex)(context, node, typed, target)
-    elif is_flag(target):
-        value = _to_flag(context, typed) if explicit or is_number(source) or source == SourceType("bit", 1) else None
+    elif is_bool_or_bit(target):
+        value = _to_bool(context, typed) if explicit or is_number(source) or source == SourceType("bit", 1) else None
     elif is_integer(target):
         value = _to_integer(context, node, typed, target, explicit)
     elif target.kind == "float":
@@ -232,7 +238,7 @@ def value_as(context: Context, node: nodes.Expression, target: SourceType) -> Va
 
 
 def value_for(context: Context, node: nodes.Expression, target: SourceType) -> Typed:
-    """The value of an expression whose meaning can depend on the type that is wanted of it."""
+    """Check an expression whose meaning can depend on the wanted type, without converting it to that type."""
     if type(node) is nodes.Call and node.name.startswith("capture"):
         captured = context.pulse_rules.capture_as(context, node, target)
         if captured is not None:
@@ -249,9 +255,9 @@ def condition_of(context: Context, node: Located, typed: Typed) -> Value:
 
 
 def index_of(context: Context, node: nodes.Expression, what: str = "an index") -> Value:
-    """An integer as a signed 64-bit value."""
+    """Check an integer expression, and return it as a signed 64-bit value."""
     typed = context.value_of(node)
-    if not (is_integer(typed.type) or is_flag(typed.type)):
+    if not (is_integer(typed.type) or is_bool_or_bit(typed.type)):
         raise context.error(node, f"{what} must be an integer, not {typed.type}")
     builder, width = context.builder, typed.type.width
     value = convert(context, node, typed, INT).value
@@ -266,6 +272,7 @@ def index_of(context: Context, node: nodes.Expression, what: str = "an index") -
 
 
 def real_of(context: Context, node: nodes.Expression) -> Value:
+    """Check an expression, and return it as a 64-bit float."""
     typed = context.value_of(node)
     if typed.value.type is f64:
         return typed.value

@@ -11,9 +11,9 @@ from qstrata.dialects.ir.locations import text_attr
 from qstrata.dialects.ir.values import Constant, Value, constant_of, defined_by
 from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.frontend.openpulse.objects import declare_pulse_object
-from qstrata.frontend.openpulse.sharing import never_changes
+from qstrata.frontend.openpulse.sharing import is_assumed_constant
 from qstrata.frontend.openqasm.arrays import array_literal, whole_view
-from qstrata.frontend.openqasm.assignables import place_of, read, write
+from qstrata.frontend.openqasm.assignables import assignable_of, read, write
 from qstrata.frontend.openqasm.context import Context
 from qstrata.frontend.openqasm.conversions import (
     constant_integer,
@@ -36,7 +36,7 @@ def declare_variable(context: Context, node: nodes.Declaration, type_: SourceTyp
     if value is not None:
         context.builder.store(value, reference)
     if context.is_global and isinstance(value, Constant):
-        context.pulses.first_values[reference] = Typed(type_, value)
+        context.pulses.initial_values[reference] = Typed(type_, value)
     if context.is_global and node.name not in context.unreported:
         assert isinstance(reference.owner, classical.VariableOp)
         reported = _boundary_type(context, node, type_)
@@ -53,6 +53,7 @@ def declare_argument(context: Context, node: nodes.Declaration, type_: SourceTyp
 
 
 def _boundary_type(context: Context, node: nodes.Declaration, type_: SourceType) -> SourceType:
+    """Return the type with which an input is taken or a result is reported. `@qstrata.type` can set it."""
     reported = context.boundary_types.get(node.name, type_)
     if ir_type_of(reported) != ir_type_of(type_) or (reported == DURATION) != (type_ == DURATION):
         raise context.error(node, f"a {type_} cannot be reported as a {reported}")
@@ -111,10 +112,10 @@ def _input(context: Context, node: nodes.Declaration, type_: SourceType) -> Valu
     return context.builder.duration(value) if type_ == DURATION else value
 
 
-def _is_setting(context: Context, node: nodes.Declaration, type_: SourceType, value: Value | None) -> bool:
-    """Whether a variable of a global `cal` block is a constant in all but name."""
+def _is_cal_constant(context: Context, node: nodes.Declaration, type_: SourceType, value: Value | None) -> bool:
+    """Whether a variable of a global `cal` block never changes, and so can be treated as a constant."""
     is_plain = context.is_global and context.scope.is_cal and not node.qualifier
-    return is_plain and value is not None and never_changes(context, node.name, Typed(type_, value))
+    return is_plain and value is not None and is_assumed_constant(context, node.name, Typed(type_, value))
 
 
 def check_declaration(context: Context, node: nodes.Declaration) -> None:
@@ -133,7 +134,7 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
         context.require_global(node, f"an {node.qualifier}")
     assert node.type is not None
     type_ = resolve_type(context, node.type)
-    if type_.shape and not context.is_global and not context.scope.speaks_pulses:
+    if type_.shape and not context.is_global and not context.scope.in_openpulse:
         message = "the specification allows an array only in the global scope"
         if context.reading.strict:
             raise context.error(node, message)
@@ -156,7 +157,7 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
                 raise context.error(node, f"the order of a stretch is from 0 to {timing.INFINITE_ORDER}")
             value = new_stretch(context, node.name, order)
         context.declare(node, node.name, Typed(type_, value))
-    elif _is_setting(context, node, type_, value):
+    elif _is_cal_constant(context, node, type_, value):
         assert value is not None
         context.declare(node, node.name, Typed(type_, value))
     else:
@@ -164,14 +165,14 @@ def check_declaration(context: Context, node: nodes.Declaration) -> None:
 
 
 def _bits_of(context: Context, node: nodes.Expression) -> Bits:
-    place = place_of(context, node)
-    if isinstance(place, Bits):
-        return place
-    if place.type.kind != "bit":
-        raise context.error(node, f"an alias names qubits or bits, not {place.type}")
-    if not place.type.is_register:
-        return Bits([(place, None)], False)
-    return Bits([(place, index_constant(position)) for position in range(place.type.width)], True)
+    assignable = assignable_of(context, node)
+    if isinstance(assignable, Bits):
+        return assignable
+    if assignable.type.kind != "bit":
+        raise context.error(node, f"an alias names qubits or bits, not {assignable.type}")
+    if not assignable.type.is_register:
+        return Bits([(assignable, None)], False)
+    return Bits([(assignable, index_constant(position)) for position in range(assignable.type.width)], True)
 
 
 def check_alias(context: Context, node: nodes.Alias) -> None:
@@ -189,14 +190,14 @@ def check_alias(context: Context, node: nodes.Alias) -> None:
 
 
 def check_assignment(context: Context, node: nodes.Assignment) -> None:
-    place = place_of(context, node.target)
-    type_ = place.type
+    assignable = assignable_of(context, node.target)
+    type_ = assignable.type
     typed = value_for(context, node.value, type_)
     if isinstance(node.value, nodes.Measure) and type_.kind == "bit" and type_.width != typed.type.width:
         raise context.error(node, f"the sizes differ: {typed.type.width} measured, and {type_.width} to hold them")
     if node.operator:
-        old = read(context, place)
+        old = read(context, assignable)
         if node.operator in ("<<", ">>") and type_ == BIT:
             old = convert(context, node, old, SourceType("bit", 1))
         typed = binary(context, node, node.operator, old, typed)
-    write(context, place, convert(context, node.value, typed, type_).value)
+    write(context, assignable, convert(context, node.value, typed, type_).value)

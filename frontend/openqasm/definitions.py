@@ -8,14 +8,14 @@ from qstrata.dialects.ir.locations import text_attr
 from qstrata.frontend.openqasm.context import Body, Context, Located
 from qstrata.frontend.openqasm.symbols import FLOAT, GateSymbol, Qubits, Scope, Typed
 from qstrata.frontend.openqasm.syntax import nodes
-from qstrata.frontend.openqasm.timed_gates import define_timed_gate, holds_timing
+from qstrata.frontend.openqasm.timed_gates import contains_timing, define_timed_gate
 
 
 def _claim_gate(context: Context, node: Located, name: str) -> None:
     context.require_global(node, "a gate definition")
     if name in context.gates and not context.gates[name].replaceable:
         raise context.error(node, f"gate '{name}' is already defined")
-    context.claim(node, name)
+    context.require_undeclared(node, name)
 
 
 def declare_opaque(context: Context, node: Located, name: str, params: int, qubits: int) -> None:
@@ -27,7 +27,7 @@ def declare_opaque(context: Context, node: Located, name: str, params: int, qubi
 
 def check_gate_definition(context: Context, node: nodes.GateDefinition) -> None:
     _claim_gate(context, node, node.name)
-    if holds_timing(context, node.body or ()):
+    if contains_timing(context, node.body or ()):
         define_timed_gate(context, node)
         return
     inner = context.builder.nested([*(f64 for _ in node.params), *(qasm.QUBIT for _ in node.qubits)])
@@ -44,5 +44,5 @@ def check_gate_definition(context: Context, node: nodes.GateDefinition) -> None:
         return
     context.builder.create(qasm.DefineOp, properties={"sym_name": text_attr(node.name)}, regions=[inner.region()])
     context.gates[node.name] = GateSymbol(
-        node.name, len(node.params), len(node.qubits), defined=True, holds_u=body.holds_u
+        node.name, len(node.params), len(node.qubits), defined=True, uses_u=body.uses_u
     )

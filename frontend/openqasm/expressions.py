@@ -11,11 +11,11 @@ from qstrata.dialects.ir.values import Constant, is_pure
 from qstrata.dialects.semantics.arithmetic import pack_complex
 from qstrata.dialects.semantics.durations import Duration
 from qstrata.dialects.semantics.source_types import SourceType
-from qstrata.frontend.openpulse.functions import has_pulses
-from qstrata.frontend.openpulse.invocations import own_measurement
+from qstrata.frontend.openpulse.functions import allows_pulses
+from qstrata.frontend.openpulse.invocations import calibrated_measurement
 from qstrata.frontend.openpulse.waveforms import sample_list
 from qstrata.frontend.openqasm.arrays import cast_array, join_arrays
-from qstrata.frontend.openqasm.assignables import bit_at, gather, names_array, place_of, read, select_bits
+from qstrata.frontend.openqasm.assignables import assignable_of, bit_at, gather, names_array, read, select_bits
 from qstrata.frontend.openqasm.calls import call
 from qstrata.frontend.openqasm.context import Context
 from qstrata.frontend.openqasm.conversions import condition_of, convert, index_of, is_integer, resolve_type
@@ -80,6 +80,7 @@ def _name(context: Context, node: nodes.Name) -> Typed:
 
 
 def _logical(context: Context, node: nodes.Binary, left: Typed) -> Typed:
+    """Check `&&` or `||`. It short-circuits with a branch only if its right side has an effect."""
     builder, first = context.builder, condition_of(context, node.left, left)
     with context.inside(builder.nested()) as inner:
         second = condition_of(context, node.right, context.value_of(node.right))
@@ -103,19 +104,16 @@ def _membership(context: Context, node: nodes.Binary, left: Typed) -> Typed:
     assert isinstance(values, nodes.Range)
     if values.start is None or values.stop is None:
         raise context.error(values, "this range needs both its ends")
-    number, start, stop = (
-        convert(context, node, left, INT).value,
-        *(index_of(context, n) for n in (values.start, values.stop)),
-    )
+    number = convert(context, node, left, INT).value
+    start, stop = index_of(context, values.start), index_of(context, values.stop)
     step = index_constant(1) if values.step is None else index_of(context, values.step)
     sides = [
         builder.compute("and", builder.compute(test, start, number), builder.compute(test, number, stop))
         for test in ("sle", "sge")
     ]
     between = builder.compute("select", builder.compute("sgt", step, index_constant(0)), *sides)
-    on_step = builder.compute(
-        "eq", context.compute(node, "srem", builder.compute("sub", number, start), step), index_constant(0)
-    )
+    remainder = context.compute(node, "srem", builder.compute("sub", number, start), step)
+    on_step = builder.compute("eq", remainder, index_constant(0))
     found = Typed(BOOL, builder.compute("and", between, on_step))
     if left.type.kind in ("float", "fixed"):
         whole = convert(context, node, Typed(INT, number), left.type, explicit=True)
@@ -130,12 +128,12 @@ def _concatenation(context: Context, node: nodes.Binary, left: Typed) -> Typed:
     if any(part.type.kind != "bit" for part in parts):
         raise context.error(node, f"cannot concatenate {left.type} and {parts[1].type}")
     context.require_size(node, sum(part.type.width for part in parts))
-    bits = [bit_at(context.builder, p.value, index_constant(at)) for p in parts for at in range(p.type.width)]
+    bits = [bit_at(context.builder, part.value, index_constant(at)) for part in parts for at in range(part.type.width)]
     return gather(context.builder, bits, True)
 
 
 def _keep_stores_inside(builder: Builder) -> None:
-    """A block that is only timed changes no variable outside it, but its own later statements see what it assigns."""
+    """Keep the body of a `durationof` from changing outer variables. Its own statements still see its stores."""
     block, ops = builder.block, fast_ir.ops_under(builder.block)
     stored = dict.fromkeys(op.variable for op in ops if isinstance(op, classical.StoreOp))
     for outer in (variable for variable in stored if not block.is_ancestor(variable.owner)):
@@ -156,7 +154,7 @@ def _keep_stores_inside(builder: Builder) -> None:
 def _duration_of(context: Context, node: nodes.DurationOf) -> Typed:
     if context.body.kind == "gate" and context.body.timed_qubits is None:
         raise context.unsupported(node, "durationof in a gate")
-    body = replace(context.body, loops=0, boxes=0, is_only_timed=True)
+    body = replace(context.body, loops=0, boxes=0, in_durationof=True)
     with context.inside(context.builder.nested(), body=body) as inner:
         context.check_all(node.body)
     _keep_stores_inside(inner)
@@ -166,18 +164,18 @@ def _duration_of(context: Context, node: nodes.DurationOf) -> Typed:
 
 
 def _chain(context: Context, node: nodes.Binary) -> Typed:
-    """Operators that lean left, without recursion: generated programs have sums of thousands of terms."""
-    links = [node]
-    while isinstance(first := links[-1].left, nodes.Binary):
-        links.append(first)
+    """Check left-associative operators without recursion, since generated programs have sums of thousands of terms."""
+    chain = [node]
+    while isinstance(first := chain[-1].left, nodes.Binary):
+        chain.append(first)
     value = context.value_of(first)
-    for link in reversed(links):
-        if link.operator in ("&&", "||"):
-            value = _logical(context, link, value)
-        elif link.operator in ("in", "++"):
-            value = (_membership if link.operator == "in" else _concatenation)(context, link, value)
+    for operation in reversed(chain):
+        if operation.operator in ("&&", "||"):
+            value = _logical(context, operation, value)
+        elif operation.operator in ("in", "++"):
+            value = (_membership if operation.operator == "in" else _concatenation)(context, operation, value)
         else:
-            value = binary(context, link, link.operator, value, context.value_of(link.right))
+            value = binary(context, operation, operation.operator, value, context.value_of(operation.right))
     return value
 
 
@@ -187,8 +185,8 @@ def _measure(context: Context, node: nodes.Measure) -> Typed:
     qubits, builder = qubits_of(context, node.operand), context.builder
     if not qubits.items:
         raise context.error(node, "there are no qubits here to measure")
-    if "measure" in context.pulses.signatures and (own := own_measurement(context, node, qubits.items)):
-        return own
+    if "measure" in context.pulses.signatures and (calibrated := calibrated_measurement(context, node, qubits.items)):
+        return calibrated
     bits = [fast_ir.result_of(builder.create(qasm.MeasureOp, [qubit], [i1])) for qubit in qubits.items]
     return gather(builder, bits, qubits.is_register)
 
@@ -198,7 +196,7 @@ def _cast(context: Context, node: nodes.Cast) -> Typed:
     if type_.shape:
         return cast_array(context, node, operand, type_)
     typed = convert(context, node, operand, type_, True)
-    return Typed(type_, context.quotients.as_meant(typed.value)) if is_integer(type_) else typed
+    return Typed(type_, context.quotients.mark_as_rounded(typed.value)) if is_integer(type_) else typed
 
 
 def check_expression(context: Context, node: nodes.Expression) -> Typed:
@@ -214,7 +212,7 @@ def check_expression(context: Context, node: nodes.Expression) -> Typed:
         case nodes.Measure():
             return _measure(context, node)
         case nodes.Index() if names_array(context, node):
-            return read(context, place_of(context, node, for_writing=False))
+            return read(context, assignable_of(context, node, for_writing=False))
         case nodes.Index():
             return select_bits(context, node, context.value_of(node.base))
         case nodes.Cast():
@@ -229,7 +227,7 @@ def check_expression(context: Context, node: nodes.Expression) -> Typed:
             return _bit_string(context, node)
         case nodes.DurationOf():
             return _duration_of(context, node)
-        case nodes.Braces() if has_pulses(context):
+        case nodes.Braces() if allows_pulses(context):
             return sample_list(context, node)
         case nodes.Keyword():
             raise context.error(node, "only the arguments of a waveform template have names")

@@ -11,7 +11,7 @@ from qstrata.dialects.ir.locations import escape, text_attr
 from qstrata.dialects.ir.values import Constant, Value
 from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.dialects.semantics.vocabulary import LIBRARIES
-from qstrata.frontend.openpulse.invocations import invoke, needs_invoking
+from qstrata.frontend.openpulse.invocations import invoke, needs_invoke_op
 from qstrata.frontend.openpulse.objects import declare_extern
 from qstrata.frontend.openqasm.broadcasting import broadcast
 from qstrata.frontend.openqasm.context import AlreadyReported, Context
@@ -53,9 +53,9 @@ def _finite(context: Context, node: nodes.Expression, value: Value) -> Value:
     return value
 
 
-def _plain_number(node: nodes.Expression) -> float | None:
-    """The value of a real literal, the commonest of arguments, with none of the cost of checking types."""
-    if type(node) is nodes.Unary and node.operator == "-" and (number := _plain_number(node.operand)) is not None:
+def _literal_angle(node: nodes.Expression) -> float | None:
+    """Return the value of a real literal. This fast path skips type checking for the commonest argument."""
+    if type(node) is nodes.Unary and node.operator == "-" and (number := _literal_angle(node.operand)) is not None:
         return -number
     return node.value if type(node) is nodes.Literal and type(node.value) is float else None
 
@@ -80,7 +80,7 @@ def _modifier(context: Context, node: nodes.Modifier, operands: list[Value]) -> 
 
 
 def _single_qubits(context: Context, operands: list[nodes.Expression | nodes.Element]) -> list[SSAValue] | None:
-    """The qubits of a gate whose operands are all plain names or elements, as nearly all are."""
+    """Return the qubits if every operand is a plain name or element, as nearly all are. This is a fast path."""
     single = []
     for operand in operands:
         if type(operand) is nodes.Element or type(operand) is nodes.Name:
@@ -96,7 +96,7 @@ def _single_qubits(context: Context, operands: list[nodes.Expression | nodes.Ele
 def _call_with_qubits(context: Context, node: nodes.GateCall, routine: Routine) -> None:
     if node.modifiers or node.duration is not None:
         raise context.error(node, f"'{node.name}' is a subroutine, so it takes no modifiers and no duration")
-    qubits = tuple(operand.as_index() if isinstance(operand, nodes.Element) else operand for operand in node.operands)
+    qubits = tuple(nodes.as_expression(operand) for operand in node.operands)
     call_routine(context, nodes.Call(node.at, node.name, node.arguments, qubits), routine)
 
 
@@ -108,17 +108,16 @@ def _apply_timed(
     values: list[Value],
     qubits: list[SSAValue],
 ) -> None:
-    """A duration on a call is a box around it."""
+    """Apply a gate that contains delays or is given a duration. The duration becomes a box around the gate."""
     outer = context.builder
     duration = [] if node.duration is None else [duration_from(context, node.duration)]
     if duration and context.body.kind == "calibration":
         raise context.unsupported(node, "a duration on a gate in a calibration")
     with context.inside(outer.nested() if duration else outer) as builder:
         if gate.timed:
-            given = iter(values)
-            expand_timed_gate(
-                context, node, gate, [next(given) if p is None else Constant(p, f64) for p in call.params], qubits
-            )
+            run_time_values = iter(values)
+            params = [next(run_time_values) if param is None else Constant(param, f64) for param in call.params]
+            expand_timed_gate(context, node, gate, params, qubits)
         else:
             builder.gate(call, [*values, *qubits]).attributes[timing.FILLS] = UnitAttr()
     if duration:
@@ -126,20 +125,23 @@ def _apply_timed(
 
 
 def _declares_an_extern(context: Context, node: nodes.GateCall) -> bool:
-    """`port p;` outside a `cal` block, as oqpy writes it."""
+    """Declare `port p;` outside a `cal` block, as oqpy writes it, and return whether the statement was one."""
     name = node.operands[0] if len(node.operands) == 1 and not (node.arguments or node.modifiers) else None
     if node.name not in ("port", "frame") or not isinstance(name, nodes.Name) or context.body.kind == "gate":
         return False
-    context.reading.outside_cal(context.source, node.at, "this declaration")
+    context.reading.note_outside_cal(context.source, node.at, "this declaration")
     with context.inside(context.builder, context.scope.cal()):
         declare_extern(context, name, SourceType(node.name))
     return True
 
 
 def _check_calibrated_call(context: Context, node: nodes.GateCall, gate: GateSymbol) -> bool:
-    """Deal with a call that is more than a gate's: by its types, or by being on several qubits at once."""
+    """Check a call that needs `pulse.invoke`, or that plays a calibration on several qubits at once.
+
+    Return False for an ordinary gate call, which is left to the caller.
+    """
     is_listed = node.is_spaced and gate.qubits == 1 and not node.modifiers
-    if needs_invoking(context, node) and not is_listed:
+    if needs_invoke_op(context, node) and not is_listed:
         if node.modifiers or node.duration is not None:
             raise context.unsupported(node, f"a modifier or a duration on '{node.name}', which is more than a gate")
         broadcast(context, node.operands, lambda qubits: invoke(context, node, node.name, node.arguments, qubits))
@@ -149,12 +151,13 @@ def _check_calibrated_call(context: Context, node: nodes.GateCall, gate: GateSym
     is_broadcast = all(isinstance(symbol, Qubits) and symbol.is_register for symbol in symbols)
     if not (is_listed or is_broadcast) or pulse.AT_ONCE in builder.attributes or context.body.kind == "gate":
         return False
-    held, builder.attributes = builder.attributes, {**builder.attributes, pulse.AT_ONCE: text_attr(node.name)}
+    outer_attributes = builder.attributes
+    builder.attributes = {**outer_attributes, pulse.AT_ONCE: text_attr(node.name)}
     try:
         for operands in [[operand] for operand in node.operands] if is_listed else [node.operands]:
             check_gate_call(context, node._replace(operands=operands, is_spaced=False))
     finally:
-        builder.attributes = held
+        builder.attributes = outer_attributes
     return True
 
 
@@ -181,10 +184,10 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
     if node.modifiers or node.arguments:
         context.in_gate_argument = True
         modifiers = tuple([_modifier(context, modifier, values) for modifier in node.modifiers])
-        if modifiers and gate.holds_u:
+        if modifiers and gate.uses_u:
             _warn_of_phase(context, node, modifiers, values)
         for argument in node.arguments:
-            if (number := _plain_number(argument)) is not None and math.isfinite(number):
+            if (number := _literal_angle(argument)) is not None and math.isfinite(number):
                 params.append(number)
                 continue
             value = _finite(context, argument, real_of(context, argument))
@@ -198,11 +201,11 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
     if len(node.operands) != wanted:
         which = f"'{node.name}' with these controls" if wanted > gate.qubits else f"'{node.name}'"
         raise context.error(node, f"{which} acts on {plural(wanted, 'qubit')}, not {len(node.operands)}")
-    context.body.holds_u |= gate.holds_u
+    context.body.uses_u |= gate.uses_u
 
     def apply(qubits: list[SSAValue]) -> None:
         if wanted > 1 and len(set(qubits)) < wanted:
-            repeated = next(place for place, qubit in enumerate(qubits) if qubit in qubits[:place])
+            repeated = next(position for position, qubit in enumerate(qubits) if qubit in qubits[:position])
             raise context.error(node.operands[repeated], "the same qubit is given twice")
         if gate.timed or node.duration is not None:
             _apply_timed(context, node, gate, call, values, qubits)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-# Each row is what to write, then the names that other tools have for the same thing. The word in braces is the name
-# that must be known for the hint to be of use. Where a name is in several rows, the first that can be used wins.
+# Each key is what to write, and its value lists the names that other tools use for it. A hint is given only if the
+# name in braces is known. If a name has several entries, the first usable one wins.
 _GATES = {
     "{cx}": "cnot",
     "{ccx}": "toffoli ccnot c2x",
@@ -63,13 +63,13 @@ _WELL_KNOWN = {
         r"sign|mode|modf|powm|rot[xyz]?|(get|set|shift)_\w+_\w+|sinc|sawtooth|gaussian_\w+|\w+_deriv"
     ),
 }
-"""Families of names with a meaning of their own, such as `iswap`, `rzx` and `tanh`. They are no slips of the hand."""
-_SHORTEST_WITH_A_SLIP = 4
-_SHORTEST_WITH_TWO_SLIPS = 9
+"""Families of names with their own meaning, such as `iswap`, `rzx` and `tanh`. They are never taken for typos."""
+_SHORTEST_WITH_A_TYPO = 4
+_SHORTEST_WITH_TWO_TYPOS = 9
 
 
-def _slips(first: str, second: str) -> int:
-    """The letters to add, drop, change or swap with a neighbour (the optimal string alignment distance)."""
+def _edit_distance(first: str, second: str) -> int:
+    """Count the letters to add, drop, change or swap with a neighbour (the optimal string alignment distance)."""
     rows = [list(range(len(second) + 1))]
     for i, letter in enumerate(first, 1):
         row = [i]
@@ -82,14 +82,14 @@ def _slips(first: str, second: str) -> int:
     return rows[-1][-1]
 
 
-def _is_a_slip(name: str, known: str) -> bool:
-    """Short names, numbers, a first letter and the mark of an inverse all tell different things apart."""
+def _is_typo_of(name: str, known: str) -> bool:
+    """A difference is no typo in a short name, a number, the first letter or the `dg` of an inverse."""
     longest = max(len(name), len(known))
-    allowed = (longest >= _SHORTEST_WITH_A_SLIP) + (longest >= _SHORTEST_WITH_TWO_SLIPS)
+    allowed = (longest >= _SHORTEST_WITH_A_TYPO) + (longest >= _SHORTEST_WITH_TWO_TYPOS)
     if abs(len(name) - len(known)) > allowed or not (name[0] == known[0] or name[:2] == known[1::-1]):
         return False
-    marks = [re.findall(r"\d+|dg$", word) for word in (name, known)]
-    return marks[0] == marks[1] and _slips(name[:100], known[:100]) <= allowed
+    marks = [re.findall(r"\d+|dg$", spelling) for spelling in (name, known)]
+    return marks[0] == marks[1] and _edit_distance(name[:100], known[:100]) <= allowed
 
 
 def _other_spelling(what: str, name: str, known: Collection[str], has_modifiers: bool) -> str | None:
@@ -101,13 +101,16 @@ def _other_spelling(what: str, name: str, known: Collection[str], has_modifiers:
 
 
 def replacement_for(what: str, name: str, known: Collection[str], has_modifiers: bool) -> str | None:
-    """`what` is "gate", "function", "name" or "annotation". OpenQASM 2 has no modifiers."""
+    """Return what to write instead of an unknown "gate", "function", "name" or "annotation", or None.
+
+    `has_modifiers` is false for OpenQASM 2.
+    """
     folded = name.lower()
     if other := _other_spelling(what, folded, known, has_modifiers):
         return other
     found = [candidate for candidate in known if candidate.lower() == folded]
     if not found and not (what in _WELL_KNOWN and _WELL_KNOWN[what].fullmatch(folded)):
-        found = [candidate for candidate in known if _is_a_slip(folded, candidate.lower())]
+        found = [candidate for candidate in known if _is_typo_of(folded, candidate.lower())]
     if folded in found:
         return folded
     return found[0] if len(set(found)) == 1 else None

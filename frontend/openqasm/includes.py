@@ -9,7 +9,7 @@ from qstrata.frontend.openqasm.context import Context
 from qstrata.frontend.openqasm.symbols import table_gate
 from qstrata.frontend.openqasm.syntax import nodes
 from qstrata.frontend.openqasm.syntax.parsing import parse
-from qstrata.frontend.source import GiveUp, Source
+from qstrata.frontend.source import Source, StopReading
 
 
 def _include_library(context: Context, node: nodes.Directive, library: str) -> None:
@@ -21,7 +21,7 @@ def _include_library(context: Context, node: nodes.Directive, library: str) -> N
 
 
 def _find(context: Context, node: nodes.Directive) -> Path:
-    """A program given as text stays inside the include paths, whatever it or its includes ask for."""
+    """Find an included file. A program given as text, and all that it includes, is confined to the include paths."""
     allowed, is_confined = context.reading.include_paths, context.main.folder is None
     if is_confined and not allowed:
         raise context.error(node, f"cannot include '{node.text}': a program given as text reads no files")
@@ -53,13 +53,15 @@ def _include_file(context: Context, node: nodes.Directive) -> None:
     except Error as error:
         raise context.error(node, f"cannot include '{node.text}': {error.message}") from None
     context.sources[source.name] = source.text
-    faults = len(context.reading.errors)
+    errors_before = len(context.reading.errors)
     program = parse(source, context.reading, context.version)
-    if len(context.reading.errors) > faults:
-        raise GiveUp
+    if len(context.reading.errors) > errors_before:
+        raise StopReading
     if program.version is not None and program.version[0] != context.version[0]:
         raise context.error(node, f"'{node.text}' is in another version of OpenQASM")
-    origin, context.origin = context.origin, "included" if context.origin == "inline" else context.origin
+    origin = context.origin
+    if origin == "inline":
+        context.origin = "included"
     context.includes.append(path.resolve())
     with context.inside(context.builder, context.scope, source=source):
         context.check_all(program.statements)
@@ -72,7 +74,7 @@ def check_include(context: Context, node: nodes.Directive) -> None:
         context.draft(node, "'stdgates.qasm'", "'stdgates.inc'")
     library = "stdgates.inc" if node.text == "stdgates.qasm" else node.text
     if library == "stdpulses.inc":
-        # The templates that it stands for are always there.
+        # Its waveform templates are built in.
         return
     if library in LIBRARIES:
         _include_library(context, node, library)

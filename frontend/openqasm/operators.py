@@ -12,7 +12,7 @@ from qstrata.frontend.openqasm.context import Context, Located
 from qstrata.frontend.openqasm.conversions import (
     condition_of,
     convert,
-    is_flag,
+    is_bool_or_bit,
     is_integer,
     is_number,
     known_integer,
@@ -38,8 +38,8 @@ Rule = Callable[[Context, Located, str, Typed, Typed], Typed | None]
 
 
 def common_type(left: SourceType, right: SourceType) -> SourceType:
-    """The type in which two numbers meet: the wider, by C's rules where their signs differ."""
-    left, right = (INT if is_flag(type_) else type_ for type_ in (left, right))
+    """Return the type in which two numbers are combined: the wider one, by C's rules if their signs differ."""
+    left, right = (INT if is_bool_or_bit(type_) else type_ for type_ in (left, right))
     if floats := [type_ for type_ in (left, right) if type_.kind == "float"]:
         return max(floats, key=lambda type_: type_.width)
     widest = max(left, right, key=lambda type_: (type_.width, type_.kind == "uint"))
@@ -62,11 +62,11 @@ def _on_numbers(context: Context, node: Located, operator: str, left: Typed, rig
     if not (is_number(left.type) and is_number(right.type)):
         return None
     type_ = common_type(left.type, right.type)
-    for word, mask in ((left, right), (right, left)) if operator in _BITWISE else ():
-        # A plain number is a mask as wide as the word that it meets, which is also how Qiskit writes them.
+    for operand, mask in ((left, right), (right, left)) if operator in _BITWISE else ():
+        # A plain number is a mask as wide as the other operand, which is also how Qiskit writes masks.
         number = known_integer(mask) if mask.type == INT else None
-        if word.type.kind == "uint" and number is not None and number >> word.type.width == 0:
-            type_ = word.type
+        if operand.type.kind == "uint" and number is not None and number >> operand.type.width == 0:
+            type_ = operand.type
     if context.real_division and type_.kind != "float" and operator == "/":
         type_ = FLOAT
     a, b = _both_as(context, node, left, right, type_)
@@ -87,6 +87,7 @@ def _on_numbers(context: Context, node: Located, operator: str, left: Typed, rig
 
 
 def _as_quotient(context: Context, node: Located, left: Typed, right: Typed, result: Typed) -> Typed:
+    """Record an integer division, so that a warning can follow if its result is used as a real number."""
     if not isinstance(result.value, Constant):
         message = "this is a division of integers, and drops the fraction; write 'float(a) / b' for a real number"
         context.quotients.divisions[result.value] = Quotient(context.source, node.at, message)
@@ -101,6 +102,7 @@ def _as_quotient(context: Context, node: Located, left: Typed, right: Typed, res
 
 
 def _as_narrow(context: Context, node: Located, operator: str, left: Value, right: Value, result: Typed) -> Typed:
+    """Record narrow arithmetic, so that a warning can follow if it wraps before it is widened."""
     # Negating a signed integer wraps only at its least value, which is not worth a warning.
     is_negation = operator == "-" and result.type.kind == "int" and left == zero_of(left.type)
     if is_negation or not can_be_narrow(operator, result.type):
@@ -134,7 +136,7 @@ def _shift(context: Context, node: Located, operator: str, left: Typed, right: T
         return None
     if right.type.kind == "float":
         return None
-    if is_flag(left.type):
+    if is_bool_or_bit(left.type):
         left = convert(context, node, left, INT)
     _require_not_negative(context, node, right, "the distance of a shift")
     primitive = "shl" if operator == "<<" else "sar" if left.type.kind == "int" else "shr"
@@ -142,21 +144,22 @@ def _shift(context: Context, node: Located, operator: str, left: Typed, right: T
     return _as_narrow(context, node, operator, left.value, right.value, result)
 
 
-def _on_words(context: Context, primitive: str, type_: SourceType, node: Located, *words: Value) -> Typed:
+def _on_bit_patterns(context: Context, primitive: str, type_: SourceType, node: Located, *operands: Value) -> Typed:
+    """Apply an integer primitive to the bits of the operands, and read the result as `type_`."""
     builder = context.builder
-    result = context.compute(node, primitive, *map(builder.as_integer, words))
+    result = context.compute(node, primitive, *map(builder.as_integer, operands))
     return Typed(type_, builder.cast(result, ir_type(type_)))
 
 
 def _on_bits(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed | None:
     types = (left.type, right.type)
     register = next((type_ for type_ in types if type_.is_register), None)
-    if operator in _BITWISE and (register or all(map(is_flag, types))):
+    if operator in _BITWISE and (register or all(map(is_bool_or_bit, types))):
         type_ = register or left.type
-        return _on_words(context, _BITWISE[operator], type_, node, *_both_as(context, node, left, right, type_))
+        return _on_bit_patterns(context, _BITWISE[operator], type_, node, *_both_as(context, node, left, right, type_))
     if operator not in _COMPARISONS or register is None:
         return None
-    if not all(type_.is_register or is_integer(type_) or is_flag(type_) for type_ in types):
+    if not all(type_.is_register or is_integer(type_) or is_bool_or_bit(type_) for type_ in types):
         return None
     if all(type_.is_register for type_ in types) and left.type != right.type:
         raise context.error(node, f"cannot compare {left.type} with {right.type}")
@@ -177,12 +180,12 @@ def _on_angles(context: Context, node: Located, operator: str, left: Typed, righ
         context.quotients.use(factor.value, "an angle")
         if operator == "*":
             count = builder.resize(factor.value, width, factor.type.kind == "int")
-            return _on_words(context, "mul", type_, node, angle.value, count)
+            return _on_bit_patterns(context, "mul", type_, node, angle.value, count)
         if angle is not left:
             return None
         _require_not_negative(context, node, factor, "the divisor of an angle")
         wide = max(width, factor.type.width)
-        quotient = context.compute(node, "udiv", *(builder.resize(word.value, wide) for word in (angle, factor)))
+        quotient = context.compute(node, "udiv", *(builder.resize(operand.value, wide) for operand in (angle, factor)))
         return Typed(type_, builder.cast(builder.resize(quotient, width), ir_type(type_)))
     if operator == "**" or (len(angles) == 1 and operator in ("*", "/")):
         a, b = (convert(context, node, operand, FLOAT) for operand in (left, right))
@@ -190,15 +193,15 @@ def _on_angles(context: Context, node: Located, operator: str, left: Typed, righ
     if operator in ("*", "%") or (len(angles) == 1 and operator in _BITWISE):
         return None
     if len(angles) == 1 and width < ANGLE.width:
-        type_ = ANGLE  # A real number that meets a narrow angle is not rounded to its few bits.
+        type_ = ANGLE  # A real operand is not rounded to the few bits of a narrow angle.
     first, second = map(builder.as_integer, _both_as(context, node, left, right, type_))
     if operator in _COMPARISONS:
         return _compare(context, operator, "u", first, second)
     if operator == "/":
         unsigned = SourceType("uint", width)
-        ratio = _on_words(context, "udiv", unsigned, node, first, second)
+        ratio = _on_bit_patterns(context, "udiv", unsigned, node, first, second)
         return _as_quotient(context, node, Typed(unsigned, first), Typed(unsigned, second), ratio)
-    return _on_words(context, (_ARITHMETIC | _BITWISE)[operator], type_, node, first, second)
+    return _on_bit_patterns(context, (_ARITHMETIC | _BITWISE)[operator], type_, node, first, second)
 
 
 def _on_durations(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed | None:
@@ -221,11 +224,11 @@ def _on_durations(context: Context, node: Located, operator: str, left: Typed, r
 
 def _on_complex(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed | None:
     types, builder = (left.type, right.type), context.builder
-    if all(t.kind != "complex" for t in types) or not all(
-        t.kind in ("complex", "fixed") or is_number(t) for t in types
-    ):
+    if all(type_.kind != "complex" for type_ in types):
         return None
-    part = max((t.part for t in types if t.kind in ("complex", "float")), key=lambda t: t.width)
+    if not all(type_.kind in ("complex", "fixed") or is_number(type_) for type_ in types):
+        return None
+    part = max((type_.part for type_ in types if type_.kind in ("complex", "float")), key=lambda type_: type_.width)
     a, b = (convert(context, node, operand, SourceType("complex", part.size)) for operand in (left, right))
     if operator in ("==", "!="):
         pairs = zip(parts_of(builder, a), parts_of(builder, b), strict=True)
@@ -245,7 +248,7 @@ def _on_fixed(context: Context, node: Located, operator: str, left: Typed, right
         return _on_numbers(context, node, operator, *(convert(context, node, side, FLOAT) for side in (left, right)))
     fraction = max(type_.fraction for type_ in fixed)
     result = SourceType("fixed", max(type_.width - type_.fraction for type_ in fixed) + fraction, fraction)
-    # Wide enough to hold both sides, and their product, exactly.
+    # This type is wide enough for both operands and their exact product.
     exact = SourceType("fixed", 2 * (max(type_.width for type_ in types) + fraction + 1), fraction)
     a, b = _both_as(context, node, left, right, exact)
     if operator in _COMPARISONS:
@@ -268,19 +271,19 @@ def _warn_of_overflow(context: Context, node: Located, operator: str, *terms: Ty
     left, right, result = map(known_integer, terms)
     if left is None or right is None or result is None:
         return
-    exact = (
-        left * right
-        if operator == "*"
-        else left << min(right, 65)
-        if operator == "<<"
-        else left ** min(right, 66 + right % 2)
-    )
+    # The shift and the exponent are capped just past 64 bits, which is enough to show an overflow.
+    if operator == "*":
+        exact = left * right
+    elif operator == "<<":
+        exact = left << min(right, 65)
+    else:
+        exact = left ** min(right, 66 + right % 2)
     if exact not in (result, wrap(result, 64)):
         context.warn(node, f"this constant overflows an int, which has 64 bits, and gives {result}; cast an operand")
 
 
 def binary(context: Context, node: Located, operator: str, left: Typed, right: Typed) -> Typed:
-    """Any binary operator but the logical ones, which may not evaluate their right side."""
+    """Apply any binary operator except `&&` and `||`, which may skip their right side."""
     if left.type == right.type == FLOAT and operator in _ON_REALS:
         return Typed(FLOAT, context.builder.compute(_ON_REALS[operator], left.value, right.value))
     for rule in (_shift,) if operator in ("<<", ">>") else _RULES:
@@ -300,7 +303,7 @@ def unary(context: Context, node: Located, operator: str, operand: Typed) -> Typ
         return Typed(BOOL, builder.negate_bit(condition_of(context, node, operand)))
     if operator == "~" and type_.kind in ("int", "uint", "bit", "bool", "angle"):
         ones = Constant(wrap(-1, type_.width), operand.value.type)
-        return _on_words(context, "xor", type_, node, operand.value, ones)
+        return _on_bit_patterns(context, "xor", type_, node, operand.value, ones)
     if operator == "-" and type_.kind == "float":
         return Typed(type_, builder.compute("fneg", operand.value))
     if operator == "-" and type_.kind == "complex":

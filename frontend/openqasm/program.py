@@ -1,4 +1,4 @@
-"""A whole program to its module."""
+"""Reading a whole program into a module."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -21,7 +21,7 @@ from qstrata.frontend.openqasm.subroutines import check_uncalled
 from qstrata.frontend.openqasm.symbols import table_gate
 from qstrata.frontend.openqasm.syntax.parsing import DEFAULT_VERSION, parse
 from qstrata.frontend.openqasm.warnings.integer_arithmetic import warn_of_integer_arithmetic
-from qstrata.frontend.source import GiveUp, Reading, Source
+from qstrata.frontend.source import Reading, Source, StopReading
 from qstrata.transforms.analysis.reserved_qubits import qubits_to_reserve
 from qstrata.transforms.analysis.stretch_flow import stretchy_values
 
@@ -30,6 +30,7 @@ _PULSE_RULES = PulseRules(convert_pulse, capture_as, resolve_variable)
 
 
 def _mark_outputs(context: Context, module: ModuleOp) -> None:
+    """Mark the declared outputs or, if there are none, every global variable that does not depend on a stretch."""
     variables = context.global_variables.values()
     any_declared = any(declared for _, _, declared in variables)
     stretchy = stretchy_values(module) if context.has_stretches else set()
@@ -55,7 +56,7 @@ def _check_once(source: Source, reading: Reading, origin: str, pulses: PulseName
 
 
 def _check(source: Source, reading: Reading, origin: str) -> Context:
-    """Each further reading knows of one more variable that changes, so they come to an end."""
+    """Read the program until no variable is wrongly assumed constant. Each retry rules one out, so this ends."""
     pulses, gate_names = PulseNames(), set(reading.gate_names)
     while True:
         try:
@@ -66,7 +67,7 @@ def _check(source: Source, reading: Reading, origin: str) -> Context:
 
 
 def read_program(source: Source, reading: Reading | None = None, origin: str = "inline") -> ModuleOp:
-    """Parse and check a program, and build its IR. `origin` is what its calibrations count as."""
+    """Parse and check a program, and build its IR. `origin` says where its calibrations come from."""
     reading = reading or Reading()
     if reading.u_phase not in (None, *U_PHASES):
         raise Error(f"the phase of U is that of the {' or the '.join(U_PHASES)}, not {reading.u_phase!r}")
@@ -74,7 +75,7 @@ def read_program(source: Source, reading: Reading | None = None, origin: str = "
         from qstrata.frontend.cqasm.reader import read_cqasm
 
         return read_cqasm(source, reading)
-    with suppress(GiveUp):
+    with suppress(StopReading):
         context = _check(source, reading, origin)
     reading.raise_errors()
     warn_of_integer_arithmetic(context)

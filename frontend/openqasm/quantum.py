@@ -5,7 +5,7 @@ from xdsl.ir import Operation
 from qstrata.dialects import pulse, qasm, timing
 from qstrata.dialects.ir.values import Constant, Value
 from qstrata.dialects.semantics.durations import Duration
-from qstrata.frontend.openpulse.functions import has_pulses
+from qstrata.frontend.openpulse.functions import allows_pulses
 from qstrata.frontend.openqasm.broadcasting import broadcast
 from qstrata.frontend.openqasm.context import Context
 from qstrata.frontend.openqasm.conversions import value_as
@@ -25,8 +25,8 @@ def _names_frames(context: Context, node: nodes.OnQubits) -> bool:
     are_qubits = [names_qubits(context, operand) for operand in node.operands]
     if any(are_qubits) and not all(are_qubits):
         raise context.error(node, f"a {node.kind} acts on qubits or on frames, and not on both")
-    if not all(are_qubits) and not context.scope.speaks_pulses:
-        context.reading.outside_cal(context.source, node.at, f"a {node.kind} on frames")
+    if not all(are_qubits) and not context.scope.in_openpulse:
+        context.reading.note_outside_cal(context.source, node.at, f"a {node.kind} on frames")
     return not all(are_qubits)
 
 
@@ -35,12 +35,12 @@ def check_on_qubits(context: Context, node: nodes.OnQubits) -> None:
     if kind == "gate" and node.kind == "reset":
         raise context.error(node, "a gate cannot reset")
     if node.kind in ("reset", "nop") and (node.kind == "reset" or kind not in ("gate", "calibration")):
-        made: type[Operation] = qasm.ResetOp if node.kind == "reset" else timing.NopOp
+        op_type: type[Operation] = qasm.ResetOp if node.kind == "reset" else timing.NopOp
         for operand in node.operands:
-            broadcast(context, [operand], lambda qubit: context.builder.create(made, qubit))
+            broadcast(context, [operand], lambda qubit: context.builder.create(op_type, qubit))
         return
     duration = [] if node.duration is None else [duration_from(context, node.duration)]
-    if node.kind in ("delay", "barrier") and has_pulses(context) and _names_frames(context, node):
+    if node.kind in ("delay", "barrier") and allows_pulses(context) and _names_frames(context, node):
         frames = [value_as(context, operand, FRAME) for operand in node.operands]
         builder.create(pulse.DelayOp if duration else pulse.BarrierOp, [*duration, *frames])
         return

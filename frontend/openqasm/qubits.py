@@ -36,7 +36,7 @@ def _physical_qubit(context: Context, node: nodes.Physical) -> SSAValue:
     return body.physical[node.number]
 
 
-def _at(context: Context, whole: Qubits, chosen: list[Value], is_register: bool) -> Qubits:
+def _select(context: Context, whole: Qubits, chosen: list[Value], is_register: bool) -> Qubits:
     if all(isinstance(at, Constant) for at in chosen):
         return Qubits([whole.items[at.value] for at in chosen if isinstance(at, Constant)], is_register)
     register = register_of(context.builder, whole.items)
@@ -51,11 +51,10 @@ def _register(context: Context, node: nodes.Index) -> Qubits:
 
 
 def qubits_of(context: Context, node: nodes.Expression | nodes.Element) -> Qubits:
-    if isinstance(node, nodes.Element):
-        node = node.as_index()
+    node = nodes.as_expression(node)
     if isinstance(node, nodes.Index):
         whole = _register(context, node)
-        return _at(context, whole, *positions(context, node, len(whole.items)))
+        return _select(context, whole, *positions(context, node, len(whole.items)))
     if isinstance(node, nodes.Physical):
         return Qubits([_physical_qubit(context, node)], False)
     if len(parts := context.concatenated(node)) > 1:
@@ -72,13 +71,13 @@ def qubits_of(context: Context, node: nodes.Expression | nodes.Element) -> Qubit
 
 
 def operand_of(context: Context, node: nodes.Expression | nodes.Element) -> Qubits | OpenSlice:
-    """The operand of something that can be applied to one qubit after another."""
+    """Check an operand of a broadcast, which may be a slice whose length is known only at run time."""
     if not isinstance(node, nodes.Index) or len(node.indices) > 1 or not isinstance(node.indices[0], nodes.Range):
         return qubits_of(context, node)
     whole = _register(context, node)
     span = span_of(context, node.indices[0], len(whole.items))
     if isinstance(span.length, Constant):
-        return _at(context, whole, all_positions(context, node.indices[0], span), True)
+        return _select(context, whole, all_positions(context, node.indices[0], span), True)
     return OpenSlice(register_of(context.builder, whole.items), span)
 
 

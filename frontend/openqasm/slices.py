@@ -34,7 +34,7 @@ def checked_position(context: Context, node: nodes.Expression, size: int, index:
 
 
 def _add_terms(value: Value, weight: int, terms: dict[object, int]) -> None:
-    """Add a value to a sum of variables. The key of the constant term is None."""
+    """Add `weight * value` to a linear combination of variables. The key of its constant term is None."""
     primitive, parts = defined_by(value)
     factors = [known for known in map(constant_of, parts) if known] if primitive == "mul" else []
     if (known := constant_of(value)) is not None:
@@ -53,7 +53,7 @@ def _add_terms(value: Value, weight: int, terms: dict[object, int]) -> None:
 
 
 def span_of(context: Context, node: nodes.Range, size: int) -> Span:
-    """The count is a constant if the ends are a constant apart, as in `[i : i + 1]`."""
+    """Check a slice. Its length is a constant if its ends are a constant apart, as in `[i : i + 1]`."""
     builder = context.builder
     step = 1 if node.step is None else constant_integer(context, node.step, "the step of a slice")
     if not 0 < abs(step) < 1 << 32:

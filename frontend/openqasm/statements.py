@@ -1,4 +1,4 @@
-"""Which check each statement gets."""
+"""Dispatch of each statement to the function that checks it."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,7 @@
 """Subroutines and externs: their definitions, and calls to them.
 
-A subroutine that takes arrays is built once for each way in which they lie in their variables, so an
-array's size is always a constant in the IR.
+A subroutine that takes arrays is specialised for each layout (shape and strides) of its arguments, so an array's size
+is always a constant in the IR.
 """
 
 from collections.abc import Sequence
@@ -19,10 +19,10 @@ from qstrata.dialects.ir.builder import FALSE, Builder, index_constant, suggest_
 from qstrata.dialects.ir.locations import escape, text_attr
 from qstrata.dialects.ir.values import Value, zero_of
 from qstrata.dialects.semantics.source_types import SourceType
-from qstrata.frontend.openpulse.functions import has_pulses
+from qstrata.frontend.openpulse.functions import allows_pulses
 from qstrata.frontend.openpulse.values import samples_type, trace_length
 from qstrata.frontend.openqasm.arrays import read_view, whole_view, write_view
-from qstrata.frontend.openqasm.assignables import names_array, place_of
+from qstrata.frontend.openqasm.assignables import assignable_of, names_array
 from qstrata.frontend.openqasm.context import Body, Context, Located
 from qstrata.frontend.openqasm.conversions import ANY_SIZE, convert, resolve_type, value_as
 from qstrata.frontend.openqasm.declarations import declare_argument
@@ -45,10 +45,10 @@ from qstrata.frontend.openqasm.warnings.quotients import TracingBuilder
 _GUESSED_SIZE = 4
 
 
-def _always_leaves(block: Block) -> bool:
+def _always_exits(block: Block) -> bool:
     return any(
         isinstance(op, classical.ReturnOp | classical.EndOp)
-        or (isinstance(op, classical.IfOp | classical.SwitchOp) and all(map(_always_leaves, fast_ir.blocks_of(op))))
+        or (isinstance(op, classical.IfOp | classical.SwitchOp) and all(map(_always_exits, fast_ir.blocks_of(op))))
         for op in block.ops
     )
 
@@ -66,7 +66,7 @@ def finish_routine(context: Context, node: Located, name: str, terminator: type[
         return
     if result in PULSE_TYPES:
         raise context.error(node, f"'{name}' must return its {result} in its last statement")
-    if result is not None and not _always_leaves(builder.block):
+    if result is not None and not _always_exits(builder.block):
         if not any(isinstance(op, classical.ReturnOp) for op in fast_ir.ops_under(builder.block)):
             raise context.error(node, f"'{name}' can end without returning its {result}")
         builder.require(FALSE, f"'{name}' ended without returning its {result}")
@@ -105,7 +105,7 @@ def _build_subroutine(
 
     node, pairs = routine.definition, list(zip(routine.arguments, views, strict=True))
     assert isinstance(node, nodes.Subroutine)
-    inner = outer.nested([held for pair in pairs for held in _parameter_types(*pair)])
+    inner = outer.nested([type_ for pair in pairs for type_ in _parameter_types(*pair)])
     scope, body = Scope(context.globals, isolated=True), Body("subroutine", inner.block, routine.result)
     body.takes_pulses = any(type_ in PULSE_TYPES for type_ in routine.arguments)
     with context.inside(inner, scope, body, routine.source):
@@ -121,18 +121,20 @@ def _build_subroutine(
         "sym_visibility": StringAttr("private"),
     }
     function = outer.create(func.FuncOp, properties=properties, regions=[inner.region()])
-    spelt = [spelling for t, v in pairs for spelling in ((t,) if v is None else (v.variable.type, "int"))]
-    function.attributes[SIGNATURE] = ArrayAttr(StringAttr(str(t)) for t in (*spelt, routine.result or "void"))
+    signature: list[SourceType | str] = []
+    for type_, view in pairs:
+        signature += [type_] if view is None else [view.variable.type, "int"]
+    signature.append(routine.result or "void")
+    function.attributes[SIGNATURE] = ArrayAttr(StringAttr(str(entry)) for entry in signature)
     return function
 
 
 def _build_extern(routine: Routine, symbol: str, views: Sequence[View | None], outer: Builder) -> Operation:
-    types = (
-        type_ if v is None else type_._replace(shape=v.shape) for type_, v in zip(routine.arguments, views, strict=True)
-    )
+    pairs = zip(routine.arguments, views, strict=True)
+    types = [type_ if view is None else type_._replace(shape=view.shape) for type_, view in pairs]
     properties: dict[str, Attribute] = {
         "sym_name": text_attr(symbol),
-        "takes": ArrayAttr(map(StringAttr, map(str, types))),
+        "takes": ArrayAttr(StringAttr(str(type_)) for type_ in types),
     }
     if routine.result is not None:
         properties["gives"] = StringAttr(str(routine.result))
@@ -140,6 +142,7 @@ def _build_extern(routine: Routine, symbol: str, views: Sequence[View | None], o
 
 
 def _symbol_for(context: Context, routine: Routine, views: Sequence[View | None]) -> str:
+    """Return the name of the routine's specialisation for these arrays, and build it on first use."""
     key = tuple(view and (view.variable.type, view.shape, view.strides) for view in views)
     if key not in routine.symbols:
         name, top = routine.definition.name, context.top
@@ -154,14 +157,14 @@ def _symbol_for(context: Context, routine: Routine, views: Sequence[View | None]
     return routine.symbols[key]
 
 
-def _is_the_devices(node: nodes.Extern) -> bool:
-    """Whether it is a template, a capture or another function that only a device could have."""
+def _is_device_function(node: nodes.Extern) -> bool:
+    """Whether an extern is a template, a capture or another function that only a device can provide."""
     return any(name.kind in ("frame", "port") for name in node.arguments) or (
         node.result is not None and SourceType(node.result.kind) in PULSE_TYPES
     )
 
 
-def _as_passed(name: nodes.TypeName) -> nodes.TypeName:
+def _extern_parameter_type(name: nodes.TypeName) -> nodes.TypeName:
     """An extern gets a trace as an array."""
     if name.kind != "waveform":
         return name
@@ -172,14 +175,13 @@ def _as_passed(name: nodes.TypeName) -> nodes.TypeName:
 
 def check_definition(context: Context, node: nodes.Subroutine | nodes.Extern) -> None:
     context.require_global(node, "an extern" if isinstance(node, nodes.Extern) else "a subroutine")
-    if isinstance(node, nodes.Extern) and _is_the_devices(node):
+    if isinstance(node, nodes.Extern) and _is_device_function(node):
         context.pulses.externs[node.name] = node
         return
-    names = (
-        [_as_passed(name) for name in node.arguments]
-        if isinstance(node, nodes.Extern)
-        else [a.type for a in node.arguments if a.type]
-    )
+    if isinstance(node, nodes.Extern):
+        names = [_extern_parameter_type(name) for name in node.arguments]
+    else:
+        names = [argument.type for argument in node.arguments if argument.type]
     for name in names:
         if name.kind == "array" and name.access is None:
             raise context.error(name, "an array is passed by reference; write 'readonly' or 'mutable' before it")
@@ -194,7 +196,7 @@ def check_definition(context: Context, node: nodes.Subroutine | nodes.Extern) ->
 
 
 def check_uncalled(context: Context) -> None:
-    """Check each subroutine on arrays that nothing calls, with made-up sizes where it names none."""
+    """Check each subroutine on arrays that is never called. Sizes that it leaves open are guessed."""
     for routine in list(context.globals.names.values()):
         if isinstance(routine, Routine) and not routine.symbols and isinstance(routine.definition, nodes.Subroutine):
             scratch = context.builder.nested()
@@ -220,8 +222,8 @@ def _qubit_argument(context: Context, node: nodes.Expression, wanted: SourceType
 
 
 def _array_argument(context: Context, node: nodes.Expression, wanted: SourceType) -> View:
-    view = place_of(context, node, wanted.is_mutable) if names_array(context, node) else None
-    if view is None and has_pulses(context) and (trace := context.value_of(node)).type == WAVEFORM:
+    view = assignable_of(context, node, wanted.is_mutable) if names_array(context, node) else None
+    if view is None and allows_pulses(context) and (trace := context.value_of(node)).type == WAVEFORM:
         type_ = samples_type(trace_length(context, node, trace.value))
         view = whole_view(Variable(type_, context.builder.variable("trace", ir_type(type_), type_)))
         write_view(context, view, convert(context, node, trace, type_).value)
@@ -241,31 +243,37 @@ def _array_argument(context: Context, node: nodes.Expression, wanted: SourceType
     return view
 
 
-def _in_order(context: Context, node: nodes.Call, routine: Routine) -> list[nodes.Expression]:
-    """The arguments of a call, with any qubits that follow its parentheses in their places."""
+def _ordered_arguments(context: Context, node: nodes.Call, routine: Routine) -> list[nodes.Expression]:
+    """Return the arguments of a call in order, including any qubits that follow its parentheses."""
     if (count := len(node.arguments) + len(node.qubits)) != len(routine.arguments):
         raise context.error(node, f"'{node.name}' takes {plural(len(routine.arguments), 'argument')}, not {count}")
     if not node.qubits:
         return node.arguments
     context.draft(node, "a call with qubits after its parentheses", "them all inside")
     values, qubits = list(node.arguments), list(node.qubits)
-    return [(qubits if (t.kind == "qubit" and qubits) or not values else values).pop(0) for t in routine.arguments]
+    ordered = []
+    for type_ in routine.arguments:
+        takes_qubit = (type_.kind == "qubit" and qubits) or not values
+        ordered.append(qubits.pop(0) if takes_qubit else values.pop(0))
+    return ordered
 
 
 def call_routine(context: Context, node: nodes.Call, routine: Routine) -> Typed | None:
     if context.body.kind == "gate":
         raise context.unsupported(node, f"calling '{node.name}' from a gate")
-    builder, used, is_extern = context.builder, set[Value](), isinstance(routine.definition, nodes.Extern)
+    builder = context.builder
+    is_extern = isinstance(routine.definition, nodes.Extern)
+    used: set[Value] = set()
     operands: list[Value] = []
     views: list[View | None] = []
-    for argument, wanted in zip(_in_order(context, node, routine), routine.arguments, strict=True):
-        views.append(view := _array_argument(context, argument, wanted) if wanted.element else None)
-        if (
-            view is not None
-            and wanted.is_mutable
-            and any(v == view and t.is_mutable for v, t in zip(views[:-1], routine.arguments, strict=False))
-        ):
-            context.warn(argument, "this array is passed as mutable twice; a write through one name shows in the other")
+    for argument, wanted in zip(_ordered_arguments(context, node, routine), routine.arguments, strict=True):
+        view = _array_argument(context, argument, wanted) if wanted.element else None
+        if view is not None and wanted.is_mutable:
+            earlier = zip(views, routine.arguments, strict=False)
+            if any(other == view and type_.is_mutable for other, type_ in earlier):
+                message = "this array is passed as mutable twice; a write through one name shows in the other"
+                context.warn(argument, message)
+        views.append(view)
         if view is not None:
             operands += [read_view(context, view).value] if is_extern else [view.variable.reference, view.offset]
         elif wanted.kind == "qubit":

@@ -25,15 +25,15 @@ def ir_type(source: SourceType) -> Attribute:
     return timing.DURATION if source == DURATION else PULSE_TYPES.get(source) or ir_type_of(source)
 
 
-def source_type_for(held: Attribute) -> SourceType:
-    """Of an operand of a waveform or a frame."""
-    if isinstance(held, ArrayType):
-        return SourceType("array", element=COMPLEX, shape=(held.count.data,))
-    return next(source for source in (FLOAT, COMPLEX, DURATION) if ir_type(source) == held)
+def source_type_for(type_: Attribute) -> SourceType:
+    """Return the source type of an operand of a waveform or a frame."""
+    if isinstance(type_, ArrayType):
+        return SourceType("array", element=COMPLEX, shape=(type_.count.data,))
+    return next(source for source in (FLOAT, COMPLEX, DURATION) if ir_type(source) == type_)
 
 
 class Typed(NamedTuple):
-    """The value of an expression. As a symbol, a name that cannot be assigned to."""
+    """The value of an expression, with its type. As a symbol, it is a name that cannot be assigned to."""
 
     type: SourceType
     value: Value
@@ -70,7 +70,7 @@ class View(NamedTuple):
 
 
 class Bits(NamedTuple):
-    """Bits of other places: an alias, or what an index selects. The index is None in a scalar `bit`."""
+    """Bits of other variables: an alias, or what an index selects. The index of a scalar `bit` is None."""
 
     items: "list[tuple[Variable | View | Bits, Value | None]]"
     is_register: bool
@@ -82,11 +82,11 @@ class Bits(NamedTuple):
 
 class BoxLabel(NamedTuple):
     length: SSAValue
-    """A variable that the box sets."""
+    """The variable in which the box stores its duration."""
 
 
 class Broken:
-    """A name whose declaration had a fault, so that its uses are not reported as well."""
+    """A name whose declaration had an error. Its uses are not reported as further errors."""
 
 
 class Qubits(NamedTuple):
@@ -100,15 +100,16 @@ class GateSymbol(NamedTuple):
     qubits: int
     defined: bool
     replaceable: bool = False
-    holds_u: bool = False
+    uses_u: bool = False
     """Whether its global phase depends on which phase `U` has."""
     is_stretchy: bool = False
     """Whether a call can give it a duration, which goes to its calibration or to the target."""
     timed: tuple[nodes.GateDefinition, Source] | None = None
-    """Its definition, if that holds delays."""
+    """Its definition, if that contains delays."""
 
 
 def table_gate(name: str, replaceable: bool = False) -> GateSymbol:
+    """Return the symbol of a gate from the built-in gate table."""
     return GateSymbol(name, GATES[name].params, GATES[name].qubits, False, replaceable, name in ("U", "phased_U"))
 
 
@@ -130,11 +131,11 @@ class PulseObject(NamedTuple):
     type: SourceType
     build: Callable[[], Value]
     extern: str | None = None
-    """Its name, if that is the target's own."""
+    """Its name, if the target provides it."""
 
 
 class Signature(NamedTuple):
-    """What a calibration takes and gives. A qubit is None where any will do."""
+    """The parameters, qubits and result of a calibration. A wildcard qubit is None."""
 
     params: tuple[SourceType, ...]
     qubits: tuple[int | None, ...]
@@ -145,43 +146,44 @@ Symbol = Typed | Variable | View | Bits | Qubits | Routine | PulseObject | BoxLa
 
 
 class Scope:
-    """Names, and the scope around. From inside an `isolated` scope, only constants outside can be seen.
+    """A table of names inside an outer scope. An `isolated` scope cannot see the variables and qubits outside it.
 
-    What the `cal` blocks of a scope declare is kept apart. Only other calibrations see all of it.
+    What the `cal` blocks of a scope declare is stored apart, in `cal_names`. OpenPulse code sees all of those names,
+    and other code sees only the frames, ports and waveforms.
     """
 
     def __init__(self, outer: "Scope | None" = None, isolated: bool = False) -> None:
         self.outer = outer
         self.isolated = isolated
         self.names: dict[str, Symbol] = {}
-        self.of_cal: dict[str, Symbol] = {}
+        self.cal_names: dict[str, Symbol] = {}
         self.is_cal = False
-        self.speaks_pulses: bool = outer is not None and outer.speaks_pulses
+        self.in_openpulse: bool = outer is not None and outer.in_openpulse
 
     def cal(self) -> "Scope":
         """The scope inside a `cal` block that stands in this one."""
         if self.is_cal:
             return self
         inner = Scope(self)
-        inner.names, inner.is_cal, inner.speaks_pulses = self.of_cal, True, True
+        inner.names, inner.is_cal, inner.in_openpulse = self.cal_names, True, True
         return inner
 
     def find(self, name: str) -> tuple[Symbol | None, bool]:
         """The nearest symbol of a name, and whether it can be used from here."""
         scope: Scope | None = self
-        crossed, last_resort = False, None
+        crossed_isolation, fallback = False, None
         while scope is not None:
             symbol = scope.names.get(name)
-            if scope.of_cal and (hidden := scope.of_cal.get(name)) is not None:
-                if self.speaks_pulses:
-                    symbol = hidden
-                elif isinstance(hidden, PulseObject | Typed) and hidden.type in PULSE_TYPES:
-                    last_resort = last_resort or (hidden, isinstance(hidden, PulseObject) or not crossed)
+            if scope.cal_names and (from_cal := scope.cal_names.get(name)) is not None:
+                if self.in_openpulse:
+                    symbol = from_cal
+                elif isinstance(from_cal, PulseObject | Typed) and from_cal.type in PULSE_TYPES:
+                    fallback = fallback or (from_cal, isinstance(from_cal, PulseObject) or not crossed_isolation)
             if symbol is not None:
-                travels = isinstance(symbol, Routine | PulseObject | Broken) or (
+                is_visible_everywhere = isinstance(symbol, Routine | PulseObject | Broken) or (
                     isinstance(symbol, Typed) and symbol.is_constant
                 )
-                return symbol, travels or not crossed
-            crossed |= scope.isolated
+                return symbol, is_visible_everywhere or not crossed_isolation
+            crossed_isolation |= scope.isolated
             scope = scope.outer
-        return last_resort or (None, False)
+        return fallback or (None, False)

@@ -1,6 +1,6 @@
-"""Gates whose definitions hold delays or stretches.
+"""Gates whose definitions contain delays or stretches.
 
-Such a gate is read again at each call, so that its stretches belong to the basic block of that call.
+Such a gate is expanded at each call, so that its stretches belong to the basic block of that call.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from qstrata.frontend.openqasm.symbols import DURATION, FLOAT, GateSymbol, Qubit
 from qstrata.frontend.openqasm.syntax import nodes
 
 
-def holds_timing(context: Context, statements: Sequence[nodes.Statement]) -> bool:
+def contains_timing(context: Context, statements: Sequence[nodes.Statement]) -> bool:
     for statement in statements:
         match statement:
             case nodes.Box() | nodes.OnQubits(kind="delay"):
@@ -27,9 +27,9 @@ def holds_timing(context: Context, statements: Sequence[nodes.Statement]) -> boo
             case nodes.GateCall(name=name, duration=duration):
                 if duration is not None or (name in context.gates and context.gates[name].timed is not None):
                     return True
-            case nodes.For(body=body) | nodes.Scope(body=body) if holds_timing(context, body):
+            case nodes.For(body=body) | nodes.Scope(body=body) if contains_timing(context, body):
                 return True
-            case nodes.Annotated(statement=inner) if holds_timing(context, [inner]):
+            case nodes.Annotated(statement=inner) if contains_timing(context, [inner]):
                 return True
     return False
 
@@ -41,13 +41,17 @@ def expand_timed_gate(
     (node, source), limits, builder = gate.timed, context.reading.limits, context.builder
     if context.body.kind == "calibration":
         raise context.unsupported(call, "calling a gate that holds delays from a calibration")
-    context.statements_repeated += len(node.body or ())
-    if context.statements_repeated > limits.expansion // 10:
+    context.statements_expanded += len(node.body or ())
+    if context.statements_expanded > limits.expansion // 10:
         context.reading.report(context.error(call, limits.too_large("gates that hold delays")), is_final=True)
     scope = Scope(context.globals, isolated=True)
     sees_stretches = context.body.kind == "program" or context.body.sees_stretches
     if sees_stretches:
-        scope.names = {n: s for n, s in context.globals.names.items() if isinstance(s, Typed) and s.type == DURATION}
+        scope.names = {
+            name: symbol
+            for name, symbol in context.globals.names.items()
+            if isinstance(symbol, Typed) and symbol.type == DURATION
+        }
     body = Body("gate", builder.block, timed_qubits=list(qubits), sees_stretches=sees_stretches)
     with context.inside(builder, Scope(scope), body, source):
         for name, value in zip(node.params, params, strict=True):

@@ -1,7 +1,7 @@
 """A Qiskit circuit as OpenQASM 3.
 
-Qiskit's own exporter will not do: it passes the wrong arguments to gates that are made of circuits with parameters.
-Here such a gate is replaced by its definition, which holds the arguments of that very call.
+Qiskit's own exporter is not used, because it passes the wrong arguments to gates made of parameterised circuits. Here
+such a gate is replaced by its definition, which has the arguments of that call bound.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,16 +12,17 @@ from typing import Any
 from qstrata.dialects.semantics.vocabulary import STDGATES
 from qstrata.frontend.qiskit.expressions import Names, duration_text, is_a, type_text, unsupported
 
-_CONTROLLED_AS_SUCH = frozenset("x y z h s sdg t tdg sx p u1 rx ry rz swap".split())
-"""Their matrices are Qiskit's, global phase included, so our own synthesis can add the controls."""
+_CONTROLLABLE_GATES = frozenset("x y z h s sdg t tdg sx p u1 rx ry rz swap".split())
+"""These gates have Qiskit's matrices, global phase included, so our own synthesis can add the controls."""
 
 
 def _call(name: str, arguments: Sequence[str], qubits: Sequence[str]) -> str:
-    return name + f"({', '.join(arguments)})" * bool(arguments) + f" {', '.join(qubits)}" * bool(qubits)
+    text = f"{name}({', '.join(arguments)})" if arguments else name
+    return f"{text} {', '.join(qubits)}" if qubits else text
 
 
 def _synthesized(operation: Any) -> Any:
-    """For what is no instruction, such as a Clifford, or has no definition. None if Qiskit knows no circuit."""
+    """Return Qiskit's circuit for an operation with no definition, such as a Clifford, or None if it has none."""
     qiskit = import_module("qiskit")
     circuit = qiskit.QuantumCircuit(operation.num_qubits, operation.num_clbits)
     circuit.append(operation, circuit.qubits, circuit.clbits)
@@ -38,14 +39,18 @@ class _Writer:
         self._gates: dict[object, str] = {name: name for name in STDGATES} | {"u": "U", "global_phase": "gphase"}
 
     def declare_bits(self, kind: str, registers: Iterable[Any], bits: Sequence[Any]) -> None:
-        """A register that shares bits with an earlier one is not declared; what is left over is gathered in one."""
+        """Declare the registers that share no bits with an earlier one, then one register of all remaining bits."""
+        for register in registers:
+            self._declare_register(kind, register.name, list(register))
+        self._declare_register(kind, f"{kind}s", [bit for bit in bits if bit not in self.names.of])
+
+    def _declare_register(self, kind: str, wanted_name: str, members: list[Any]) -> None:
         names = self.names
-        for wanted, members in [*((register.name, list(register)) for register in registers), (f"{kind}s", None)]:
-            members = [bit for bit in bits if bit not in names.of] if members is None else members
-            if members and names.of.keys().isdisjoint(members):
-                self.lines.append(f"{kind}[{len(members)}] {(name := names.fresh(wanted))};")
-                names.of.update({bit: f"{name}[{at}]" for at, bit in enumerate(members)})
-                names.registers[tuple(map(names.of.__getitem__, members))] = name
+        if members and names.of.keys().isdisjoint(members):
+            name = names.fresh(wanted_name)
+            self.lines.append(f"{kind}[{len(members)}] {name};")
+            names.of.update({bit: f"{name}[{at}]" for at, bit in enumerate(members)})
+            names.registers[tuple(names.of[bit] for bit in members)] = name
 
     def declare_inputs(self, circuit: Any) -> None:
         names, vectors = self.names, dict[int, str]()
@@ -54,7 +59,7 @@ class _Writer:
                 names.of[parameter] = names.fresh(parameter.name)
                 self.lines += "@qstrata.local", f"input float {names.of[parameter]};"
                 continue
-            # The elements of a vector have identifiers in a row.
+            # The elements of a vector have consecutive UUIDs.
             if (key := parameter.uuid.int - parameter.index) not in vectors:
                 vectors[key] = names.fresh(parameter.vector.name)
                 self.lines += "@qstrata.local", f"input array[float, {len(parameter.vector)}] {vectors[key]};"
@@ -70,11 +75,11 @@ class _Writer:
         self.lines.append("}")
 
     def body(self, circuit: Any, wires: Sequence[str]) -> None:
-        """`wires` name its qubits and then its bits."""
+        """Write the statements of a circuit. `wires` names its qubits and then its bits."""
         names = self.names
-        own = dict(zip([*circuit.qubits, *circuit.clbits], wires, strict=True))
-        outer = {bit: names.of[bit] for bit in own if bit in names.of}
-        names.of.update(own)
+        wire_names = dict(zip([*circuit.qubits, *circuit.clbits], wires, strict=True))
+        outer = {bit: names.of[bit] for bit in wire_names if bit in names.of}
+        names.of.update(wire_names)
         for variable in (*circuit.iter_declared_vars(), *circuit.iter_declared_stretches()):
             names.of[variable] = names.fresh(variable.name)
             type_ = "stretch" if is_a(variable, "Stretch") else type_text(variable.type)
@@ -82,7 +87,10 @@ class _Writer:
         if (phase := names.real(circuit.global_phase)) != "0.0":
             self.lines.append(f"gphase({phase});")
         for instruction in circuit.data:
-            qubits, bits = [own[qubit] for qubit in instruction.qubits], [own[bit] for bit in instruction.clbits]
+            qubits, bits = (
+                [wire_names[qubit] for qubit in instruction.qubits],
+                [wire_names[bit] for bit in instruction.clbits],
+            )
             if instruction.is_standard_gate():
                 gate = self._standard(instruction.name)
                 self.lines.append(_call(gate, list(map(names.real, instruction.params)), qubits) + ";")
@@ -100,7 +108,7 @@ class _Writer:
         self.definitions, self.lines = self.definitions + self.lines, outer
 
     def _standard(self, name: str) -> str:
-        """One that `stdgates.inc` lacks is defined under its name, by which a target may have it."""
+        """Return the name of a standard gate. If `stdgates.inc` lacks it, define it under the name targets know."""
         if name not in self._gates:
             gate = import_module("qiskit.circuit.library").get_standard_gate_name_mapping()[name]
             self.names.of.update({parameter: f"angle{at}" for at, parameter in enumerate(gate.params)})
@@ -120,15 +128,15 @@ class _Writer:
         return self.names.classical(duration) if unit == "expr" else duration_text(self.names.real(duration), unit)
 
     def _store(self, store: Any) -> str:
-        names, place, value = self.names, store.lvalue, self.names.classical(store.rvalue)
-        variable = place.target if is_a(place, "Index") else place
+        names, lvalue, value = self.names, store.lvalue, self.names.classical(store.rvalue)
+        variable = lvalue.target if is_a(lvalue, "Index") else lvalue
         if variable.standalone or is_a(variable.var, "Clbit"):
             name = names.of[variable if variable.standalone else variable.var]
         elif (name := names.bits(variable.var)).startswith("("):
             raise unsupported(f"a store to '{variable.var.name}', a register that shares its bits")
-        elif variable is place:
+        elif variable is lvalue:
             value = f"bit[{len(variable.var)}]({value})"
-        return f"{name} = {value};" if variable is place else f"{name}[{names.classical(place.index)}] = {value};"
+        return f"{name} = {value};" if variable is lvalue else f"{name}[{names.classical(lvalue.index)}] = {value};"
 
     def _operation(self, operation: Any, qubits: list[str], bits: list[str]) -> None:
         name, write = operation.name, self.lines.append
@@ -145,7 +153,7 @@ class _Writer:
             write(name.removesuffix("_loop") + ";")
         elif (
             base is not None
-            and base.name in _CONTROLLED_AS_SUCH
+            and base.name in _CONTROLLABLE_GATES
             and import_module("qiskit.circuit").CircuitInstruction(base).is_standard_gate()
             and operation.num_ctrl_qubits + base.num_qubits == len(qubits)
         ):
@@ -186,7 +194,8 @@ class _Writer:
         elif operation.name == "for_loop":
             outer = names.of.get(counter := operation.params[1])
             self._block(self._for_heading(operation.params[0], counter), blocks[0], wires)
-            names.of.update({} if outer is None else {counter: outer})
+            if outer is not None:
+                names.of[counter] = outer
         elif operation.name == "switch_case":
             with self._braces(f"switch (uint({names.classical(operation.target)}))"):
                 for values, block in operation.cases_specifier():
@@ -197,14 +206,15 @@ class _Writer:
         elif operation.name == "box" and not operation.annotations:
             length = "" if operation.duration is None else f"[{self._duration(operation.duration, operation.unit)}]"
             with self._braces(f"box{length}"):
-                self.lines += [_call("nop", (), qubits) + ";"] * bool(qubits)
+                if qubits:
+                    self.lines.append(_call("nop", (), qubits) + ";")
                 self.body(blocks[0], wires)
         else:
             raise unsupported("a box with annotations" if operation.name == "box" else f"'{operation.name}'")
 
 
 def text_of_circuit(circuit: Any) -> str:
-    """The qubits of a transpiled circuit are physical ones."""
+    """Write a circuit as OpenQASM 3. The qubits of a transpiled circuit become physical qubits."""
     writer = _Writer()
     if circuit.num_captured_vars or circuit.num_captured_stretches:
         raise unsupported("variables of another circuit")

@@ -43,7 +43,7 @@ _OPERATORS = {
 
 
 def is_a(thing: object, *kinds: str) -> bool:
-    """By the names of its classes, since Qiskit is no dependency of ours."""
+    """Test an object's type by class name, since Qiskit is not a dependency."""
     return any(kind.__name__ in kinds for kind in type(thing).__mro__)
 
 
@@ -65,7 +65,7 @@ class Names:
     def __init__(self) -> None:
         self.of: dict[Any, str] = {}
         self.registers: dict[tuple[str, ...], str] = {}
-        """By the names of their bits, since a block has registers of its own."""
+        """The name of each register, keyed by the names of its bits, since a block has registers of its own."""
         self._taken = set(KEYWORDS | BUILT_IN_CONSTANTS | BUILT_IN_FUNCTIONS)
 
     def fresh(self, wanted: str) -> str:
@@ -77,7 +77,7 @@ class Names:
         return name
 
     def real(self, value: Any) -> str:
-        """A gate's parameter. Every number is written as a float, so no division is one of integers."""
+        """Write the parameter of a gate. Every number is written as a float, so that no division is an integer one."""
         if not is_a(value, "ParameterExpression") or not value.parameters:
             if not isinstance(value, numbers.Number) and not is_a(value, "ParameterExpression"):
                 raise unsupported(f"the parameter {value!r}")
@@ -86,7 +86,7 @@ class Names:
             return repr(number.real)
         if is_a(value, "Parameter"):
             return self.of[value]
-        # Its text is all that Qiskit shows of an expression, and the user's names could be anything.
+        # Qiskit exposes an expression only as text. The user's names may not parse, so they are replaced first.
         stand_ins = {f"qstrata_{at}": parameter for at, parameter in enumerate(sorted(value.parameters, key=str))}
         parameter_named = import_module("qiskit.circuit").Parameter
         text = str(value.subs({parameter: parameter_named(name) for name, parameter in stand_ins.items()}))
@@ -100,7 +100,7 @@ class Names:
         return self.registers.get(names) or "(" + " ++ ".join(f"bit[1]({name})" for name in names) + ")"
 
     def classical(self, node: Any) -> str:
-        """Each result is cast to its type in Qiskit, where nothing is promoted."""
+        """Write a classical expression. Each result is cast to its Qiskit type, since Qiskit promotes nothing."""
         if is_a(node, "Clbit"):
             return f"bool({self.of[node]})"
         if is_a(node, "ClassicalRegister"):
@@ -129,7 +129,7 @@ class Names:
             return self.classical(condition)
         subject, value = condition
         if is_a(subject, "Clbit"):
-            return "!" * (not value) + self.of[subject]
+            return self.of[subject] if value else f"!{self.of[subject]}"
         return f"{self.classical(subject)} == {int(value)}" if not value >> len(subject) else "false"
 
 

@@ -1,4 +1,4 @@
-"""The calls of a script, carried out on a circuit."""
+"""Replaying the recorded calls of a script, to build a circuit."""
 
 import linecache
 import math
@@ -33,7 +33,7 @@ class Call(NamedTuple):
 
 
 def unknown_gate(platform: Platform, name: str) -> str | None:
-    """What to say if neither OpenQL nor the platform knows a name."""
+    """Return the error message for a gate that neither OpenQL nor the platform knows, or None."""
     known = platform._target.platform
     assert known is not None
     if meaning_of(name) or name == "crk" or name in known.names:
@@ -47,7 +47,7 @@ class Building:
         self._locations: dict[Caller, FileLineColLoc] = {}
         self.circuit = Circuit(self._location(start), qubits, bits, is_physical)
         self._arguments: dict[int, SSAValue] | None = None
-        """In the definition of a gate: its qubits."""
+        """The qubit arguments of the gate being defined, if there is one."""
 
     def _location(self, caller: Caller) -> FileLineColLoc:
         if caller not in self._locations:
@@ -60,8 +60,8 @@ class Building:
             outer, self.circuit.builder.location = self.circuit.builder.location, self._location(call.caller)
             try:
                 call.build(self)
-            except ValueError as fault:
-                raise Error(str(fault), call.caller.place) from None
+            except ValueError as error:
+                raise Error(str(error), call.caller.place) from None
             self.circuit.builder.location = outer
 
     def module(self) -> ModuleOp:
@@ -91,7 +91,8 @@ class Building:
         platform = self.platform._target.platform
         if not qubits and platform and (rule := platform.rule_for(name, (), False)):
             qubits = list(dict.fromkeys(o.qubit for _, operands in rule.body for o in operands if o.qubit is not None))
-        result = self.circuit.gate(name, self._qubits(qubits), [angle] * self._takes_angle(name, angle))
+        angles = [angle] if self._takes_angle(name, angle) else []
+        result = self.circuit.gate(name, self._qubits(qubits), angles)
         if result is None and (bit is not None or register is not None):
             raise ValueError(f"'{name}' is not known as a measurement, so it has no result")
         if result is not None:
@@ -101,9 +102,9 @@ class Building:
 
     def steps(self, steps: Iterable[Step], qubits: Sequence[int]) -> None:
         values = self._qubits(qubits)
-        for name, params, places in steps:
+        for name, params, positions in steps:
             self.circuit.builder.plain_gate(
-                qasm.GateCall(name, tuple(map(float, params))), [values[at] for at in places]
+                qasm.GateCall(name, tuple(map(float, params))), [values[at] for at in positions]
             )
 
     def wait(self, qubits: Sequence[int], seconds: Fraction) -> None:
@@ -113,20 +114,18 @@ class Building:
         self,
         name: str,
         calls: Sequence[Call],
-        own: Sequence[int],
+        kernel_qubits: Sequence[int],
         modifiers: Sequence[qasm.Modifier],
         qubits: Sequence[int],
     ) -> None:
-        """Define a gate by some calls on their `own` qubits, and apply it."""
+        """Define a gate from the calls of a kernel, and apply it to `qubits` with modifiers."""
         circuit, outer = self.circuit, self._arguments
-        symbol, _ = circuit.gates.fresh_symbol(f"kernel_{name}", (-1, len(own)))
-        with circuit.inside([qasm.QUBIT] * len(own)) as body:
-            self._arguments = dict(zip(own, body.block.args, strict=True))
+        symbol, _ = circuit.gates.fresh_symbol(f"kernel_{name}", (-1, len(kernel_qubits)))
+        with circuit.inside([qasm.QUBIT] * len(kernel_qubits)) as body:
+            self._arguments = dict(zip(kernel_qubits, body.block.args, strict=True))
             self.run(calls)
-        self._arguments, first = (
-            outer,
-            next((op for op in circuit.top.ops if not isinstance(op, qasm.OpaqueOp | qasm.DefineOp)), None),
-        )
+        self._arguments = outer
+        first = next((op for op in circuit.top.ops if not isinstance(op, qasm.OpaqueOp | qasm.DefineOp)), None)
         Builder(circuit.top, body.location, first).create(
             qasm.DefineOp, (), (), {"sym_name": StringAttr(symbol)}, [body.region()]
         )

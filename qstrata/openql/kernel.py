@@ -1,4 +1,4 @@
-"""A kernel: the calls that a script makes, kept until a program builds its IR from them."""
+"""A kernel records the calls of a script. A program later builds its IR from them."""
 
 import math
 import numbers
@@ -17,23 +17,23 @@ from qstrata.openql.building import MOST_BITS, Building, Call, unknown_gate
 from qstrata.openql.operands import CReg, Operation, Unitary
 from qstrata.openql.platform import Platform
 
-# Each with its primitive, its number of bits, and whether it is negated.
+# Each spelling of a condition maps to its primitive, its number of bits, and whether it is negated.
 _CONDITIONS = {
     **dict.fromkeys(("COND_ALWAYS", "1"), ("and", 0, False)),
     **dict.fromkeys(("COND_NEVER", "0"), ("and", 0, True)),
     **dict.fromkeys(("COND_UNARY", ""), ("and", 1, False)),
     **dict.fromkeys(("COND_NOT", "!"), ("and", 1, True)),
-    **{
-        spelling: (name.lower(), 2, bool(negation))
-        for name, sign in (("AND", "&"), ("OR", "|"), ("XOR", "^"))
-        for negation in ("", "N")
-        for spelling in (f"COND_{negation}{name}", "!" * bool(negation) + sign)
-    },
+    **dict.fromkeys(("COND_AND", "&"), ("and", 2, False)),
+    **dict.fromkeys(("COND_NAND", "!&"), ("and", 2, True)),
+    **dict.fromkeys(("COND_OR", "|"), ("or", 2, False)),
+    **dict.fromkeys(("COND_NOR", "!|"), ("or", 2, True)),
+    **dict.fromkeys(("COND_XOR", "^"), ("xor", 2, False)),
+    **dict.fromkeys(("COND_NXOR", "!^"), ("xor", 2, True)),
 }
 _DISPLAYS = {"display": DISPLAY, "display_binary": f"{DISPLAY}_binary"}
-_TURNS = {"x": "rx90", "y": "ry90", "X": "rx180", "Y": "ry180", "a": "mrx90", "b": "mry90"}
+_CLIFFORD_ROTATIONS = {"x": "rx90", "y": "ry90", "X": "rx180", "Y": "ry180", "a": "mrx90", "b": "mry90"}
 _CLIFFORDS = ",yx,ab,X,ba,xb,Y,bx,xy,XY,ya,ay,yX,a,xba,b,x,xyx,bX,xY,xbx,y,aY,xya".split(",")
-"""In OpenQL's order, a letter a pulse."""
+"""The 24 single-qubit Clifford gates in OpenQL's order. Each letter is one rotation."""
 
 
 class _Condition(NamedTuple):
@@ -75,7 +75,7 @@ def _rotation(name: str) -> Callable[["Kernel", int, float], None]:
 
 
 class Kernel:
-    """With no platform, as in the paper, it takes that of the program that it is added to."""
+    """A sequence of gates. A kernel with no platform, as in the paper, uses that of the program it is added to."""
 
     def __init__(
         self,
@@ -126,9 +126,11 @@ class Kernel:
         is_unitary: bool,
         condition: _Condition | None = None,
     ) -> None:
+        """Record a call. An empty condition takes the preset one, and None means that the call is never conditional."""
         if condition not in (None, _Condition(), self._preset) and self._preset != _Condition():
             raise misuse("this gate has a condition, and another is preset")
-        if condition is None or (chosen := self._preset if condition == _Condition() else condition) == _Condition():
+        chosen = self._preset if condition == _Condition() else condition
+        if chosen is None or chosen == _Condition():
             self._calls.append(Call(caller(), tuple(qubits), build, is_unitary))
             return
 
@@ -150,13 +152,11 @@ class Kernel:
         condstring: str = "COND_ALWAYS",
         condregs: Sequence[int] = (),
     ) -> None:
-        """By name or by matrix. In place of the duration stands a second qubit, or a `CReg` to take a measurement."""
+        """Add a gate by name or by matrix. `duration` may instead be a second qubit, or a `CReg` for a measurement."""
         register = duration if isinstance(duration, CReg) else None
         if not isinstance(qubits, Iterable):
-            qubits, duration = (
-                [qubits] if duration is None or register else [qubits, whole_number(duration, "a qubit")],
-                None,
-            )
+            qubits = [qubits] if duration is None or register else [qubits, whole_number(duration, "a qubit")]
+            duration = None
         listed, condition = self._qubits(qubits), self._condition(condstring, condregs)
         if isinstance(name, Unitary):
             if len(listed) != name._qubits:
@@ -164,25 +164,29 @@ class Kernel:
             self._add(listed, lambda building: building.steps(name._steps, listed), True, condition)
         elif not isinstance(name, str) or not isinstance(angle, numbers.Real):
             raise misuse("a gate has a name or a Unitary, and its angle is a number")
-        elif (word := name.lower().strip()) in ("wait", "barrier"):
+        elif (gate_name := name.lower().strip()) in ("wait", "barrier"):
             if isinstance(duration, CReg):
-                raise misuse(f"'{word}' has no result for a CReg")
-            self.wait(listed, duration if word == "wait" and duration is not None else 0)
-        elif word in _DISPLAYS and not listed:
-            self._add((), lambda building: building.circuit.barrier((), _DISPLAYS[word]), False)
-        elif self.platform is not None and (problem := unknown_gate(self.platform, word)):
+                raise misuse(f"'{gate_name}' has no result for a CReg")
+            self.wait(listed, duration if gate_name == "wait" and duration is not None else 0)
+        elif gate_name in _DISPLAYS and not listed:
+            self._add((), lambda building: building.circuit.barrier((), _DISPLAYS[gate_name]), False)
+        elif self.platform is not None and (problem := unknown_gate(self.platform, gate_name)):
             raise misuse(problem)
         else:
             if duration and not register:
-                warn(f"'{word}' takes as long as the platform says, and not {duration} ns", caller().place)
+                warn(f"'{gate_name}' takes as long as the platform says, and not {duration} ns", caller().place)
             bit, *others = _bits(bregs) or [None]
             if others:
-                warn(f"'{word}' writes one bit, so those after the first are not used", caller().place)
-            is_unitary = (meaning := meaning_of(word)) is None or meaning.gate not in ("measure", "reset")
+                warn(f"'{gate_name}' writes one bit, so those after the first are not used", caller().place)
+            meaning = meaning_of(gate_name)
+            is_unitary = meaning is None or meaning.gate not in ("measure", "reset")
             if angle and meaning is not None and not meaning.takes_angle:
-                warn(f"'{word}' takes no angle, so {angle} is not used", caller().place)
+                warn(f"'{gate_name}' takes no angle, so {angle} is not used", caller().place)
             self._add(
-                listed, lambda building: building.gate(word, listed, float(angle), bit, register), is_unitary, condition
+                listed,
+                lambda building: building.gate(gate_name, listed, float(angle), bit, register),
+                is_unitary,
+                condition,
             )
             self._calls[-1] = self._calls[-1]._replace(highest_bit=max(bit or 0, self._calls[-1].highest_bit))
 
@@ -204,10 +208,10 @@ class Kernel:
 
     def clifford(self, id: int, q0: int) -> None:
         for letter in _CLIFFORDS[whole_number(id, "the number of a Clifford gate", len(_CLIFFORDS))]:
-            self.gate(_TURNS[letter], [q0])
+            self.gate(_CLIFFORD_ROTATIONS[letter], [q0])
 
     def wait(self, qubits: Iterable[int], duration: float) -> None:
-        """In nanoseconds, rounded up to cycles; on all qubits if none is given."""
+        """Wait for `duration` nanoseconds, rounded up to whole cycles. With no qubits, all of them wait."""
         listed = self._qubits(qubits, may_repeat=True)
         if not (isinstance(duration, numbers.Real) and 0 <= duration < math.inf):
             raise misuse(f"a wait is a number of nanoseconds that is not negative, not {duration!r}")
@@ -224,7 +228,7 @@ class Kernel:
         self.gate("display")
 
     def classical(self, destination: CReg | str, operation: Operation | None = None) -> None:
-        """As in OpenQL, `nop` holds all qubits for a cycle."""
+        """Assign the result of an operation to a register. As in OpenQL, `nop` makes all qubits wait for a cycle."""
         if destination == "nop" and operation is None:
             self._add((), lambda building: building.circuit.wait((), 1), False)
             return
@@ -238,12 +242,12 @@ class Kernel:
             raise misuse(
                 f"'{kernel.name}' has more than gates (line {other.caller.line}), so it cannot be controlled or undone"
             )
-        own = list(dict.fromkeys(qubit for call in calls for qubit in call.qubits))
-        if own:
-            qubits = self._qubits([*extra, *own])
+        kernel_qubits = list(dict.fromkeys(qubit for call in calls for qubit in call.qubits))
+        if kernel_qubits:
+            qubits = self._qubits([*extra, *kernel_qubits])
             self._add(
                 qubits,
-                lambda building: building.modified(kernel.name, calls, own, modifiers, qubits),
+                lambda building: building.modified(kernel.name, calls, kernel_qubits, modifiers, qubits),
                 True,
                 _Condition(),
             )
@@ -254,10 +258,8 @@ class Kernel:
         if not controls:
             raise misuse("a controlled kernel needs a control")
         ancillas = ancillas if len(controls) > 1 else []
-        modifiers = [
-            *[qasm.Modifier(qasm.ANCILLA, len(ancillas))] * bool(ancillas),
-            qasm.Modifier("ctrl", len(controls)),
-        ]
+        modifiers = [qasm.Modifier(qasm.ANCILLA, len(ancillas))] if ancillas else []
+        modifiers.append(qasm.Modifier("ctrl", len(controls)))
         self._modified(k, modifiers, [*ancillas, *controls])
 
     def conjugate(self, k: "Kernel") -> None:

@@ -50,8 +50,10 @@ class Operation:
     def _value(self, circuit: Circuit) -> Value:
         builder = circuit.builder
         values = (
-            builder.load(circuit.register(o.id)) if isinstance(o, CReg) else Constant(wrap(o, 32), i32)
-            for o in self._operands
+            builder.load(circuit.register(operand.id))
+            if isinstance(operand, CReg)
+            else Constant(wrap(operand, 32), i32)
+            for operand in self._operands
         )
         return builder.compute(PRIMITIVES[self._sign], *values)
 
@@ -74,8 +76,8 @@ class Unitary:
             size = math.isqrt(entries.size)
             # OpenQL takes a matrix to three digits.
             self._matrix = as_unitary(entries.reshape(size, size) if size**2 == entries.size else entries, 1e-3)
-        except ValueError as fault:
-            raise misuse(f"the matrix of '{name}' {fault}") from None
+        except ValueError as error:
+            raise misuse(f"the matrix of '{name}' {error}") from None
         self._qubits = size.bit_length() - 1
 
     @cached_property
@@ -85,7 +87,7 @@ class Unitary:
         return with_global_phase(self._matrix, list(range(self._qubits))[::-1])
 
     def decompose(self) -> None:
-        """It is also done when the gate is first compiled."""
+        """Decompose the matrix into gates now. Otherwise that happens when the gate is first compiled."""
         self._steps  # noqa: B018
 
     @staticmethod

@@ -1,4 +1,4 @@
-"""OpenQL's global options. Only `Program.compile` reads them, and its own arguments come first."""
+"""OpenQL's global options. A program reads them when it compiles, and explicit arguments override them."""
 
 from qstrata._base.callers import misuse
 
@@ -14,7 +14,7 @@ _CHOICES: dict[str, tuple[str, ...]] = {
     "decompose_toffoli": ("no", "NC", "AM"),
     "cz_mode": ("manual",),
 }
-"""The default comes first."""
+"""The values of each option, with the default first."""
 _WITHOUT_EFFECT = frozenset(
     """log_level issue_skip_319 unique_output prescheduler write_qasm_files write_report_files
     scheduler_heuristic scheduler_commute_rotations scheduler_post179 print_dot_graphs mapmaxalters mapinitone2one
@@ -22,7 +22,7 @@ _WITHOUT_EFFECT = frozenset(
     mapselectmaxwidth maptiebreak mapusemoves mapreverseswap mapdecompositionrulepattern initialplace
     initialplace2qhorizon quantumsim generate_code""".split()
 )
-"""They tune or log passes that qstrata does not have."""
+"""These options tune or log passes that qstrata does not have."""
 _DEFAULTS = {name: choices[0] for name, choices in _CHOICES.items()} | {"output_dir": "test_output"}
 _SYNONYMS = dict.fromkeys(("true", "y", "1"), "yes") | dict.fromkeys(("false", "n", "0"), "no")
 _values = dict(_DEFAULTS)
@@ -41,15 +41,15 @@ def _require_known(option: str) -> None:
 
 def set_option(option: str, value: str) -> None:
     _require_known(option)
-    word = _SYNONYMS.get(str(value).lower(), str(value).lower())
-    spelt = [choice for choice in _CHOICES.get(option, ()) if choice.lower() == word]
-    if option in _CHOICES and not spelt:
+    normalized = _SYNONYMS.get(str(value).lower(), str(value).lower())
+    matching = [choice for choice in _CHOICES.get(option, ()) if choice.lower() == normalized]
+    if option in _CHOICES and not matching:
         raise misuse(f"the option {option} is {' or '.join(_CHOICES[option])}, not {value!r}")
-    _values[option] = spelt[0] if spelt else str(value)
+    _values[option] = matching[0] if matching else str(value)
 
 
 def dump_options() -> str:
-    """Those with an effect, and any other that has been set."""
+    """List the options that have an effect, and any other that has been set."""
     return "".join(f"{option}: {value}\n" for option, value in _values.items())
 
 
@@ -63,7 +63,7 @@ def get_option(option: str) -> str:
 
 
 def get_version() -> str:
-    """That of qstrata."""
+    """Return the version of qstrata."""
     from importlib.metadata import version
 
     return version("qstrata")

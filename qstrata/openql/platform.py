@@ -13,7 +13,7 @@ from qstrata.target.platforms.platform_file import read_platform
 
 
 class Platform:
-    """From a platform file, or by a name that OpenQL knows, such as `none` or `cc_light.s7`."""
+    """A platform, read from a file or chosen by a name that OpenQL knows, such as `none` or `cc_light.s7`."""
 
     def __init__(
         self, name: str = "none", platform_config: str | os.PathLike[str] | None = None, compiler_config: str = ""
@@ -21,8 +21,14 @@ class Platform:
         if compiler_config:
             raise misuse("a compiler configuration names OpenQL's own passes, which qstrata does not have")
         self.name, self.config_file = name, name if platform_config is None else os.fspath(platform_config)
-        is_text, data = self.config_file.lstrip().startswith(("{", "/*", "// ")), platform_data(self.config_file)
-        text = self.config_file if is_text else json.dumps(data) if data else read_text(Path(self.config_file))
+        is_text = self.config_file.lstrip().startswith(("{", "/*", "// "))
+        data = platform_data(self.config_file)
+        if is_text:
+            text = self.config_file
+        elif data:
+            text = json.dumps(data)
+        else:
+            text = read_text(Path(self.config_file))
         self._target = read_platform(JsonDocument(name if is_text else self.config_file, text), name)
 
     @classmethod
@@ -44,7 +50,7 @@ class Platform:
         return data
 
     def _with_default_gates(self) -> "Platform | None":
-        """As OpenQL sees a platform that drives no hardware: it has the standard gates that it does not list."""
+        """Return this platform with the standard gates added, as OpenQL does, or None if it drives hardware."""
         platform = self._target.platform
         if platform is None or platform.instruction_set is not None:
             return None

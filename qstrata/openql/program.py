@@ -27,12 +27,18 @@ from qstrata.openql.platform import Platform
 from qstrata.target.embedding import file_data
 from qstrata.target.platforms.model import QUMIS
 
-_ASKING = ("optimize", "clifford_prescheduler", "clifford_postscheduler", "clifford_premapper", "clifford_postmapper")
+_OPTIMIZING_OPTIONS = (
+    "optimize",
+    "clifford_prescheduler",
+    "clifford_postscheduler",
+    "clifford_premapper",
+    "clifford_postmapper",
+)
 _TOFFOLIS = {"no": None, "NC": "fewest", "AM": "shallow"}
 
 
 class Program:
-    """The paper's order of arguments, `Program(name, qubit_count, platform)`, works too."""
+    """A sequence of kernels. The paper's order of arguments, `Program(name, qubit_count, platform)`, works too."""
 
     def __init__(
         self,
@@ -46,12 +52,8 @@ class Program:
             platform, qubit_count = qubit_count, platform
         if not isinstance(platform, Platform):
             raise misuse("a program needs a Platform")
-        self.name, self.platform, self.creg_count, self.breg_count = (
-            name,
-            platform,
-            creg_count,
-            whole_number(breg_count, "a number of bits", MOST_BITS + 1),
-        )
+        self.name, self.platform, self.creg_count = name, platform, creg_count
+        self.breg_count = whole_number(breg_count, "a number of bits", MOST_BITS + 1)
         self.qubit_count = (
             whole_number(qubit_count, "the number of qubits", platform.get_qubit_number() + 1)
             or platform.get_qubit_number()
@@ -59,7 +61,7 @@ class Program:
         self._start, self._calls, self._kernels = caller(), list[Call](), list[Kernel]()
 
     def _part(self, part: "Kernel | Program") -> Callable[[Building], None]:
-        """As in OpenQL, a kernel may still grow after it has been added."""
+        """Return the function that builds a part. As in OpenQL, a kernel may still grow after it has been added."""
         if not isinstance(part, Kernel | Program) or part is self:
             raise misuse("this must be a Kernel or another Program")
         self._kernels += [part] if isinstance(part, Kernel) else part._kernels
@@ -81,10 +83,10 @@ class Program:
         self._calls.append(Call(caller(), (), self._part(p)))
 
     def add_for(self, k: "Kernel | Program", iterations: int) -> None:
-        body, rounds = self._part(k), whole_number(iterations, "a number of iterations")
+        body, count = self._part(k), whole_number(iterations, "a number of iterations")
 
         def build(building: Building) -> None:
-            with building.circuit.repeated(rounds):
+            with building.circuit.repeated(count):
                 body(building)
 
         self._add(k.name, build)
@@ -111,8 +113,8 @@ class Program:
         def build(building: Building) -> None:
             with building.circuit.inside() as block:
                 body(building)
-                goes_on = condition._truth(building.circuit)
-            building.circuit.loop(block, goes_on)
+                repeats = condition._truth(building.circuit)
+            building.circuit.while_loop(block, repeats)
 
         self._add(k.name, build)
 
@@ -134,8 +136,8 @@ class Program:
     def _pipeline(
         self, optimize: bool | int | None, schedule: str | None, options: dict[str, Any]
     ) -> tuple[Compile, bool | str]:
-        """With the mapper that is asked for."""
-        asked = any(get_option(name) == "yes" for name in _ASKING) if optimize is None else optimize
+        """Return the pipeline that the arguments and the global options ask for, and the mapper."""
+        asked = any(get_option(name) == "yes" for name in _OPTIMIZING_OPTIONS) if optimize is None else optimize
         policy = schedule or ("uniform" if get_option("scheduler_uniform") == "yes" else get_option("scheduler"))
         level, mapper = 2 * asked if isinstance(asked, bool) else asked, options.pop("mapper", get_option("mapper"))
         settings: dict[str, Any] = {
@@ -147,13 +149,13 @@ class Program:
         return Compile(target, level, str(policy).lower(), until="schedule", **settings | options), mapper
 
     def _lowered(self, recipe: Recipe, module: ModuleOp) -> ModuleOp:
-        """A copy of the module, on the platform's own gates if they suffice."""
+        """Lower a copy of the module. If the platform's gates do not suffice, try again with OpenQL's default gates."""
         try:
             return recipe.apply(clone(module))
         except Error as error:
-            if get_option("use_default_gates") == "no" or (wider := self.platform._with_default_gates()) is None:
+            if get_option("use_default_gates") == "no" or (extended := self.platform._with_default_gates()) is None:
                 raise
-            pipeline = replace(recipe.pipeline, target=json.dumps(file_data(wider._target)))
+            pipeline = replace(recipe.pipeline, target=json.dumps(file_data(extended._target)))
             try:
                 lowered = recipe._replace(pipeline=pipeline).apply(clone(module))
             except Error:
@@ -161,8 +163,11 @@ class Program:
             warn(f"{error.message}; OpenQL's default gates are added to the platform", error.place)
             return lowered
 
-    def _placed(self, recipe: Recipe, mapper: bool | str) -> tuple[ModuleOp, ModuleOp]:
-        """The module as written, and lowered. OpenQL lets an uncoupled pair through, so a script may well have one."""
+    def _build_and_lower(self, recipe: Recipe, mapper: bool | str) -> tuple[ModuleOp, ModuleOp]:
+        """Return the module as written, and lowered.
+
+        OpenQL accepts a gate on uncoupled qubits even with no mapper, so such a script is routed, with a warning.
+        """
         module = self._module(mapper in ("no", False))
         try:
             return module, self._lowered(recipe, module)
@@ -191,33 +196,35 @@ class Program:
         pipeline, mapper = self._pipeline(optimize, schedule, options)
         recipe = recipe_for(kind, level, pipeline, True)
         with compiling():
-            return recipe.product.text(self._placed(recipe, mapper)[1])
+            return recipe.product.text(self._build_and_lower(recipe, mapper)[1])
 
     def compile(self, optimize: bool | int | None = None, schedule: str | None = None, **options: Any) -> Executable:
         """Write cQASM, and the platform's eQASM with its timed trace, to the option `output_dir`.
 
         `optimize` is a level, or true for 2. `schedule` is ASAP, ALAP or uniform. Further options are `mapper`,
-        `tolerance`, `toffoli`, `objective` and `verify`. What it gives runs with ideal gates.
+        `tolerance`, `toffoli`, `objective` and `verify`. The executable runs with ideal gates.
         """
         if Path(self.name).name != self.name or not self.name.strip("."):
             raise misuse(f"the name of a program starts the names of its files, so it cannot be {self.name!r}")
-        (pipeline, mapper), platform = self._pipeline(optimize, schedule, options), self.platform._target.platform
+        pipeline, mapper = self._pipeline(optimize, schedule, options)
+        platform = self.platform._target.platform
         with compiling():
-            unscheduled, module = self._placed(Recipe(pipeline, PRODUCTS["schedule"]), mapper)
-            executable, none_left = PlatformExecutable(module), Compile(until="source")
+            unscheduled, module = self._build_and_lower(Recipe(pipeline, PRODUCTS["schedule"]), mapper)
+            executable, no_passes = PlatformExecutable(module), Compile(until="source")
             jobs = {".qasm": (recipe_for("cqasm", None, Compile(), False), unscheduled)}
-            jobs["_scheduled.qasm"] = Recipe(none_left, PRODUCTS["cqasm"]), module
+            jobs["_scheduled.qasm"] = Recipe(no_passes, PRODUCTS["cqasm"]), module
             files: dict[str, str | None] = {}
             if platform is not None and platform.instruction_set is not None:
                 ending = "asm" if platform.instruction_set == QUMIS else "qisa"
-                jobs[f".{ending}"], files[f".t{ending}"] = (
-                    (Recipe(none_left, PRODUCTS["eqasm"]), clone(module)),
-                    f"{executable.trace()}\n",
-                )
-            files |= {ending: _attempt(f"{self.name}{ending}", *job) for ending, job in jobs.items()}
+                jobs[f".{ending}"] = Recipe(no_passes, PRODUCTS["eqasm"]), clone(module)
+                files[f".t{ending}"] = f"{executable.trace()}\n"
+            files |= {ending: _emit_or_warn(f"{self.name}{ending}", *job) for ending, job in jobs.items()}
         for ending, text in files.items():
             path = Path(get_option("output_dir"), self.name + ending)
-            path.unlink(missing_ok=True) if text is None else write_text(path, text)
+            if text is None:
+                path.unlink(missing_ok=True)
+            else:
+                write_text(path, text)
         return executable
 
 
@@ -227,8 +234,11 @@ def _checked(operation: Operation) -> Operation:
     return operation
 
 
-def _attempt(file: str, recipe: Recipe, module: ModuleOp) -> str | None:
-    """One format may lack what the others have, and today's OpenQL writes no eQASM that could refuse a script."""
+def _emit_or_warn(file: str, recipe: Recipe, module: ModuleOp) -> str | None:
+    """Return the text of one file, or warn if its format cannot express the program.
+
+    This is no error, since today's OpenQL writes no eQASM and so accepts such a script.
+    """
     try:
         return recipe.product.text(recipe.apply(module))
     except Error as error:

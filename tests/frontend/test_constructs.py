@@ -54,7 +54,7 @@ MODERN = {
         "array[int, 2, 3] m; array[int, 2] s = {1, 10}; add(m[one], s); add(m[0, 0:1], m[1, 1:2]);",
         {"m": [[10, 1, 0], [1, 10, 1]]},
     ),
-    "an array that is set anew in each round": (
+    "an array that is set anew in each iteration": (
         "array[int, 2] a; array[int, 2] z; for int k in [0:one] { a = z; a[k] = 1; }",
         {"a": [0, 1]},
     ),
@@ -169,7 +169,7 @@ def test_a_draft_spelling_warns_is_refused_when_strict_and_is_upgraded_in_print(
         assert_printing_keeps_meaning(source, INPUTS, EXTERNS)
 
 
-def test_the_words_of_the_drafts_are_still_names():
+def test_the_keywords_of_the_drafts_are_still_names():
     source = program("int length = 2; int kernel = length + one; int fixed = kernel * 2; int lengthof = fixed;")
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -215,7 +215,7 @@ def test_the_length_of_a_labelled_box():
         ),
     ],
 )
-def test_a_fault_at_run_time_names_its_line(body, message):
+def test_a_run_time_error_names_its_line(body, message):
     for run in (of_source, of_streams):
         error = error_of(run, program(body), INPUTS)
         assert (error.place.line, message in error.message) == (5, True)

@@ -315,7 +315,7 @@ def test_a_wait_on_a_condition_is_made_once_and_warned_of():
 
 
 @MAY_LOSE_A_CONSTANT
-def test_a_repeated_loop_can_set_the_rounds_of_the_next():
+def test_a_repeated_loop_can_set_the_iteration_count_of_the_next():
     source = (
         QASM + "int n = 1; for int i in [1:2000] { x q[0]; n = 3; } for int j in [1:n] ry(0.3) q[1]; c = measure q;"
     )

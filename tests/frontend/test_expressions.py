@@ -14,9 +14,9 @@ def outcome(run, source, inputs=None):
     try:
         return run(source, inputs)
     except qstrata.Error as error:
-        if not any(fault in error.message for fault in ("division by zero", "is not an angle", "cannot be converted")):
+        if not any(text in error.message for text in ("division by zero", "is not an angle", "cannot be converted")):
             raise
-        return "a fault"
+        return "an error"
 
 
 @settings(max_examples=3 * settings().max_examples)
@@ -29,6 +29,6 @@ def test_every_way_of_computing_an_expression_gives_the_same_bits(case):
     for level in ("source", "gates"):
         text = emit(inputs, "qasm3", level)
         assert outcome(of_source, text, values) == wanted, text
-    if wanted != "a fault":
+    if wanted != "an error":
         text = emit(constants, "qasm3")
         assert of_source(text) == wanted, text

@@ -48,6 +48,6 @@ def test_an_include_can_choose_the_grammar(tmp_path):
     ("mark", "column", "mentions"),
     [("x", 17, "not Morse code"), ("!", 17, "above full scale"), ("#", 8, "is not OpenPulse")],
 )
-def test_faults_point_at_the_users_own_text(mark, column, mentions):
+def test_errors_point_at_the_users_own_text(mark, column, mentions):
     error = error_of(of_streams, f"{MORSE}defcal g $0 {{ . {mark} }} g $0;")
     assert (error.place.line, error.place.column, mentions in error.message) == (4, column, True)

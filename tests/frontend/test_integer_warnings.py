@@ -164,9 +164,9 @@ RANGES = st.lists(st.integers(-16, 16), min_size=1, max_size=3).map(Range.of)
 @pytest.mark.parametrize("primitive", "add sub mul shl shr sar upow and or xor udiv sdiv urem srem".split())
 @given(RANGES, RANGES)
 def test_a_range_holds_every_result_of_the_arithmetic(primitive, left, right):
-    def words(span):
+    def members(span):
         return {wrap(number, 4) for number in range(span.low, span.high + 1, span.stride or 1)}
 
-    divisors = words(right) - {0} if primitive[1:] in ("div", "rem") else words(right)
-    results = set(itertools.starmap(function_of(primitive, (4,)), itertools.product(words(left), divisors)))
-    assert results <= words(range_of(primitive, [left, right], [4, 4], 4))
+    divisors = members(right) - {0} if primitive[1:] in ("div", "rem") else members(right)
+    results = set(itertools.starmap(function_of(primitive, (4,)), itertools.product(members(left), divisors)))
+    assert results <= members(range_of(primitive, [left, right], [4, 4], 4))

@@ -60,7 +60,7 @@ def test_expression(type_, expression, wanted):
 
 PROGRAMS = {
     "scopes": ("int v = 1; { int v = 2; v += 1; } if (one) { v += 10; int v = 5; }", 11),
-    "a variable of a loop starts at zero each round": ("int v; for int i in [1:40] { int n; n += one; v += n; }", 40),
+    "a variable of a loop starts at zero each iteration": ("int v; for int i in [1:40] { int n; n += one; v += n; }", 40),
     "the counter can be assigned to": ("int v; for int i in [0:2:6] { i += one; v += i; }", 16),
     "empty and downward ranges": ("int v; for int i in [3:one] v += 100; for int i in [3:-one:1] v = v * 10 + i;", 321),
     "sets and registers": ('int v; for int i in {5, one, 2} v = v * 10 + i; for bit b in "110" v = v * 2 + b;', 4099),
@@ -70,7 +70,7 @@ PROGRAMS = {
     "end": ("int v = 1; def stop(bit b) { while (true) { if (b) end; } } stop(one); v = 2;", 1),
     "return from loops": ("def f(int n) -> int { for int i in [0:50] { while (true) { if (i == n) return i * 2; break; } } return -1; } int v = f(20 * one) + f(77);", 39),
     "arguments are copies": ("def f(int n) { n += 1; } int v = one; f(v);", 1),
-    "a call in a condition runs each round": ("def flip(qubit q) -> bit { x q; return measure q; } int v; while (!flip(probe)) v += 1;", 1),
+    "a call in a condition runs each iteration": ("def flip(qubit q) -> bit { x q; return measure q; } int v; while (!flip(probe)) v += 1;", 1),
     "short circuit": ("def flip(qubit q) -> bit { x q; return 1; } bool b = one || flip(probe); int v = measure probe;", 1),
     "bits at run time": ("uint[8] v = 1; v[one + 2] = 1; v[-one] = one; v[0] = 0;", 136),
     "aliases of bits": ('bit[4] v; bit w; let both = v[1:2] ++ w; both = "101"; both[1] = w;', "0110"),
@@ -124,13 +124,13 @@ def test_the_phase_of_u(version, option, wanted):
         ("def f(bit b) -> int { if (!b) return 1; } f(one);", "without returning"),
     ],
 )
-def test_a_fault_at_run_time_names_its_line(statement, mentions):
+def test_a_run_time_error_names_its_line(statement, mentions):
     for run in (of_source, of_streams):
         error = error_of(run, PRELUDE + statement)
         assert (error.place.line, error.place.text) == (4, statement)
         assert mentions in error.message
 
 
-def test_a_fault_in_a_branch_that_is_not_taken_is_none():
+def test_a_branch_that_is_not_taken_raises_no_error():
     source = PRELUDE + "qubit[2] q; int v; for int i in [0:3] { if (one && i < 2) x q[i]; if (!one) v = 1 / (i - 1); }"
     assert certain_values(source + "bit[2] c = measure q;")["c"] == "11"

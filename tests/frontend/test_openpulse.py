@@ -322,13 +322,13 @@ def test_a_late_start_of_a_run_time_delay_is_a_warning():
         ('defcalgrammar "morse"; defcal g $0 { .- }', "no plug-in"),
     ],
 )
-def test_faults_are_clear(body, mentions):
+def test_errors_are_clear(body, mentions):
     error = error_of(qstrata.compile, FRAMES + body)
     assert (error.place.line, mentions in error.message) == (5, True), error.message
 
 
 @pytest.mark.parametrize(("amplitude", "mentions"), [(1.5, "1.5 is above full scale"), (-7, "-7 is above full scale")])
-def test_a_run_time_amplitude_past_full_scale_is_a_fault(amplitude, mentions):
+def test_a_run_time_amplitude_past_full_scale_is_an_error(amplitude, mentions):
     executable = qstrata.compile(f"{FRAMES}input float a; cal {{ play(drive0, constant(a, 9ns)); }}")
     error = error_of(executable.run, inputs={"a": amplitude})
     assert (error.place.line, mentions in error.message) == (5, True)

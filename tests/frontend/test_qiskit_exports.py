@@ -29,11 +29,11 @@ def chances_of(found, name):
     return chances
 
 
-def word(random, registers, depth):
+def integer_expression(random, registers, depth):
     """Aer runs neither shifts nor indices, so there are none here."""
     if not depth:
         return expr.lift(random.choice(registers))
-    one, other = (word(random, registers, depth - 1) for _ in range(2))
+    one, other = (integer_expression(random, registers, depth - 1) for _ in range(2))
     return random.choice(
         [
             lambda: random.choice([expr.bit_and, expr.bit_or, expr.bit_xor])(one, other),
@@ -45,7 +45,7 @@ def word(random, registers, depth):
 
 def truth(random, registers, depth):
     """There is no cast to Bool, which Aer 0.18 takes as true for zero alone."""
-    one, other = (word(random, registers, random.randint(0, 1)) for _ in range(2))
+    one, other = (integer_expression(random, registers, random.randint(0, 1)) for _ in range(2))
     comparison = random.choice([expr.equal, expr.not_equal, expr.less, expr.greater_equal])
     makers = [
         lambda: comparison(one, random.choice([other, random.randrange(8)])),
@@ -67,9 +67,9 @@ def circuit_of(random, has_variables):
         circuit.ry(random.uniform(0.5, 2.5), qubit)
     circuit.measure(qubits, first)
     circuit.reset(qubits)
-    number = word(random, [first], 1)
+    number = integer_expression(random, [first], 1)
     number = circuit.add_var("number", number) if has_variables else number
-    changed = word(random, [first, number], 2)
+    changed = integer_expression(random, [first, number], 2)
     if has_variables:
         circuit.store(number, changed)
     with circuit.if_test(truth(random, [first, number if has_variables else changed], 2)):

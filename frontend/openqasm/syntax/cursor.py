@@ -41,6 +41,11 @@ class Cursor:
         self.position += 1
         return self.tokens[self.position - 1]
 
+    def take_offset(self) -> int:
+        """Consume the current token, and return its offset."""
+        self.position += 1
+        return self.offsets[self.position - 1]
+
     def accept(self, token: str) -> bool:
         if self.tokens[self.position] != token:
             return False
@@ -62,7 +67,12 @@ class Cursor:
             end = self.offsets[self.position - 1] + len(self.tokens[self.position - 1])
             if not token or (belongs_to_previous and "\n" in self.source.text[end:at]):
                 at = end
-        found = "the end of the file" if not token else f"'{token[:40]}'" if token.isprintable() else ascii(token)
+        if not token:
+            found = "the end of the file"
+        elif token.isprintable():
+            found = f"'{token[:40]}'"
+        else:
+            found = ascii(token)
         if token in self.keywords and wanted == "a name":
             found = f"the keyword {found}"
         return self.source.error(at, f"expected {wanted}, found {found}")
@@ -90,7 +100,7 @@ class Cursor:
         return self.take()[1:-1]
 
     def whole_number(self, digits: str, base: int = 10) -> int:
-        """The value of the current token, which is then passed."""
+        """Consume the current token, and return `digits` as an integer."""
         try:
             number = int(digits, base)
         except ValueError:
@@ -99,7 +109,7 @@ class Cursor:
         return number
 
     def separated(self, parse: Callable[[], T], closers: tuple[str, ...]) -> list[T]:
-        """Items between commas, up to a closing token that is not passed."""
+        """Parse items between commas, up to a closing token, which is not consumed."""
         items = []
         while self.tokens[self.position] not in closers:
             items.append(parse())
@@ -115,7 +125,7 @@ class Cursor:
         return items
 
     def gate_operands(self, parse: Callable[[], Expression]) -> list[Expression | Element]:
-        """Operands up to a semicolon. Nearly all in a large program are `name[number]`, which skip `parse`."""
+        """Parse operands up to a semicolon. `name[number]`, by far the commonest, takes a fast path around `parse`."""
         tokens, offsets = self.tokens, self.offsets
         operands: list[Expression | Element] = []
         while tokens[at := self.position] != ";":
@@ -131,7 +141,7 @@ class Cursor:
         return operands
 
     def rest_of_line(self, start: int) -> str:
-        """The text from an offset to the end of its line, whatever tokens it looked like."""
+        """Consume the raw text from an offset to the end of its line, however it was tokenized."""
         text = self.source.text
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
@@ -141,6 +151,7 @@ class Cursor:
         return text[start:end].strip()
 
     def descend(self) -> None:
+        """Enter one more level of nesting, within the limit. The caller restores `depth`."""
         self.depth += 1
         if self.depth > (limits := self.reading.limits).nesting:
             message = f"this is nested more than {limits.nesting} deep {limits.stated('nesting')}"
@@ -150,7 +161,7 @@ class Cursor:
         self.reading.draft(self.source, self.at, spelling, modern)
 
     def statements(self, parse: Callable[[list[Statement]], None], closer: str) -> list[Statement]:
-        """Statements up to a closing token, which is not passed. After a fault it goes on with the next one."""
+        """Parse statements up to a closing token, which is not consumed. After an error, go on with the next one."""
         found: list[Statement] = []
         depth = self.depth
         while self.tokens[start := self.position] not in (closer, ""):

@@ -11,7 +11,7 @@ from qstrata.frontend.openqasm.syntax.nodes import Expression, TypeName
 
 _SIZED_TYPES = frozenset(("bit", "int", "uint", "float", "angle"))
 _LEVELS = ("++", "||", "&&", "|", "^", "&", "== != in", "< <= > >=", "<< >>", "+ -", "* / %", "", "**")
-_PRECEDENCE = {operator: level for level, row in enumerate(_LEVELS, 1) for operator in row.split()}
+_PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS, 1) for operator in operators.split()}
 _UNARY = _PRECEDENCE["**"] - 1
 _LONGEST_EXPONENT = 400
 _OPENERS, _CLOSERS = frozenset("([{"), frozenset(")]}")
@@ -28,14 +28,14 @@ class ExpressionParser(Cursor):
     def precedence_of(operator: str) -> int:
         return _PRECEDENCE[operator]
 
-    def expression(self, least: int = 1, left: Expression | None = None) -> Expression:
-        """`left` is its first operand, if that has been read."""
+    def expression(self, min_precedence: int = 1, left: Expression | None = None) -> Expression:
+        """Parse an expression. `left` is its first operand, if that has been parsed already."""
         first = self.tokens[self.position][:1]
         if "0" <= first <= "9" and self.tokens[self.position + 1] in (")", ",", "]", ";") and left is None:
             return self.number()
         self.descend()
         left = left or self.indexed(self.atom())
-        while (precedence := _PRECEDENCE.get(self.tokens[self.position], 0)) >= least:
+        while (precedence := _PRECEDENCE.get(self.tokens[self.position], 0)) >= min_precedence:
             at, operator, following = self.at, self.token, self.peek()
             if (
                 (operator == "++" and following == ";")
@@ -84,16 +84,16 @@ class ExpressionParser(Cursor):
     def call_argument(self) -> Expression:
         if self.tokens[self.position] != "{":
             return self.expression()
-        self.outside_cal("a list of samples")
+        self.note_outside_cal("a list of samples")
         return self.braces()
 
-    def outside_cal(self, what: str) -> None:
-        self.reading.outside_cal(self.source, self.at, what)
+    def note_outside_cal(self, what: str) -> None:
+        self.reading.note_outside_cal(self.source, self.at, what)
 
     def duration_of(self) -> Expression:
         if self.token == "lengthof":
             self.draft("'lengthof'", "'durationof'")
-        at, _ = self.at, self.take()
+        at = self.take_offset()
         self.expect("(")
         body = self.block()
         self.expect(")")
@@ -108,14 +108,16 @@ class ExpressionParser(Cursor):
         return values
 
     def after_brackets(self, position: int) -> int:
-        """The position after the bracket that closes the one at a position."""
+        """Return the position after the bracket that closes the one at `position`."""
         tokens, depth = self.tokens, 0
         while token := tokens[position]:
             position += 1
             if token in _OPENERS:
                 depth += 1
-            elif token in _CLOSERS and not (depth := depth - 1):
-                break
+            elif token in _CLOSERS:
+                depth -= 1
+                if not depth:
+                    break
         return position
 
     def starts_fixed(self, follower: str | None = None) -> bool:
@@ -159,7 +161,7 @@ class ExpressionParser(Cursor):
         return nodes.DurationLiteral(at, Fraction(digits), "us" if unit[0] in "µμ" else unit)
 
     def physical(self) -> nodes.Physical | nodes.Name:
-        """`$0`; or in the drafts `%0`, and `$q` or `%q` for any qubit of a calibration."""
+        """Parse `$0`. The drafts also write `%0`, and `$q` or `%q` for a wildcard qubit of a calibration."""
         at = self.at
         if self.token == "%":
             self.draft("'%' before a qubit", "'$0', or a plain name in a calibration")

@@ -33,7 +33,7 @@ _HEADER = re.compile(rf"{_IGNORED}OPENQASM\b{_IGNORED}([0-9]+)")
 
 
 def major_version(text: str) -> str | None:
-    """What the header says, since that decides how the rest is read."""
+    """Return the major version in the header, which decides the grammar of the rest."""
     match = _HEADER.match(text)
     return match[1] if match else None
 

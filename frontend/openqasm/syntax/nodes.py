@@ -16,7 +16,7 @@ class DurationLiteral(NamedTuple):
 
 
 class Text(NamedTuple):
-    """A string: a row of bits, or the role of a port."""
+    """A string literal: a bit string, or the role of a port."""
 
     at: int
     text: str
@@ -50,12 +50,14 @@ class Call(NamedTuple):
     name: str
     arguments: "list[Expression]"
     qubits: "tuple[Expression, ...]" = ()
-    """Those that follow the parentheses, as in the drafts."""
+    """The qubits that follow the parentheses, as in the drafts."""
 
 
 class TypeName(NamedTuple):
-    """A type. An array has an `element` and `dimensions`, or for a reference perhaps only their number as
-    its `size`. A `fixed` has two `dimensions`, and a stretch its order as its `size`.
+    """A type as written.
+
+    An array has an `element` and `dimensions`; a reference with `#dim` has its rank as `size` instead. A `fixed` has
+    two `dimensions`. The `size` of a stretch is its order.
     """
 
     at: int
@@ -95,7 +97,7 @@ class Index(NamedTuple):
 
 
 class Element(NamedTuple):
-    """`name[number]` as the operand of a gate: what an `Index` says, at a third of the cost."""
+    """`name[number]` as the operand of a gate. It means the same as an `Index`, at a third of the cost."""
 
     at: int
     name: str
@@ -127,6 +129,10 @@ class DurationOf(NamedTuple):
 Expression = (
     Literal | DurationLiteral | Text | Name | Physical | Unary | Binary | Call | Cast | Range | Braces | Index
 ) | (Measure | DurationOf | Keyword)
+
+
+def as_expression(operand: Expression | Element) -> Expression:
+    return operand.as_index() if isinstance(operand, Element) else operand
 
 
 class Modifier(NamedTuple):
@@ -182,7 +188,7 @@ class Assignment(NamedTuple):
     at: int
     target: Expression
     operator: str
-    """That of a compound assignment, or the empty string."""
+    """The operator of a compound assignment, or the empty string."""
     value: Expression
 
 
@@ -276,7 +282,7 @@ class Annotated(NamedTuple):
 
 
 class Unread(NamedTuple):
-    """The body of a calibration, from its brace on. Its grammar is known only once the includes have been read."""
+    """The unparsed body of a calibration. Its grammar is known only once the includes have been read."""
 
     at: int
     end: int

@@ -1,4 +1,4 @@
-"""A file to its syntax tree, in the grammar of its version."""
+"""Parsing a file in the grammar of its version."""
 
 from contextlib import suppress
 
@@ -7,25 +7,25 @@ from qstrata.frontend.openqasm.syntax import nodes
 from qstrata.frontend.openqasm.syntax.lexer import major_version
 from qstrata.frontend.openqasm.syntax.version2 import Qasm2Parser
 from qstrata.frontend.openqasm.syntax.version3 import Qasm3Parser
-from qstrata.frontend.source import GiveUp, Reading, Source
+from qstrata.frontend.source import Reading, Source, StopReading
 
 DEFAULT_VERSION = (3, 0)
 
 
 def parse(source: Source, reading: Reading, version: tuple[int, int] = DEFAULT_VERSION) -> nodes.Program:
-    """`version` is for a file with no header. Faults go to `reading`, and leave gaps in the tree."""
+    """`version` applies to a file with no header. Errors are reported to `reading`, and leave gaps in the tree."""
     if (major_version(source.text) or str(version[0])) == "2":
         return Qasm2Parser(source, reading).program()
     return Qasm3Parser(source, reading, parse_pulse_statement).program()
 
 
 def check_syntax(source: Source, reading: Reading) -> None:
-    """It resolves no name and no include, and leaves the bodies of calibrations unread."""
+    """Check the syntax alone: resolve no name or include, and leave the bodies of calibrations unparsed."""
     if source.is_cqasm:
         from qstrata.frontend.cqasm.reader import read_cqasm
 
         read_cqasm(source, reading)
         return
-    with suppress(GiveUp):
+    with suppress(StopReading):
         parse(source, reading)
     reading.raise_errors()

@@ -25,8 +25,8 @@ def _is_real(node: Expression) -> TypeGuard[nodes.Literal]:
     return type(node) is nodes.Literal and type(node.value) is float
 
 
-def _worked_out(sign: str, left: Expression, right: Expression) -> Expression | None:
-    """Nearly every angle is such as `pi/4`, and needs no types. What could fault is left for the checker."""
+def _folded(sign: str, left: Expression, right: Expression) -> Expression | None:
+    """Fold arithmetic on literals, such as `pi/4`, as a fast path. Whatever could fail is left to the checker."""
     if sign in _ARITHMETIC and _is_real(left) and _is_real(right) and right.value:
         if math.isfinite(value := _ARITHMETIC[sign](left.value, right.value)):
             return nodes.Literal(left.at, value)
@@ -125,13 +125,13 @@ class Qasm2Parser(Cursor):
         self.expect("]")
         return nodes.Index(register.at, register, [index])
 
-    def expression(self, least: int = 1) -> Expression:
+    def expression(self, min_precedence: int = 1) -> Expression:
         self.descend()
         left = self.atom()
-        while (precedence := _PRECEDENCE.get(self.token, 0)) >= least:
+        while (precedence := _PRECEDENCE.get(self.token, 0)) >= min_precedence:
             at, sign = self.at, self.take()
             right = self.expression(_NEGATION if sign == "^" else precedence + 1)
-            left = _worked_out(sign, left, right) or nodes.Binary(at, "**" if sign == "^" else sign, left, right)
+            left = _folded(sign, left, right) or nodes.Binary(at, "**" if sign == "^" else sign, left, right)
         self.depth -= 1
         return left
 

@@ -1,4 +1,4 @@
-"""The statements of OpenQASM 3. The bodies of calibrations are only found here, and read later."""
+"""The statements of OpenQASM 3. The bodies of calibrations are skipped here, and parsed later."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -16,8 +16,8 @@ _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
 PULSE_TYPE_NAMES = ("frame", "port", "waveform")
 _STARTS_OF_PULSES = frozenset((*PULSE_TYPE_NAMES, "extern"))
 _NEWEST_VERSION = (3, 1)
-_DRAFT_WORDS = frozenset(("length", "fixed", "kernel", "boxas", "boxto", "opaque"))
-_TODAY = {"kernel": "extern", "boxas": "box", "boxto": "box", "opaque": "gate"}
+_DRAFT_KEYWORDS = frozenset(("length", "fixed", "kernel", "boxas", "boxto", "opaque"))
+_MODERN_KEYWORDS = {"kernel": "extern", "boxas": "box", "boxto": "box", "opaque": "gate"}
 
 
 class Qasm3Parser(ExpressionParser):
@@ -65,12 +65,12 @@ class Qasm3Parser(ExpressionParser):
     def statement(self, into: list[Statement]) -> None:
         token = self.tokens[self.position]
         if token in _STARTS_OF_PULSES and not self.in_calibration and self.starts_pulse_declaration():
-            self.outside_cal("this declaration")
+            self.note_outside_cal("this declaration")
             into.append(nodes.Cal(self.at, self.parse_pulse_statement(self)))
         elif (parse := self._BY_KEYWORD.get(token)) is not None:
             into.append(parse(self))
-        elif (token in _DRAFT_WORDS or token.startswith("stretch")) and self.starts_draft_statement():
-            parse = self._BY_KEYWORD.get(_TODAY.get(token, ""))
+        elif (token in _DRAFT_KEYWORDS or token.startswith("stretch")) and self.starts_draft_statement():
+            parse = self._BY_KEYWORD.get(_MODERN_KEYWORDS.get(token, ""))
             into += self.declarations() if parse is None else [parse(self)]
         elif token not in self.keywords and not self.in_calibration and self.starts_gate_call():
             into.append(self.gate_call())
@@ -82,22 +82,22 @@ class Qasm3Parser(ExpressionParser):
             into.append(self.call_or_assignment())
 
     def starts_pulse_declaration(self) -> bool:
-        """`port p;` is not one here, since an include may define a gate of that name."""
+        """Whether an OpenPulse declaration starts here. `port p;` does not, since `port` may be an included gate."""
         if self.token != "extern":
             return self.is_name(self.peek()) and self.peek(2) == "="
         tokens, end = self.tokens, self.after_brackets(self.position + 2) if self.peek(2) == "(" else self.position
         pairs = pairwise(tokens[self.position + 2 : end + 2])
-        has_types = any(before in ("(", ",", "->") and word in PULSE_TYPE_NAMES for before, word in pairs)
+        has_types = any(before in ("(", ",", "->") and keyword in PULSE_TYPE_NAMES for before, keyword in pairs)
         return has_types or (self.peek() in PULSE_TYPE_NAMES and self.is_name(self.peek(2)))
 
     def starts_draft_statement(self) -> bool:
-        """Whether a word of the drafts has their meaning here. A program that names a gate so keeps its own."""
+        """Whether a keyword of the drafts starts a statement here. A gate of the same name takes precedence."""
         token = self.token
         if token in self.gate_names or token == "fixed":
             return self.starts_fixed() and token not in self.gate_names
         if token == "boxto":
             return self.peek() not in ASSIGNMENTS and self.peek() not in ("[", "(", ";")
-        return (token in _DRAFT_WORDS or bool(STRETCH_ORDER.fullmatch(token))) and self.is_name(self.peek())
+        return (token in _DRAFT_KEYWORDS or bool(STRETCH_ORDER.fullmatch(token))) and self.is_name(self.peek())
 
     def starts_declaration(self) -> bool:
         token = self.tokens[self.position]
@@ -138,7 +138,9 @@ class Qasm3Parser(ExpressionParser):
             statement = nodes.Assignment(at, self.indexed(self.plain_name()), "", value)
         elif self.token == "++" or (self.token, self.peek(), self.peek(2)) == ("-", "-", ";"):
             self.draft("'++' or '--'", "'+= 1' or '-= 1'")
-            operator = "+" if self.accept("++") else self.take() and self.take()
+            operator = self.take()[0]
+            if operator == "-":
+                self.expect("-")
             statement = nodes.Assignment(at, value, operator, nodes.Literal(at, 1))
         elif self.token in ASSIGNMENTS:
             base = value
@@ -151,7 +153,7 @@ class Qasm3Parser(ExpressionParser):
         return statement
 
     def value(self) -> Expression:
-        """What can be assigned or returned."""
+        """Parse what can be assigned or returned: an expression, a measurement, or a call followed by qubits."""
         at = self.at
         if self.accept("measure"):
             return nodes.Measure(at, self.operand())
@@ -182,9 +184,7 @@ class Qasm3Parser(ExpressionParser):
                 operands.append(self.physical())
         if self.token == "->" and not modifiers and duration is None:
             self.take()
-            qubits = tuple(
-                operand.as_index() if isinstance(operand, nodes.Element) else operand for operand in operands
-            )
+            qubits = tuple(nodes.as_expression(operand) for operand in operands)
             assignment = nodes.Assignment(
                 at, self.indexed(self.plain_name()), "", nodes.Call(at, name, arguments, qubits)
             )
@@ -198,12 +198,12 @@ class Qasm3Parser(ExpressionParser):
         duration = self.designator() if kind == "delay" else None
         if kind == "delay" and duration is None:
             raise self.expected("a duration in square brackets")
-        operands = [self.operand()] if kind == "reset" else self.lines()
+        operands = [self.operand()] if kind == "reset" else self.qubits_or_frames()
         self.expect(";")
         return nodes.OnQubits(at, kind, operands, duration)
 
-    def lines(self) -> list[Expression]:
-        """What a barrier or a delay acts on."""
+    def qubits_or_frames(self) -> list[Expression]:
+        """Parse the operands of a delay, a barrier or a nop."""
         return self.separated(self.operand, (";",))
 
     def measurement(self) -> Statement:
@@ -213,15 +213,15 @@ class Qasm3Parser(ExpressionParser):
         return nodes.Evaluation(at, measure) if target is None else nodes.Assignment(at, target, "", measure)
 
     def box(self) -> Statement:
-        at, word = self.at, self.token
-        if word == "box" and self.peek() in ("[", "{"):
+        at, keyword = self.at, self.token
+        if keyword == "box" and self.peek() in ("[", "{"):
             self.take()
             return nodes.Box(at, self.designator(), self.block())
-        is_labelled = word != "boxto" and self.is_name(self.peek()) and self.peek(2) == "{"
+        is_labelled = keyword != "boxto" and self.is_name(self.peek()) and self.peek(2) == "{"
         modern = "'box', and 'durationof' of its body" if is_labelled else "'box[duration]'"
         self.draft(f"a box with a {'label' if is_labelled else 'bare duration'}", modern)
         self.take()
-        label = self.name() if is_labelled or word == "boxas" else None
+        label = self.name() if is_labelled or keyword == "boxas" else None
         return nodes.Box(at, None if label else self.expression(), self.block(), label)
 
     def argument(self) -> Declaration:
@@ -233,7 +233,7 @@ class Qasm3Parser(ExpressionParser):
         if self.accept("qubit"):
             type_name = TypeName(at, "qubit", self.designator())
         elif self.starts_pulse_type():
-            self.outside_cal(f"a {self.token}")
+            self.note_outside_cal(f"a {self.token}")
             type_name = TypeName(at, self.take())
         else:
             type_name = self.type_name(self.take() if self.token in ("readonly", "mutable") else None)
@@ -247,7 +247,7 @@ class Qasm3Parser(ExpressionParser):
         is_register = self.token in ("qubit", "qreg", "creg")
         if not qualifier and self.token == "qubit" and (self.peek()[:1] == "$" or self.peek() == "%"):
             self.draft("a declaration of a physical qubit", "nothing: it needs none")
-            at, _ = self.at, self.take()
+            at = self.take_offset()
             statement = nodes.OnQubits(at, "mention", list[Expression](self.separated(self.physical, (";",))))
             self.expect(";")
             return [statement]
@@ -290,11 +290,11 @@ class Qasm3Parser(ExpressionParser):
         return nodes.Scope(self.at, self.block())
 
     def branch(self) -> Statement:
-        at, _ = self.at, self.take()
+        at = self.take_offset()
         return nodes.If(at, self.parenthesized(), self.body(), self.body() if self.accept("else") else [])
 
-    def counted_loop(self) -> Statement:
-        at, _ = self.at, self.take()
+    def for_loop(self) -> Statement:
+        at = self.take_offset()
         type_name = None
         if self.peek() == "in" and self.is_name(self.token):
             self.draft("a loop variable with no type", f"'for int {self.token} in'")
@@ -302,17 +302,19 @@ class Qasm3Parser(ExpressionParser):
             type_name = self.scalar_type()
         variable = Declaration(self.at, self.name(), type_name)
         self.expect("in")
-        values = (
-            self.bracketed_range() if self.token == "[" else self.braces() if self.token == "{" else self.expression()
-        )
-        return nodes.For(at, variable, values, self.body())
+        return nodes.For(at, variable, self.loop_values(), self.body())
 
-    def open_loop(self) -> Statement:
-        at, _ = self.at, self.take()
+    def loop_values(self) -> Expression:
+        if self.token == "[":
+            return self.bracketed_range()
+        return self.braces() if self.token == "{" else self.expression()
+
+    def while_loop(self) -> Statement:
+        at = self.take_offset()
         return nodes.While(at, self.parenthesized(), self.body())
 
     def switch(self) -> Statement:
-        at, _ = self.at, self.take()
+        at = self.take_offset()
         value, cases = self.parenthesized(), []
         self.expect("{")
         while not self.accept("}"):
@@ -394,11 +396,11 @@ class Qasm3Parser(ExpressionParser):
     def directive(self) -> Statement:
         if self.token == "#include":
             self.draft("'#include'", "'include'")
-        at, word = self.at, self.take()
+        at, keyword = self.at, self.take()
         text = self.string()
-        if word != "#include" or self.token == ";":
+        if keyword != "#include" or self.token == ";":
             self.expect(";")
-        return nodes.Directive(at, word.lstrip("#"), text)
+        return nodes.Directive(at, keyword.lstrip("#"), text)
 
     def pragma(self) -> Statement:
         at = self.at
@@ -428,7 +430,7 @@ class Qasm3Parser(ExpressionParser):
         return nodes.Unread(opened, self.offsets[self.position - 1], self, position)
 
     def cal(self) -> Statement:
-        at, _ = self.at, self.take()
+        at = self.take_offset()
         return nodes.Cal(at, self.calibration_body())
 
     def defcal(self) -> Statement:
@@ -454,8 +456,12 @@ class Qasm3Parser(ExpressionParser):
                 self.draft("a list of qubits with no commas", "commas between them")
             qubits.append(self.physical() if self.starts_physical() else self.plain_name())
             self.accept(",")
-        is_trace = self.token == "->" and self.peek() == "waveform"
-        result = TypeName(self.at, self.take() and self.take()) if is_trace else self.result_type()
+        result: TypeName | None
+        if self.token == "->" and self.peek() == "waveform":
+            result = TypeName(self.at, "waveform")
+            self.position += 2
+        else:
+            result = self.result_type()
         return nodes.Defcal(at, name, params, qubits, result, self.calibration_body(), grammar)
 
     _BY_KEYWORD: ClassVar[dict[str, Callable[["Qasm3Parser"], Statement]]] = {
@@ -469,8 +475,8 @@ class Qasm3Parser(ExpressionParser):
         "let": alias,
         "{": scope,
         "if": branch,
-        "for": counted_loop,
-        "while": open_loop,
+        "for": for_loop,
+        "while": while_loop,
         "switch": switch,
         "gate": gate_definition,
         "def": subroutine,

@@ -1,6 +1,6 @@
 """The values that an integer can have, as a strided interval (Reps, Balakrishnan and Lim, 2006).
 
-Integers of the IR have no sign, so a range stands for its members modulo 2**width until `read_as` gives it one.
+Integers of the IR are signless, so a range stands for its members modulo 2**width until `read_as` gives it a sign.
 """
 
 import math
@@ -43,14 +43,14 @@ class Range(NamedTuple):
         return Range(min(self.low, other.low), max(self.high, other.high), stride)
 
     def between(self, low: int, high: int) -> "Range":
-        """The numbers from `low` to `high` that are in step with this range. It is unchanged if there are none."""
+        """Return the numbers from `low` to `high` that lie on this range's stride, or this range if there are none."""
         if not self.stride:
             return self
         first, last = low + (self.low - low) % self.stride, high - (high - self.low) % self.stride
         return self if first > last else Range(first, last, self.stride if first < last else 0)
 
     def widened(self, later: "Range", width: int) -> "Range":
-        """A join whose moving ends jump to the limits of a type, so that a loop settles in a few passes."""
+        """Join two ranges, and move each end that grew to a limit of the type, so that a loop converges quickly."""
         both, half = self.joined(later), 1 << max(0, width - 1)
         low, high = both.low, both.high
         if low < self.low:
@@ -75,7 +75,7 @@ def _product(left: Range, right: Range) -> Range:
 
 
 def _power(base: Range, exponent: Range, width: int) -> Range:
-    """Past `width`, any exponent overflows, so larger ones are not worked out."""
+    """Any exponent above `width` overflows, so larger ones are not computed."""
     least, most = (min(max(0, end), width + 1) for end in (exponent.low, exponent.high))
     largest = max(abs(base.low), abs(base.high))
     if (largest.bit_length() - 1) * most > width:

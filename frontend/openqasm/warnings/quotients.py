@@ -1,6 +1,6 @@
 """Integer quotients, and the angles, amplitudes and durations that they may become.
 
-They are noted while a program is read. `value_flow` then finds which of them are inexact and where they go.
+Both are recorded while a program is read. `value_flow` then finds which quotients are inexact and where they flow.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,7 @@ from qstrata.dialects.semantics.arithmetic import PRIMITIVES
 from qstrata.frontend.source import Reading, Source
 
 T = TypeVar("T")
-_SAY_IT_IS_WHOLE = frozenset("srem urem and or xor rotl popcount set_bit index floor".split())
+_NEED_AN_INTEGER = frozenset("srem urem and or xor rotl popcount set_bit index floor".split())
 _FIRST_ARGUMENT_ONLY = frozenset("shl shr sar get_element get_float".split())
 
 
@@ -27,14 +27,14 @@ class Quotient(NamedTuple):
 
 
 class Truncated(Constant):
-    """A constant that comes from inexact quotients. It has no op yet by which they could be traced."""
+    """A constant computed from inexact quotients. It carries them itself, since it has no op to trace them by."""
 
     quotients: frozenset[Quotient]
 
 
-def carriers(primitive: str, arguments: Sequence[T]) -> Sequence[T]:
-    """The arguments whose lost fractions show in a result. An index, a condition or a remainder needs none."""
-    if primitive in _SAY_IT_IS_WHOLE or PRIMITIVES[primitive].result == "b":
+def quotient_carriers(primitive: str, arguments: Sequence[T]) -> Sequence[T]:
+    """Return the arguments whose lost fractions show in the result. None do in an index, a test or a remainder."""
+    if primitive in _NEED_AN_INTEGER or PRIMITIVES[primitive].result == "b":
         return ()
     if primitive in ("set_element", "set_float"):
         return arguments[:2]
@@ -45,9 +45,9 @@ def carriers(primitive: str, arguments: Sequence[T]) -> Sequence[T]:
 class Quotients:
     reading: Reading
     divisions: dict[SSAValue, Quotient] = field(default_factory=dict)
-    """Those of run-time values, by their results."""
+    """The divisions of run-time values, by their results."""
     inherited: dict[SSAValue, frozenset[Quotient]] = field(default_factory=dict)
-    """What run-time values have from constants."""
+    """The inexact quotients of constants that went into each run-time value."""
     rounded: set[SSAValue] = field(default_factory=set)
     """The values that the program casts to an integer."""
     uses: dict[SSAValue, str] = field(default_factory=dict)
@@ -55,7 +55,7 @@ class Quotients:
     integer_parameters: dict[tuple[str, int], list[SSAValue]] = field(default_factory=dict)
     """The arguments of calibrations that are integers, by gate and position."""
     passed: list[tuple[Value, SSAValue]] = field(default_factory=list)
-    """What is given for each of those."""
+    """Each value passed for one of those arguments, with the argument."""
     has_constants: bool = False
 
     def marked(self, value: Value, quotients: frozenset[Quotient]) -> Value:
@@ -68,17 +68,18 @@ class Quotients:
         return value
 
     def derived(self, value: Value, parts: Iterable[Value]) -> Value:
-        """A value that is made from others, with the quotients of those that are constants."""
+        """Return `value`, marked with the inexact quotients of the constants among its `parts`."""
         found = [part.quotients for part in parts if isinstance(part, Truncated)]
         return self.marked(value, frozenset[Quotient]().union(*found)) if found else value
 
-    def as_meant(self, value: Value) -> Value:
+    def mark_as_rounded(self, value: Value) -> Value:
         if isinstance(value, Constant):
             return Constant(*value)
         self.rounded.add(value)
         return value
 
     def use(self, value: Value, role: str) -> Value:
+        """Record that a value becomes a real quantity, such as "an angle". Warn now if it is a truncated constant."""
         if isinstance(value, Truncated):
             self.warn(value.quotients, role)
         elif not isinstance(value, Constant):
@@ -86,7 +87,7 @@ class Quotients:
         return value
 
     def use_as_parameter(self, value: Value, gate: str, position: int) -> None:
-        """A calibration that takes an integer may only count with it, so its body decides."""
+        """Record the parameter of a gate. If a calibration takes it as an integer, the use in that body decides."""
         if arguments := self.integer_parameters.get((gate, position)):
             self.passed += [(value, argument) for argument in arguments]
         else:
@@ -113,11 +114,15 @@ class TracingBuilder(Builder):
         return inner
 
     def materialize(self, value: Value) -> SSAValue:
-        made = Builder.materialize(self, value)
+        materialized = Builder.materialize(self, value)
         if isinstance(value, Truncated):
-            self.quotients.marked(made, value.quotients)
-        return made
+            self.quotients.marked(materialized, value.quotients)
+        return materialized
 
     def compute(self, primitive: str, *arguments: Value, result: Attribute | None = None) -> Value:
         value = Builder.compute(self, primitive, *arguments, result=result)
-        return self.quotients.derived(value, carriers(primitive, arguments)) if self.quotients.has_constants else value
+        return (
+            self.quotients.derived(value, quotient_carriers(primitive, arguments))
+            if self.quotients.has_constants
+            else value
+        )

@@ -19,7 +19,7 @@ from qstrata.dialects.ir.values import Constant, Value, arguments_of, constant_o
 from qstrata.dialects.semantics.arithmetic import signed, split_word, wrap
 from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.frontend.openqasm.warnings.integer_ranges import Range, divides_exactly, range_of
-from qstrata.frontend.openqasm.warnings.quotients import Quotient, Quotients, Truncated, carriers
+from qstrata.frontend.openqasm.warnings.quotients import Quotient, Quotients, Truncated, quotient_carriers
 
 _MOST_EXACT_STEPS = 10_000
 _MOST_EXACT_ITERATIONS = 128
@@ -39,7 +39,7 @@ class Fact(NamedTuple):
 
 
 State = dict[SSAValue, Fact]
-"""By variable. None in its place stands for code that is not reached."""
+"""The fact of each variable. Unreachable code has None instead of a state."""
 _ZERO = Fact(Range(0, 0, 0))
 
 
@@ -58,9 +58,9 @@ def _of_constant(constant: Constant) -> Fact:
     if not (width := _bits_of(constant.type)):
         return Fact(_ZERO.range, quotients)
     count = constant.type.count.data if isinstance(constant.type, classical.ArrayType) else 1
-    words = split_word(constant.value, width, count) if count > 1 else [constant.value]
-    # Either reading is right, and the tighter one is likelier to be the program's.
-    readings = Range.of(signed(word, width) for word in words), Range.of(words)
+    elements = split_word(constant.value, width, count) if count > 1 else [constant.value]
+    # Both the signed and the unsigned range are sound. The tighter one is likelier to be what the program means.
+    readings = Range.of(signed(element, width) for element in elements), Range.of(elements)
     return Fact(min(readings, key=lambda found: found.high - found.low), quotients)
 
 
@@ -139,7 +139,7 @@ class ValueFlow:
     def _computed(self, op: Operation, primitive: str) -> Fact:
         arguments, result = arguments_of(op), op.results[0]
         facts = [self.fact(argument) for argument in arguments]
-        quotients = frozenset[Quotient]().union(*(fact.quotients for fact in carriers(primitive, facts)))
+        quotients = frozenset[Quotient]().union(*(fact.quotients for fact in quotient_carriers(primitive, facts)))
         ranges, widths = [fact.range for fact in facts], [_bits_of(argument.type) for argument in arguments]
         if (division := self.quotients.divisions.get(result)) is not None:
             if not divides_exactly(*(given.read_as(widths[0], primitive == "sdiv") for given in ranges)):
@@ -149,9 +149,12 @@ class ValueFlow:
         if not (width := _bits_of(result.type)) or not all(widths):
             return _unknown(result, quotients)
         if all(given.single is not None for given in ranges) and not isinstance(result.type, classical.ArrayType):
-            words = [Constant(wrap(r.low, bits), a.type) for r, bits, a in zip(ranges, widths, arguments, strict=True)]
+            operands = [
+                Constant(wrap(given.low, bits), argument.type)
+                for given, bits, argument in zip(ranges, widths, arguments, strict=True)
+            ]
             try:
-                known = fold(primitive, words, result.type)
+                known = fold(primitive, operands, result.type)
             except ExecutionError:
                 known = None
             return Fact(_of_constant(known).range, quotients) if known else _unknown(result, quotients)
@@ -180,7 +183,7 @@ class ValueFlow:
         elif op.name == "func.call":
             self._call(op, state)
         elif op.regions:
-            return self._run_construct(op, state)
+            return self._run_region_op(op, state)
         elif primitive := primitive_of(op):
             self._define(op.results[0], self._computed(op, primitive))
         elif op.results:
@@ -201,7 +204,7 @@ class ValueFlow:
             return state
         return None
 
-    def _run_construct(self, op: Operation, state: State) -> State | None:
+    def _run_region_op(self, op: Operation, state: State) -> State | None:
         if op.name == "func.func" or isinstance(op, qasm.DefineOp | pulse.CalibrationOp):
             return state
         if isinstance(op, classical.ForOp | classical.WhileOp):
@@ -287,16 +290,18 @@ class ValueFlow:
                 break
             if values is not None:
                 self._define(loop.body.block.args[0], Fact(Range.of([values[done]])))
-            before, state, done = dict(state), self._iterate(loop, state), done + 1
+            before = dict(state)
+            state = self._iterate(loop, state)
+            done += 1
             is_short = values is not None or state != before
         if state is not None and (values is None or values[done:]):
             if counter is not None:
                 self._define(loop.body.block.args[0], Fact(counter))
-            state = self._settled(loop, state)
+            state = self._fixed_point(loop, state)
         self.exits = outer
         return _joined([state if counter is not None else None, *exits.breaks])
 
-    def _settled(self, loop: classical.ForOp | classical.WhileOp, state: State) -> State:
+    def _fixed_point(self, loop: classical.ForOp | classical.WhileOp, state: State) -> State:
         """A state that holds at the start of every further iteration."""
         if self.steps >= _MOST_EXACT_STEPS:
             state = _widened(self.entry_states.get(loop, state), state)
@@ -332,9 +337,10 @@ class ValueFlow:
             given = _widened(known, given)
         if given != known and len(self.calls) < _DEEPEST_CALL:
             # The caller may be the same subroutine, whose values must outlast this call.
-            self.entry_states[function], held = given, dict(self.facts) if is_recursive else {}
+            saved_facts = dict(self.facts) if is_recursive else {}
+            self.entry_states[function] = given
             self._run_routine(function, given)
-            self.facts.update(held)
+            self.facts.update(saved_facts)
         is_summarised = function in self.summaries and len(self.calls) < _DEEPEST_CALL
         result, after = self.summaries[function] if is_summarised else (None, {})
         for argument, operand in pairs:

@@ -36,7 +36,7 @@ class NarrowOperation(NamedTuple):
 
 @dataclass
 class NarrowResult:
-    """The operations of one width that go into a value. They get one warning between them."""
+    """The operations of one width that go into a value. They share one warning."""
 
     width: int
     operations: list[NarrowOperation]
@@ -56,16 +56,16 @@ def note_conversion(results: tuple[NarrowResult, ...], target: SourceType) -> No
 
 
 def carried_through(operator: str, results: tuple[NarrowResult, ...], constant: int | None) -> tuple[NarrowResult, ...]:
-    """Those results of its operands that a later conversion still bears on. `constant` is an operand that is known."""
-    kept: dict[tuple[int, bool], NarrowResult] = {}
+    """Return the operands' narrow results that a later widening still affects. `constant` is a known operand."""
+    merged: dict[tuple[int, bool], NarrowResult] = {}
     for result in results:
         modulus = 1 << result.width
         is_masked = operator == "&" and constant is not None and 0 <= constant < modulus
         if is_masked or (operator == "%" and constant and modulus % constant == 0):
             result.widened_to = None
         elif operator in _KEEP_LOW_BITS or result.widened_to is None:
-            first = kept.setdefault((result.width, result.widened_to is None), result)
+            first = merged.setdefault((result.width, result.widened_to is None), result)
             if first is not result:
                 first.operations += result.operations
                 result.operations = []
-    return tuple(kept.values())
+    return tuple(merged.values())
