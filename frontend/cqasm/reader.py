@@ -220,7 +220,7 @@ class _Reader(Expressions):
                 self._assign(destination, circuit.builder.negate_bit(self.truth(destination, self.at)))
         elif name in ("wait", "skip", "barrier", "not"):
             if destinations or name == "not" or (bool(numbers) if name == "barrier" else not is_count):
-                raise ValueError(f"these are not the operands of '{name}'")
+                raise ValueError(f"'{name}' does not take these operands")
             if sum(numbers) < 0:
                 raise ValueError(f"'{name}' cannot take a negative number of cycles")
             if name != "skip":
@@ -242,7 +242,7 @@ class _Reader(Expressions):
         if len(sizes) > 1 or (
             destinations and (not meaning or meaning.gate != "measure" or sizes != {len(destinations)})
         ):
-            raise ValueError("only a measurement takes bits, and the operands of a gate have one length")
+            raise ValueError("the operands of a gate must have equal lengths, and only a measurement takes bits")
         for at in range(sizes.pop() if sizes else 1):
             bit = self.circuit.gate(name, [operand.members[at] for operand in listed], angles)
             if bit is not None and (destinations or listed[0].numbers):
@@ -260,7 +260,7 @@ class _Reader(Expressions):
                 value if type_.element == i1 else self.circuit.as_integer(value), destination.reference
             )
         else:
-            raise ValueError("this cannot be assigned such a value")
+            raise ValueError("the destination must be a single bit or a variable that can hold this value")
 
     def _set(self) -> None:
         self.take("set")
@@ -289,7 +289,7 @@ class _Reader(Expressions):
         if (kind := self.take("qubit", "bit", "bool", "int")) is None or (
             kind == "qubit" and self.circuit.builder.block is not self.circuit.top
         ):
-            raise self.expected("bit, bool, int, or outside any loop, qubit")
+            raise self.expected("the type bit, bool or int (or qubit, at the top level)")
         for name in names:
             if name.lower() in (*self.names, "q", "b"):
                 raise ValueError(f"'{name}' is already declared")

@@ -33,7 +33,7 @@ def _match_or_declare_gate(context: Context, node: nodes.Defcal, is_stretchy: bo
         wanted = 0, 1
     elif (gate := context.gates.get(node.name)) is not None:
         if gate.timed:
-            raise context.unsupported(node, "a calibration of a gate whose definition holds delays")
+            raise context.unsupported(node, "a calibration of a gate whose definition contains delays")
         wanted = gate.params, gate.qubits
         context.gates[node.name] = gate._replace(is_stretchy=gate.is_stretchy or is_stretchy)
     else:

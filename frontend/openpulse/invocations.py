@@ -47,7 +47,8 @@ def invoke(
 ) -> Typed | None:
     params, wanted, result = _signature_on(context, name, qubits) or context.pulses.signatures[name][0]
     if context.body.kind == "gate":
-        raise context.unsupported(node, f"calling '{name}' from a gate, since it takes or gives more than angles")
+        what = f"calling '{name}' from a gate, since it has a result or a parameter that is not a real number"
+        raise context.unsupported(node, what)
     if len(arguments) != len(params):
         raise context.error(node, f"'{name}' takes {plural(len(params), 'parameter')}, not {len(arguments)}")
     if len(qubits) != len(wanted):

@@ -107,7 +107,7 @@ def _declare_frame(context: Context, node: nodes.Declaration, call: nodes.Call) 
     """Declare a global frame, whose carrier starts with the shot. A run-time frequency or phase is set here."""
     port, frequency, phase = frames.frame_settings(context, call)
     if (port_name := _port_name(port)) is None:
-        raise context.error(call, "the port of a global frame is one by name, or one of physical qubits")
+        raise context.error(call, "the port of a global frame must be a named port, or a port of physical qubits")
     label = frames.new_label(context, node.name)
     properties: dict[str, Attribute] = {"label": text_attr(label), "port": text_attr(port_name)}
     if isinstance(frequency, Constant):

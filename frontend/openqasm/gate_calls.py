@@ -43,7 +43,7 @@ def _warn_of_phase(
     is_fractional = any(v.type == f64 and not (isinstance(v, Constant) and v.value.is_integer()) for v in values)
     if context.reading.u_phase is None and (is_fractional or any("ctrl" in kind for kind, _ in modifiers)):
         which, other = ("the specification's", "paper") if context.version >= (3, 1) else ("the paper's", "spec")
-        message = f"this depends on the global phase of U, and has {which}; '--u-phase {other}' gives the other"
+        message = f"this depends on the global phase of U, and uses {which}; '--u-phase {other}' gives the other"
         context.reading.warn_once("the phase of U", context.source, node.at, message)
 
 
@@ -143,7 +143,8 @@ def _check_calibrated_call(context: Context, node: nodes.GateCall, gate: GateSym
     is_listed = node.is_spaced and gate.qubits == 1 and not node.modifiers
     if needs_invoke_op(context, node) and not is_listed:
         if node.modifiers or node.duration is not None:
-            raise context.unsupported(node, f"a modifier or a duration on '{node.name}', which is more than a gate")
+            what = f"a modifier or a duration on '{node.name}', which has a result or a parameter that no gate can have"
+            raise context.unsupported(node, what)
         broadcast(context, node.operands, lambda qubits: invoke(context, node, node.name, node.arguments, qubits))
         return True
     builder = context.builder
@@ -175,7 +176,7 @@ def check_gate_call(context: Context, node: nodes.GateCall) -> None:
         hint = "it needs delays in its definition, or a calibration whose last parameter is a duration"
         raise context.error(node.duration, f"'{node.name}' cannot take a duration; {hint}")
     if node.modifiers and (gate.timed or node.duration is not None):
-        raise context.unsupported(node, "a modifier on a gate that holds delays or takes a duration")
+        raise context.unsupported(node, "a modifier on a gate that contains delays or takes a duration")
     if len(node.arguments) != gate.params:
         raise context.error(node, f"'{node.name}' takes {plural(gate.params, 'parameter')}, not {len(node.arguments)}")
     values: list[Value] = []

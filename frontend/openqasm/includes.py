@@ -47,7 +47,7 @@ def _include_file(context: Context, node: nodes.Directive) -> None:
         raise context.error(node, f"'{node.text}' includes itself")
     context.files_read += 1
     if len(outer.chain) >= limits.includes or context.files_read > limits.includes**2:
-        raise context.error(node, f"there are too many includes inside each other {limits.stated('includes')}")
+        raise context.error(node, f"there are too many nested includes {limits.stated('includes')}")
     try:
         source = Source(str(path), read_text(path), path.parent, outer, node.at)
     except Error as error:

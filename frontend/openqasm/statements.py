@@ -72,5 +72,5 @@ _IN_A_GATE = (
 
 def check_statement(context: Context, node: nodes.Statement) -> None:
     if context.body.kind == "gate" and not isinstance(node, _IN_A_GATE):
-        raise context.error(node, "a gate holds only gates, barriers, delays, boxes and for loops")
+        raise context.error(node, "a gate can contain only gates, barriers, delays, boxes and for loops")
     _CHECKS[type(node)](context, node)

@@ -40,10 +40,10 @@ def expand_timed_gate(
     assert gate.timed is not None
     (node, source), limits, builder = gate.timed, context.reading.limits, context.builder
     if context.body.kind == "calibration":
-        raise context.unsupported(call, "calling a gate that holds delays from a calibration")
+        raise context.unsupported(call, "calling a gate that contains delays from a calibration")
     context.statements_expanded += len(node.body or ())
     if context.statements_expanded > limits.expansion // 10:
-        context.reading.report(context.error(call, limits.too_large("gates that hold delays")), is_final=True)
+        context.reading.report(context.error(call, limits.too_large("gates that contain delays")), is_final=True)
     scope = Scope(context.globals, isolated=True)
     sees_stretches = context.body.kind == "program" or context.body.sees_stretches
     if sees_stretches:

@@ -240,7 +240,7 @@ class Kernel:
         calls = list(kernel._calls)
         if other := next((call for call in calls if not call.is_unitary), None):
             raise misuse(
-                f"'{kernel.name}' has more than gates (line {other.caller.line}), so it cannot be controlled or undone"
+                f"'{kernel.name}' is not unitary (line {other.caller.line}), so it cannot be controlled or inverted"
             )
         kernel_qubits = list(dict.fromkeys(qubit for call in calls for qubit in call.qubits))
         if kernel_qubits:

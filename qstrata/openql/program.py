@@ -63,7 +63,7 @@ class Program:
     def _part(self, part: "Kernel | Program") -> Callable[[Building], None]:
         """Return the function that builds a part. As in OpenQL, a kernel may still grow after it has been added."""
         if not isinstance(part, Kernel | Program) or part is self:
-            raise misuse("this must be a Kernel or another Program")
+            raise misuse("a program can contain only a Kernel or another Program")
         self._kernels += [part] if isinstance(part, Kernel) else part._kernels
         calls = part._calls if isinstance(part, Kernel) else list(part._calls)
         return lambda building: building.run(calls)

@@ -321,7 +321,7 @@ program.compile()
         ("k.measure(0, 2**31)", "a bit"),
         ("k.gate(ql.Unitary('u', [1, 1, 0, 1]), [0])", "unitary"),
         ("k.gate(ql.Unitary('u', [0, 1, 1, 0]), [0, 1])", "for 1 qubit"),
-        ("j.measure(0); k.conjugate(j)", "more than gates"),
+        ("j.measure(0); k.conjugate(j)", "is not unitary"),
         ("j.x(0); k.controlled(j, [0], [])", "same qubit"),
         ("k.state_prep([1, 0], [0])", "not supported"),
         ("ql.set_option('cz_mode', 'auto')", "is manual"),

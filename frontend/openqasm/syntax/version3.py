@@ -260,7 +260,7 @@ class Qasm3Parser(ExpressionParser):
             first = self.argument()
         found: list[Statement] = [self.rest_of_declaration(first, qualifier, is_register)]
         while self.token == ",":
-            self.draft("a declaration of several names", "one declaration a name")
+            self.draft("a declaration of several names", "a separate declaration for each")
             self.take()
             another = Declaration(self.at, self.name(), first.type)
             found.append(self.rest_of_declaration(another, qualifier, is_register))

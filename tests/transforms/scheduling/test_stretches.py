@@ -182,7 +182,7 @@ def test_a_stretchy_gate_of_a_target_with_no_pulses(timed):
         ("defcal g q { } g[50ns] $0;", "takes no duration"),
         ("defcal g(duration d) q { } g $0;", "needs a duration"),
         ("defcal g(duration d) q { delay[2 * d] q; } g[50ns] $0;", "its calibration takes 100"),
-        (f"{ECHO} inv @ echo $0;", "a modifier on a gate that holds delays"),
+        (f"{ECHO} inv @ echo $0;", "a modifier on a gate that contains delays"),
         (f"{ECHO} echo[10ns] $0;", "no value of stretch a fits"),
     ],
 )
