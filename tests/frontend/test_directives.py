@@ -34,7 +34,7 @@ DIRECTIVES = [line.lstrip("@") for line in ANNOTATED.splitlines() if line.starts
 
 PLUG_IN = """
 from qstrata import Error
-from qstrata.dialects.builder import Builder
+from qstrata.dialects.ir.builder import Builder
 from qstrata.dialects.qasm import GateCall
 
 def handle(op, name, text):
