@@ -1,5 +1,7 @@
 """IR text to a module, with errors as diagnostics."""
 
+import re
+
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp, UnknownLoc
 from xdsl.ir import Operation
@@ -49,7 +51,8 @@ def parse_ir(context: Context, source: Source, implicit_module: bool = True) -> 
     except Error as error:
         # The module's location holds its sources, and so has no line of its own.
         key = next((key for key in module.attributes if key in error.message), "")
-        raise source.error(max(0, source.text.find(key)), error.message) from None
+        before = re.search(rf"(?m)^(?:(?!//).)*?(?={re.escape(key)})", source.text)
+        raise source.error(before.end() if before else 0, error.message) from None
     return module
 
 

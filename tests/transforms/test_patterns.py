@@ -14,14 +14,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::qstrata.SourceWarning")
 
 def use_xdsls_walker(patch):
     """Give the names of the patterns that were tried."""
-    tried = set()
+    tried, own_run = set(), PatternDriver.run
 
     def applier(driver):
         tried.update(type(pattern).__name__ for pattern in driver.patterns)
         return GreedyRewritePatternApplier(driver.patterns, dce_enabled=False)
 
     def run(driver, block):
-        PatternRewriteWalker(applier(driver)).rewrite_region(block.parent)
+        if block.parent_op().name == "builtin.module":
+            PatternRewriteWalker(applier(driver)).rewrite_region(block.parent)
+        else:
+            own_run(driver, block)  # The linker opens a calibration's body by steps that are its own.
 
     def run_once(driver, ops):
         for op in ops:
