@@ -19,7 +19,7 @@ func.func @inside(%a: !qasm.qubit, %b: !qasm.qubit, %n: index) {
   func.return
 }
 
-// An unknown op is a wall on its qubits alone.
+// An unknown op is an optimisation barrier on its qubits alone.
 // CHECK-LABEL: func.func @walls
 // CHECK-NEXT:    qasm.gate x %a
 // CHECK-NEXT:    "test.op"(%a)

@@ -1,4 +1,4 @@
-"""From a gate's real parameters to the words that its sequence takes."""
+"""Converting a gate's real parameters to the integers that its pulse sequence takes."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -27,7 +27,7 @@ from qstrata.dialects.ir.values import (
 from qstrata.dialects.semantics.instructions import WORD_BITS
 from qstrata.transforms.analysis.dataflow import guards_of
 
-_TO_WORDS = ("to_angle", "to_gain", "to_hertz")
+_TO_INTEGER = ("to_angle", "to_gain", "to_hertz")
 
 
 def _is_made_of_angles(value: Value, depth: int = 8) -> bool:
@@ -38,22 +38,22 @@ def _is_made_of_angles(value: Value, depth: int = 8) -> bool:
 
 
 def _as_angle(builder: Builder, value: Value, type_: Attribute) -> Value:
-    """A sum of angles and constants is added up in fixed point, which a local controller can do."""
+    """Convert a float to an angle. A sum of angles is added in fixed point, which a local controller can do."""
     primitive, parts = defined_by(value)
     if primitive == "to_radians":
         return builder.resize_angle(parts[0], width_of(type_))
     if not _is_made_of_angles(value):
         return builder.compute("to_angle", value, result=type_)
     wide = classical.AngleType(max(WORD_BITS, width_of(type_)))
-    words = [builder.as_integer(_as_angle(builder, part, wide)) for part in parts]
+    integers = [builder.as_integer(_as_angle(builder, part, wide)) for part in parts]
     if primitive == "fneg":
-        words.insert(0, Constant(0, words[0].type))
-    total = builder.compute("add" if primitive == "fadd" else "sub", *words)
+        integers.insert(0, Constant(0, integers[0].type))
+    total = builder.compute("add" if primitive == "fadd" else "sub", *integers)
     return builder.resize_angle(builder.cast(total, wide), width_of(type_))
 
 
 def as_argument(builder: Builder, value: Value, type_: Attribute) -> Value:
-    """A gate's parameter at the type and precision of a calibration's argument."""
+    """Convert a gate's parameter to the type and precision of a calibration's argument."""
     if value.type == type_:
         return value
     if isinstance(type_, classical.AngleType):
@@ -69,9 +69,9 @@ def as_argument(builder: Builder, value: Value, type_: Attribute) -> Value:
 
 
 class Prologue:
-    """The arithmetic of a calibration on its arguments alone, which moves to the caller.
+    """The arithmetic of a calibration that depends only on its arguments, which moves to the caller.
 
-    It is taken out of a body, whose arguments become the words that the arithmetic ends in.
+    The constructor takes it out of a body. The body's arguments become the integers that it computes.
     """
 
     def __init__(self, body: Block) -> None:
@@ -82,14 +82,14 @@ class Prologue:
             body.erase_arg(old)
         for op in ops_under(body):
             operands = operands_of(op)
-            is_safe = op.parent is body or is_pure(op) or primitive_of(op) in _TO_WORDS
+            is_safe = op.parent is body or is_pure(op) or primitive_of(op) in _TO_INTEGER
             can_move = primitive_of(op) and is_safe and not outside.isdisjoint(operands)
             if can_move and all(value in outside or constant_of(value) is not None for value in operands):
                 self._take(op, outside)
-        self.words = list(dict.fromkeys(v for op in ops_under(body) for v in operands_of(op) if v in outside))
-        for word in self.words:
-            argument = body.insert_arg(word.type, len(body.args))
-            word.replace_uses_with_if(argument, lambda use: body.is_ancestor(use.operation))
+        self.integers = list(dict.fromkeys(v for op in ops_under(body) for v in operands_of(op) if v in outside))
+        for integer in self.integers:
+            argument = body.insert_arg(integer.type, len(body.args))
+            integer.replace_uses_with_if(argument, lambda use: body.is_ancestor(use.operation))
         self._steps = [
             (result_of(op), function_of_op(op, primitive), [constant_of(value) or value for value in arguments_of(op)])
             for op in ops_in(self.block)
@@ -99,8 +99,8 @@ class Prologue:
     def _take(self, op: Operation, outside: set[SSAValue]) -> None:
         builder = Builder(self.block, op.location)
         op.operands = [builder.materialize(constant_of(value) or value) for value in operands_of(op)]
-        # A word is made even for a branch that is not taken, so there it is made of zero, which cannot fault.
-        for condition, holds in guards_of(op) if primitive_of(op) in _TO_WORDS else ():
+        # The conversion now runs even if its branch is not taken. It then converts zero, which cannot fail.
+        for condition, holds in guards_of(op) if primitive_of(op) in _TO_INTEGER else ():
             if condition in outside:
                 sides: list[Value] = [op.operands[0], zero_of(op.operands[0].type)]
                 op.operands[0] = builder.materialize(
@@ -110,11 +110,11 @@ class Prologue:
         outside.update(op.results)
 
     def evaluate(self, arguments: Sequence[Any]) -> tuple[int, ...]:
-        """The words for constant arguments. It raises the `ExecutionError` that it meets."""
+        """Compute the integers for constant arguments. This may raise an `ExecutionError`."""
         values: dict[SSAValue, Any] = dict(zip(self.block.args, arguments, strict=True))
         for result, function, operands in self._steps:
             values[result] = function(*[v.value if isinstance(v, Constant) else values[v] for v in operands])
-        return tuple([values[word] for word in self.words])
+        return tuple([values[integer] for integer in self.integers])
 
     def emit(self, builder: Builder, arguments: Sequence[Value]) -> list[Value]:
         cloner, location = Cloner(), builder.location
@@ -122,4 +122,4 @@ class Prologue:
         for op in ops_in(self.block):
             op.location = location
             cloner.copy(op, builder)
-        return [cloner.get(word) for word in self.words]
+        return [cloner.get(integer) for integer in self.integers]

@@ -1,4 +1,4 @@
-"""The body of a calibration for particular qubits, with no calls and no loops left in it."""
+"""Specialising a calibration's body to given qubits, with its calls inlined and its loops unrolled."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -41,8 +41,8 @@ from qstrata.transforms.normalize.folding import folding_patterns
 from qstrata.transforms.normalize.unrolling import copy_iterations, copy_known_iterations
 from qstrata.transforms.synthesis.one_qubit import ROUNDING
 
-_DEEPEST_CALL = 32
-_NO_FIXED_DURATION = "a calibration has a fixed duration, so the rounds of this loop must be known at compile time"
+_MAX_CALL_DEPTH = 32
+_NO_FIXED_DURATION = "a calibration has a fixed duration, so the iterations of this loop must be known at compile time"
 
 Shared = Callable[[pulse.SharedOp], Value]
 
@@ -58,14 +58,14 @@ class _Step(Pattern):
         return self.act(op)
 
 
-def _refuse_faults(body: Block) -> None:
-    """Folding leaves a fault for a run that may never reach it. Outside a branch, every call would."""
+def _report_certain_errors(body: Block) -> None:
+    """Report run-time errors that folding has left outside any branch, since every call would hit them."""
     for op in ops_in(body):
         try:
             if (primitive := primitive_of(op)) is not None:
                 fold(primitive, arguments_of(op), op.results[0].type)
-        except ExecutionError as fault:
-            raise error_at(op, str(fault)) from None
+        except ExecutionError as error:
+            raise error_at(op, str(error)) from None
 
 
 def _reorder_qubits(op: Operation, order: Sequence[int]) -> None:
@@ -76,7 +76,7 @@ def _reorder_qubits(op: Operation, order: Sequence[int]) -> None:
 
 
 def _take_out_arithmetic(block: Block) -> None:
-    """A caller does the arithmetic on arguments ahead of the call, so it adds nothing to the duration of a block."""
+    """Remove the arithmetic on outside values. A caller does it ahead of the call, so it takes no time here."""
     ops = ops_under(block)
     inside = {value for op in ops for value in op.results}
     outer = (value for op in ops for value in operands_of(op) if value not in inside and constant_of(value) is None)
@@ -93,17 +93,17 @@ class Bodies:
         self.frames, self.target, self.limits = self.carriers.frames, self.carriers.target, limits_of(module)
         self._depth = self._copied = 0
         self._callers: list[pulse.CalibrationOp] = []
-        """The calibrations that are being opened, the outermost first."""
+        """The calibrations that are being inlined, outermost first."""
         self._bypassed: set[pulse.CalibrationOp] = set()
         self.played: list[tuple[pulse.CalibrationOp, tuple[int, ...]]] = []
-        """The calibrations that the last body is made of, each with its qubits."""
+        """The calibrations that make up the latest body, each with its qubits."""
 
     @cached_property
     def _native(self) -> NativeGates:
         return NativeGates(self.module)
 
     def part_of_built_in(self, gate: str, qubits: tuple[int, ...]) -> pulse.CalibrationOp | None:
-        """The calibration of an `x` or a `measure` that a built-in one calls: the best that can do that job."""
+        """Choose the best calibration of `x` or `measure` that a built-in calibration is able to call."""
         results = [i1] if gate == "measure" else None
         unfit = [
             calibration
@@ -136,9 +136,9 @@ class Bodies:
         return self.calibrations.choose(gate, params, qubits, excluded)
 
     def find(self, op: Operation) -> tuple[pulse.CalibrationOp | None, list[Value]]:
-        """An op's calibration, if it has one, and the arguments that the calibration leaves free.
+        """Return an op's calibration, if it has one, and the arguments that the calibration leaves free.
 
-        The qubits of a symmetric gate are put in the order of its calibration.
+        This also reorders the qubits of a symmetric gate to match the calibration.
         """
         params, qubits = params_of(op), physical_qubits(op)
         if type(op) is qasm.GateOp and op.call.modifiers:
@@ -179,24 +179,24 @@ class Bodies:
         return cloner.copy_body(calibration.body.block, builder)
 
     def prepare(self, calibration: pulse.CalibrationOp, body: Block, qubits: tuple[int, ...], shared: Shared) -> None:
-        """Leave the copy of a calibration's body with only what a controller does, and its arithmetic."""
+        """Lower the copy of a calibration's body to controller operations and arithmetic."""
         self._copied, self._callers, self.played = 0, [calibration], [(calibration, qubits)]
-        self._open(body, qubits, shared)
+        self._inline(body, qubits, shared)
         self._callers = []
         self._name_all_qubits(body, qubits)
         self._lower(body)
 
     def _name_all_qubits(self, body: Block, qubits: tuple[int, ...]) -> None:
-        """A barrier or a delay that names no qubit acts on all that its own calibration holds, also further on."""
+        """Give a barrier or delay with no qubits all those that its calibration acts on, even later in the body."""
         ops = ops_under(body)
         timed = [op for op in ops if isinstance(op, qasm.BarrierOp | timing.DelayOp)]
         if bare := [op for op in timed if not qubit_operands(op)]:
             frames = (self.frames.of(v, op) for op in ops for v in operands_of(op) if v.type == pulse.FRAME)
             named = (physical_qubits(op) for op in timed if qubit_operands(op))
             reached = (qubits, *named, *(frame.aim.qubits for frame in frames))
-            held = dict.fromkeys(qubit for some in reached for qubit in some)
+            occupied = dict.fromkeys(qubit for some in reached for qubit in some)
             for op in bare:
-                op.operands = [*op.operands, *map(Builder.in_front_of(op).physical, held)]
+                op.operands = [*op.operands, *map(Builder.in_front_of(op).physical, occupied)]
 
     def _lower(self, body: Block) -> None:
         drop_repeated_shifts(body, self.frames)
@@ -206,14 +206,14 @@ class Bodies:
         use_thresholds(body)
         flatten_branches(body)
         remove_dead_code(body)
-        _refuse_faults(body)
+        _report_certain_errors(body)
 
     def _spend(self, op: Operation, ops: int) -> None:
         self._copied += ops
         if self._copied > self.limits.expansion:
             raise error_at(op, self.limits.too_large("the loops and calls of this calibration"))
 
-    def _open(self, block: Block, qubits: tuple[int, ...], shared: Shared, translated: bool = False) -> None:
+    def _inline(self, block: Block, qubits: tuple[int, ...], shared: Shared, translated: bool = False) -> None:
         steps = [
             _Step((pulse.SharedOp,), lambda op: [shared(op)]),
             _Step((classical.Loop,), self._unroll),
@@ -232,8 +232,8 @@ class Bodies:
         size = sum(len(ops_under(region.block)) for region in op.regions)
         if isinstance(op, classical.WhileOp):
             values = copy_known_iterations(op, self.limits.expansion // (10 * size))
-        elif (rounds := trip_count(op)) is not None:
-            self._spend(op, rounds * size)
+        elif (iterations := trip_count(op)) is not None:
+            self._spend(op, iterations * size)
             values = copy_iterations(op)
         else:
             values = None
@@ -243,15 +243,15 @@ class Bodies:
 
     def _measure(self, op: timing.DurationOfOp, qubits: tuple[int, ...], shared: Shared) -> Constant:
         count = len(self.played)
-        self._open(block := op.body.block, qubits, shared)
+        self._inline(block := op.body.block, qubits, shared)
         del self.played[count:]
         self._lower(block)
         _take_out_arithmetic(block)
         return Constant(Duration(FrameClocks(self.frames, block, ()).run() * self.target.exact_dt), timing.DURATION)
 
     def _call(self, op: Operation, outer: Shared, translated: bool) -> list[Value]:
-        """A calibration that another one calls starts on all its qubits and frames at once, and ends on its qubits."""
-        if self._depth >= _DEEPEST_CALL:
+        """Inline a nested call. It starts on all its qubits and frames at once, and ends on all its qubits at once."""
+        if self._depth >= _MAX_CALL_DEPTH:
             raise error_at(op, "this calibration calls itself")
         if type(op) is qasm.GateOp and not op.qubits:
             return []
@@ -264,29 +264,29 @@ class Bodies:
         if calibration is None:
             Cloner().copy(op, inner)
         holder = builder.create(timing.ScopeOp, regions=[inner.yielding(results)])
-        translated = calibration is None and self._spell_out(inner.block)
+        translated = calibration is None and self._expand_uncalibrated(inner.block)
         callers = self._callers
         if calibration is not None:
             self._callers = [*callers, calibration]
             self.played.append((calibration, qubits))
         self._depth += 1
-        self._open(inner.block, qubits, lambda read: given.get(read.label.data) or outer(read), translated)
+        self._inline(inner.block, qubits, lambda read: given.get(read.label.data) or outer(read), translated)
         self._depth -= 1
         self._callers = callers
         self._name_all_qubits(inner.block, qubits)
-        held = [builder.physical(qubit) for qubit in qubits]
-        builder.create(qasm.BarrierOp, held)
+        occupied = [builder.physical(qubit) for qubit in qubits]
+        builder.create(qasm.BarrierOp, occupied)
         labels = dict.fromkeys(frame.label for frame in ops_under(inner.block) if isinstance(frame, pulse.FrameOp))
         if len(labels) > 1 and calibration is not None:
             frames = [builder.create(pulse.FrameOp, (), [pulse.FRAME], {"label": label}).result for label in labels]
             builder.create(pulse.BarrierOp, frames)
         values = splice(inner.block, op)
         fast_ir.erase(holder)
-        builder.create(qasm.BarrierOp, held)
+        builder.create(qasm.BarrierOp, occupied)
         return results_for(op, [value.type for value in values], values)
 
-    def _spell_out(self, block: Block) -> bool:
-        """Replace a gate that has no calibration by its definition, or else by native gates; tell which."""
+    def _expand_uncalibrated(self, block: Block) -> bool:
+        """Replace an uncalibrated gate by its definition, or else by basis gates. Return True in the second case."""
         gate = next(op for op in ops_in(block) if isinstance(op, qasm.GateOp))
         expander = Expander(self.module, self.calibrations.own)
         if gate.call.modifiers or (gate.call.defined and gate.call.name in expander.definitions):
@@ -298,7 +298,7 @@ class Bodies:
 
 
 def results_for(op: Operation, types: Sequence[object], values: Sequence[Value]) -> list[Value]:
-    """What a calibration returns, as the results of its call. A result that nothing uses need not match."""
+    """Return a calibration's values as the results of its call. An unused result need not match in type."""
     if list(op.result_types) == list(types):
         return list(values)
     if any(result.first_use is not None for result in op.results):

@@ -1,4 +1,4 @@
-"""The branches of a sequence in a form that needs no join: each side only hands out what it has captured."""
+"""Rewriting the branches of a sequence so that they need no join: each arm yields only what it has captured."""
 
 from xdsl.ir import Block, SSAValue
 
@@ -26,29 +26,29 @@ def _is_redone_outside(value: SSAValue) -> bool:
     return defined_by(value)[0] is not None and not isinstance(value.owner, Block) and is_pure(value.owner)
 
 
-def _handed_out(value: Value, block: Block, found: dict[SSAValue, None]) -> None:
+def _collect_yielded(value: Value, block: Block, found: dict[SSAValue, None]) -> None:
     if isinstance(value, Constant) or constant_of(value) is not None or not block.is_ancestor(value.owner):
         return
     if not _is_redone_outside(value):
         found[value] = None
     for part in defined_by(value)[1] if _is_redone_outside(value) else ():
-        _handed_out(part, block, found)
+        _collect_yielded(part, block, found)
 
 
 def _flatten(op: classical.IfOp) -> None:
-    blocks, sides = blocks_of(op), list[dict[SSAValue, None]]([{}, {}])
+    blocks, arms = blocks_of(op), list[dict[SSAValue, None]]([{}, {}])
     yielded = [operands_of(terminator_of(block)) for block in blocks]
-    for block, values, found in zip(blocks, yielded, sides, strict=True):
+    for block, values, found in zip(blocks, yielded, arms, strict=True):
         for value in values:
-            _handed_out(value, block, found)
-    handed = [*sides[0], *sides[1]]
-    if not all(width_of(value.type) for value in (*handed, *op.results)):
+            _collect_yielded(value, block, found)
+    outputs = [*arms[0], *arms[1]]
+    if not all(width_of(value.type) for value in (*outputs, *op.results)):
         raise error_at(op, "a duration or a waveform cannot depend on a branch of a calibration")
-    for block, found in zip(blocks, sides, strict=True):
+    for block, found in zip(blocks, arms, strict=True):
         end = Builder.in_front_of(terminator_of(block))
-        terminator_of(block).operands = [v if v in found else end.materialize(zero_of(v.type)) for v in handed]
-    new, builder = rebuilt(op, [op.condition], [value.type for value in handed]), Builder.in_front_of(op)
-    outside: dict[SSAValue, Value] = dict(zip(handed, new.results, strict=True))
+        terminator_of(block).operands = [v if v in found else end.materialize(zero_of(v.type)) for v in outputs]
+    new, builder = rebuilt(op, [op.condition], [value.type for value in outputs]), Builder.in_front_of(op)
+    outside: dict[SSAValue, Value] = dict(zip(outputs, new.results, strict=True))
 
     def redo(value: Value) -> Value:
         if isinstance(value, Constant) or constant_of(value) is not None or not new.is_ancestor(value.owner):
@@ -63,7 +63,7 @@ def _flatten(op: classical.IfOp) -> None:
 
 
 def _hoist_arithmetic(branch: classical.IfOp) -> None:
-    """It runs whichever side does, so the time that it takes belongs to neither."""
+    """Hoist pure arithmetic out of a branch. It runs whichever arm does, so its time belongs to neither."""
     assert branch.parent is not None
     for block in blocks_of(branch):
         for op in ops_in(block):
@@ -73,7 +73,7 @@ def _hoist_arithmetic(branch: classical.IfOp) -> None:
 
 
 def flatten_branches(body: Block) -> None:
-    """A result of a branch is then a value of one side, or zero if the other ran; a `select` after it chooses."""
+    """Make each result of a branch a value of one arm, or zero if the other ran. A later `select` chooses."""
     for op in reversed(ops_under(body)):
         if isinstance(op, classical.IfOp):
             if not all(isinstance(block.last_op, classical.YieldOp) for block in blocks_of(op)):

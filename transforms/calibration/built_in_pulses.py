@@ -1,7 +1,7 @@
 """Warning of the built-in pulses that play on qubits which the target file calibrates.
 
-Each sequence notes its own until the calibrations are dropped. Decoupling and stretchy gates are linked later than
-the rest, and one warning then covers them all.
+Each sequence records its built-in pulses until the calibrations are dropped. Decoupling and stretchy gates are linked
+later than the rest, and a single warning then covers them all.
 """
 
 from collections.abc import Iterable, Iterator
@@ -53,7 +53,7 @@ def _listed(operands: set[tuple[int, ...]]) -> str:
 
 
 def warn_of_built_in_pulses(module: ModuleOp) -> None:
-    """Give the one warning, at the first call that plays such a pulse, and remove the notes."""
+    """Warn once, at the first call that plays such a pulse, and remove the records."""
     notes = {}
     for op in ops_in(module.body.block):
         if type(op) is pulse.SequenceOp and (noted := pulse.BuiltInPulsesAttr.find(op)):

@@ -24,12 +24,12 @@ from qstrata.transforms.calibration.bodies import results_for
 from qstrata.transforms.calibration.specialization import Specialized, Specializer
 
 
-def _immediate(word: Value) -> int | None:
-    return word.value if isinstance(word, Constant) and isinstance(word.value, int) else None
+def _immediate(integer: Value) -> int | None:
+    return integer.value if isinstance(integer, Constant) and isinstance(integer.value, int) else None
 
 
 class Linker(Pattern):
-    """Converts a calibrated op to a `pulse.call`. A stretchy gate waits until it has its time."""
+    """Converts a calibrated op to a `pulse.call`. A stretchy gate is skipped until it has its duration."""
 
     scope = Scope.PROGRAM
 
@@ -39,13 +39,13 @@ class Linker(Pattern):
         self._inputs = {op.label.data: op.result for op in ops_in(module.body.block) if type(op) is classical.InputOp}
         self._linked: dict[object, pulse.CalleeAttr] = {}
         self._by_angles: dict[object, tuple[Specialized, list[Function]]] = {}
-        """For a gate on some qubits: a sequence that serves all its constant angles, and how it takes each."""
+        """For a gate on given qubits: a sequence that serves all constant angles, and the conversion of each angle."""
         self._side_by_side: dict[tuple[LocationAttr, str], tuple[int, ...]] = {}
         calibrations = self.specializer.bodies.calibrations
         self._wait_for_externs = {op for op in calibrations.of_gate("measure") if calibrations.calls_an_extern(op)}
 
     def _specialized(self, op: Operation) -> tuple[Specialized, list[Value]]:
-        """An op's sequence, and the values that its prologue and its epilogue start from."""
+        """Return an op's sequence, and the inputs of its prologue and epilogue."""
         specializer = self.specializer
         calibration, arguments = specializer.bodies.find(op)
         if calibration is None:
@@ -73,37 +73,39 @@ class Linker(Pattern):
         angles = [type_ for type_ in types[: len(gate.call.params)] if isinstance(type_, classical.AngleType)]
         is_plain = made.epilogue.is_idle and not made.epilogue.types and not calibration.is_stretchy
         if is_free and is_plain and 0 < len(angles) == len(gate.call.params):
-            takers = [function_for("to_angle", f64, type_) for type_ in angles]
-            self._by_angles[gate.call.name, operands_of(gate)] = made, takers
+            conversions = [function_for("to_angle", f64, type_) for type_ in angles]
+            self._by_angles[gate.call.name, operands_of(gate)] = made, conversions
 
     def _with_other_angles(self, gate: Operation, operands: tuple[SSAValue, ...]) -> pulse.CalleeAttr | None:
-        """A circuit has thousands of different angles, and they need only the arithmetic of a known sequence."""
+        """Reuse a known sequence with new angles. A circuit has thousands of angles, which need only its prologue."""
         if type(gate) is not qasm.GateOp or (known := self._by_angles.get((gate.call.name, operands))) is None:
             return None
-        (made, takers), call = known, gate.call
-        if call.modifiers or len(call.params) != len(takers):
+        (made, conversions), call = known, gate.call
+        if call.modifiers or len(call.params) != len(conversions):
             return None
         try:
-            words = made.prologue.evaluate([take(param) for take, param in zip(takers, call.params, strict=True)])
+            integers = made.prologue.evaluate(
+                [convert(param) for convert, param in zip(conversions, call.params, strict=True)]
+            )
         except ExecutionError:
             return None
-        is_whole = all(type(word) is int for word in words)
-        return fast_ir.wrap_data(pulse.CalleeAttr, pulse.Callee(made.symbol, words)) if is_whole else None
+        is_whole = all(type(integer) is int for integer in integers)
+        return fast_ir.wrap_data(pulse.CalleeAttr, pulse.Callee(made.symbol, integers)) if is_whole else None
 
-    def _words(self, op: Operation, made: Specialized, passed: list[Value]) -> tuple[pulse.CalleeAttr, list[Value]]:
+    def _arguments(self, op: Operation, made: Specialized, passed: list[Value]) -> tuple[pulse.CalleeAttr, list[Value]]:
         known = [value.value for value in passed if isinstance(value, Constant)]
         try:
             numbers = made.prologue.evaluate(known) if len(known) == len(passed) else None
-        except ExecutionError as fault:
-            raise error_at(op, f"in its calibration: {fault}") from None
+        except ExecutionError as error:
+            raise error_at(op, f"in its calibration: {error}") from None
         if numbers is not None and all(type(number) is int for number in numbers):
             return fast_ir.wrap_data(pulse.CalleeAttr, pulse.Callee(made.symbol, numbers)), []
-        words = made.prologue.emit(Builder.in_front_of(op), passed)
-        callee = pulse.Callee(made.symbol, tuple(map(_immediate, words)))
-        return pulse.CalleeAttr(callee), [word for word in words if _immediate(word) is None]
+        integers = made.prologue.emit(Builder.in_front_of(op), passed)
+        callee = pulse.Callee(made.symbol, tuple(map(_immediate, integers)))
+        return pulse.CalleeAttr(callee), [integer for integer in integers if _immediate(integer) is None]
 
     def _check_stretched(self, gate: Operation, sequence: pulse.SequenceOp, slot: timing.Slot, is_plain: bool) -> None:
-        """Its time was given out before its pulses were known, so they must keep within it."""
+        """Check that a stretchy gate's pulses fit its slot, which was chosen before they were known."""
         if sequence.duration.data > slot.duration:
             raise error_at(
                 gate, f"this gate has {slot.duration} dt, and its calibration takes {sequence.duration.data}"
@@ -123,7 +125,7 @@ class Linker(Pattern):
                     raise error_at(gate, f"frame {name} is used twice at once, by {calls}")
 
     def _needs_feedback(self, reset: qasm.ResetOp) -> bool:
-        """Whether it is the built-in reset and would wait for an extern, which a sequence of fixed length cannot."""
+        """Whether this is the built-in reset and would wait for an extern, which a fixed-length sequence cannot do."""
         bodies, qubits = self.specializer.bodies, physical_qubits(reset)
         if not self._wait_for_externs or bodies.calibrations.user_serves("reset", (), qubits):
             return False
@@ -154,26 +156,26 @@ class Linker(Pattern):
         )
         if callee is None:
             made, passed = self._specialized(gate)
-            (callee, words), sequence = self._words(gate, made, passed), self.specializer.sequences[made.symbol]
+            (callee, integers), sequence = self._arguments(gate, made, passed), self.specializer.sequences[made.symbol]
             is_whole = made.epilogue.is_idle and made.epilogue.types == list(gate.result_types)
             if slot is not None:
-                self._check_stretched(gate, sequence, slot, is_whole and not words)
+                self._check_stretched(gate, sequence, slot, is_whole and not integers)
             if is_at_once:
                 self._check_side_by_side(gate, sequence)
             if not is_whole:
-                return self._call_and_finish(gate, callee, words, made, passed)
-            if words or len(qubit_operands(gate)) < len(operands):
-                gate.operands = [*map(Builder.in_front_of(gate).materialize, words), *qubit_operands(gate)]
+                return self._call_and_finish(gate, callee, integers, made, passed)
+            if integers or len(qubit_operands(gate)) < len(operands):
+                gate.operands = [*map(Builder.in_front_of(gate).materialize, integers), *qubit_operands(gate)]
             elif operands_of(gate) == operands:  # Otherwise the next such gate needs its qubits reordered too.
                 self._linked[key] = callee
         fast_ir.retype(gate, pulse.CallOp, {"sequence": callee})
         return UPDATED
 
     def _call_and_finish(
-        self, gate: Operation, callee: pulse.CalleeAttr, words: list[Value], made: Specialized, passed: list[Value]
+        self, gate: Operation, callee: pulse.CalleeAttr, integers: list[Value], made: Specialized, passed: list[Value]
     ) -> Sequence[Value]:
         builder, types = Builder.in_front_of(gate), [v.type for v in self.specializer.sequences[made.symbol].returned]
-        call = builder.create(pulse.CallOp, [*words, *qubit_operands(gate)], types, {"sequence": callee})
+        call = builder.create(pulse.CallOp, [*integers, *qubit_operands(gate)], types, {"sequence": callee})
         call.attributes.update(gate.attributes)
         values = made.epilogue.emit(builder, [*passed, *call.results])
         return results_for(gate, made.epilogue.types, values)

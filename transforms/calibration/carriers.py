@@ -1,4 +1,4 @@
-"""The frames of a sequence by their names, and their frequencies as the words that a controller holds."""
+"""Naming the frames of a sequence, and converting their frequencies to the integers that a controller holds."""
 
 import re
 from collections.abc import Collection
@@ -30,37 +30,37 @@ def _origin(op: pulse.FrameUpdate, frames: Frames) -> float:
 
 def constant_hertz(op: pulse.FrequencyUpdate, hertz: float, frames: Frames) -> Constant:
     try:
-        word = fold("to_hertz", [Constant(hertz - _origin(op, frames), f64)], i32)
-    except ExecutionError as fault:
-        raise error_at(op, str(fault)) from None
-    assert word is not None
-    return word
+        integer = fold("to_hertz", [Constant(hertz - _origin(op, frames), f64)], i32)
+    except ExecutionError as error:
+        raise error_at(op, str(error)) from None
+    assert integer is not None
+    return integer
 
 
-def _word_under(hertz: Value) -> Value | None:
+def _integer_under(hertz: Value) -> Value | None:
     primitive, parts = defined_by(hertz)
     return parts[0] if primitive == "stof" and parts[0].type == i32 else None
 
 
-def _sole_word(form: object) -> Value | None:
+def _sole_integer(form: object) -> Value | None:
     is_sole = isinstance(form, Linear) and not form.constant and list(form.terms.values()) == [1]
-    return _word_under(next(iter(form.terms))) if is_sole and isinstance(form, Linear) else None
+    return _integer_under(next(iter(form.terms))) if is_sole and isinstance(form, Linear) else None
 
 
 def _hertz(op: pulse.FrequencyUpdate, frames: Frames) -> Value:
-    """What has been read from a frame is added in whole hertz, so that it need not leave the local controllers."""
+    """Add a frequency that was read from a frame in whole hertz, so it need not leave the local controllers."""
     builder, form = Builder.in_front_of(op), angle_of(op.value) - _origin(op, frames)
-    if (word := _sole_word(form)) is not None:
-        return word
+    if (integer := _sole_integer(form)) is not None:
+        return integer
     readings = []
     for term, weight in list(form.terms.items()) if isinstance(form, Linear) else ():
-        word = _word_under(term)
-        if abs(weight) == 1 and isinstance(word, SSAValue) and isinstance(word.owner, pulse.GetFrequencyOp):
-            readings.append(("add" if weight > 0 else "sub", word))
+        integer = _integer_under(term)
+        if abs(weight) == 1 and isinstance(integer, SSAValue) and isinstance(integer.owner, pulse.GetFrequencyOp):
+            readings.append(("add" if weight > 0 else "sub", integer))
             form -= Linear.of(term) * weight
     total = builder.compute("to_hertz", value_of(form, builder), result=i32)
-    for primitive, word in readings:
-        total = builder.compute(primitive, total, word)
+    for primitive, integer in readings:
+        total = builder.compute(primitive, total, integer)
     return total
 
 
@@ -76,19 +76,19 @@ def lower_frequencies(body: Block, frames: Frames) -> None:
             else:
                 op.operands[1] = Builder.in_front_of(op).materialize(_hertz(op, frames))
         elif primitive_of(op) == "to_int" and op.results[0].type == i32:
-            if (word := _sole_word(angle_of(op.operands[0]))) is not None:
-                replace(op, [word])
+            if (integer := _sole_integer(angle_of(op.operands[0]))) is not None:
+                replace(op, [integer])
 
 
 class Carriers:
-    """Gives each frame that a calibration describes the op that names it."""
+    """Replaces each frame that a calibration describes with a `pulse.frame` op that names it."""
 
     def __init__(self, module: ModuleOp) -> None:
         self.top, self.frames = module.body.block, Frames(module)
         self.target = self.frames.target
         updated = [op.frame.owner for op in ops_under(self.top) if isinstance(op, pulse.FrequencyUpdate)]
         self._retuned = [text_of(op.label) for op in updated if isinstance(op, pulse.FrameOp)]
-        self._kept: dict[tuple[str, str], float] = {}
+        self._initial_frequencies: dict[tuple[str, str], float] = {}
         stated: dict[str, set[float]] = {}
         for op in ops_under(self.top):
             if isinstance(op, pulse.NewFrameOp) and op.frequency and (hertz := constant_of(op.frequency)):
@@ -97,14 +97,14 @@ class Carriers:
         self._retunes_any = not all(isinstance(op, pulse.FrameOp | pulse.NewFrameOp) for op in updated)
 
     def _keeps_its_frequency(self, frame: Frame, label: str) -> bool:
-        # A label with a port in it is of a frame that a calibration makes, and tunes each time.
+        # A label that includes a port belongs to a frame that a calibration creates, and tunes at each call.
         if self._retunes_any or label.count(".") > 1:
             return False
         names = {self.frames.name_of(other) for other in self._retuned}
         return names.isdisjoint((frame.name, frame.leader))
 
     def fixed_frequency(self, op: pulse.GetFrequencyOp) -> list[Value] | None:
-        """That of a frame whose frequency nothing in the module changes."""
+        """Return a frame's frequency as a constant, if nothing in the module changes it."""
         frame, named = self.frames.of(op.frame, op), op.frame.owner
         assert isinstance(named, pulse.FrameOp)
         is_fixed = op.result.type == f64 and self._keeps_its_frequency(frame, text_of(named.label))
@@ -129,10 +129,14 @@ class Carriers:
         return frame.result
 
     def _declared(
-        self, label: str, port: Port, hertz: float | None, held: Collection[int], builder: Builder
+        self, label: str, port: Port, hertz: float | None, sequence_qubits: Collection[int], builder: Builder
     ) -> SSAValue:
         aims = [] if hertz is None else self.frames.listeners(port, hertz)
-        aims = [aim for aim in aims if aim.qubits[1] in held] or aims or self._held_listener(port, hertz, held)
+        aims = (
+            [aim for aim in aims if aim.qubits[1] in sequence_qubits]
+            or aims
+            or self._sole_listener(port, hertz, sequence_qubits)
+        )
         label = ".".join([label, port.name, *(str(aim.qubits[1]) for aim in aims[:1])])
         if label not in self.frames.declared:
             properties: dict[str, Attribute] = {"label": text_attr(label), "port": text_attr(port.name)}
@@ -140,27 +144,29 @@ class Carriers:
                 properties["frequency"] = FloatAttr(hertz, f64)
             if len(aims) == 1:
                 properties["toward"] = IntegerAttr(aims[0].qubits[1], i64)
-            # After the others, since their order decides their names in the streams.
+            # Declare it after the others, since their order decides their names in the streams.
             last = next(reversed(self.frames.declared.values()), None)
             declarations = Builder(self.top, builder.location, self.top.first_op if last is None else last.next_op)
             self.frames.add(declarations.create(pulse.DeclareFrameOp, properties=properties))
         return self._named(label, builder)
 
-    def _held_listener(self, port: Port, hertz: float | None, held: Collection[int]) -> list[Port]:
-        """A sweep of frequency is meant for the one coupled qubit of its calibration, however far it goes."""
-        crosses = [cross for qubit in held if (cross := self._cross(port, qubit)) is not None]
+    def _sole_listener(self, port: Port, hertz: float | None, sequence_qubits: Collection[int]) -> list[Port]:
+        """A frequency sweep aims at the one coupled qubit of its calibration, however far it goes."""
+        crosses = [cross for qubit in sequence_qubits if (cross := self._cross(port, qubit)) is not None]
         is_near = hertz is None or all(abs(hertz - c.frequency) < abs(hertz - port.frequency) for c in crosses)
         return crosses if len(crosses) == 1 and is_near else []
 
-    def _kept_frequency(self, op: pulse.NewFrameOp, port: Port, hertz: float | None) -> float | None:
-        """Of a frame that keeps its state. Whichever call gives it, it holds for all."""
+    def _initial_frequency(self, op: pulse.NewFrameOp, port: Port, hertz: float | None) -> float | None:
+        """Return the initial frequency of a frame that keeps its state. Whichever call gives it, it applies to all."""
         key = op.label.data, port.name
         if op.frequency is None:
-            return self._kept.get(key) or self._stated.get(op.label.data)
+            return self._initial_frequencies.get(key) or self._stated.get(op.label.data)
         if hertz is None:
             raise error_at(op, "the first frequency of this frame must be known at compile time; use set_frequency")
         declared = self.frames.declared.get(f"{text_of(op.label)}.{port.name}")
-        if self._kept.setdefault(key, hertz) != hertz or (declared is not None and declared.frequency is None):
+        if self._initial_frequencies.setdefault(key, hertz) != hertz or (
+            declared is not None and declared.frequency is None
+        ):
             raise error_at(op, "this frame already has another first frequency; use set_frequency")
         return hertz
 
@@ -173,8 +179,10 @@ class Carriers:
             return None
         return float(self.frames.of(read.frame, read).frequency + form.constant)
 
-    def name(self, op: pulse.FrameOfOp | pulse.NewFrameOp | pulse.FrameOnOp, held: Collection[int]) -> SSAValue:
-        """`held` are the qubits of the sequence, which tell apart coupled qubits of one frequency."""
+    def name(
+        self, op: pulse.FrameOfOp | pulse.NewFrameOp | pulse.FrameOnOp, sequence_qubits: Collection[int]
+    ) -> SSAValue:
+        """Name a frame. `sequence_qubits` tell apart coupled qubits that have the same frequency."""
         port, builder = self._port(op.port, op), Builder.in_front_of(op)
         if isinstance(op, pulse.FrameOfOp):
             return self._named(port.frame, builder)
@@ -185,8 +193,8 @@ class Carriers:
             return self._named(cross.frame, builder)
         hertz = None if op.frequency is None else self._first_frequency(op.frequency)
         if not any(isinstance(use.operation, pulse.SetPhaseOp) for use in op.result.uses):
-            hertz = self._kept_frequency(op, port, hertz)
-        return self._declared(label, port, hertz, held if op.frequency is not None else (), builder)
+            hertz = self._initial_frequency(op, port, hertz)
+        return self._declared(label, port, hertz, sequence_qubits if op.frequency is not None else (), builder)
 
     def _cross(self, port: Port, toward: int) -> Port | None:
         return self.target.port_for("cross", (port.qubits[0], toward)) if port.role == "drive" else None

@@ -1,4 +1,4 @@
-"""A tree of waveform ops as one stored shape, times a gain that may come from registers."""
+"""Reducing a tree of waveform ops to one stored shape, times a gain that may come from registers."""
 
 from fractions import Fraction
 from functools import reduce
@@ -22,16 +22,16 @@ _ROUNDING = 1e-12
 _PRECISION = 10**12
 _SAMPLE_BITS = 128
 _LEAST_PEAK = 0.6
-"""A register holds gains below 2, so a lower shape could not reach full scale."""
+"""A register holds gains below 2, so a shape with a lower peak could not reach full scale."""
 
 
 class Envelope(NamedTuple):
-    """The product of all these. `shape` is constant 1 for a trace alone."""
+    """A waveform as the product of these fields. For a bare trace, `shape` is the constant 1."""
 
     shape: Shape
     gain: complex = 1.0
     factors: tuple[SSAValue, ...] = ()
-    """Those that are known only at run time."""
+    """The factors that are known only at run time."""
     trace: SSAValue | None = None
 
     def samples(self) -> list[complex]:
@@ -60,7 +60,7 @@ def whole_samples(op: Operation, duration: SSAValue, target: TargetModel) -> int
 
 
 def _normalized(op: Operation, samples: list[complex]) -> Envelope:
-    """With a peak of 1, so that waveforms that differ only in their size are stored once."""
+    """Scale samples to a peak of 1, so that waveforms that differ only in amplitude are stored once."""
     if samples and (problem := Shape.of_samples(samples).problem()):
         raise error_at(op, problem)
     peak = max(map(abs, samples), default=0.0)
@@ -95,8 +95,8 @@ class Envelopes:
         if isinstance(op, pulse.GainOp):
             return self.of(op.waveform, op)._replace(factors=tuple(op.parts))
         if isinstance(op, pulse.SampledOp) and isinstance(array := op.samples.type, classical.ArrayType):
-            words = split_word(known(op, op.samples, "a list of samples"), _SAMPLE_BITS, array.count.data)
-            return _normalized(op, [unpack_complex(word, _SAMPLE_BITS) for word in words])
+            integers = split_word(known(op, op.samples, "a list of samples"), _SAMPLE_BITS, array.count.data)
+            return _normalized(op, [unpack_complex(integer, _SAMPLE_BITS) for integer in integers])
         if isinstance(op, pulse.RecordOp):
             return Envelope(Shape("constant", self.window_of(op)), trace=waveform)
         if isinstance(op, pulse.Combination):
@@ -114,7 +114,7 @@ class Envelopes:
         if TEMPLATES[op.template.data].oscillates:
             arguments[0] *= self.target.dt
         shape = Shape(op.template.data, whole_samples(op, length, self.target), tuple(arguments))
-        # A sweep of lengths may start at nothing.
+        # A sweep of durations may start at zero.
         if shape.length and (problem := shape.problem()):
             raise error_at(op, problem)
         return shape if shape.length else Shape("constant", 0)
@@ -155,7 +155,7 @@ class Envelopes:
         return envelope
 
     def kernel_of(self, op: pulse.IntegrateOp) -> Shape:
-        """Of one that `lower` has left."""
+        """Return the integration kernel of an op that `lower` has processed."""
         if op.kernel is None:
             return self.of(op.trace, op).shape
         kernel = self.of(op.kernel, op)
@@ -163,8 +163,8 @@ class Envelopes:
 
     def _build(self, shape: Shape, builder: Builder) -> SSAValue:
         if shape.template == SAMPLES or TEMPLATES[shape.template].oscillates:
-            words = [pack_complex(sample, _SAMPLE_BITS) for sample in shape.samples()]
-            array = Constant(join_words(words, _SAMPLE_BITS), classical.ArrayType(IntAttr(shape.length), pulse.IQ))
+            integers = [pack_complex(sample, _SAMPLE_BITS) for sample in shape.samples()]
+            array = Constant(join_words(integers, _SAMPLE_BITS), classical.ArrayType(IntAttr(shape.length), pulse.IQ))
             return builder.create(pulse.SampledOp, [array], [pulse.WAVEFORM]).result
         operands = [
             Constant(Duration(Fraction(number) * self.target.exact_dt), timing.DURATION)
@@ -192,29 +192,31 @@ class Envelopes:
             numbers = [builder.compute("complex", t, zero, result=pulse.IQ) if t.type == f64 else t for t in terms]
             product = reduce(lambda a, b: builder.compute("cmul", a, b), numbers)
             parts = [builder.compute(part, product, result=f64) for part in ("real", "imag")]
-        words = [builder.compute("to_gain", part, result=i32) for part in parts]
-        play.operands[1] = builder.create(pulse.GainOp, [self._build(shape, builder), *words], [pulse.WAVEFORM]).result
+        integers = [builder.compute("to_gain", part, result=i32) for part in parts]
+        play.operands[1] = builder.create(
+            pulse.GainOp, [self._build(shape, builder), *integers], [pulse.WAVEFORM]
+        ).result
 
     def _lower_processing(self, op: pulse.IntegrateOp | pulse.SamplesOfOp) -> None:
-        """Leave it the bare trace, and all that it was multiplied by in its kernel."""
-        heard = self.of(op.trace, op)
+        """Give the op the bare trace, and move everything that multiplied the trace into its kernel."""
+        recorded = self.of(op.trace, op)
         kernel = self.of(op.kernel, op) if isinstance(op, pulse.IntegrateOp) and op.kernel is not None else None
-        if heard.trace is None:
+        if recorded.trace is None:
             raise error_at(op, "this is not a trace that a capture has recorded")
-        if heard.factors or (kernel is not None and (kernel.factors or kernel.trace)):
+        if recorded.factors or (kernel is not None and (kernel.factors or kernel.trace)):
             raise error_at(op, "a kernel must be known at compile time")
-        length = heard.shape.length
+        length = recorded.shape.length
         if isinstance(op, pulse.SamplesOfOp):
-            if op.trace is not heard.trace:
+            if op.trace is not recorded.trace:
                 raise error_at(op, "only a trace as it was recorded can become an array")
             if (count := op.result.type.count.data) != length:
                 raise error_at(op, f"this trace has {length} samples, and the array {count}")
         elif kernel is not None and not 0 < kernel.shape.length <= length:
             raise error_at(op, f"this kernel lasts {kernel.shape.length} dt, and its capture {length}")
-        elif op.trace is not heard.trace:
-            weights = zip(heard.samples(), [1] * length if kernel is None else kernel.samples(), strict=False)
+        elif op.trace is not recorded.trace:
+            weights = zip(recorded.samples(), [1] * length if kernel is None else kernel.samples(), strict=False)
             shape = Shape.of_samples([mixed.conjugate() * weight for mixed, weight in weights])
-            op.operands = [heard.trace, self._build(shape, Builder.in_front_of(op))]
+            op.operands = [recorded.trace, self._build(shape, Builder.in_front_of(op))]
 
     def lower(self, body: Block) -> None:
         for op in ops_under(body):

@@ -1,4 +1,4 @@
-"""Frames that follow another, in a calibration that keeps them in step itself."""
+"""Dropping the shifts that a calibration repeats on frames which already follow another frame."""
 
 from itertools import groupby
 
@@ -31,10 +31,10 @@ def _drop_among(updates: list[Operation], frames: Frames) -> None:
 
 
 def drop_repeated_shifts(block: Block, frames: Frames) -> None:
-    """A virtual Z is often written to shift a drive frame and its cross frames alike, which must not count twice."""
+    """A virtual Z is often written as equal shifts of a drive frame and its cross frames. Count it only once."""
     ops = [op for op in ops_in(block) if op.regions or has_trait(op, PulseStatement)]
-    for is_update, row in groupby(ops, lambda op: isinstance(op, pulse.FrameUpdate)):
+    for is_update, run in groupby(ops, lambda op: isinstance(op, pulse.FrameUpdate)):
         if is_update:
-            _drop_among(list(row), frames)
+            _drop_among(list(run), frames)
     for inner in (inner for op in ops if op.regions for inner in blocks_of(op)):
         drop_repeated_shifts(inner, frames)

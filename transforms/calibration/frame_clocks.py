@@ -33,26 +33,26 @@ _REFUSALS: dict[type[Operation], str] = {
 
 
 class FrameClocks:
-    """Gives each op of a body its slot. Delays and barriers, having moved the clocks, are then removed."""
+    """Gives each op of a body its time slot. Delays and barriers only move the clocks, and are then removed."""
 
     def __init__(self, frames: Frames, body: Block, qubits: tuple[int, ...]) -> None:
         self.frames, self.target, self.body = frames, frames.target, body
         self.flow, self.envelopes = Dataflow(frames), Envelopes(frames.target)
         self.qubits = dict.fromkeys(qubits)
-        """Those that the sequence holds."""
+        """The qubits that the sequence occupies."""
         self.used = list(dict.fromkeys(frame for op in ops_under(body) for frame in self._frames_of(op)))
         self.clocks: dict[Frame | int, int] = {}
-        """Of frames, and of qubits, before which none of their frames can act."""
+        """The clock of each frame and qubit. No frame of a qubit can act before the qubit's clock."""
         self.changed: dict[Frame, int] = {}
         """When the phase or the frequency of each frame was last changed."""
         self.readings = [op for op in ops_under(body) if isinstance(op, pulse.FrameReading)]
         self.lead = max(map(self._travel_time, self.readings), default=0)
-        """How long before its time a frame is read, so that the value is on any other controller by then."""
+        """How far ahead a frame is read, so that the value reaches any other controller in time."""
         self.waiting: list[tuple[Operation, int]] = []
         """The barriers that a run-time delay follows, each with the earliest of its clocks."""
 
     def run(self) -> int:
-        """The duration."""
+        """Time the body, and return its duration."""
         self._time_block(self.body, 0)
         duration = max([*self.clocks.values(), *map(start_of, instructions_of(self.body))], default=0)
         for barrier, clock in self.waiting:
@@ -118,7 +118,7 @@ class FrameClocks:
         timing.set_slot(op, start - origin, length)
 
     def _users(self, reading: Operation) -> dict[Operation, int]:
-        """The instructions that depend on a reading, each with the messages that it is away."""
+        """Map each instruction that depends on a reading to the number of messages between them."""
         hops: dict[Operation, int] = {reading: 0}
         for op in instructions_of(self.body):
             sources = [value.owner for value in all_read(op) if isinstance(value.owner, Operation)]
@@ -131,7 +131,7 @@ class FrameClocks:
         return max(self._users(reading).values()) * self.target.latencies.message
 
     def _time_reading(self, op: pulse.FrameReading, origin: int) -> None:
-        """A phase that must travel is read that long ahead. If the frame changes too late for that, all wait."""
+        """Read a frame early enough for the value to travel. If the frame changes later than that, all frames wait."""
         (frame,), read = self._frames_of(op), [self._frames_of(reading)[0] for reading in self.readings]
         if late := max(0, *(self.changed.get(other, 0) + self.lead - self._clock(other) for other in read)):
             earlier = self.readings[: self.readings.index(op)]
@@ -168,7 +168,7 @@ class FrameClocks:
         qubits = [
             qubit for inner in timed for qubit in (physical_qubits(inner) if qubit_operands(inner) else self.qubits)
         ]
-        # What either side reads from outside is waited for first, so that neither is the longer for it.
+        # Wait first for what either arm reads from outside, so that the wait lengthens neither arm.
         arrivals = [self.flow.arrival(op.condition, frame.port.controller) for frame in frames]
         for inner in filter(is_instruction, inside):
             earlier = (value for value in all_read(inner) if not op.is_ancestor(value.owner))
@@ -179,14 +179,14 @@ class FrameClocks:
             origin, self.flow.ready(op.condition), self._clock_of_qubits(qubits), *arrivals, *map(self._clock, frames)
         )
         timing.set_slot(op, start - origin, 0)
-        held: list[Frame | int] = [*frames, *qubits]
-        before, ends = self.clocks | dict.fromkeys(held, start), []
+        occupied: list[Frame | int] = [*frames, *qubits]
+        before, ends = self.clocks | dict.fromkeys(occupied, start), []
         for block in blocks_of(op):
             self.clocks = dict(before)
             self._time_block(block, start)
-            ends.append(max([start, *(self.clocks[key] for key in held)]))
+            ends.append(max([start, *(self.clocks[key] for key in occupied)]))
         if ends[0] != ends[1]:
             lengths = " and ".join(f"{end - start} dt" for end in ends)
             raise error_at(op, f"the branches of a calibration must have the same duration, and these take {lengths}")
-        self.clocks = before | dict.fromkeys(held, ends[0])
+        self.clocks = before | dict.fromkeys(occupied, ends[0])
         timing.set_slot(op, start - origin, ends[0] - start)

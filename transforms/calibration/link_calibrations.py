@@ -22,15 +22,18 @@ from qstrata.transforms.calibration.calls import Linker
 class LinkCalibrations(PatternPass):
     """Replace each gate, measurement and reset with a call to a timed pulse sequence.
 
-    Expects native gates on physical qubits. A calibration is chosen as the program's before the target's, then by
-    most qubits fixed, most parameters fixed, inline before included, and the first. It serves its gate under any
-    name, and a symmetric gate in either order. A built-in one comes last, and one warning names those whose
-    pulses play on qubits that the target file calibrates. A calibration is specialised once and
-    called many times: a phase stays an argument, rounded to the calibration's precision, and so does a run-time
-    gain or frequency. Its calls are inlined and its loops unrolled, and the arithmetic that no pulse waits for
-    moves to the caller. A stretchy gate is linked only once it has its time, by a second run of this pass. Leaves
-    no calibrations, unless such a gate waits or `keep` is set. With `remember`, each call notes its gate. On a
-    target with no pulses it does nothing.
+    Expects basis gates on physical qubits. Leaves no calibrations, unless `keep` is set or a stretchy gate remains.
+    Such a gate is linked by a second run of this pass, once it has its duration. With `remember`, each call records its
+    gate. On a target with no pulses, the pass does nothing.
+
+    The program's calibrations come before the target's, and built-in ones come last. Ties go to the one that fixes the
+    most qubits, then the most parameters, then to an inline one over an included one, and then to the first. A
+    calibration serves its gate under any name, and a symmetric gate in either order. One warning lists the built-in
+    pulses that play on qubits which the target file calibrates.
+
+    A calibration is specialised once and called many times. A phase stays an argument, rounded to the calibration's
+    precision, and so does a run-time gain or frequency. Its calls are inlined and its loops unrolled, and the
+    arithmetic that no pulse waits for moves to the caller.
 
         qasm.gate rz(1.5707963267948966) %p0    ->    pulse.call @rz.0(0xc0000000) %p0
     """

@@ -23,7 +23,7 @@ from qstrata.target.frames import Frames
 from qstrata.transforms.analysis.calibrations import Calibrations
 from qstrata.transforms.analysis.ports import qubits_behind
 from qstrata.transforms.analysis.wires import wire_of, wires_of
-from qstrata.transforms.calibration.pulse_runs import Rows
+from qstrata.transforms.calibration.pulse_runs import PulseRuns
 
 _STRAY_TRACE = "a trace can be used only beside its capture; store it in an array, or integrate it"
 
@@ -35,7 +35,7 @@ def _is_statement(op: Operation) -> bool:
 
 
 def _only_names(op: Operation) -> bool:
-    """Whether an op makes a port, a frame or a waveform, which each user builds for itself."""
+    """Whether an op only constructs a port, a frame or a waveform, which each user can rebuild for itself."""
     return is_pure(op) and op.results[0].type in pulse.TYPES
 
 
@@ -81,7 +81,10 @@ class _Outliner:
         self.named = {op.index.data for op in ops if type(op) is qasm.PhysicalOp}
 
     def _qubits(self, ops: list[Operation], builder: Builder) -> list[SSAValue]:
-        """A virtual qubit could be placed on any port, so all of them wait; no further qubit is taken from them."""
+        """Return the qubits that a run occupies. A virtual qubit could be placed on any port, so all of them count.
+
+        A physical qubit that the program does not name is left out then, so that it stays free for placement.
+        """
         reached = (qubit for op in ops for value in operands_of(op) for qubit in qubits_behind(value, self.frames))
         wires = dict.fromkeys(q if isinstance(q, int) or (wire := wire_of(q)) is None else wire for q in reached)
         kept = [wire for wire in wires if not (self.virtual and isinstance(wire, int) and wire not in self.named)]
@@ -117,7 +120,7 @@ class _Outliner:
         fast_ir.move(kept, block, call.next_op)
 
     def _clear(self, run: list[Operation]) -> list[Operation]:
-        """Remove a run from its block, but for the frames and waveforms that later ones use."""
+        """Remove a run from its block, except for the frames and waveforms that later ops use."""
         kept = []
         for op in reversed(run):
             if op.results and _only_names(op) and op.results[0].first_use is not None:
@@ -161,11 +164,11 @@ class _Outliner:
 
 @dataclass(frozen=True)
 class OutlinePulses(ModulePass):
-    """Make each run of pulse statements in the program a calibration of its own, and call it.
+    """Outline each run of pulse statements in the program into a calibration of its own, and call that.
 
-    Expects a target, promoted variables and folded constants. A run ends at a gate, at control flow, and at
-    a delay that is not a constant, which then acts on the qubits of its frames; equal ones on different frames
-    are joined. It starts on all its frames at once. Leaves no pulse statement outside a calibration.
+    Expects a target, promoted variables and folded constants. Leaves no pulse statement outside a calibration. A run
+    starts on all its frames at once. It ends at a gate, at control flow, or at a delay of run-time length, which then
+    acts on the qubits of its frames. Equal run-time delays on different frames are joined.
 
         pulse.set_frequency %f, %hertz; pulse.play %f, %w    ->    pulse.invoke "cal.0"(%hertz : f64) %p0
     """
@@ -176,11 +179,11 @@ class OutlinePulses(ModulePass):
         if not any(map(_is_statement, program_ops(op.body.block))):
             return
         outliner = _Outliner(op)
-        rows = Rows(outliner.frames, bool(outliner.virtual))
+        runs = PulseRuns(outliner.frames, bool(outliner.virtual))
         for block in (blocks := program_blocks(op.body.block)):
-            rows.join_delays(block)
-            rows.warn_of_early_frames(block)
-            rows.warn_of_split_trains(block)
+            runs.join_delays(block)
+            runs.warn_of_early_frames(block)
+            runs.warn_of_split_trains(block)
         for block in blocks:
             outliner.run(block)
         remove_dead_code(op.body.block)

@@ -1,4 +1,4 @@
-"""The pulses and captures of a sequence that meet on one qubit."""
+"""Finding the pulses and captures of a sequence that overlap on one qubit."""
 
 from collections.abc import Iterable, Iterator
 
@@ -14,7 +14,7 @@ from qstrata.transforms.analysis.dataflow import guards_of, start_of
 
 
 def overlaps(body: Block, frames: Frames) -> Iterator[tuple[pulse.PlayOp, Frame, Frame, int]]:
-    """Each is the later play, its frame, the frame of the earlier, and a qubit. The body has been timed."""
+    """For each overlap in a timed body, yield the later play, its frame, the earlier play's frame, and the qubit."""
     plays = [op for op in ops_under(body) if type(op) is pulse.PlayOp]
     sounding: list[tuple[int, pulse.PlayOp, Frame]] = []
     for op in sorted(plays, key=start_of) if len(plays) > 1 else ():
@@ -35,7 +35,7 @@ def refuse_drive_in_readout(body: Block, frames: Frames) -> None:
 
 
 def warn_of_silent_captures(bodies: Iterable[Block], frames: Frames) -> None:
-    """Those with no readout tone in their own sequence, and none in a sequence that does not listen itself."""
+    """Warn of captures with no readout tone, in their own sequence or in one that has no capture of its own."""
     silent: list[tuple[int, Operation]] = []
     unheard: set[int] = set()
     for body in bodies:

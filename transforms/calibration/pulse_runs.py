@@ -1,4 +1,4 @@
-"""Where a row of pulse statements ends, at which its frames lose the separate clocks that OpenPulse gives them."""
+"""The boundaries between runs of pulse statements, where frames lose the separate clocks that OpenPulse gives them."""
 
 from collections.abc import Sequence
 
@@ -25,12 +25,12 @@ def _is_run_time_delay(op: Operation) -> bool:
     return type(op) is pulse.DelayOp and constant_of(op.duration) is None
 
 
-def _is_between_rows(op: Operation) -> bool:
+def _ends_run(op: Operation) -> bool:
     return not has_trait(op, PulseStatement) and not is_pure(op) and wires_of(op) != []
 
 
 def _hoist(value: SSAValue, user: Operation, later: set[Operation]) -> bool:
-    """Make a value usable by an earlier op, if only pure ones among the `later` ops make it."""
+    """Move a value's definition in front of `user`, if it needs only pure ops among the `later` ones."""
     if not isinstance(op := value.owner, Operation) or op not in later or user.parent is None:
         return True
     if not is_pure(op) or not all(_hoist(operand, user, later) for operand in operands_of(op)):
@@ -40,13 +40,13 @@ def _hoist(value: SSAValue, user: Operation, later: set[Operation]) -> bool:
     return True
 
 
-class Rows:
+class PulseRuns:
     def __init__(self, frames: Frames, shares_qubits: bool) -> None:
-        """With `shares_qubits`, as in a program with virtual ones, every row holds some that all others do."""
+        """`shares_qubits` means that every run occupies the same qubits, as in a program with virtual qubits."""
         self.frames, self.shares_qubits = frames, shares_qubits
 
     def _identity(self, value: SSAValue) -> object:
-        """The name of a frame, or how it is written if it has none yet."""
+        """Return the name of a frame, or a key for how it is written if it has no name yet."""
         op = value.owner
         if value.type not in pulse.TYPES or not isinstance(op, Operation):
             known = wire_of(value) if value.type == qasm.QUBIT else constant_of(value)
@@ -73,7 +73,7 @@ class Rows:
         return self.shares_qubits or any(wires(other) & wires(op) for other in ops)
 
     def join_delays(self, block: Block) -> None:
-        """Equal delays of run-time length on different frames pass together, and not one after another."""
+        """Join equal delays of run-time length on different frames, so they run together and not in turn."""
         delays: list[Operation] = []
         later: set[Operation] = set()
         used: set[object] = set()
@@ -83,7 +83,7 @@ class Rows:
             if not _is_run_time_delay(op):
                 if delays and has_trait(op, PulseStatement):
                     used, has_gone_on = used | self._frames_of(op), True
-                elif delays and _is_between_rows(op):
+                elif delays and _ends_run(op):
                     delays = []
                 continue
             frames = self._frames_of(op)
@@ -92,7 +92,7 @@ class Rows:
                 delays, later, used, has_gone_on = [op], set(), frames, False
                 continue
             used |= frames
-            # Delays in a row on separate qubits already pass together, and need not hold each other back.
+            # Consecutive delays on separate qubits already run together, and need not hold each other back.
             partners = [delay for delay in delays if self._share_a_qubit([delay], op)] or delays[:has_gone_on]
             if not partners:
                 delays.append(op)
@@ -102,17 +102,17 @@ class Rows:
             fast_ir.erase(op)
 
     def warn_of_early_frames(self, block: Block) -> None:
-        """What follows a delay of run-time length starts at its end, also on frames that would be free before."""
+        """Warn of ops that wait for a delay of run-time length although their own frames are free earlier."""
         waited: set[object] = set()
         delays: list[Operation] = []
         for op in ops_in(block):
             if not has_trait(op, PulseStatement):
-                if waited and _is_between_rows(op):
+                if waited and _ends_run(op):
                     waited, delays = set(), []
                 continue
             frames, is_delay = self._frames_of(op), _is_run_time_delay(op)
-            is_held = self._share_a_qubit(delays, op) if is_delay else isinstance(op, (*_SIGNALS, pulse.DelayOp))
-            if waited and frames - waited and is_held:
+            is_delayed = self._share_a_qubit(delays, op) if is_delay else isinstance(op, (*_SIGNALS, pulse.DelayOp))
+            if waited and frames - waited and is_delayed:
                 warn("this waits for the delay of run-time length before it, which is on other frames", place_of(op))
                 waited |= frames
             elif is_delay and not (delays and is_same(delays[0].operands[0], op.operands[0])):
@@ -122,7 +122,7 @@ class Rows:
                 delays += [op] * is_delay
 
     def _frames_of_train(self, op: Operation) -> set[object]:
-        """Those that a loop plays or listens on, if it has no gate and no barrier to tie it to other frames."""
+        """Return the frames that a loop plays or captures on, unless a gate or a barrier ties it to other frames."""
         if not isinstance(op, classical.ForOp | classical.WhileOp):
             return set()
         ops = [inner for block in blocks_of(op) for inner in ops_under(block) if not is_pure(inner)]
@@ -131,7 +131,7 @@ class Rows:
         return {frame for inner in ops if isinstance(inner, _SIGNALS) for frame in self._frames_of(inner)}
 
     def warn_of_split_trains(self, block: Block) -> None:
-        """A loop of pulses stays a loop, so it does not run beside a tone that another frame starts around it."""
+        """Warn where a loop of pulses cannot overlap a tone on another frame, since it stays a loop."""
         busy: set[object] = set()
         looped: set[object] = set()
         for op in ops_in(block):
@@ -144,5 +144,5 @@ class Rows:
                     warn(f"this is timed apart from the loop on other frames before it; {_REMEDY}", place_of(op))
                     looped = set()
                 busy |= self._frames_of(op)
-            elif type(op) is pulse.BarrierOp or ((busy or looped) and _is_between_rows(op)):
+            elif type(op) is pulse.BarrierOp or ((busy or looped) and _ends_run(op)):
                 busy, looped = set(), set()

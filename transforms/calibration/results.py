@@ -1,4 +1,4 @@
-"""From what a sequence has captured to what its calibration returns."""
+"""Computing what a calibration returns from what its sequence has captured."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ _EFFECTS = (classical.CallOp, classical.AssertOp)
 
 
 def use_thresholds(body: Block) -> None:
-    """A local controller can compare the real part of an IQ value with a constant, and no other float."""
+    """Turn comparisons of an IQ value's real part with a constant into thresholds, which a local controller has."""
     for op in ops_under(body):
         if (primitive := primitive_of(op)) in ("fgt", "flt"):
             above, below = operands_of(op)[:: 1 if primitive == "fgt" else -1]
@@ -33,9 +33,9 @@ def _can_follow(op: Operation) -> bool:
 
 
 class Epilogue:
-    """The arithmetic and the extern calls that no pulse of a calibration waits for, which move to the caller.
+    """The arithmetic and extern calls that no pulse of a calibration waits for, which move to the caller.
 
-    The body is left to return what they start from. They are given its arguments, and then that.
+    The body is left returning the captured values that they need. They take the body's arguments and then those.
     """
 
     def __init__(self, body: Block) -> None:
@@ -62,7 +62,7 @@ class Epilogue:
         for op in (*reversed(taken), end):
             cloner.copy(op, builder)
         self.is_idle = not taken and list(operands_of(end)) == captured
-        """Whether the calibration returns just what the sequence does."""
+        """Whether the calibration returns exactly what the sequence returns."""
         self.types = list(end.operand_types)
         end.operands = captured
         for op in taken:

@@ -18,11 +18,11 @@ from qstrata.transforms.analysis.calibrations import Calibrations, gate_of, is_b
 from qstrata.transforms.analysis.wires import numbers_of, qubit_operands, wires_of
 from qstrata.transforms.calibration.active_reset import build_active_reset
 
-_DEEPEST_LOOK = 12
+_MAX_DEPTH = 12
 
 
 def _only_value(variable: SSAValue) -> Value | None:
-    """That of a global variable that is assigned at most once, before anything reads it."""
+    """Return the value of a global variable that is assigned at most once, before anything reads it."""
     declared, users = variable.owner, [use.operation for use in variable.uses]
     stores = [user for user in users if not isinstance(user, classical.LoadOp)]
     if not isinstance(declared, classical.VariableOp) or len(stores) > 1:
@@ -42,8 +42,8 @@ def _is_next(declared: classical.VariableOp, store: Operation) -> bool:
     return op is store
 
 
-def _rebuilt(value: Value | None, builder: Builder, depth: int = _DEEPEST_LOOK) -> Value | None:
-    """A value that only constants and inputs decide, computed afresh."""
+def _rebuilt(value: Value | None, builder: Builder, depth: int = _MAX_DEPTH) -> Value | None:
+    """Recompute a value that depends only on constants and inputs. Return None for any other."""
     if value is None or isinstance(value, Constant) or not depth:
         return value if depth else None
     op, (primitive, parts) = value.owner, defined_by(value)
@@ -57,7 +57,7 @@ def _rebuilt(value: Value | None, builder: Builder, depth: int = _DEEPEST_LOOK) 
     return builder.compute(primitive, *known, result=value.type) if len(known) == len(parts) else None
 
 
-def _settle(read: pulse.SharedOp, variable: SSAValue) -> None:
+def _inline_value(read: pulse.SharedOp, variable: SSAValue) -> None:
     scratch = Builder.in_front_of(read).nested()
     if (value := _rebuilt(_only_value(variable), scratch)) is not None and read.parent is not None:
         fast_ir.move(ops_in(scratch.block), read.parent, read)
@@ -76,7 +76,7 @@ def _labels_read(gate: str, calibrations: Calibrations, seen: set[str]) -> set[s
 
 
 class PassSharedVariables(Pattern):
-    """Convert a call of a calibration that reads variables to an invocation with their present values."""
+    """Convert a call of a calibration that reads variables to an invocation with their current values."""
 
     scope = Scope.PROGRAM
 
@@ -117,10 +117,10 @@ class PassSharedVariables(Pattern):
 
 @dataclass(frozen=True)
 class ShareVariables(PatternPass):
-    """Give calibrations the global variables that they read.
+    """Pass calibrations the global variables that they read.
 
-    Expects subroutines to be inlined, and variables not yet promoted. One that only constants and inputs
-    decide is worked out in the calibration. Any other is handed over at each call that the program writes.
+    Expects subroutines to be inlined, and variables not yet promoted. A variable that depends only on constants and
+    inputs is recomputed inside the calibration. Any other is passed as an argument at each call in the program.
 
         qasm.gate @probe %q    ->    %v = classical.load %gain; pulse.invoke "probe"(%v : f64) ["gain"] %q
     """
@@ -141,7 +141,7 @@ class ShareVariables(PatternPass):
             if isinstance(read, pulse.SharedOp) and read.is_input is None:
                 if read.label.data not in variables:
                     raise error_at(read, f"no variable is shared as '{text_of(read.label)}'")
-                _settle(read, variables[read.label.data])
+                _inline_value(read, variables[read.label.data])
         # A calibration may be called before what it reads is declared.
         early = [first for first in ops_in(top) if isinstance(first, classical.InputOp | classical.VariableOp)]
         fast_ir.move(dict.fromkeys(early + ops_in(top)), top)

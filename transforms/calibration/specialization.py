@@ -1,4 +1,4 @@
-"""Making a sequence from a calibration: once for each set of qubits, and of arguments that shape it."""
+"""Making a sequence from a calibration, once for each set of qubits and of arguments that shape its pulses."""
 
 from typing import NamedTuple
 
@@ -18,10 +18,10 @@ from qstrata.transforms.calibration.frame_clocks import FrameClocks
 from qstrata.transforms.calibration.overlaps import refuse_drive_in_readout
 from qstrata.transforms.calibration.results import Epilogue
 
-_DEEPEST_LOOK = 3
+_MAX_DEPTH = 3
 
 Fixed = tuple[Constant | None, ...]
-"""For each argument: its value, or None if the sequence is to take it."""
+"""For each argument: its constant value, or None if it stays an argument of the sequence."""
 Known = tuple[tuple[str, Constant], ...]
 """The shared variables whose values are constants."""
 
@@ -31,15 +31,15 @@ class Specialized(NamedTuple):
     prologue: Prologue
     epilogue: Epilogue
     shared: tuple[tuple[str, bool], ...]
-    """The variables that it takes after its arguments, each by its label and whether it is an input."""
+    """The variables that the sequence takes after its arguments, each as its label and whether it is an input."""
 
 
 def _is_more_than_phases(calibration: pulse.CalibrationOp, calibrations: Calibrations, depth: int = 0) -> bool:
-    """Whether an argument reaches anything but a phase, so that a constant belongs in the sequence."""
+    """Whether an argument affects anything but a phase. If so, the sequence is specialised to its constant value."""
     reached: set[SSAValue] = {argument for argument in calibration.body.block.args if argument.type != qasm.QUBIT}
     for op in ops_under(calibration.body.block):
         if not reached.isdisjoint(operands_of(op)):
-            if isinstance(op, qasm.GateOp) and depth < _DEEPEST_LOOK and not op.call.modifiers:
+            if isinstance(op, qasm.GateOp) and depth < _MAX_DEPTH and not op.call.modifiers:
                 callees = calibrations.of_gate(op.call.name)
                 if not callees or any(
                     set(callee.pattern.data.params) - {None} or _is_more_than_phases(callee, calibrations, depth + 1)

@@ -10,8 +10,6 @@ from qstrata.dialects.ir.traversal import Scope
 from qstrata.transforms.analysis.wires import qubit_operands
 from qstrata.transforms.rewriting.gates import emit_step
 
-_MOST_QUBITS = 9
-
 
 class SynthesizeUnitary(Pattern):
     """Synthesise a unitary op. One that also has a duration is an instruction of the device, and stays."""
@@ -25,11 +23,11 @@ class SynthesizeUnitary(Pattern):
         return has_trait(op, Unitary) and not has_trait(op, HasDuration)
 
     def rewrite(self, op: Operation) -> Rewritten:
-        from qstrata.transforms.synthesis.shannon import synthesize
+        from qstrata.transforms.synthesis.shannon import MOST_QUBITS, synthesize
 
         qubits = qubit_operands(op)
-        if len(qubits) > _MOST_QUBITS:
-            raise error_at(op, f"{op.name} acts on {len(qubits)} qubits, and synthesis takes at most {_MOST_QUBITS}")
+        if len(qubits) > MOST_QUBITS:
+            raise error_at(op, f"{op.name} acts on {len(qubits)} qubits, and synthesis takes at most {MOST_QUBITS}")
         if len(qubits) < self.fewest_qubits or (matrix := declared_matrix(op)) is None:
             return None
         builder = Builder.in_front_of(op)

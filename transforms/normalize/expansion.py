@@ -20,7 +20,7 @@ from qstrata.dialects.semantics.gates import Angle, Step
 from qstrata.dialects.semantics.large_angles import LARGE_ANGLE, LARGEST_RUN_TIME_ANGLE, reduced
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.analysis.angles import MAX_ANGLE_DEPTH, angle_of, angles_of
-from qstrata.transforms.normalize.powers import BARRIER, Powers, is_high, is_whole_number
+from qstrata.transforms.normalize.powers import BARRIER, Powers, is_high, is_integer_valued
 from qstrata.transforms.rewriting.gates import emit_step, value_of
 from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
@@ -106,7 +106,7 @@ class Expander:
         depth = 0 if self._is_magnified else MAX_ANGLE_DEPTH
         params = tuple([angle_of(next(given), depth) if param is None else param for param in call.params])
         keep = keep and all(
-            kind == "pow" and not isinstance(value, SSAValue) and is_whole_number(value) and value >= 0
+            kind == "pow" and not isinstance(value, SSAValue) and is_integer_valued(value) and value >= 0
             for kind, value in stack
         )
         spare, targets = list(qubits[: call.controls]), tuple(qubits[call.controls :])

@@ -23,12 +23,12 @@ from qstrata.transforms.rewriting.gates import value_of
 from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
+from qstrata.transforms.synthesis.one_qubit import FIXED_PHASES
 
 _MOST_GATES_REPEATED = 1000
 """A longer repetition stays a loop."""
 _HIGHEST_ACCURATE_POWER = 1 << 36
 """This power magnifies the rounding error of a phase to about 1e-5."""
-_FIXED_PHASES = {"z": math.pi, "s": math.pi / 2, "sdg": -math.pi / 2, "t": math.pi / 4, "tdg": -math.pi / 4}
 _MOST_QUBITS_IN_A_POWER = 6
 BARRIER = "barrier"
 Exponent = int | float | SSAValue
@@ -253,9 +253,9 @@ def _period_of(terms: list[Term]) -> int | None:
 
 def _as_phase_gate(term: Term) -> Term:
     bare = modifiers.uncontrol(term)
-    if bare.step.name not in _FIXED_PHASES:
+    if bare.step.name not in FIXED_PHASES:
         return term
-    return bare._replace(step=Step("p", (_FIXED_PHASES[bare.step.name],), bare.step.qubits))
+    return bare._replace(step=Step("p", (FIXED_PHASES[bare.step.name],), bare.step.qubits))
 
 
 def _as_z_rotations(circuit: Sequence[Term | Verbatim | Repeat]) -> list[Term]:
@@ -280,8 +280,8 @@ def is_high(exponent: Exponent) -> bool:
 
 
 def _is_integer(exponent: Exponent) -> bool:
-    return exponent.type == i64 if isinstance(exponent, SSAValue) else is_whole_number(exponent)
+    return exponent.type == i64 if isinstance(exponent, SSAValue) else is_integer_valued(exponent)
 
 
-def is_whole_number(exponent: object) -> bool:
+def is_integer_valued(exponent: object) -> bool:
     return isinstance(exponent, int) or (isinstance(exponent, float) and exponent.is_integer())

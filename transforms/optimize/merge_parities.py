@@ -16,17 +16,16 @@ from qstrata.transforms.analysis.circuits import Item, items_of, qubits_by_wire
 from qstrata.transforms.analysis.nesting import outermost_first
 from qstrata.transforms.rewriting.gates import emit_steps
 from qstrata.transforms.synthesis.linear import Linear
-from qstrata.transforms.synthesis.one_qubit import ROUNDING, is_multiple
+from qstrata.transforms.synthesis.one_qubit import FIXED_PHASES, ROUNDING, is_multiple
 from qstrata.transforms.synthesis.parities import Values
 
-_FIXED_ANGLES = {"z": math.pi, "s": math.pi / 2, "sdg": -math.pi / 2, "t": math.pi / 4, "tdg": -math.pi / 4}
-_Z_ROTATIONS = frozenset((*_FIXED_ANGLES, "rz", "p", "phase", "u1", "rzz"))
+_Z_ROTATIONS = frozenset((*FIXED_PHASES, "rz", "p", "phase", "u1", "rzz"))
 
 
 def _merge(rotations: list[tuple[Item, int]]) -> None:
     """Merge rotations, each given with the sign of its parity. A run-time angle is available only from its gate on."""
     steps = [(item.step, sign) for item, sign in rotations if item.step is not None]
-    total: Angle = sum((step.params[0] if step.params else _FIXED_ANGLES[step.name]) * sign for step, sign in steps)
+    total: Angle = sum((step.params[0] if step.params else FIXED_PHASES[step.name]) * sign for step, sign in steps)
     survivor, sign = (
         rotations[-1]
         if isinstance(total, Linear)

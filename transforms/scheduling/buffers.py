@@ -1,4 +1,4 @@
-"""The pauses that a target wants between one kind of operation and the next on a qubit."""
+"""The buffers: pauses that a target requires between one kind of operation and the next on a qubit."""
 
 from xdsl.ir import Operation
 
@@ -10,10 +10,10 @@ class Buffers:
     def __init__(self, timeline: Timeline, electronics: Electronics) -> None:
         self.timeline, self.electronics = timeline, electronics
         self.recent: dict[int, list[tuple[int, set[str]]]] = {}
-        """On each qubit, the nodes that may have been the last to send a signal, with its kinds."""
+        """For each qubit, the nodes that may have been the last to send a signal, each with its kinds of signal."""
 
     def keep(self, op: Operation, qubits: tuple[int, ...]) -> list[int]:
-        """The nodes that an op must follow. A pause right behind a gate stands on its wire, like a gate."""
+        """Add an op's buffers, and return the nodes it must follow. A buffer right after a gate goes on its wire."""
         timeline, after = self.timeline, []
         for qubit in qubits:
             signals = self.electronics.signals(op, qubit)
@@ -28,7 +28,7 @@ class Buffers:
         return after
 
     def least_wait(self, wait: Operation, qubits: tuple[int, ...]) -> int:
-        """The pause that a run-time delay stands in, which it then counts toward."""
+        """Return the buffer that a run-time delay falls within. The delay counts toward that buffer."""
         pauses = [0]
         for qubit in (qubit for qubit in qubits if self.recent.get(qubit)):
             op, signals = wait.next_op, set[str]()

@@ -1,9 +1,9 @@
-"""Building the timeline of a block: its ops, the messages that they wait for, and the syncs they need.
+"""Building the timeline of a block: its ops, the messages that they wait for, and the syncs that they need.
 
-Times are nominal: a construct of unknown length takes its least. What it takes beyond that is drift,
-which its controllers share and the others do not. A drift is a set of such constructs and syncs, as a
-mask of bits. An op needs all its controllers at one drift, which must include that of any value that
-it waits for; where that fails, a `timing.sync` brings them together.
+Times are nominal: a construct of unknown duration counts with its minimum. Any time beyond that is drift, which its own
+controllers share and the others do not. A drift is stored as a bit mask of such constructs and syncs. An op needs all
+its controllers at the same drift, which must include that of any value that it waits for. Where that fails, a
+`timing.sync` brings them together.
 """
 
 from collections.abc import Callable, Iterable
@@ -29,11 +29,11 @@ from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 class Extent(NamedTuple):
     length: Length
     is_open: bool = False
-    """Whether it can take longer at run time."""
+    """Whether the op can take longer at run time."""
 
 
 class Arrival(NamedTuple):
-    """A value is on a controller once a node has ended, plus a drift that the `origins` have."""
+    """A value reaches a controller when `node` ends, plus a drift that the `origins` controllers have."""
 
     node: int
     drift: int
@@ -105,13 +105,13 @@ class Constraints:
         node = arrivals[0].node if is_same else self.timeline.add(lag, [arrival.node for arrival in arrivals])
         return Arrival(node, drift, frozenset().union(*(arrival.origins for arrival in arrivals)))
 
-    def _hub_now(self) -> Arrival:
+    def _global_now(self) -> Arrival:
         return Arrival(self.global_node, self.drifts.get(GLOBAL_CONTROLLER, 0), frozenset([GLOBAL_CONTROLLER]))
 
-    def _hub_waits_for(self, arrivals: list[Arrival]) -> Arrival:
-        """The global controller does what others depend on in program order."""
-        self.global_node, self.drifts[GLOBAL_CONTROLLER], _ = self._after([self._hub_now(), *arrivals])
-        return self._hub_now()
+    def _global_waits_for(self, arrivals: list[Arrival]) -> Arrival:
+        """Make the global controller wait. It does the work that others depend on in program order."""
+        self.global_node, self.drifts[GLOBAL_CONTROLLER], _ = self._after([self._global_now(), *arrivals])
+        return self._global_now()
 
     def _note(self, value: SSAValue, controller: int, arrival: Arrival) -> None:
         self.arrivals[value, controller] = arrival
@@ -121,13 +121,13 @@ class Constraints:
     def _relay(self, value: SSAValue) -> None:
         if value in self.distribution.relayed:
             ready = [self.arrivals[value, GLOBAL_CONTROLLER]] if (value, GLOBAL_CONTROLLER) in self.arrivals else []
-            sent = self._after([self._hub_waits_for(ready)], self.latencies.message)
+            sent = self._after([self._global_waits_for(ready)], self.latencies.message)
             self.arrivals.update(((value, receiver), sent) for receiver in self.distribution.relayed[value])
 
     def _add_classical(self, op: Operation) -> None:
         wants = self.distribution.wants.get(op, {})
         if isinstance(op, IN_ORDER):
-            started = self._hub_waits_for(self._awaited(op, [GLOBAL_CONTROLLER]))
+            started = self._global_waits_for(self._awaited(op, [GLOBAL_CONTROLLER]))
             for result in op.results:
                 self._note(result, GLOBAL_CONTROLLER, started._replace(drift=started.drift | self._new_drift()))
         for controller in () if isinstance(op, IN_ORDER) else wants:
@@ -146,14 +146,14 @@ class Constraints:
             length, self.timeline.has_delays = self.extent_of(op).length, True
         arrivals = self._awaited(op, controllers)
         if needs_global:
-            arrivals.append(self._hub_waits_for(self._awaited(op, [GLOBAL_CONTROLLER])))
+            arrivals.append(self._global_waits_for(self._awaited(op, [GLOBAL_CONTROLLER])))
         is_open = type(op) is timing.WaitOp
         if is_open:
             qubits, self.timeline.has_delays = self._qubits_of(controllers), True
             length = self.buffers.least_wait(op, qubits) if self.buffers else 0
         node, drift = self._add_node(op, Extent(length, is_open), qubits, controllers, arrivals)
         if needs_global:
-            self.global_work.append(self._hub_waits_for([Arrival(node, drift, frozenset(controllers))]))
+            self.global_work.append(self._global_waits_for([Arrival(node, drift, frozenset(controllers))]))
         for result, (home, lag) in zip(op.results, homes, strict=False):
             measured = [Arrival(node, drift, frozenset([home]))]
             for holder in self.distribution.holders.get(result, ()):
@@ -167,13 +167,13 @@ class Constraints:
         controllers: tuple[int, ...],
         arrivals: list[Arrival],
     ) -> tuple[int, int]:
-        """A node for an op, and the drift after it."""
+        """Add a node for an op, and return it with the drift after it."""
         timeline, electronics, in_step = self.timeline, self.electronics, controllers
         if electronics and (claims := electronics.claims(op)):
-            # Times say that two ops do not overlap only if their controllers are in step.
+            # Nominal times prove that two ops do not overlap only if their controllers are in step.
             in_step = tuple(dict.fromkeys([*controllers, *sorted(electronics.sharing(claims) & self.present)]))
             qubits = self._qubits_of(in_step) if extent.is_open else qubits
-        drift = self._bring_together(op, in_step, arrivals) if self.drift_bits else 0
+        drift = self._synchronize(op, in_step, arrivals) if self.drift_bits else 0
         pauses = self.buffers.keep(op, qubits) if self.buffers else ()
         pause = self.distribution.target.branch_buffer
         paused = qubits if pause and electronics and electronics.feedback.steers(op) else ()
@@ -185,7 +185,7 @@ class Constraints:
         if electronics and claims:
             timeline.claims[node] = claims
         if electronics and electronics.triggers:
-            # A new trigger takes the place of those that earlier ops go by.
+            # A new trigger overwrites the ones that earlier ops are conditioned on.
             if any(claim.resource in electronics.triggers for claim in claims):
                 timeline.after[node] += self._steered
                 self._steered = []
@@ -207,23 +207,23 @@ class Constraints:
     def _add_construct(self, op: Operation) -> None:
         distribution = self.distribution
         members, is_led = distribution.members[op], op in distribution.led
-        on_hub = self._awaited(op, [GLOBAL_CONTROLLER])
+        on_global = self._awaited(op, [GLOBAL_CONTROLLER])
         extent = self.extent_of(op)
         if members:
-            arrivals = self._awaited(op, members) + ([self._hub_waits_for(on_hub)] if is_led else [])
+            arrivals = self._awaited(op, members) + ([self._global_waits_for(on_global)] if is_led else [])
             node, drift = self._add_node(op, extent, self._qubits_of(members), members, arrivals)
             ended = Arrival(node, drift, frozenset(members))
-            # Following in its own time, the global controller is done when the last measurement can reach it.
-            on_hub.append(ended if is_led else self._after([ended], self.latencies.readout + self.latencies.message))
+            # When it only follows, the global controller is done once the last measurement can reach it.
+            on_global.append(ended if is_led else self._after([ended], self.latencies.readout + self.latencies.message))
             for result in op.results:
                 for holder in distribution.holders.get(result, ()):
                     if holder != GLOBAL_CONTROLLER and distribution.way(result, holder) is Way.CARRIED:
                         self._note(result, holder, ended)
         if op in distribution.followed:
             is_calling = op in distribution.calling
-            done = self._after(on_hub, drift=self._new_drift() if is_calling else 0)
+            done = self._after(on_global, drift=self._new_drift() if is_calling else 0)
             if is_led or is_calling:
-                done = self._hub_waits_for([done])
+                done = self._global_waits_for([done])
             self.global_work.append(done)
             for result in op.results:
                 self._note(result, GLOBAL_CONTROLLER, done)
@@ -236,20 +236,20 @@ class Constraints:
         if members and last is not None:
             arrivals = self._awaited(last, members)
             if owner in self.distribution.led:
-                arrivals.append(self._hub_waits_for(self.global_work))
+                arrivals.append(self._global_waits_for(self.global_work))
             if owner is not None and timing.DEADLINE in owner.attributes and owner not in self.distribution.led:
                 # The deadline brings them back in step.
                 for member in members:
-                    self._bring_together(last, (member,), self._awaited(last, [member]))
+                    self._synchronize(last, (member,), self._awaited(last, [member]))
             else:
-                self._bring_together(last, members, arrivals)
+                self._synchronize(last, members, arrivals)
         pauses = []
         if self.buffers and isinstance(owner, classical.Loop):
             pauses = self.buffers.keep(owner, tuple(self.timeline.wires))
         self.timeline.close([*(arrival.node for arrival in arrivals), *pauses])
 
-    def _bring_together(self, op: Operation, controllers: tuple[int, ...], arrivals: list[Arrival]) -> int:
-        """The drift at which an op runs, after a sync if it needs one."""
+    def _synchronize(self, op: Operation, controllers: tuple[int, ...], arrivals: list[Arrival]) -> int:
+        """Return the drift at which an op runs, after inserting a sync if it needs one."""
         drift = self.drifts.get(controllers[0], 0)
         late = [arrival for arrival in arrivals if arrival.drift & ~drift]
         if not late and all(self.drifts.get(controller, 0) == drift for controller in controllers):
@@ -275,7 +275,7 @@ class Constraints:
         return drift
 
     def _soon_to_meet(self, joining: set[int]) -> set[int]:
-        """Controllers in step with these that work with them, and would otherwise need a sync each."""
+        """Return the controllers in step with these that later work with them, and would otherwise each need a sync."""
         if not self._groups:
             self._find_groups()
         drifts = {self.drifts.get(controller, 0) for controller in joining - {GLOBAL_CONTROLLER}}

@@ -41,7 +41,7 @@ class _Idle(NamedTuple):
 
 
 def _pulses(sequence: str) -> list[tuple[str, float]]:
-    """The axis of each pulse, and where in the idle time its centre lies."""
+    """Return each pulse's axis, and the position of its centre as a fraction of the idle time."""
     if sequence in ("xx", "xy4"):
         axes = "xx" if sequence == "xx" else "xyxy"
         return [(axis, (at + 0.5) / len(axes)) for at, axis in enumerate(axes)]
@@ -60,7 +60,7 @@ class _Decoupler:
         self.warned: set[int] = set()
         self.fills_delays, self.has_filled = fills_delays, False
         self.empty_delays: list[Operation] = []
-        """Those that had room for the pulses."""
+        """The delays that were left empty although they had room for the pulses."""
         self.closed: list[Operation] = []
         """The boxes and the delays of run-time length, which are never filled."""
         self.margin = max(self.target.buffers.values(), default=0)
@@ -68,7 +68,7 @@ class _Decoupler:
             op.index.data: op.result for op in reversed(ops_in(self.top)) if isinstance(op, qasm.PhysicalOp)
         }
 
-    def _held_by(self, op: Operation) -> tuple[int, ...]:
+    def _occupied_by(self, op: Operation) -> tuple[int, ...]:
         if has_trait(op, ActsOnQubits) and not isinstance(op, timing.WaitOp):
             return self.distribution.footprint(op).qubits
         if isinstance(op, timing.SyncOp):
@@ -78,7 +78,7 @@ class _Decoupler:
         return tuple(qubit for controller in controllers for qubit in self.target.qubits_of(controller))
 
     def _gates(self, axis: str, qubit: int, builder: Builder) -> list[tuple[Operation, int]]:
-        """The ops of one pulse, with their lengths. Y is X in a turned frame if the target has no gate for it."""
+        """Build one pulse, and return its ops and durations. Without a Y gate, Y is X between two frame changes."""
         calls = [qasm.GateCall(axis)]
         is_calibrated = self.linker and self.linker.specializer.bodies.calibrations.user_serves(axis, (), (qubit,))
         if axis == "y" and not is_calibrated and not self.target.has_gate("y", (qubit,)):
@@ -95,8 +95,8 @@ class _Decoupler:
             gates.append((gate, footprint.duration))
         return gates
 
-    def _place(self, qubit: int, gap: _Interval, before: Operation) -> list[tuple[Operation, int, int]]:
-        """Insert the pulses, and give each with its start and its end. There are none if the gap is too short."""
+    def _insert_pulses(self, qubit: int, gap: _Interval, before: Operation) -> list[tuple[Operation, int, int]]:
+        """Insert the pulses, and return each with its start and end. Return none if the gap is too short."""
         assert before.parent is not None
         builder = Builder(before.parent, before.location, before)
         placed: list[tuple[Operation, int, int]] = []
@@ -113,7 +113,7 @@ class _Decoupler:
         return []
 
     def _fill(self, qubit: int, gap: _Interval, before: Operation, busy: dict[int, list[_Interval]] | None) -> bool:
-        placed, electronics = self._place(qubit, gap, before), self.scheduler.electronics
+        placed, electronics = self._insert_pulses(qubit, gap, before), self.scheduler.electronics
         claimed = [(c, (start, end)) for gate, start, end in placed if electronics for c in electronics.claims(gate)]
         fresh = [(claim, span) for claim, span in claimed if not (claim.in_step and (claim, span) in self.booked)]
         if claimed and (busy is None or any(_overlaps(busy.get(c.resource, []), span) for c, span in fresh)):
@@ -135,7 +135,7 @@ class _Decoupler:
     def _fill_around_delays(
         self, qubit: int, idle: _Idle, before: Operation, end: int, busy: dict[int, list[_Interval]] | None
     ) -> None:
-        """Fill the idle time in front of an op: as one gap, or else only between its delays."""
+        """Fill the idle time in front of an op, as one gap or else only between its delays."""
         if self.fills_delays or not idle.delays:
             if self._fill(qubit, (idle.start, end), before, busy):
                 for delay in idle.delays:
@@ -147,12 +147,12 @@ class _Decoupler:
             assert slot is not None
             filled |= slot.start > start and self._fill(qubit, (start, slot.start), op, busy)
             start = slot.start + slot.duration
-        if not filled and (placed := self._place(qubit, (idle.start, end), before)):
+        if not filled and (placed := self._insert_pulses(qubit, (idle.start, end), before)):
             _remove(placed)
             self.empty_delays.append(idle.delays[0])
 
     def _busy(self, block: Block, ops: list[Operation]) -> dict[int, list[_Interval]] | None:
-        """When each resource is taken, if times in this block tell."""
+        """Return when each resource is in use, or None if the nominal times of this block cannot tell."""
         if (
             (electronics := self.scheduler.electronics) is None
             or block is not self.top
@@ -172,14 +172,14 @@ class _Decoupler:
     def run(self, block: Block) -> None:
         ops, owner = [op for op in ops_in(block) if slot_of(op) is not None], block.parent_op()
         assert owner is not None
-        # Before its first op and after its last, a qubit has nothing to lose.
-        idle = {} if block is self.top else {qubit: _Idle(0, []) for qubit in self._held_by(owner)}
+        # Before its first op and after its last, a qubit has no state to protect.
+        idle = {} if block is self.top else {qubit: _Idle(0, []) for qubit in self._occupied_by(owner)}
         busy = self._busy(block, ops)
         for op in ops:
             slot = slot_of(op)
             assert slot is not None
             is_end = op is block.last_op and block is not self.top
-            for qubit in list(idle) if is_end else self._held_by(op):
+            for qubit in list(idle) if is_end else self._occupied_by(op):
                 if isinstance(op, timing.DelayOp):
                     if qubit in idle:
                         idle[qubit].delays.append(op)
@@ -211,7 +211,7 @@ def _remove(placed: list[tuple[Operation, int, int]]) -> None:
 
 
 def _release(delay: timing.DelayOp, qubit: int) -> None:
-    """Take a qubit out of a delay, whose time there the pulses now fill."""
+    """Remove a qubit from a delay, since the pulses now fill that time."""
     if others := [other for other in delay.qubits if wire_of(other) != qubit]:
         delay.operands = [delay.duration, *others]
     else:
@@ -225,12 +225,12 @@ def _overlaps(spans: list[_Interval], span: _Interval) -> bool:
 
 @dataclass(frozen=True)
 class Decouple(ModulePass):
-    """Fill the idle time between a qubit's ops with pulses that refocus it, and that multiply to the identity.
+    """Insert dynamical decoupling: fill a qubit's idle time with refocusing pulses that multiply to the identity.
 
-    Expects a schedule, with the calibrations kept. `sequence` is `xx`, `xy4`, `uhrig` (4 pulses) or `uhrig:N`.
-    No op moves. The wait for feedback and the padding of a branch are idle time, and with `delays` so is a fixed
-    delay; the inside of a box is not. A gap stays empty if it is too short, or, with a warning, if the pulses might
-    compete for a resource.
+    Expects a schedule, with the calibrations kept. `sequence` is `xx`, `xy4`, `uhrig` (4 pulses) or `uhrig:N`; the last
+    two are spaced as in Uhrig (2007). No op moves. The wait for feedback and the padding of a branch count as idle
+    time, and with `delays` so does a fixed delay. The inside of a box does not. A gap stays empty if it is too short.
+    It also stays empty, with a warning, if the pulses might compete for a resource.
 
         (idle from 0 to 400)    ->    x {at 88 for 24}; x {at 288 for 24}
     """

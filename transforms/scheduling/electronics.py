@@ -1,4 +1,4 @@
-"""What each op asks of the control electronics."""
+"""The signals that each op sends, and the shared resources of the control electronics that it claims."""
 
 from collections.abc import Hashable
 from functools import cached_property
@@ -38,7 +38,7 @@ class Electronics:
         for op in ops_under(sequence.body.block):
             if isinstance(op, pulse.PlayOp):
                 port, envelope = self.distribution.frames.of(op.frame, op).aim, self._envelopes.played_by(op)
-                # What a branch plays, or a register scales, differs from qubit to qubit, so no other can share it.
+                # A pulse in a branch, or one that a register scales, differs between qubits, so they cannot share it.
                 is_fixed = op.parent is sequence.body.block and not envelope.factors
                 signal = "flux" if port.role == "cross" else port.role
                 plays.setdefault((signal, port.qubits), []).append((envelope, slot_of(op)) if is_fixed else op)
@@ -66,7 +66,7 @@ class Electronics:
         return [Activity(signal, qubits, shape)] if duration or is_stretchy else []
 
     def activities(self, op: Operation) -> list[Activity]:
-        """Those of a construct are all that it holds, with a shape of its own."""
+        """Return the signals that an op sends. A construct has all those inside it, and shares none with other ops."""
         if isinstance(op, qasm.GateOp | qasm.MeasureOp | qasm.ResetOp):
             return self._of_gate(op)
         if has_trait(op, HasDuration):
@@ -93,7 +93,7 @@ class Electronics:
         return list(found.values())
 
     def sharing(self, claims: list[Claim]) -> set[int]:
-        """The controllers whose ops may compete for the same resources."""
+        """Return the controllers whose ops may compete for the same resources."""
         users = (qubit for claim in claims for qubit in self.target.resources[claim.resource].users)
         return {self.target.controller_of(qubit) for qubit in users if qubit in self._on_qubit}
 

@@ -1,4 +1,4 @@
-"""Which measurements steer a pulse, and which ops they steer."""
+"""Which measurements feed back into a pulse, and which ops depend on them."""
 
 from xdsl.ir import Operation
 

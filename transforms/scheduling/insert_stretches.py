@@ -29,42 +29,42 @@ def _ends_basic_block(op: Operation) -> bool:
     return op.has_trait(IsTerminator) or op.name == "func.call" or (bool(op.regions) and not is_declaration(op))
 
 
-def _idle_places(run: Sequence[Operation], is_late: bool) -> list[tuple[Operation, SSAValue, bool]]:
-    """Where each qubit may idle, as an op, the qubit, and whether it is behind that op.
+def _idle_positions(run: Sequence[Operation], is_late: bool) -> list[tuple[Operation, SSAValue, bool]]:
+    """Return where each qubit may idle, as an op, the qubit, and whether the idle time comes after that op.
 
-    They come from the end that the gates lean on, since stretches are minimised in that order.
+    The list starts from the end that the policy pushes gates toward, since stretches are minimised in that order.
     """
-    places: list[tuple[Operation, SSAValue, bool]] = []
+    positions: list[tuple[Operation, SSAValue, bool]] = []
     nearest: dict[Wire | None, tuple[Operation, SSAValue]] = {}
     for op in reversed(run) if is_late else run:
         qubits = qubit_operands(op)
         if len(qubits) > 1 or isinstance(op, qasm.BarrierOp):
-            places += ((op, qubit, is_late) for qubit in qubits)
+            positions += ((op, qubit, is_late) for qubit in qubits)
         nearest.update((wire_of(qubit), (op, qubit)) for qubit in qubits)
-    return places + [(op, qubit, not is_late) for op, qubit in nearest.values()]
+    return positions + [(op, qubit, not is_late) for op, qubit in nearest.values()]
 
 
-def _insert(run: list[Operation], places: list[tuple[Operation, SSAValue, bool]], names: Iterator[str]) -> None:
+def _insert(run: list[Operation], positions: list[tuple[Operation, SSAValue, bool]], names: Iterator[str]) -> None:
     block, before, after = run[0].parent, run[0].prev_op, run[-1].next_op
     assert block is not None
-    gates = {gate for gate, _, _ in places}
-    head = Builder(block, places[0][0].location, next(op for op in run if op in gates))
-    for gate, qubit, is_behind in places:
+    gates = {gate for gate, _, _ in positions}
+    head = Builder(block, positions[0][0].location, next(op for op in run if op in gates))
+    for gate, qubit, is_behind in positions:
         stretch = head.create(timing.StretchOp, (), [timing.DURATION], {"label": StringAttr(next(names))})
         stretch.attributes[timing.INSERTED] = UnitAttr()
         beside = Builder(block, gate.location, gate.next_op if is_behind else gate)
         beside.create(timing.DelayOp, [stretch.result, qubit])
     if not isinstance(block.parent_op(), timing.Enclosure) or before is not None or after is not block.last_op:
-        enclose(list(takewhile(lambda op: op is not after, ops_after(before, block))), places[0][0])
+        enclose(list(takewhile(lambda op: op is not after, ops_after(before, block))), positions[0][0])
 
 
 @dataclass(frozen=True)
 class InsertStretches(ModulePass):
-    """State a scheduling policy, `alap` or `asap`, as stretches, with no durations known.
+    """Express a scheduling policy, `alap` or `asap`, as stretches, without knowing any duration.
 
-    Expects resolved qubits. In each basic block of plain gates, a qubit gets a stretchy delay wherever it
-    may have to idle. Solving them later gives that policy's schedule on any target. A block that already
-    has a delay or a box is left as it is.
+    Expects resolved qubits. In each basic block of plain gates, a qubit gets a stretchy delay wherever it may have to
+    idle. Solving the stretches later gives that policy's schedule on any target. A block that already has a delay or a
+    box is left as it is.
 
         x %a; cz %a, %b    ->    delay[%s3] %a; x %a; delay[%s2] %b; cz %a, %b; delay[%s0] %a; delay[%s1] %b
     """
@@ -85,5 +85,5 @@ class InsertStretches(ModulePass):
                 )
                 if not gates or is_timed:
                     continue
-                _insert(run, _idle_places(gates, self.policy == "alap"), names)
+                _insert(run, _idle_positions(gates, self.policy == "alap"), names)
         isolate_stretches(op)

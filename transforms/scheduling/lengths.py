@@ -18,18 +18,18 @@ from qstrata.transforms.scheduling.timeline import Length
 from qstrata.transforms.synthesis.linear import Linear
 
 MEASURED = (timing.DurationOfOp, timing.BoxLengthOp)
-"""Ops whose value is the length of a block."""
+"""The ops whose value is the duration of a block."""
 
 
 def _inside(value: SSAValue) -> SSAValue:
-    """The value that a box passes on as this one."""
+    """Trace a result of a box back to the value that its body yields."""
     while type(value) is OpResult and value.op.regions and isinstance(value.op, timing.Enclosure):
         value = terminator_of(value.op.body.block).operands[value.index]
     return value
 
 
 def run_time_values(ops: list[Operation]) -> set[SSAValue]:
-    """Those that are more than arithmetic on constants, stretches and the lengths of blocks."""
+    """Return the values that depend on more than constants, stretches and the durations of blocks."""
     unknown: set[SSAValue] = set()
     for op in ops:
         if op.regions:
@@ -49,11 +49,11 @@ class Lengths:
         self._known: dict[SSAValue, Constant | None] = {}
 
     def known(self, value: Value) -> Constant | None:
-        """A value that is a constant once blocks have been timed."""
+        """Return a value as a constant, if it is one once blocks have been timed."""
         if isinstance(value, Constant):
             return value
         if (value := _inside(value)) not in self._known:
-            # This entry stands while the value is worked out, so that a box cannot depend on its own length.
+            # This entry stays during the evaluation, so that a box cannot depend on its own duration.
             self._known[value] = None
             self._known[value] = self._evaluate(value)
         return self._known[value]
@@ -68,9 +68,9 @@ class Lengths:
             return constant_of(value)
         try:
             return fold(primitive, [self.known(argument) or argument for argument in arguments], value.type)
-        except ExecutionError as fault:
+        except ExecutionError as error:
             assert isinstance(value.owner, Operation)
-            raise error_at(value.owner, str(fault)) from None
+            raise error_at(value.owner, str(error)) from None
 
     def of(self, duration: SSAValue, user: Operation) -> Length:
         if (duration := _inside(duration)) not in self._forms:

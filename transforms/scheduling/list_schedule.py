@@ -1,4 +1,4 @@
-"""Scheduling within limited resources: a list scheduler by critical path, in O(n log n)."""
+"""Resource-constrained scheduling: a list scheduler with critical-path priority, in O(n log n)."""
 
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ Time = Any
 Claims = Mapping[int, Sequence[Claim]]
 _START = itemgetter(0)
 NOISE = 1e-6
-"""Times from the solver are floats."""
+"""The tolerance for comparing times, since those from the solver are floats."""
 
 
 def successors_of(after: Sequence[Sequence[int]]) -> list[list[int]]:
@@ -25,20 +25,20 @@ def successors_of(after: Sequence[Sequence[int]]) -> list[list[int]]:
 
 
 class _Bookings:
-    """For each resource, the spans in which it is taken, in order and apart, with their uses."""
+    """For each resource, the sorted, disjoint spans in which it is taken, each with its use."""
 
     def __init__(self) -> None:
         self.spans: dict[int, list[tuple[Time, Time, Hashable]]] = {}
 
     def delay_for(self, claims: Sequence[Claim], start: Time, end: Time) -> Time:
-        """Zero if a node can run then, and otherwise how much later it is worth trying again."""
+        """Return 0 if a node can run in this span, and otherwise how much later it is worth trying again."""
         for resource, use, in_step in claims:
             spans = self.spans.get(resource, ())
             at = bisect_left(spans, end, key=_START)
             while (at := at - 1) >= 0 and spans[at][1] > start:
-                since, until, held = spans[at]
-                if held != use or (in_step and since != start):
-                    return since - start if held == use and since > start else until - start
+                since, until, booked_use = spans[at]
+                if booked_use != use or (in_step and since != start):
+                    return since - start if booked_use == use and since > start else until - start
         return 0
 
     def book(self, claims: Sequence[Claim], start: Time, end: Time) -> None:
@@ -58,9 +58,10 @@ def list_schedule(
     is_backward: bool = False,
     exact: Iterable[tuple[int, int]] = (),
 ) -> list[Time]:
-    """Start each node as soon as it can; backward, as late. Nodes follow their `after`, and the last is the end.
+    """Start each node as soon as it can, or with `is_backward` as late. The last node is the end.
 
-    The `exact` links should not idle. A node that waits for nothing else books its time with the one before it.
+    Each node follows those in its `after`. The `exact` links should have no idle time, so a node that waits for nothing
+    else books its resources together with the node before it.
     """
     count, following = len(after), successors_of(after)
     reaches_end = [False] * (count - 1) + [True]
@@ -97,7 +98,7 @@ def list_schedule(
             booked.add(member)
         return 0
 
-    # What claims nothing goes first, so that all that is ready at one time competes at that time.
+    # Nodes with no claims go first, so that all the nodes that are ready at one time compete at that time.
     queue = sorted((0, node in claims, -urgency[node], node) for node in nodes if not waits[node])
     while queue:
         time, has_claims, priority, node = heappop(queue)
@@ -116,7 +117,7 @@ def list_schedule(
 
 
 class Turns(NamedTuple):
-    """The order in which a schedule takes its resources."""
+    """The order in which the nodes of a schedule use its resources."""
 
     edges: list[tuple[int, int]]
     """The second node starts after the first has ended."""
@@ -134,8 +135,8 @@ def turns_of(starts: Sequence[Time], lengths: Sequence[Time], claims: Claims, wi
     edges, in_step, clash = list[tuple[int, int]](), list[tuple[int, int]](), None
     for resource, listed in users.items():
         groups = [[listed[0][0]]]
-        for (previous, held), (node, claim) in pairwise(listed):
-            if held.use != claim.use or (claim.in_step and starts[node] - starts[previous] > NOISE):
+        for (previous, booked_use), (node, claim) in pairwise(listed):
+            if booked_use.use != claim.use or (claim.in_step and starts[node] - starts[previous] > NOISE):
                 groups.append([])
             elif claim.in_step:
                 in_step.append((previous, node))

@@ -35,7 +35,7 @@ def _can_join(later: timing.DelayOp, earlier: timing.DelayOp) -> bool:
 
 
 def _join_on_shared_controllers(delays: list[timing.DelayOp], target: TargetModel) -> None:
-    """A controller waits for all its qubits at once, so equal delays side by side on them become one."""
+    """Merge equal parallel delays on the qubits of one controller, which waits for all its qubits at once."""
     waiting: dict[tuple[Block | None, int], timing.DelayOp] = {}
     for op in delays:
         qubits = physical_qubits(op)
@@ -80,9 +80,9 @@ class DelayToWait(Pattern):
 class LowerDelays(PatternPass):
     """Turn each delay whose length is known only at run time into a wait for a number of samples.
 
-    Expects a target, and folded constants. The length is rounded to the nearest sample, and a negative
-    one is a fault. The length of a box, and one that holds a stretch, must be known at compile time.
-    Equal delays side by side on the qubits of one controller become one wait.
+    Expects a target and folded constants. The length is rounded to the nearest sample, and a negative length is a
+    run-time error. The duration of a box, and any duration that contains a stretch, must be known at compile time.
+    Equal parallel delays on the qubits of one controller become one wait.
 
         timing.delay[%d] %q    ->    %n = classical.to_ticks (%d / dt); timing.wait[%n] %q
     """

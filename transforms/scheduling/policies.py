@@ -1,4 +1,4 @@
-"""Start times for a timeline with no stretches, by a policy, and with no solver."""
+"""Start times for a timeline with no stretches, by a scheduling policy. This needs no solver."""
 
 import math
 from itertools import pairwise, product
@@ -42,7 +42,7 @@ def turns_in(timeline: Timeline, starts: list[Length], lengths: list[Length]) ->
 
 
 def _exact_links(timeline: Timeline) -> list[tuple[int, int]]:
-    """Those between a delay and the gates beside it, where a piece is not meant to idle."""
+    """Return the links between a delay and the gates next to it, which should have no idle time."""
     behind_waits = {
         (qubit, node)
         for qubit, wire in (timeline.wires.items() if timeline.open else ())
@@ -64,8 +64,8 @@ def _exact_links(timeline: Timeline) -> list[tuple[int, int]]:
 def _within_resources(
     timeline: Timeline, is_late: bool, duration: Length | None, exact: list[tuple[int, int]]
 ) -> list[Length]:
-    """A list schedule is not the shortest, so where one overruns a box, another may still fit."""
-    # What follows a wait of unknown length can claim the first turn only going forward.
+    """A list schedule is not optimal, so if one overruns a box, try the other variants."""
+    # What follows a wait of unknown length can claim a resource first only in a forward schedule.
     is_backward, tried = is_late and not (exact and timeline.open), []
     for links, is_turned in product([exact, []] if exact else [[]], (False, True)):
         starts = list_schedule(timeline.lengths, timeline.after, timeline.claims, is_backward != is_turned, links)
@@ -77,7 +77,7 @@ def _within_resources(
 
 
 def _close_gaps(timeline: Timeline, starts: list[Length], exact: list[tuple[int, int]], is_fixed: bool) -> list[Length]:
-    """Pull the exact links tight as far as the turns on the resources allow, even if the block then grows."""
+    """Close the gaps in the exact links as far as the order on the resources allows, even if the block grows."""
     lengths, end = timeline.lengths, timeline.end
 
     def gap(earlier: int, later: int) -> float:
@@ -130,7 +130,7 @@ def _keep_delays_exact(timeline: Timeline, starts: list[Length], policy: str) ->
 
 
 def start_times(timeline: Timeline, policy: str, duration: Length | None = None) -> list[Length]:
-    """The block lasts `duration`, or as little as it can if that is None or too short."""
+    """Return each node's start. The block lasts `duration`, or as little as it can if that is None or too short."""
     exact = _exact_links(timeline) if timeline.claims else []
     starts = _within_resources(timeline, policy == "alap", duration, exact) if timeline.claims else _earliest(timeline)
     if duration is not None:

@@ -25,11 +25,11 @@ from qstrata.transforms.scheduling.list_schedule import list_schedule
 
 Length = Callable[[Operation], int]
 _TYPICAL_LENGTHS = {1: 2, 2: 5}
-"""Of a gate on one qubit and on two, where only calibrations know the real ones."""
+"""The relative durations of one-qubit and two-qubit gates, for when only calibrations know the real ones."""
 
 
 def _reordered(gates: list[qasm.GateOp], length_of: Length) -> list[qasm.GateOp]:
-    """Gates in a row on a qubit that commute may go in any order, so long as they take turns on it."""
+    """List-schedule gates. Consecutive commuting gates on a qubit may run in any order, but one at a time."""
     lengths, after, claims = [0], list[list[int]]([[]]), dict[int, list[Claim]]()
     groups: dict[int, tuple[str, int, list[int]]] = {}
     nodes = []
@@ -62,10 +62,11 @@ def _duration(ops: list[Operation], length_of: Length) -> int:
 
 @dataclass(frozen=True)
 class ReorderGates(ModulePass):
-    """Reorder gates that commute, where that shortens their block.
+    """Reorder commuting gates, where that shortens their block.
 
-    Expects native gates on physical qubits. Nothing crosses an op that is not a plain gate. It goes by the
-    target's gate durations, or by typical ones if the target has pulses, and does not count resources.
+    Expects basis gates on physical qubits. No gate moves across an op that is not a plain gate. The pass uses the
+    target's gate durations, or typical ones if the target has pulses, and ignores shared resources. It is a list
+    schedule, in O(n log n).
 
         cz %p0, %p1; cz %p1, %p2; cz %p2, %p3    ->    cz %p0, %p1; cz %p2, %p3; cz %p1, %p2
     """
@@ -74,13 +75,13 @@ class ReorderGates(ModulePass):
 
     @outermost_first()
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        target, kept = target_of(op), Calibrations(op).own
+        target, calibrated = target_of(op), Calibrations(op).own
 
         def can_move(gate: Operation) -> bool:
-            return type(gate) is qasm.GateOp and is_plain(gate, kept)
+            return type(gate) is qasm.GateOp and is_plain(gate, calibrated)
 
         def length_of(gate: Operation) -> int:
-            if type(gate) is not qasm.GateOp or not is_plain(gate, kept):
+            if type(gate) is not qasm.GateOp or not is_plain(gate, calibrated):
                 return 0
             if (chosen := chosen_instruction(gate, target)) is not None:
                 return chosen.duration

@@ -19,7 +19,7 @@ from qstrata.transforms.scheduling.scheduler import Scheduler
 
 
 def measure_blocks(module: ModuleOp, policy: str) -> dict[Operation, Constant]:
-    """The value of each `timing.duration_of` and `timing.box_length`."""
+    """Return the value of each `timing.duration_of` and `timing.box_length`."""
     asking = [op for op in program_ops(module.body.block) if isinstance(op, MEASURED)]
     if not asking:
         return {}
@@ -36,8 +36,8 @@ def measure_blocks(module: ModuleOp, policy: str) -> dict[Operation, Constant]:
 class ResolveDurations(ModulePass):
     """Replace each `durationof`, and each length of a box, with the time that its block takes.
 
-    Expects what `schedule` does, but stretches may still stand. A block is timed as it has been compiled,
-    with any swaps, and must not hold a wait of unknown length. It then folds what has become constant.
+    Expects the same as `schedule`, except that stretches may remain. A block is timed as compiled, including any swaps,
+    and must not contain a wait of unknown length. The pass then folds what has become constant.
 
         %d = timing.duration_of { pulse.call @x.0() %p0 }    ->    %d = timing.constant "24ns"
     """

@@ -18,10 +18,10 @@ from qstrata.transforms.scheduling.scheduler import Scheduler
 
 @dataclass(frozen=True)
 class ResolveStretches(ModulePass):
-    """Solve every stretch, scope by scope.
+    """Solve for the value of every stretch, one scope at a time.
 
-    Expects stretches to be isolated, and every op to have a duration. Leaves no stretch. The ops of each scope that
-    had one get their slots, with what the stretches leave free placed by `policy`, and the module records the first
+    Expects stretches to be isolated, and every op to have a duration. Leaves no stretch. The ops of each scope that had
+    one get their time slots, and `policy` places those that the stretches leave free. The module records the first
     value of each stretch. Each scope is a lexicographic linear program, after Cross et al., "OpenQASM 3" (2022).
 
         cx %p0, %p1 (320 dt); delay[%g] %p2; x %p2 (20 dt); delay[2 * %g] %p2    ->    delay[100 dt], delay[200 dt]

@@ -1,4 +1,4 @@
-"""Timing blocks from the innermost out, and writing their slots."""
+"""Timing blocks from the innermost outward, and writing their time slots."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -48,14 +48,14 @@ def _has_branch(op: Operation) -> bool:
 
 
 def _needs_padding(op: Operation) -> bool:
-    """Whether a box's duration, or the delays that stretches have become, rely on branches of one length."""
+    """Whether a box's duration, or the delays that stretches have become, rely on branch arms of equal length."""
     if isinstance(op, timing.ScopeOp):
         return timing.DelayOp in map(type, ops_in(op.body.block))
     return isinstance(op, timing.BoxOp) and op.duration is not None
 
 
 def _forget_times(block: Block) -> None:
-    """Of all that holds a branch. What holds none keeps its times, which may have come from stretches."""
+    """Clear the times of everything that contains a branch. The rest keep theirs, which may come from stretches."""
     for op in ops_in(block):
         op.attributes.pop(timing.SLOT, None)
         if isinstance(op, timing.SyncOp):
@@ -77,7 +77,7 @@ class Scheduler:
         self.solved: dict[str, float] = {}
         """The value of the first copy of each stretch to be solved."""
         self._unfilled: dict[Operation, tuple[Timeline, Length]] = {}
-        """Boxes whose length in samples the block around them decides, with the least that each needs."""
+        """The boxes whose length the enclosing block decides, each with its timeline and its minimum length."""
         self._pads_branches = True
         self._will_run = True
         """False in the block of a `durationof`."""
@@ -96,7 +96,7 @@ class Scheduler:
         return _to_grid(extent.length)
 
     def record_stretches(self) -> None:
-        """Note the stretches solved in the module, after any that it has."""
+        """Record the solved stretches in the module. A value that it already has is not replaced."""
         rounded = {name: round(samples, 4) for name, samples in self.solved.items()}
         values = {name: int(value) if value == int(value) else value for name, value in rounded.items()}
         if values:
@@ -135,10 +135,10 @@ class Scheduler:
         return Constraints(block, self.distribution, self.electronics, self.extent_of)
 
     def _overrun(self, box: Operation, timeline: Timeline, length: Length) -> Length:
-        """By how much a box is too short. With no branch to blame, stretches are checked when they are solved."""
+        """Return by how much a box is too short. Without a branch, a box with stretches is checked when solved."""
         if isinstance(length, Linear):
             return 0
-        if not self.stretches.held_by(timeline):
+        if not self.stretches.appear_in(timeline):
             return start_times(timeline, "asap", length)[timeline.end] - length
         excess = self._solve(timeline, None)[0][timeline.end] - length if _has_branch(box) else 0
         return excess if excess > _SOLVER_NOISE else 0
@@ -168,7 +168,7 @@ class Scheduler:
         return Extent(length)
 
     def _meet_deadline(self, box: timing.BoxOp, length: Length) -> int:
-        """Time a box whose contents take a time that only a shot knows, with no padding that it could do without."""
+        """Time a box whose contents take a time that is known only at run time, without padding its branches."""
         if isinstance(length, Linear):
             raise error_at(box, "a stretch cannot set the length of a box that holds a wait of unknown length")
         if (samples := _to_grid(length)) >> WORD_BITS:
@@ -189,7 +189,7 @@ class Scheduler:
                 set_slot(op, 0, samples)
 
     def _fill_box(self, box: Operation, samples: int) -> None:
-        """Rounding may leave a box up to a sample short of delays that are off the grid, which then shrink."""
+        """Time the inside of a box. If rounding left it up to a sample too short, its off-grid delays shrink."""
         timeline, least = self._unfilled.pop(box)
         self._settle(timeline, *((least, _down_to_grid) if least > samples + _SOLVER_NOISE else (samples, _to_grid)))
         self._end_box(box, samples)
@@ -213,7 +213,7 @@ class Scheduler:
         return isinstance(op, classical.WhileOp) or len(ends) > 1 or any(map(self.drifts, inside))
 
     def _solve(self, timeline: Timeline, duration: Length | None) -> tuple[list[Any], list[Any], dict[str, float]]:
-        if not self.stretches.held_by(timeline):
+        if not self.stretches.appear_in(timeline):
             return start_times(timeline, self.policy, duration), timeline.lengths, {}
         return self.stretches.solve(timeline, self._least_of_boxes(timeline), duration)
 
@@ -221,7 +221,7 @@ class Scheduler:
         return {node: self._unfilled[op][1] for node, op in enumerate(timeline.ops) if op in self._unfilled}
 
     def _settle(self, timeline: Timeline, duration: Length | None, to_grid: Callable[[Any], int] = _to_grid) -> int:
-        """Solve a timeline and write its slots. Starts are rounded, and not lengths, so totals stay exact."""
+        """Solve a timeline and write its slots. Start times are rounded rather than lengths, so totals stay exact."""
         starts, lengths, stretches = self._solve(timeline, duration)
         if stretches and duration is None and self._will_run:
             self.stretches.warn_of_useless(timeline, lengths, self._least_of_boxes(timeline))

@@ -21,7 +21,7 @@ from qstrata.transforms.analysis.wires import qubit_operands, wire_of, wires_of
 
 
 def split_block(block: Block, is_boundary: Callable[[Operation], bool]) -> list[list[Operation]]:
-    """The runs of ops between some boundaries, without those."""
+    """Split a block into the runs of ops between boundaries, leaving the boundaries out."""
     runs: list[list[Operation]] = [[]]
     for op in ops_in(block):
         if is_boundary(op):
@@ -32,7 +32,7 @@ def split_block(block: Block, is_boundary: Callable[[Operation], bool]) -> list[
 
 
 class _Statements:
-    """What a statement does, in the subroutines that it calls too."""
+    """Answers what a statement does, including in the subroutines that it calls."""
 
     def __init__(self, module: ModuleOp) -> None:
         self.functions = functions_of(module)
@@ -55,13 +55,13 @@ class _Statements:
         return any(isinstance(op, classical.EndOp) for op in self._ops_run_by(statement))
 
     def ends_scope(self, op: Operation) -> bool:
-        """What follows an early exit runs only sometimes, like the body of a branch."""
+        """Whether an op ends a scope. What follows an early exit runs only sometimes, like the body of a branch."""
         if not op.regions and op.name != "func.call":
             return op.next_op is None and op.has_trait(IsTerminator, value_if_unregistered=False)
         return not is_declaration(op) and (is_foreign(op) or self._may_leave_its_block(op))
 
     def may_be_flattened(self, op: Operation) -> bool:
-        """Whether it acts on qubits, and inlining, folding or unrolling could spill its body into the block."""
+        """Whether an op acts on qubits, and inlining, folding or unrolling could spill its body into the block."""
         if not isinstance(op, classical.IfOp | classical.SwitchOp | classical.Loop) and op.name != "func.call":
             return False
         leaves = (inner for inner in self._ops_run_by(op) if not inner.regions and inner.name != "func.call")
@@ -69,7 +69,7 @@ class _Statements:
 
 
 def enclose(run: list[Operation], first_user: Operation) -> None:
-    """Put a run of ops in a `timing.scope`, which has the location of one of them."""
+    """Put a run of ops in a `timing.scope`, which takes the location of `first_user`."""
     block, after = run[0].parent, run[-1].next_op
     assert block is not None
     inner = Builder(block, first_user.location, after).nested()
@@ -85,7 +85,7 @@ def enclose(run: list[Operation], first_user: Operation) -> None:
             if not any(inner.block.is_ancestor(operand.owner) for operand in op.operands):
                 fast_ir.move([op], block, after)
     for op in reversed(ops_in(inner.block)):
-        # The others are repeated behind the scope, which then passes on only their indices.
+        # The others are repeated after the scope, which then yields only their indices.
         if isinstance(op, qasm.RegisterOp | qasm.SelectOp) and any(is_outside(u.operation) for u in op.result.uses):
             fast_ir.insert(twin := fast_ir.clone(op), block, after)
             op.result.replace_uses_with_if(twin.result, lambda use: is_outside(use.operation))
@@ -99,7 +99,7 @@ def enclose(run: list[Operation], first_user: Operation) -> None:
 
 
 def _keep_gates_whole(run: list[Operation], stretchy: set[SSAValue], target: TargetModel) -> None:
-    """A gate that ends a stretchy piece starts and ends on all its qubits at once, whatever it is made of."""
+    """Give a scope to each gate that borders a stretch and will be decomposed, so that it is timed as one op."""
     ends: dict[Operation, None] = {}
     latest: dict[object, tuple[Operation | None, bool]] = {}
     for op in run:

@@ -24,7 +24,7 @@ from qstrata.transforms.synthesis.linear import Linear
 
 _MOST_LISTED = 12
 _ZERO = 1e-4
-"""In samples, for what the solver gives."""
+"""The tolerance, in samples, below which a length from the solver counts as zero."""
 _BESIDE_UNKNOWN_WAIT = (
     "cannot fill the wait of unknown length beside it, and fills only the time that is known; give that wait a "
     "duration, as in 'box[2us] { while (...) { ... } }', or end the stretch at a barrier before it"
@@ -50,7 +50,7 @@ def _listed(items: Iterable[object]) -> str:
 
 
 def _nothing_to_fill(user: Operation) -> str:
-    """The warning for a stretch that can only be 0, with the advice that suits where it stands."""
+    """Return the warning for a stretch that can only be 0, with advice that suits its position."""
     problem = "can only be 0, since nothing runs beside it"
     if isinstance(user, timing.DelayOp) and len(user.qubits) > 1:
         return f"{problem}; a delay holds all its qubits, or every qubit if it names none, so name only those that idle"
@@ -74,11 +74,11 @@ class Stretches:
         declared = (op for op in ops_under(self.module.body.block) if isinstance(op, timing.StretchOp))
         return {op.result: (op.rank, position) for position, op in enumerate(declared)}
 
-    def held_by(self, timeline: Timeline) -> bool:
+    def appear_in(self, timeline: Timeline) -> bool:
         return Linear in map(type, timeline.lengths)
 
     def _warn(self, timeline: Timeline, node: int, copy: StretchCopy, problem: str) -> None:
-        """Once for each place, however often its loop is unrolled."""
+        """Warn once for each source location, however often its loop is unrolled."""
         user, message = timeline.ops[node], f"stretch '{_name(copy)}' {problem}"
         assert user is not None
         if timing.INSERTED not in _declaration(copy).attributes and (user.location, message) not in self._warned:
@@ -110,30 +110,30 @@ class Stretches:
             if copy in problems:
                 self._warn(timeline, node, copy, problems[copy])
 
-    def _no_fit(self, timeline: Timeline, fault: stretch_problem.NoFit, duration: Length | None) -> Error:
-        involved = set(fault.stretches)
+    def _no_fit(self, timeline: Timeline, failure: stretch_problem.NoFit, duration: Length | None) -> Error:
+        involved = set(failure.stretches)
         users: list[Operation] = [
             op
             for op, length in zip(timeline.ops, timeline.lengths, strict=True)
             if op and isinstance(length, Linear) and not involved.isdisjoint(length.terms)
         ]
         limits = "" if duration is None else f" within the {float(duration):g} dt of the box"
-        if fault.resource is not None:
-            limits += f" while they take turns on '{target_of(self.module).resources[fault.resource].name}'"
-        names, lines = _listed(map(_name, fault.stretches)), _listed(sorted(filter(None, map(line_of, users))))
+        if failure.resource is not None:
+            limits += f" while they take turns on '{target_of(self.module).resources[failure.resource].name}'"
+        names, lines = _listed(map(_name, failure.stretches)), _listed(sorted(filter(None, map(line_of, users))))
         return error_at(users[0], f"no value of stretch {names} fits the timing of every qubit{limits} (lines {lines})")
 
     def solve(
         self, timeline: Timeline, least: Mapping[int, Length], duration: Length | None
     ) -> tuple[list[float], list[float], dict[str, float]]:
-        """The start and the length of each node, and the value of the first stretch of each name."""
+        """Return the start and the length of each node, and the value of the first stretch of each name."""
         timeline = with_copies(timeline)
         found = dict.fromkeys(copy for length in timeline.lengths for copy in copies_in(length))
         stretches = sorted(found, key=lambda copy: self._order[copy.stretch])
         try:
             starts, lengths, values = stretch_problem.solve(timeline, stretches, least, self.policy, duration)
-        except stretch_problem.NoFit as fault:
-            raise self._no_fit(timeline, fault, duration) from None
+        except stretch_problem.NoFit as failure:
+            raise self._no_fit(timeline, failure, duration) from None
         named: dict[str, float] = {}
         for stretch, value in zip(stretches, values, strict=True):
             named.setdefault(_name(stretch), value)

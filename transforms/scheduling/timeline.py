@@ -23,9 +23,9 @@ class Piece(NamedTuple):
 
 
 class Timeline:
-    """Nodes in an order that respects their edges; each starts after all of its `after` have ended.
+    """Nodes in topological order. Each starts after all the nodes in its `after` have ended.
 
-    A node with no op is a message on its way, a buffer, or a step of the global controller.
+    A node with no op is a message in transit, a buffer, or a step of the global controller.
     """
 
     def __init__(self) -> None:
@@ -34,7 +34,7 @@ class Timeline:
         self.after: list[list[int]] = [[]]
         self.wires: dict[int, list[int]] = {}
         self.shared: dict[int, tuple[int, ...]] = {}
-        """Nodes on several qubits, with those."""
+        """The nodes that act on several qubits, each with its qubits."""
         self.waiting: set[int] = set()
         """Nodes that wait for a run-time value."""
         self.open: set[int] = set()
@@ -67,7 +67,7 @@ class Timeline:
         return type(self.ops[node]) in (timing.DelayOp, timing.WaitOp)
 
     def is_virtual(self, node: int) -> bool:
-        """Whether a node is a gate on one qubit that takes no time."""
+        """Whether a node is a one-qubit gate that takes no time, such as a virtual Z."""
         return self.lengths[node] == 0 and not (node in self.shared or self.is_delay(node) or self.is_barrier(node))
 
     def is_barrier(self, node: int) -> bool:
@@ -87,6 +87,9 @@ class Timeline:
                     nodes = [node]
 
     def tight_ends(self, piece: Piece) -> tuple[bool, bool]:
-        """At which end a piece with no stretch does not idle: one that touches a delay, if the other does not."""
+        """Return whether a piece with no stretch must not idle at its start, and at its end.
+
+        An end is tight if it touches a delay and the other end does not.
+        """
         first, last = (any(map(self.is_delay, end)) for end in (piece.nodes[:2], piece.nodes[-2:]))
         return first and not last and piece.nodes[1] not in self.waiting, last and not first

@@ -17,6 +17,8 @@ ROUNDING = 1e-12
 _MOST_PRODUCTS = 4000
 _LONGEST_PART = 8
 IDENTITY: Matrix2 = (1, 0, 0, 1)
+FIXED_PHASES = {"z": pi, "s": pi / 2, "sdg": -pi / 2, "t": pi / 4, "tdg": -pi / 4}
+"""The gates that are `p` at a fixed angle, each with that angle."""
 
 
 def angle_tolerance(infidelity: float) -> float:

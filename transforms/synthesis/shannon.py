@@ -19,7 +19,7 @@ from qstrata.transforms.synthesis.steps import Qubit, on, on_qubits
 from qstrata.transforms.synthesis.two_qubit import easing_diagonal, exactly
 
 _ROUNDING = 1e-13
-_MOST_QUBITS = 9
+MOST_QUBITS = 9
 
 Piece = Step | Matrix
 """A matrix stands for a gate on the last two qubits."""
@@ -32,8 +32,8 @@ def as_unitary(given: Any, slack: float = 1e-8) -> Matrix:
     except (TypeError, ValueError, OverflowError):
         raise ValueError("must be rows of numbers") from None
     size = len(matrix) if matrix.ndim == 2 else 0
-    if matrix.shape != (size, size) or size.bit_count() != 1 or not 2 <= size <= 1 << _MOST_QUBITS:
-        raise ValueError(f"must be square, for 1 to {_MOST_QUBITS} qubits, and not of shape {matrix.shape}")
+    if matrix.shape != (size, size) or size.bit_count() != 1 or not 2 <= size <= 1 << MOST_QUBITS:
+        raise ValueError(f"must be square, for 1 to {MOST_QUBITS} qubits, and not of shape {matrix.shape}")
     if not (np.abs(matrix) < 2).all() or np.abs(matrix @ matrix.conj().T - np.eye(size)).max() > slack:
         raise ValueError(f"must be unitary, to within {slack}")
     # Newton's steps keep the zeros of a structured matrix exact, as a singular value decomposition would not.

@@ -5,7 +5,7 @@
 // RUN: qopt %t.mlir -p schedule,lower-to-controllers,allocate-registers -t 'streams{folder="%t.streams"}'
 // RUN: qstrata run %t.streams --input gain=0.5 --input hertz=5.05e9 --shots 100 --seed 1 | filecheck %s --check-prefix=RESULT --match-full-lines
 
-// A run-time gain and frequency reach the sequence as words, the frequency counted from the frame's first.
+// A run-time gain and frequency reach the sequence as integers, the frequency counted from the frame's first.
 // The sequence returns what it has captured, and the arithmetic on that moves to the caller.
 // On resonance the kick is a flip, and a qubit in 1 gives back the amplitude of the tone.
 // CHECK-LABEL: builtin.module
@@ -43,7 +43,7 @@ level = measure $1;
 
 // -----
 
-// A loop is unrolled, so each round can have a waveform of its own.
+// A loop is unrolled, so each iteration can have a waveform of its own.
 // CHECK-LABEL: builtin.module
 // CHECK-NEXT:  pulse.sequence {{.*}} of "train" on [0] lasting 24
 // CHECK-NOT:     classical.for
@@ -112,7 +112,7 @@ follow $0, $1;
 
 // -----
 
-// CHECK: :[[# @LINE + 3]]:25: error: a calibration has a fixed duration, so the rounds of this loop must be known at compile time
+// CHECK: :[[# @LINE + 3]]:25: error: a calibration has a fixed duration, so the iterations of this loop must be known at compile time
 defcalgrammar "openpulse";
 input int n;
 defcal train(int n) q { for int i in [1:n] { play(drive_ch(q), constant(0.1, 4ns)); } }

@@ -40,7 +40,7 @@ bit[4] c = measure q;
 
 // -----
 
-// One swap in front of a loop serves all its rounds.
+// One swap in front of a loop serves all its iterations.
 // CHECK-LABEL: builtin.module
 // CHECK:       qasm.gate swap
 // CHECK-NOT:   swap
@@ -52,7 +52,7 @@ for int i in [1:3] { cx q[0], q[2]; h q[0]; }
 
 // -----
 
-// Each round ends in the layout that it began in.
+// Each iteration ends in the layout that it began in.
 // CHECK-LABEL: builtin.module
 // CHECK-SAME:  final = [0, 1, 2, 3]
 // CHECK-NOT:   swap

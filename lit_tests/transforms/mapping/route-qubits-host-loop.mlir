@@ -1,6 +1,6 @@
 // RUN: xdsl-opt %s -p 'attach-target{target="line:3"},place-qubits,route-qubits' | filecheck %s
 
-// A triangle needs a swap, and the host's loop must end each round in the layout that it began in.
+// A triangle needs a swap, and the host's loop must end each iteration in the layout that it began in.
 // CHECK:      scf.for
 // CHECK:        qasm.gate swap
 // CHECK:        qasm.gate swap {{.*}}

@@ -102,9 +102,9 @@ qasm.gate cx %a, %c
 
 // CHECK: :[[# @LINE + 5]]:1: error: no swaps on 'line:3' can bring these qubits together
 %a = qasm.qubit "a" on 0
-%wall = qasm.physical 1
+%pinned = qasm.physical 1
 %c = qasm.qubit "c" on 2
-qasm.gate x %wall
+qasm.gate x %pinned
 qasm.gate cx %a, %c
 
 // -----

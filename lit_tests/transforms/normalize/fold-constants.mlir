@@ -78,7 +78,7 @@ classical.output "r" as "uint[8]" = %r : i8
 
 // -----
 
-// What can fault stays though unused, as does a fault that only some shots meet.
+// What can fail stays though unused, as does an error that only some shots hit.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   arith.addi
 // CHECK:       classical.udiv %x, %x

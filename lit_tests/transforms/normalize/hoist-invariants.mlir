@@ -1,6 +1,6 @@
 // RUN: qopt %s --split-input-file -p hoist-invariants | filecheck %s
 
-// A chain of invariants leaves a box and the loop around it. What depends on the round stays.
+// A chain of invariants leaves a box and the loop around it. What depends on the iteration stays.
 // CHECK-LABEL: builtin.module
 // CHECK:       %square = arith.mulf %t, %t
 // CHECK-NEXT:  %sine = math.sin %square
@@ -8,8 +8,8 @@
 // CHECK-NEXT:    timing.box {
 // CHECK-NEXT:      qasm.gate rz(%sine) %q
 // CHECK-NEXT:    }
-// CHECK-NEXT:    %round = arith.sitofp %i
-// CHECK-NEXT:    qasm.gate rx(%round) %q
+// CHECK-NEXT:    %angle = arith.sitofp %i
+// CHECK-NEXT:    qasm.gate rx(%angle) %q
 %q = qasm.qubit "q"
 %t = classical.input "t" as "float" : f64
 %one = arith.constant 1 : i64
@@ -20,13 +20,13 @@ classical.for %i = %one to %last step %one {
     %sine = math.sin %square : f64
     qasm.gate rz(%sine) %q
   }
-  %round = arith.sitofp %i : i64 to f64
-  qasm.gate rx(%round) %q
+  %angle = arith.sitofp %i : i64 to f64
+  qasm.gate rx(%angle) %q
 }
 
 // -----
 
-// A division may fault, so it stays in a block that may not run. A call to an extern always stays.
+// A division may fail, so it stays in a block that may not run. A call to an extern always stays.
 // CHECK-LABEL: builtin.module
 // CHECK:       classical.for %i = %one to %n
 // CHECK-NEXT:    classical.sdiv %one, %n

@@ -68,7 +68,7 @@ func.call @jumps() : () -> ()
 
 // -----
 
-// A constant ends this recursion, so there is no test and no fault.
+// A constant ends this recursion, so there is no test and no run-time error.
 // CHECK-LABEL:   builtin.module
 // CHECK-NOT:     {{func\.|classical\.(if|assert)}}
 // CHECK-COUNT-3: qasm.gate x %q

@@ -3,7 +3,7 @@
 // RUN: %{first-case} %t > %t.mlir
 // RUN: qstrata run %t.mlir --level source --shots 100 --seed 1 | filecheck %s --check-prefix=RESULT --match-full-lines
 
-// Rounds 1, 3 and 4 add up to 8. The shot then ends before the sum is cleared.
+// Iterations 1, 3 and 4 add up to 8. The shot then ends before the sum is cleared.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   {{classical.(break|continue|end)}}
 // RESULT:      sum shots

@@ -27,7 +27,7 @@ classical.output "up" as "int" = %up : i64
 
 // -----
 
-// A controller can count 2**32 - 1 rounds by itself.
+// A controller can count 2**32 - 1 iterations by itself.
 // CHECK-LABEL: builtin.module
 // CHECK:       classical.for %i = %one to %last step %one {
 // CHECK-NEXT:    qasm.gate x %q

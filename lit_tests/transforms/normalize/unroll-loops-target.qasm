@@ -18,7 +18,7 @@ for int i in [1:20] { delay[4ns] $0; }
 
 // -----
 
-// Past 1,000 rounds the loop stays, with a warning.
+// Past 1,000 iterations the loop stays, with a warning.
 // CHECK-LABEL: builtin.module
 // CHECK:       classical.for
 // WARNED:      :[[# @LINE + 2]]:25: warning: this duration is rounded to whole samples in each iteration of its loop
@@ -27,7 +27,7 @@ for int i in [1:1001] { delay[3ns] $0; }
 
 // -----
 
-// A calibration for one value of a parameter can be chosen only when each round's value is known.
+// A calibration for one value of a parameter can be chosen only when each iteration's value is known.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   classical.for
 // CHECK:       qasm.gate rx(1.0)

@@ -42,7 +42,7 @@ classical.output "second" as "bit" = %second : i1
 
 // -----
 
-// Sixteen rounds are few enough.
+// Sixteen iterations are few enough.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   classical.for
 // CHECK-COUNT-16: qasm.gate x %q
@@ -88,7 +88,7 @@ classical.for %i = %one to %last step %one {
 
 // -----
 
-// A loop whose box depends on the round unrolls however long it is.
+// A loop whose box depends on the iteration unrolls however long it is.
 // CHECK-LABEL: builtin.module
 // CHECK-NOT:   classical.for
 // CHECK:       timing.constant "10ns"

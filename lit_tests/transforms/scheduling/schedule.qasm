@@ -63,7 +63,7 @@ x $0;
 
 // -----
 
-// A counted loop lasts for all its rounds.
+// A counted loop lasts for all its iterations.
 // CHECK-LABEL: builtin.module
 // CHECK:       classical.for {{.*}}<0 for 2000>
 // CHECK:       qasm.gate cx {{.*}}<2000 for 320>

@@ -82,7 +82,7 @@ def test_a_measurement_can_compute_its_result():
         ("{ cz $0, $0; }", "given twice"),
     ],
 )
-def test_faults_in_a_calibration_point_at_it(calibration, mentions):
+def test_errors_in_a_calibration_point_at_it(calibration, mentions):
     error = error_of(excited, f"defcal mine $0 {calibration}\nmine $0;")
     assert (error.place.line, mentions in error.message) == (4, True)
 

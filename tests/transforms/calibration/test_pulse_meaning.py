@@ -66,7 +66,7 @@ def test_a_gain_that_is_known_only_after_linking():
 
 
 @pytest.mark.parametrize(("given", "wanted"), [(3, 1), (0.5, 0.5)])
-def test_a_branch_that_is_not_taken_cannot_fault(given, wanted):
+def test_a_branch_that_is_not_taken_cannot_fail(given, wanted):
     clip = "if (a <= 1) play(drive0, constant(a, 10dt)); else play(drive0, constant(1, 10dt));"
     ((_, samples),) = played(f"defcal g(float a) $0 {{ {clip} }} input float b; g(b) $0;", b=given)
     assert samples == pytest.approx([wanted] * 10)

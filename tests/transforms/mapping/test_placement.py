@@ -31,7 +31,7 @@ def test_the_last_layout_says_where_each_qubit_ends():
     layout = emit(source, "stats", target="line:3")["layout"]
     assert layout["initial"] != layout["final"]
     text = emit(source, "qasm3", target="line:3")
-    assert all(f"c[{index}] = measure ${place};" in text for index, place in enumerate(layout["final"]))
+    assert all(f"c[{index}] = measure ${physical};" in text for index, physical in enumerate(layout["final"]))
 
 
 def test_virtual_qubits_go_around_a_physical_one():
@@ -109,22 +109,22 @@ def test_a_layout_that_the_user_gives(layout, wanted):
     first = json.loads(qstrata.emit(HEADER + TRIANGLE, "stats", "ring:6", layout=layout, verify=True))["layout"][
         "initial"
     ]
-    assert all(place in (None, found) for place, found in zip(wanted, first, strict=True))
+    assert all(physical in (None, found) for physical, found in zip(wanted, first, strict=True))
 
 
 @pytest.mark.parametrize(
-    "layout, words",
+    "layout, mentions",
     [
         ("0,0", "taken"),
         ("9", "not on"),
-        ("0,1,2,3", "4 places"),
+        ("0,1,2,3", "4 entries"),
         ("r=1", "'r'"),
         ("0,q[0]=1", "twice"),
         ("-1", "cannot hold"),
     ],
 )
-def test_a_bad_layout(layout, words):
-    assert words in error_of(qstrata.compile, HEADER + TRIANGLE, "line:4", layout=layout).message
+def test_a_bad_layout(layout, mentions):
+    assert mentions in error_of(qstrata.compile, HEADER + TRIANGLE, "line:4", layout=layout).message
 
 
 @pytest.mark.parametrize(
@@ -221,8 +221,8 @@ def test_groups_are_packed_into_parts_where_the_first_choice_fails(tmp_path):
     target = write_target(tmp_path, 10, [[q, q + 1] for q in range(9) if q != 3])
     groups = [(0, 1, 2), (3, 4, 5), (6, 7), (8, 9)]
     source = HEADER + on_pairs(10, [pair for group in groups for pair in permutations(group, 2)])
-    places = json.loads(qstrata.emit(source, "stats", target, verify=True))["layout"]["initial"]
-    assert [{places[qubit] < 4 for qubit in group} for group in groups] == [{False}, {False}, {True}, {True}]
+    initial = json.loads(qstrata.emit(source, "stats", target, verify=True))["layout"]["initial"]
+    assert [{initial[qubit] < 4 for qubit in group} for group in groups] == [{False}, {False}, {True}, {True}]
 
 
 def test_a_gate_borrows_no_qubit_that_it_could_not_reach(tmp_path):

@@ -241,9 +241,9 @@ def test_swaps_may_stand_between_the_copies_of_a_statement_under_noswap(copies):
 
 
 @pytest.mark.parametrize("level", [0, 2])
-@pytest.mark.parametrize("wall", ["barrier q;", ""])
-def test_an_experiment_runs_on_the_qubit_that_it_was_given(wall, level):
-    experiment = f"x q[1]; delay[500ns] q[1]; c[1] = measure q[1]; {wall}"
+@pytest.mark.parametrize("barrier", ["barrier q;", ""])
+def test_an_experiment_runs_on_the_qubit_that_it_was_given(barrier, level):
+    experiment = f"x q[1]; delay[500ns] q[1]; c[1] = measure q[1]; {barrier}"
     source = f"{HEADER}qubit[3] q; bit[3] c; {experiment} h q[0]; cx q[0], q[2]; c[0] = measure q[0];"
     text = emit(source, "qasm3", target="line:3", layout="0,1,2", optimize=level)
     assert all(part in text[: text.index("cz ")] for part in ("x $1;", "[500ns] $1;", "measure $1;"))

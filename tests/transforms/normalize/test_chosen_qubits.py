@@ -11,9 +11,9 @@ def measured(body, index):
 
 
 @pytest.mark.parametrize("index", [0, 1])
-@pytest.mark.parametrize("wall", ["barrier", "delay[20ns]"])
-def test_a_barrier_or_a_delay_may_turn_out_to_name_a_qubit_twice(wall, index):
-    assert measured(f"x q[0]; {wall} q[i], q[0];", index) == "01"
+@pytest.mark.parametrize("barrier", ["barrier", "delay[20ns]"])
+def test_a_barrier_or_a_delay_may_turn_out_to_name_a_qubit_twice(barrier, index):
+    assert measured(f"x q[0]; {barrier} q[i], q[0];", index) == "01"
 
 
 @pytest.mark.parametrize(("index", "wanted"), [(0, "01"), (1, "10")])

@@ -79,7 +79,7 @@ def test_a_deadline_pads_a_shot_that_is_early_and_stops_one_that_is_late():
     assert_printing_keeps_meaning(RETRY.format("240ns"), {"tries": 3})
 
 
-def test_a_branch_that_overruns_is_a_fault_only_of_the_shots_that_take_it():
+def test_a_branch_that_overruns_is_an_error_only_in_the_shots_that_take_it():
     source = f"{HEADER}input bit b; qubit q;\nbox[50ns] {{ x q; if (b) delay[40ns] q; }} bit c = measure q;"
     executable = qstrata.compile(source)
     assert pulses(executable, "readout0", b=0) == [150]

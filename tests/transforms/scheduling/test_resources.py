@@ -89,10 +89,10 @@ def test_no_schedule_breaks_a_rule(saved, random, policy, has_stretches):
     assert problems_with(schedule, written, target) == []
 
 
-def test_the_checker_sees_each_kind_of_fault(saved):
+def test_the_checker_sees_each_kind_of_violation(saved):
     target = timed({"x": 20, "sx": 20, "cz": 60}, resources=RESOURCES, buffers=BUFFERS)
     written = [("x", [0], 0), ("sx", [1], 0), ("cz", [0, 1], 0), ("cz", [2, 3], 0)]
-    for starts, fault in [
+    for starts, violation in [
         ((0, 0, 27, 87), "generator"),
         ((0, 20, 30, 90), "out of order"),
         ((0, 20, 41, 101), "no buffer"),
@@ -103,7 +103,7 @@ def test_the_checker_sees_each_kind_of_fault(saved):
             {"name": name, "qubits": qubits, "start": start, "duration": target["gates"][name]["duration"]}
             for (name, qubits, _), start in zip(written, starts, strict=True)
         ]
-        assert fault in problems_with({"ops": ops, "duration": 999}, written, target)[0]
+        assert violation in problems_with({"ops": ops, "duration": 999}, written, target)[0]
 
 
 @pytest.mark.parametrize("policy", POLICIES)

@@ -111,7 +111,7 @@ def test_random_unitaries_take_the_known_number_of_cnots(qubits, most):
 
 
 @pytest.mark.parametrize(
-    "name, matrix, words",
+    "name, matrix, mentions",
     [
         ("g", [[1, 1], [0, 1]], "unitary"),
         ("g", [[float("nan"), 0], [0, 1]], "unitary"),
@@ -122,5 +122,5 @@ def test_random_unitaries_take_the_known_number_of_cnots(qubits, most):
         ("cx", np.eye(2), "name"),
     ],
 )
-def test_a_bad_matrix_or_name_is_refused(name, matrix, words):
-    assert words in error_of(qstrata.define_gate, name, matrix).message
+def test_a_bad_matrix_or_name_is_refused(name, matrix, mentions):
+    assert mentions in error_of(qstrata.define_gate, name, matrix).message

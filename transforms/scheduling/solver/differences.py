@@ -1,7 +1,7 @@
-"""Making one difference after another as small as a system of difference constraints allows.
+"""Minimising one difference after another, within a system of difference constraints.
 
-Each is a shortest path in the slacks, found by Dijkstra's search from the smaller side. The path is then
-rigid, and its nodes merge, so later searches cross it in one step.
+Each minimum is a shortest path over the slacks, found by Dijkstra's algorithm from the smaller side. The path is then
+rigid and its nodes merge, so later searches cross it in one step.
 """
 
 from heapq import heappop, heappush
@@ -17,7 +17,7 @@ class Differences:
         self._members = [[node] for node in range(count)]
         self._offsets, self._shifts = [0.0] * count, [0.0] * count
         self._edges: list[list[list[_Edge]]] = [[[], []] for _ in range(count)]
-        """Of each root: those that enter its group, and those that leave."""
+        """For each root: the edges that enter its group, and those that leave it."""
 
     def moved(self, node: int) -> float:
         return self._offsets[node] + self._shifts[self._roots[node]]
@@ -27,7 +27,7 @@ class Differences:
         self._edges[self._roots[tail]][1].append((tail, head, slack))
 
     def join(self, one: int, other: int) -> None:
-        """From now on, two nodes move together."""
+        """Make two nodes move together from now on."""
         small, large = sorted((self._roots[one], self._roots[other]), key=lambda root: len(self._members[root]))
         if small == large:
             return

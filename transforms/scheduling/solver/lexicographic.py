@@ -1,7 +1,8 @@
-"""A linear program with aims in order of priority, on HiGHS.
+"""A lexicographic linear program, whose objectives have an order of priority, solved by HiGHS.
 
-After each solve, the constraints that have a price are held tight: the optima are exactly the points at
-which they are. Later solves look for a move from the last solution, so rounding never makes them infeasible.
+After each solve, the constraints with a non-zero dual value are held tight, since by complementary slackness that
+describes exactly the optima. Later solves look for a move from the last solution, so rounding never makes them
+infeasible.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,7 +16,7 @@ _PRECISION = 1e-7
 
 
 class Conflict(Exception):
-    """The constraints cannot all hold. `unknowns` are those of some that already cannot."""
+    """The constraints are infeasible. `unknowns` are those of a subset that is already infeasible."""
 
     def __init__(self, unknowns: set[int]) -> None:
         self.unknowns = unknowns
@@ -23,7 +24,7 @@ class Conflict(Exception):
 
 @dataclass(eq=False, slots=True)
 class _Row:
-    """Its terms over the unknowns still free, and how far it is above zero at the current values."""
+    """A constraint: its terms over the unknowns that are still free, and its slack at the current values."""
 
     terms: Terms
     slack: float
@@ -51,7 +52,7 @@ class Program:
         self.is_feasible = False
 
     def require(self, terms: Terms, constant: float, is_zero: bool = False) -> None:
-        """A form is zero, or at least not negative."""
+        """Require a linear form to be non-negative, or with `is_zero` to be zero."""
         if not terms and (constant < -_PRECISION or (is_zero and constant > _PRECISION)):
             raise Conflict(set())
         if len(terms) == 1 and not is_zero and min(terms.values()) > 0:
@@ -61,7 +62,7 @@ class Program:
             self.rows.append(_Row(terms, constant, is_zero))
 
     def _conflict(self, columns: dict[int, int], bounds: list[tuple[float, None]]) -> Conflict:
-        """Let each row be broken at a price; the rows that then have a price are those in conflict."""
+        """Let each row be violated at a cost. The rows that then have a dual value are those in conflict."""
         from scipy.optimize import linprog
         from scipy.sparse import eye_array, hstack
 
@@ -70,9 +71,9 @@ class Program:
         costs = [0.0] * len(columns) + [1.0] * count + [float(row.is_tight) for row in self.rows]
         wanted = [-row.slack for row in self.rows]
         result = linprog(costs, None, None, matrix, wanted, bounds + [(0, None)] * 2 * count, method="highs-ds")
-        prices = result.eqlin.marginals if result.success else [1] * count
+        duals = result.eqlin.marginals if result.success else [1] * count
         return Conflict(
-            {u for row, price in zip(self.rows, prices, strict=True) if abs(price) > _PRECISION for u in row.terms}
+            {u for row, dual in zip(self.rows, duals, strict=True) if abs(dual) > _PRECISION for u in row.terms}
         )
 
     def _substitute(self) -> bool:
@@ -92,10 +93,10 @@ class Program:
         self.rows, self.is_feasible = [], True
         return True
 
-    def minimize(self, aim: Terms) -> None:
-        """Make a form as small as it can be, and keep it so."""
-        aim = {unknown: weight for unknown, weight in aim.items() if weight and unknown not in self.fixed}
-        if (not aim) if self.is_feasible else self._substitute():
+    def minimize(self, objective: Terms) -> None:
+        """Minimise a linear form, and keep it at its minimum from then on."""
+        objective = {unknown: weight for unknown, weight in objective.items() if weight and unknown not in self.fixed}
+        if (not objective) if self.is_feasible else self._substitute():
             return
         from scipy.optimize import linprog
 
@@ -105,17 +106,17 @@ class Program:
         above, equal = _matrix(loose, columns), _matrix(tight, columns)
         bounds = [(self.least[unknown] - self.values[unknown], None) for unknown in free]
         slacks = [[row.slack for row in rows] for rows in (loose, tight)]
-        costs = [aim.get(unknown, 0.0) for unknown in free]
+        costs = [objective.get(unknown, 0.0) for unknown in free]
         result = linprog(costs, -above, slacks[0], -equal, slacks[1], bounds, method="highs-ds")
         if not result.success:
             raise self._conflict(columns, bounds)
         self.is_feasible = True
-        for unknown, move, price in zip(free, result.x.tolist(), result.lower.marginals.tolist(), strict=True):
+        for unknown, move, dual in zip(free, result.x.tolist(), result.lower.marginals.tolist(), strict=True):
             self.values[unknown] = max(self.least[unknown], self.values[unknown] + move)
-            if price > _PRECISION:
+            if dual > _PRECISION:
                 self.fixed.add(unknown)
-        for row, slack, price in zip(loose, result.slack.tolist(), result.ineqlin.marginals.tolist(), strict=True):
-            row.is_tight = abs(price) > _PRECISION
+        for row, slack, dual in zip(loose, result.slack.tolist(), result.ineqlin.marginals.tolist(), strict=True):
+            row.is_tight = abs(dual) > _PRECISION
             row.slack = 0.0 if row.is_tight else max(0.0, slack)
         for row in tight:
             row.slack = 0.0
@@ -129,7 +130,7 @@ class Program:
         return rows_of
 
     def _drop_fixed(self) -> None:
-        """An unknown that is alone in a tight row is fixed too."""
+        """Remove the fixed unknowns from the rows. An unknown that is alone in a tight row is fixed too."""
         rows_of = self._rows_by_unknown()
         pending = [unknown for unknown in rows_of if unknown in self.fixed]
         pending += (unknown for row in self.rows if row.is_tight and len(row.terms) == 1 for unknown in row.terms)
@@ -142,7 +143,7 @@ class Program:
         self.rows = [row for row in self.rows if row.terms]
 
     def _parts(self, unknowns: Iterable[int]) -> Iterable[tuple[list[int], list[_Row]]]:
-        """Those of some unknowns that no row connects to the others, with their rows."""
+        """Split some unknowns into the parts that no row connects, each with its rows."""
         rows_of, part_of = self._rows_by_unknown(), dict[int, int]()
         parts: list[tuple[list[int], list[_Row]]] = []
         for first in unknowns:
@@ -158,24 +159,24 @@ class Program:
         return parts
 
     def minimize_in_turn(self, unknowns: Sequence[int]) -> None:
-        """Independent parts share each solve, and a part that is only differences needs none."""
+        """Minimise each unknown in turn. Independent parts share a solve, and difference constraints need none."""
         while unknowns := [unknown for unknown in unknowns if unknown not in self.fixed]:
-            aim: Terms = {}
+            objective: Terms = {}
             for part, rows in self._parts(unknowns):
                 if self._shorten_differences(part, rows):
                     continue
                 for unknown in part:
                     if self.values[unknown] > self.least[unknown] + _PRECISION:
-                        aim[unknown] = 1.0
+                        objective[unknown] = 1.0
                         break
                     self.fixed.add(unknown)
             self._drop_fixed()
-            self.minimize(aim)
-            self.fixed.update(aim)
+            self.minimize(objective)
+            self.fixed.update(objective)
             self._drop_fixed()
 
     def _shorten_differences(self, part: list[int], rows: list[_Row]) -> bool:
-        """Solve a part in which each unknown only fills the gap between two others, if it is one."""
+        """Solve a part in which each unknown only fills the gap between two others. Return False for any other."""
         fillers, nodes = set(part), {-1: 0}
         row_of: dict[int, _Row] = {}
         ends: dict[_Row, tuple[int, int]] = {}

@@ -1,6 +1,6 @@
-"""The copies of a stretch in one scope, and those that cannot do what a stretch is for.
+"""The copies of a stretch in one scope, and finding those that have no idle time to fill.
 
-Sets of nodes are masks of bits, so that one sweep of the timeline serves them all.
+Sets of nodes are bit masks, so that one sweep of the timeline serves them all.
 """
 
 from collections.abc import Iterator, Mapping
@@ -14,14 +14,14 @@ from qstrata.transforms.synthesis.linear import Linear
 
 
 class StretchCopy(NamedTuple):
-    """A wait of unknown length cuts the scope of each qubit that waits for it, so a new copy follows it."""
+    """A wait of unknown length cuts the scope of each qubit that waits for it, so a new copy starts after it."""
 
     stretch: SSAValue
     waits: int
 
 
 def _waits_before(timeline: Timeline) -> list[int]:
-    """For each node, the waits of unknown length that end before it starts."""
+    """Return, for each node, the waits of unknown length that end before it starts."""
     bits = {node: 1 << at for at, node in enumerate(sorted(timeline.open | timeline.stalls))}
     if not bits:
         return [0] * len(timeline.ops)
@@ -34,7 +34,7 @@ def _waits_before(timeline: Timeline) -> list[int]:
 
 
 def with_copies(timeline: Timeline) -> Timeline:
-    """The same timeline, with lengths that are linear in copies of the stretches."""
+    """Return the same timeline, with lengths that are linear in copies of the stretches."""
     twin = copy(timeline)
     twin.lengths = list(timeline.lengths)
     for node, waits in enumerate(_waits_before(timeline)):
@@ -49,7 +49,7 @@ def copies_in(length: Length) -> list[StretchCopy]:
 
 
 def beside_unknown_waits(timeline: Timeline) -> Iterator[int]:
-    """The stretchy nodes that would have to fill a wait of unknown length on other qubits."""
+    """Yield the stretchy nodes that would have to fill a wait of unknown length on other qubits."""
     if not timeline.open and not timeline.stalls:
         return
     waits = _waits_before(timeline)
@@ -65,21 +65,21 @@ def beside_unknown_waits(timeline: Timeline) -> Iterator[int]:
 def with_nothing_to_fill(
     timeline: Timeline, suspects: list[StretchCopy], least: Mapping[int, Length]
 ) -> set[StretchCopy]:
-    """Those of some copies that have no timed op beside them, except on the qubits that they stretch themselves.
+    """Return the suspects that have no timed op beside them, except on the qubits that they stretch themselves.
 
-    An op is beside a node if it is neither before nor after it. `least` has what each stretchy box holds.
+    An op is beside a node if it is neither before nor after it. `least` has the minimum length of each stretchy box.
     """
     uses = dict.fromkeys(suspects, 0)
     bits: dict[int, int] = {}
     for node, length in enumerate(timeline.lengths):
-        for held in filter(uses.__contains__, copies_in(length)):
-            uses[held] |= bits.setdefault(node, 1 << len(bits))
+        for stretch_copy in filter(uses.__contains__, copies_in(length)):
+            uses[stretch_copy] |= bits.setdefault(node, 1 << len(bits))
     ordered = _ordered_with(timeline, bits)
     for _, nodes in timeline.pieces():
         stretching = 0
         for node in nodes[1:-1]:
-            for held in copies_in(timeline.lengths[node]):
-                stretching |= uses.get(held, 0)
+            for stretch_copy in copies_in(timeline.lengths[node]):
+                stretching |= uses.get(stretch_copy, 0)
         for node in nodes[1:-1]:
             ordered[node] |= stretching
     alone = -1
@@ -87,11 +87,11 @@ def with_nothing_to_fill(
         length = timeline.lengths[node]
         if least.get(node) or (length.constant if type(length) is Linear else length) > 0:
             alone &= mask
-    return {held for held, mask in uses.items() if alone & mask == mask}
+    return {stretch_copy for stretch_copy, mask in uses.items() if alone & mask == mask}
 
 
 def _ordered_with(timeline: Timeline, bits: Mapping[int, int]) -> dict[int, int]:
-    """For each node that the end of the block waits for, the marked nodes that are before it, after it, or itself."""
+    """Map each node that the end of the block waits for to the marked nodes before it, after it, or equal to it."""
     before: list[int] = []
     for node, after in enumerate(timeline.after):
         before.append(bits.get(node, 0))

@@ -17,7 +17,7 @@ from qstrata.transforms.scheduling.timeline import START, Length, Timeline
 from qstrata.transforms.synthesis.linear import Linear
 
 _FINE = 1000
-"""Parts of a sample, in which the list schedule counts."""
+"""The list schedule counts time in this many parts of a sample."""
 
 
 class Solution(NamedTuple):
@@ -34,11 +34,11 @@ class NoFit(Exception):
 
 
 class _Run(NamedTuple):
-    """Nodes in a row on a qubit, of which only the first and the last are unknowns."""
+    """Consecutive nodes on a qubit, of which only the first and the last are unknowns."""
 
     nodes: list[int]
     gaps: list[int]
-    """The places in `nodes` in front of which it may idle."""
+    """The positions in `nodes` before which the qubit may idle."""
     is_stretchy: bool
     """Whether its qubit carries a stretch between the barriers around it."""
 
@@ -59,7 +59,7 @@ class _Problem:
         return Linear in map(type, map(self.timeline.lengths.__getitem__, nodes))
 
     def _tight_links(self) -> set[tuple[int, int]]:
-        """Each as a qubit, and the node in front of which it does not idle."""
+        """Return the links with no idle time, each as a qubit and the node that follows the link."""
         timeline, tight = self.timeline, set[tuple[int, int]]()
         for piece in timeline.pieces():
             nodes = piece.nodes
@@ -115,8 +115,8 @@ class _Problem:
             for unknown, weight in terms.items() if run.gaps else ():
                 idle[run.is_stretchy][unknown] = idle[run.is_stretchy].get(unknown, 0.0) + weight
             program.require(terms, constant, is_zero=not run.gaps)
-        for aim in filter(None, (idle[True], {end: 1.0}, idle[False])):
-            program.minimize(aim)
+        for objective in filter(None, (idle[True], {end: 1.0}, idle[False])):
+            program.minimize(objective)
         program.minimize_in_turn(range(self.times, len(self.columns)))
         placed = (self.columns[node] for node, op in enumerate(self.timeline.ops) if op and node in self.columns)
         program.minimize(dict.fromkeys(placed, -1.0 if is_late else 1.0))
@@ -148,11 +148,11 @@ def solve(
     policy: str,
     duration: Length | None,
 ) -> Solution:
-    """`stretches` are in the order in which they are minimised. `least` has what each stretchy box holds.
+    """Minimise the `stretches` in their order. `least` has the minimum length of each stretchy box.
 
-    If the answer overloads a resource, the ops take turns as a list schedule of it has them, and it is solved
-    again: first with the stretchy pieces booked where they are, and then with all ops alike; and if neither
-    fits, with fixed delays as minimums.
+    If the answer overloads a resource, a list schedule fixes the order of the ops on it, and the problem is solved
+    again. The first attempt books the stretchy pieces where they are, and the second treats all ops alike. If neither
+    fits, both are repeated with fixed delays as minimums.
     """
 
     def attempt(turns: Turns, clash: int | None, is_strict: bool = True) -> Solution:
@@ -172,12 +172,12 @@ def solve(
     # Even a stretchy gate that has shrunk to nothing needs its turn, since it may grow.
     lengths = [max(round(length * _FINE), node in timeline.claims) for node, length in enumerate(free.lengths)]
     pieces = (nodes for _, nodes in timeline.pieces() if any(type(timeline.lengths[n]) is Linear for n in nodes[1:-1]))
-    fault = NoFit(list(stretches), clash)
+    failure = NoFit(list(stretches), clash)
     for is_strict, exact in product((True, False), ([link for nodes in pieces for link in pairwise(nodes)], [])):
         starts = list_schedule(lengths, timeline.after, timeline.claims, exact=exact)
         try:
             if clash_in(solution := attempt(turns_in(timeline, starts, lengths), clash, is_strict)) is None:
                 return solution
         except NoFit as found:
-            fault = found
-    raise fault
+            failure = found
+    raise failure
