@@ -16,7 +16,7 @@ from qstrata.dialects.ir.annotations import annotations_of
 from qstrata.dialects.ir.fast_ir import ops_in
 from qstrata.dialects.ir.legality import needs_pass
 from qstrata.dialects.ir.locations import error_at, sources_of, text_of
-from qstrata.dialects.semantics.instructions import form_of, format_instruction, local_name
+from qstrata.dialects.semantics.instructions import format_instruction, local_name
 from qstrata.target.embedding import target_of
 from qstrata.target.frames import Frame, Frames
 from qstrata.target.model import TargetModel
@@ -32,16 +32,16 @@ class _SourceMap:
     def __init__(self, module: ModuleOp) -> None:
         self.sources = {name: text.split("\n") for name, text in sources_of(module).items()}
         self.files: dict[str, tuple[int, dict[str, str]]] = {}
-        self.places: dict[tuple[int, int, int], int] = {}
+        self.citations: dict[tuple[int, int, int], int] = {}
         self.comments: list[str] = []
         self.streams: dict[str, list[int]] = {}
         self._by_location: dict[int, int] = {}
 
     def index_of(self, location: Attribute) -> int:
-        """The position of a location in `places`, or -1 if it names no line."""
+        """The position of a location in `citations`, or -1 if it names no line."""
         if (index := self._by_location.get(id(location))) is None:
             citation = self.cite(location)
-            index = self._by_location[id(location)] = -1 if citation is None else self.places[citation]
+            index = self._by_location[id(location)] = -1 if citation is None else self.citations[citation]
         return index
 
     def cite(self, location: Attribute) -> tuple[int, int, int] | None:
@@ -49,8 +49,8 @@ class _SourceMap:
             return None
         name, line, column = text_of(location.filename), location.line.data, location.column.data
         number, cited = self.files.setdefault(name, (len(self.files), {}))
-        if (number, line, column) not in self.places:
-            self.places[number, line, column] = len(self.places)
+        if (number, line, column) not in self.citations:
+            self.citations[number, line, column] = len(self.citations)
             lines = self.sources.get(name, [])
             text = lines[line - 1] if 0 < line <= len(lines) else ""
             if text:
@@ -60,7 +60,7 @@ class _SourceMap:
 
     def to_json(self) -> dict[str, Any]:
         files = [{"name": name, "lines": lines} for name, (_, lines) in self.files.items()]
-        return {"files": files, "places": list(self.places), "streams": self.streams}
+        return {"files": files, "places": list(self.citations), "streams": self.streams}
 
 
 def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dict[str, Any], known: Frames) -> str:
@@ -69,15 +69,15 @@ def _assembly(program: controller.ProgramOp, source_map: _SourceMap, frames: dic
     texts: dict[tuple[object, ...], str] = {}
     commented = -1
     for op in ops_in(program.body.block):
-        if not isinstance(op, controller.InstructionOp):
-            assert isinstance(op, controller.LabelOp)
-            lines.append(f"{op.label.data}:")
-            continue
-        mnemonic, arguments = op.instruction
-        # 1 and 1.0 are equal as keys, and are different immediates. `repr` refuses a wide word.
-        key = mnemonic, *[repr(argument) if type(argument) is float else argument for argument in arguments]
+        # Equal instructions mostly share their attributes, so each is formatted about once.
+        properties = op.properties
+        key = type(op), *properties, *map(id, properties.values())
         if (text := texts.get(key)) is None:
-            text = texts[key] = f"    {format_instruction(mnemonic, arguments)}"
+            if not isinstance(op, controller.InstructionOp):
+                assert isinstance(op, controller.LabelOp)
+                lines.append(f"{op.label.data}:")
+                continue
+            text = texts[key] = f"    {format_instruction(*op.instruction)}"
             _note_names(op, frames, known)
         indices.append(index := source_map.index_of(op.location))
         if index not in (commented, -1):
@@ -105,13 +105,10 @@ def _noise_entries(frames: dict[str, Any], target: TargetModel) -> dict[str, Any
 
 
 def _note_names(op: controller.InstructionOp, frames: dict[str, Any], known: Frames) -> None:
-    mnemonic, arguments = op.instruction
-    form = form_of(mnemonic)
-    assert form is not None
-    for kind, name in zip(form.kinds_of(len(arguments)), arguments, strict=True):
-        if kind == "F" and name not in frames:
-            frames[str(name)] = _frame_entry(known.in_streams(str(name), op), known.target)
-        elif kind not in "FWLC" and isinstance(name, str) and name.startswith("v"):
+    for operand in op.typed_arguments:
+        if type(operand) is controller.FrameAttr and operand.data not in frames:
+            frames[operand.data] = _frame_entry(known.in_streams(operand.data, op), known.target)
+        elif type(operand) is controller.RegisterAttr and operand.is_virtual:
             raise needs_pass(op, "this register is still virtual", "allocate-registers")
 
 

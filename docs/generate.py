@@ -6,15 +6,17 @@ import re
 import sys
 from pathlib import Path
 
+from xdsl.ir import Dialect
 from xdsl.irdl import IRDLOperation
 
 from qstrata._driver.passes import PASSES
 from qstrata._driver.pipeline import Compile, pass_class
 from qstrata._driver.registry import DIALECTS
+from qstrata.dialects.controller import InstructionOp
 from qstrata.dialects.semantics.instructions import FORMS
 
 NOTICE = "<!-- Written by docs/generate.py from the docstrings in the code. -->"
-_INTERNAL = ("call", "rank", "linked_name", "results_given", "shared_values")
+_INTERNAL = ("call", "rank", "linked_name", "results_given", "shared_values", "typed_arguments")
 """Accessors that only our own passes should rely on."""
 
 
@@ -50,6 +52,22 @@ def _op_entry(op: type[IRDLOperation]) -> str:
     return "\n\n".join([f"### `{op.name}`", *paragraphs, python])
 
 
+def _instruction_table(dialect: Dialect) -> str:
+    lines = [
+        "Each [instruction](controllers.md#instructions) is an op of its own name, with its operands in parentheses. "
+        "Each operand is a property that holds one of the attributes above, or a symbol reference for a waveform.",
+        "",
+        "| Instruction | Class and operands | Meaning |",
+        "| --- | --- | --- |",
+    ]
+    for op in dialect.operations:
+        if issubclass(op, InstructionOp) and op.name.removeprefix("controller.") in FORMS:
+            meaning, example = (inspect.getdoc(op) or "").split("\n\n")
+            operands = ", ".join(op.operand_names())
+            lines.append(f"| `{example}` | `{op.__name__}({operands})` | {meaning} |")
+    return "\n".join(lines)
+
+
 def dialects_page() -> str:
     parts = [
         f"{NOTICE}\n# Dialects",
@@ -63,10 +81,7 @@ def dialects_page() -> str:
         rows = (f"| `{a.name}` | {' '.join((inspect.getdoc(a) or '').split())} |" for a in dialect.attributes)
         parts.append("\n".join(["| Type or attribute | Meaning |", "| --- | --- |", *rows]))
         if name == "controller":
-            parts.append(
-                "Each [instruction](controllers.md#instructions) is an op of its own name, with its arguments in "
-                "parentheses: `controller.play(drive0, w0, 0.5)`."
-            )
+            parts.append(_instruction_table(dialect))
         own = (op for op in dialect.operations if op.name.removeprefix("controller.") not in FORMS)
         parts += (_op_entry(op) for op in own)
     return "\n\n".join(parts) + "\n"

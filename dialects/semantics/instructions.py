@@ -1,7 +1,7 @@
 """The instruction table of the controllers, shared by the dialect, the printer and the emulator."""
 
-import math
 import re
+import sys
 from functools import cache
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ GLOBAL = "global"
 WORD_BITS = 32
 """The width of a local controller's registers, and so of a phase."""
 LOCAL_REGISTERS = 32
-WIDEST_WORD = 999_999_999
+WIDEST_INTEGER = 999_999_999
 
 Argument = int | float | Duration | str
 """An immediate, or the name of a register, frame, waveform, label or controller."""
@@ -21,16 +21,20 @@ Argument = int | float | Duration | str
 class Form(NamedTuple):
     """The arguments of an instruction, a letter each, and the controllers that have it.
 
-    `D` is a register written. `w` is a register or a word, `b` one or a bit, `f` one or a float, `c` one
-    or packed bits, `d` one or a duration, and `a` one or any of them. `p` and `g` are a `w` that is a
-    phase and an `f` that is a gain. `n` is a whole number. `F`, `W`, `L` and `C` name a frame, a waveform,
-    a label and a controller. `rest` is the kind of any further arguments.
+    D            the destination register
+    w, b, f      a register, or else an integer, a bit or a float
+    c, d         a register, or else packed bits or a duration
+    a            a register or any immediate
+    p, g         a `w` that is a phase, and an `f` that is a gain
+    n            an immediate integer
+    F, W, L, C   the name of a frame, a waveform, a label or a controller
+
+    `rest` is the kind of any further arguments. The ops of the `controller` dialect say what each instruction does.
     """
 
     kinds: str
     on_local: bool
     on_global: bool
-    summary: str
     rest: str = ""
 
     def kinds_of(self, count: int) -> str:
@@ -38,44 +42,56 @@ class Form(NamedTuple):
 
 
 FORMS = {
-    "play": Form("FWg", True, False, "Start a waveform on a frame, times a gain and any imaginary part of it.", "g"),
-    "capture": Form("DFn", True, False, "Read a bit from a frame over some ticks."),
-    "record": Form("DFn", True, False, "Record a trace from a frame over some ticks."),
-    "integrate": Form("DcW", True, False, "Add up the samples of a trace, each times the conjugate of a kernel's."),
-    "threshold": Form("Dcf", True, False, "Tell whether the real part of an integrated trace is above a level."),
-    "samples_of": Form("Dc", True, False, "Make a trace into an array for the global controller."),
-    "get_phase": Form("DFn", True, False, "Read the phase that a frame's carrier will have in some ticks."),
-    "get_frequency": Form("DF", True, False, "Read a frame's offset from its first frequency, in signed hertz."),
-    "shift_phase": Form("Fp", True, False, "Add to the phase of a frame, in 2^-32 of a turn."),
-    "set_phase": Form("Fp", True, False, "Set the phase of a frame's carrier."),
-    "shift_frequency": Form("Fw", True, False, "Add to the frequency of a frame, in signed hertz."),
-    "set_frequency": Form("Fw", True, False, "Set a frame's offset from its first frequency, in signed hertz."),
-    "wait": Form("w", True, False, "Let some ticks pass."),
-    "clock": Form("D", True, False, "Read the low 32 bits of the time."),
-    "wait_until": Form(
-        "wn", True, False, "Wait until some ticks after a reading of the clock; a fault if that is past."
-    ),
-    "set_delay": Form("Fn", True, False, "Hold back all that a frame does by some ticks, to match a slower channel."),
-    "send": Form("aCn", True, True, "Send a value to a controller under a tag."),
-    "recv": Form("DCn", True, True, "Take the oldest value that a controller sent under a tag."),
-    "sync": Form("n", True, True, "Meet the controllers named, and go on together.", rest="C"),
-    "jump": Form("L", True, True, "Go to a label."),
-    "branch_if": Form("bL", True, True, "Go to a label if a value is not zero."),
-    "branch_unless": Form("bL", True, True, "Go to a label if a value is zero."),
-    "call": Form("L", True, True, "Go to a label, and come back at `return`."),
-    "return": Form("", True, True, "Go back to the instruction after the latest `call`."),
-    "load": Form("Dn", True, True, "Read a cell of memory."),
-    "store": Form("an", True, True, "Write a cell of memory."),
-    "input": Form("Dn", False, True, "Read an input of the manifest."),
-    "output": Form("an", False, True, "Write an output of the manifest."),
-    "extern": Form("Dn", False, True, "Start a call to an extern of the manifest.", rest="a"),
-    "fetch": Form("Dn", False, True, "Take the new value of a mutable array of the latest extern call."),
-    "assert": Form("bn", False, True, "Stop with a fault of the manifest if a value is zero."),
-    "halt": Form("", True, True, "End this controller's part in the shot."),
+    "play": Form("FWg", True, False, rest="g"),
+    "capture": Form("DFn", True, False),
+    "record": Form("DFn", True, False),
+    "integrate": Form("DcW", True, False),
+    "threshold": Form("Dcf", True, False),
+    "samples_of": Form("Dc", True, False),
+    "get_phase": Form("DFn", True, False),
+    "get_frequency": Form("DF", True, False),
+    "shift_phase": Form("Fp", True, False),
+    "set_phase": Form("Fp", True, False),
+    "shift_frequency": Form("Fw", True, False),
+    "set_frequency": Form("Fw", True, False),
+    "wait": Form("w", True, False),
+    "clock": Form("D", True, False),
+    "wait_until": Form("wn", True, False),
+    "set_delay": Form("Fn", True, False),
+    "send": Form("aCn", True, True),
+    "recv": Form("DCn", True, True),
+    "sync": Form("n", True, True, rest="C"),
+    "jump": Form("L", True, True),
+    "branch_if": Form("bL", True, True),
+    "branch_unless": Form("bL", True, True),
+    "call": Form("L", True, True),
+    "return": Form("", True, True),
+    "load": Form("Dn", True, True),
+    "store": Form("an", True, True),
+    "input": Form("Dn", False, True),
+    "output": Form("an", False, True),
+    "extern": Form("Dn", False, True, rest="a"),
+    "fetch": Form("Dn", False, True),
+    "assert": Form("bn", False, True),
+    "halt": Form("", True, True),
 }
 
 _REGISTER = re.compile(r"[rv](0|[1-9][0-9]{0,8})")
+_CONTROLLER = re.compile(r"global|local[0-9]{1,9}")
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+
+
+def is_register(name: str) -> bool:
+    return _REGISTER.fullmatch(name) is not None
+
+
+def is_name(name: str) -> bool:
+    """Whether a frame, a waveform or a label may have this name. `inf` and `nan` would be read as floats."""
+    return _NAME.fullmatch(name) is not None and name not in ("inf", "nan")
+
+
+def is_controller(name: str) -> bool:
+    return _CONTROLLER.fullmatch(name) is not None
 
 
 def local_name(index: int) -> str:
@@ -101,7 +117,7 @@ def form_of(mnemonic: str) -> Form | None:
         return None
     name, widths = split_mnemonic(mnemonic)
     primitive = PRIMITIVES.get(name)
-    if primitive is None or len(widths) != primitive.widths or max(widths, default=0) > WIDEST_WORD:
+    if primitive is None or len(widths) != primitive.widths or max(widths, default=0) > WIDEST_INTEGER:
         return None
     for kind, width in zip(primitive.operands[0] + primitive.result, widths, strict=False):
         if kind == "f" and width not in FLOAT_WIDTHS:
@@ -109,9 +125,9 @@ def form_of(mnemonic: str) -> Form | None:
     if "complex" in name or (name[0] == "c" and primitive.result == "c"):
         if widths[-1] / 2 not in FLOAT_WIDTHS:
             return None
-    on_words = set("fcd").isdisjoint(primitive.operands + primitive.result)
-    on_local = on_words and not primitive.can_fail and all(width <= WORD_BITS for width in widths)
-    return Form("D" + primitive.operands, on_local, True, "Compute.")
+    on_integers = set("fcd").isdisjoint(primitive.operands + primitive.result)
+    on_local = on_integers and not primitive.can_fail and all(width <= WORD_BITS for width in widths)
+    return Form("D" + primitive.operands, on_local, True)
 
 
 def problem_with(mnemonic: str, arguments: tuple[Argument, ...], local: bool) -> str | None:
@@ -126,15 +142,20 @@ def problem_with(mnemonic: str, arguments: tuple[Argument, ...], local: bool) ->
         return f"'{mnemonic}' takes {len(form.kinds)} arguments, not {len(arguments)}"
     for kind, argument in zip(kinds, arguments, strict=True):
         if wanted := _mismatch(kind, argument, local):
-            return f"'{mnemonic}' needs {wanted} in place of {argument}"
+            return f"'{mnemonic}' needs {wanted} in place of {_describe(argument)}"
     return None
+
+
+def _describe(argument: Argument) -> str:
+    """Python refuses to write a very wide integer in decimal."""
+    return hex(argument) if isinstance(argument, int) and abs(argument) >> 64 else str(argument)
 
 
 def _mismatch(kind: str, argument: Argument, local: bool) -> str | None:
     if kind in "FWLC":
-        return None if isinstance(argument, str) and _NAME.fullmatch(argument) else "a name"
+        return None if isinstance(argument, str) and is_name(argument) else "a name"
     if isinstance(argument, str) and kind != "n":
-        if not _REGISTER.fullmatch(argument):
+        if not is_register(argument):
             return "a register"
         if local and argument[0] == "r" and int(argument[1:]) >= LOCAL_REGISTERS:
             return f"a register below r{LOCAL_REGISTERS}"
@@ -142,7 +163,7 @@ def _mismatch(kind: str, argument: Argument, local: bool) -> str | None:
     if kind == "D":
         return "a register"
     if kind == "g":
-        return None if isinstance(argument, int | float) and abs(argument) < math.inf else "a finite gain"
+        return None if isinstance(argument, int | float) and abs(argument) <= sys.float_info.max else "a finite gain"
     if kind == "f":
         return None if isinstance(argument, float) else "a float"
     if kind == "d":
@@ -157,20 +178,20 @@ def _mismatch(kind: str, argument: Argument, local: bool) -> str | None:
 def format_instruction(mnemonic: str, arguments: tuple[Argument, ...]) -> str:
     form = form_of(mnemonic)
     assert form is not None
-    words = [
+    texts = [
         f"{argument:#010x}" if isinstance(argument, int) and (kind == "p" or argument >> 64) else str(argument)
         for kind, argument in zip(form.kinds_of(len(arguments)), arguments, strict=True)
     ]
-    return f"{mnemonic} {', '.join(words)}".rstrip()
+    return f"{mnemonic} {', '.join(texts)}".rstrip()
 
 
-def parse_argument(word: str) -> Argument:
-    if word[:1].isalpha() and word not in ("inf", "nan"):
-        return word
-    for read in (int, lambda text: int(text, 0), float):
+def parse_argument(text: str) -> Argument:
+    if text[:1].isalpha() and text not in ("inf", "nan"):
+        return text
+    for read in (int, lambda digits: int(digits, 0), float):
         try:
-            number: Argument = read(word)
+            number: Argument = read(text)
         except ValueError:
             continue
         return number
-    return Duration.parse(word) or word
+    return Duration.parse(text) or text

@@ -10,6 +10,7 @@ from qstrata.dialects.ir.fast_ir import operands_of
 from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.traversal import program_ops
 from qstrata.target.embedding import has_target, target_of
+from qstrata.transforms.analysis.stream_checks import check_streams
 
 _KEYED = {
     kind.KEY: kind
@@ -75,3 +76,4 @@ def verify(module: ModuleOp) -> None:
     verify_records(module)
     _verify_block(module.body.block, set())
     _verify_ops(module)
+    check_streams(module)

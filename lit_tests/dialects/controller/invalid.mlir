@@ -5,14 +5,14 @@ controller.program @remote {}
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:1: error: a program holds only instructions
+// CHECK: :[[# @LINE + 2]]:3: error: a program holds only instructions
 controller.program @local0 {
   qasm.pragma "stray"
 }
 
 // -----
 
-// CHECK: :[[# @LINE + 1]]:1: error: a label is defined twice
+// CHECK: :[[# @LINE + 3]]:3: error: the label top is defined twice
 controller.program @local0 {
   controller.label "top"
   controller.label "top"

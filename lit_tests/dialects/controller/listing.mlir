@@ -1,6 +1,7 @@
 // RUN: qopt %s --split-input-file --verify-diagnostics --parsing-diagnostics | filecheck %s
 // RUN: %{first-case} %s > %t.mlir
 // RUN: qopt %t.mlir --print-op-generic | qopt | qopt | filecheck %s --check-prefix=ROUND
+// RUN: qopt %t.mlir -p cse,dce,canonicalize | filecheck %s --check-prefix=ROUND
 
 // ROUND:      controller.listing "cc-light" "main" {
 // ROUND-NEXT:   controller.line "smis s0, {0, 1}"

@@ -1,5 +1,6 @@
 // RUN: qopt %s | qopt | filecheck %s --match-full-lines
 // RUN: qopt %s --print-op-generic | qopt | filecheck %s --match-full-lines
+// RUN: qopt %s -p cse,dce,canonicalize | filecheck %s --match-full-lines
 
 // CHECK:      builtin.module {
 
@@ -124,6 +125,8 @@ controller.program @local1 {
 
 // CHECK-NEXT: controller.program @local2 {
 // CHECK-NEXT:   controller.play(drive2, list, 0.5, -0.25)
+// CHECK-NEXT:   controller.load(v0, 0)
+// CHECK-NEXT:   controller.load(v1, 1)
 // CHECK-NEXT:   controller.play(drive2, list, v0, v1)
 // CHECK-NEXT:   controller.get_phase(v2, drive2, 100)
 // CHECK-NEXT:   controller.get_frequency(v3, drive2)
@@ -134,6 +137,8 @@ controller.program @local1 {
 // CHECK-NEXT: }
 controller.program @local2 {
   controller.play(drive2, list, 0.5, -0.25)
+  controller.load(v0, 0)
+  controller.load(v1, 1)
   controller.play(drive2, list, v0, v1)
   controller.get_phase(v2, drive2, 100)
   controller.get_frequency(v3, drive2)

@@ -111,6 +111,7 @@ controller.program @local0 {
   controller.send(v8, global, 1)
   controller.send(v9, global, 2)
 }
+controller.program @global {}
 
 // -----
 
@@ -128,6 +129,7 @@ controller.program @local0 {
   controller.capture(v1, acquire0, 400)
   controller.branch_if(v1, v0)
 }
+controller.program @global {}
 
 // -----
 

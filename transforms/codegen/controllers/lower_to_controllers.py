@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import ArrayAttr, ModuleOp, StringAttr
+from xdsl.dialects.builtin import LocationAttr, ModuleOp
+from xdsl.ir import Block, Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import classical, controller, pulse, qasm
 from qstrata.dialects.ir import fast_ir
-from qstrata.dialects.ir.builder import Builder
 from qstrata.dialects.ir.fast_ir import ops_in
-from qstrata.dialects.ir.locations import error_at, first_location
+from qstrata.dialects.ir.locations import error_at, first_location, unescape
 from qstrata.dialects.ir.traversal import program_ops
 from qstrata.target.embedding import target_of
 from qstrata.transforms.analysis.dataflow import GLOBAL_CONTROLLER
@@ -21,28 +21,29 @@ from qstrata.transforms.codegen.controllers.blocks import BlockWriter, scheduled
 from qstrata.transforms.codegen.controllers.resources import LABEL, Line, Resources, name_of
 
 
-def _declare(builder: Builder, resources: Resources) -> None:
+def _append(block: Block, op: Operation, location: LocationAttr) -> None:
+    op.location = location
+    fast_ir.insert(op, block)
+
+
+def _declare(block: Block, resources: Resources) -> None:
     for table in controller.TABLES:
-        for (label, types), (_, builder.location) in resources.tables.get(table, {}).items():
-            properties = {"table": StringAttr(table), "label": StringAttr(label)}
-            builder.create(
-                controller.DeclareOp, properties={**properties, "source_types": ArrayAttr(map(StringAttr, types))}
-            )
-    for shape, (name, builder.location) in resources.waveforms.items():
-        definition = controller.InstructionAttr((shape.template, (shape.length, *shape.arguments)))
-        builder.create(controller.WaveformOp, properties={"sym_name": StringAttr(name), "definition": definition})
+        for (label, types), (_, location) in resources.tables.get(table, {}).items():
+            _append(block, controller.DeclareOp(table, unescape(label), types), location)
+    for shape, (name, location) in resources.waveforms.items():
+        _append(block, controller.WaveformOp(name, shape), location)
 
 
-def _add_program(builder: Builder, name: str, lines: list[Line]) -> None:
-    inner = builder.nested()
-    block = inner.block
-    for mnemonic, arguments, location in [*lines, ("halt", (), lines[-1][2] if lines else builder.location)]:
+def _program(name: str, lines: list[Line], start: LocationAttr) -> controller.ProgramOp:
+    program = controller.ProgramOp(name)
+    block = program.body.block
+    for mnemonic, arguments, location in lines:
         if mnemonic == LABEL:
-            inner.location = location
-            inner.create(controller.LabelOp, properties={"label": StringAttr(str(arguments[0]))})
+            _append(block, controller.LabelOp(str(arguments[0])), location)
         else:
             fast_ir.insert(controller.instruction_op(mnemonic, arguments, location), block)
-    builder.create(controller.ProgramOp, properties={"sym_name": StringAttr(name)}, regions=[inner.region()])
+    _append(block, controller.HaltOp(), lines[-1][2] if lines else start)
+    return program
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,6 @@ class LowerToControllers(ModulePass):
         for old in reversed(ops_in(top)):
             if type(old) not in (qasm.PragmaOp, pulse.DeclareFrameOp):
                 fast_ir.erase(old)
-        builder = Builder(top, location)
-        _declare(builder, writer.resources)
-        builder.location = location
+        _declare(top, writer.resources)
         for number, lines in streams.items():
-            _add_program(builder, name_of(number), lines)
+            _append(top, _program(name_of(number), lines, location), location)

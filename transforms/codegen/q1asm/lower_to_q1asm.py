@@ -7,13 +7,14 @@ from typing import Any
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
+from xdsl.ir import Operation
 from xdsl.passes import ModulePass
 
 from qstrata.dialects import controller
 from qstrata.dialects.ir import fast_ir
 from qstrata.dialects.ir.fast_ir import ops_in
 from qstrata.dialects.ir.legality import needs_pass
-from qstrata.dialects.ir.locations import error_at, first_location, text_attr
+from qstrata.dialects.ir.locations import error_at, first_location
 from qstrata.dialects.semantics.limits import DEFAULT_SHOTS
 from qstrata.target.embedding import target_of
 from qstrata.target.qblox import limits
@@ -55,6 +56,10 @@ def _most_shots(lowered: list[Lowered]) -> int:
     return limits.BINS // max([1, *bins.values()])
 
 
+def _attach_data(op: Operation, entries: dict[str, Any]) -> None:
+    controller.DataAttr.attach(op, controller.DataAttr.from_json(entries))
+
+
 @dataclass(frozen=True)
 class LowerToQ1asm(ModulePass):
     """Replace the streams by a listing for each sequencer of a Qblox cluster, with their settings.
@@ -88,16 +93,18 @@ class LowerToQ1asm(ModulePass):
         for one in lowered:
             lines = [(line.text, line.op.location) for line in one.lines(end, self.shots, compared)]
             listings.append(controller.listing_op("q1asm", one.sequencer.name, lines, first_location(op)))
-            listings[-1].attributes[controller.DATA] = text_attr(json.dumps(one.memory(self.shots)))
             for at, capture in enumerate(action.capture for action in one.actions if action.capture):
                 bins[capture.number] = one.sequencer.name, at, one.readout.scales[at] if one.readout else 1
         if not 1 <= self.shots <= (most := _most_shots(lowered)):
             message = f"the bins of a module hold from 1 to {most} shots of this program, and not {self.shots}"
             raise error_at(op, f"{message}; set --shots")
+        for listing, one in zip(listings, lowered, strict=True):
+            _attach_data(listing, one.memory(self.shots))
         settings = {"format": 1, "instruction_set": limits.INSTRUCTION_SET, "shots": self.shots, "most_shots": most}
         settings |= {"first_tick": LEAD, "period": LEAD + end, "modules": _modules(lowered, wiring)}
         settings |= {"sequencers": {one.sequencer.name: one.settings() for one in lowered}}
-        op.attributes[controller.DATA] = text_attr(json.dumps(settings | {"results": results_of(shot, bins)}))
+        settings |= {"results": results_of(shot, bins)}
+        _attach_data(op, settings)
         for old in reversed(ops):
             fast_ir.erase(old)
         for listing in listings:
