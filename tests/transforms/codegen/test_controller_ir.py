@@ -124,3 +124,24 @@ def test_damaged_ir_is_compiled_or_gets_a_diagnostic(capsys, request, level):
         assert (status, "error:" in errors) in ((0, False), (1, True))
         statuses.add(status)
     assert statuses == {0, 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "message"),
+    [
+        ("local0", ["wait(4)"], "does not end with halt"),
+        ("local0", ["jump(end)", 'label "end"'], "no instruction follows the label end"),
+        ("local0", ["threshold(r0, r1, 0.5)", "halt()"], "needs a recorded trace"),
+        ("local0", ["record(r0, acquire0, 400)", "threshold(r1, r0, r2)", "halt()"], "must be an immediate"),
+        ("local0", ["capture(r0, acquire0, 400)", "wait_until(r0, 8)", "halt()"], "start of a wait cannot depend"),
+        ("local0", ["capture(r0, acquire0, 400)", "branch_if(r0, end)", "halt()", 'label "end"', "halt()"], "one side"),
+        ("global", ["compute move(r0, 0.5)", "compute and.8(r1, r0, 1)", "halt()"], "wrong kind of value"),
+    ],
+)
+def test_a_stream_that_a_sequencer_cannot_run_is_refused_at_its_line(capsys, tmp_path, name, lines, message):
+    file = tmp_path / "stream.mlir"
+    body = "".join(f"controller.{line}\n" for line in lines)
+    file.write_text(f"controller.program @{name} {{\n{body}}}\n")
+    status, _, errors = qopt(capsys, file, "-p", 'attach-target{target="qblox:1"},lower-to-q1asm')
+    assert status == 1
+    assert re.search(f"stream.mlir:[2-9]:1: error: .*{message}", errors)

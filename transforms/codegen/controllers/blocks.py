@@ -90,17 +90,18 @@ class BlockWriter:
         }
 
     def _add_call(self, call: pulse.CallOp, events: dict[int, list[Event]]) -> None:
-        symbol, words = call.callee
+        symbol, immediates = call.callee
         sequence, resources = self.distribution.sequences[symbol], self.resources
         (start, duration), location = scheduled_slot(call), call.location
         for controller in self.distribution.wants.get(call, ()):
             events[controller].append((start, call))
         given: dict[SSAValue, Argument | SSAValue] = {}
-        if words:
+        if immediates:
             operands = iter(operands_of(call))
             arguments = sequence.body.block.args
             given = {
-                name: next(operands) if word is None else word for name, word in zip(arguments, words, strict=True)
+                name: next(operands) if immediate is None else immediate
+                for name, immediate in zip(arguments, immediates, strict=True)
             }
         returned = list(map(source_of, sequence.returned)) if call.results else []
         for value, result in zip(returned, call.results, strict=True):
@@ -140,8 +141,8 @@ class BlockWriter:
         for result, source in zip(call.results, returned, strict=True):
             home, _ = self.distribution.footprint(call).homes[result.index]
             register, queue = resources.argument(result, home), events[home]
-            if (held := fill(source, home)) != register:
-                queue.append((start + duration, ("move", (register, held), location)))
+            if (filled := fill(source, home)) != register:
+                queue.append((start + duration, ("move", (register, filled), location)))
             for holder in sorted(self.distribution.holders.get(result, {}).keys() - {home}):
                 queue.append((start + duration, ("send", (register, name_of(holder), resources.tag(result)), location)))
 

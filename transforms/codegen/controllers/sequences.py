@@ -20,7 +20,7 @@ Part = Argument | SSAValue
 
 
 class Cue(NamedTuple):
-    """An instruction of a sequence. Values of the sequence stand for what each call puts in their place."""
+    """An instruction of a sequence. Each call substitutes its own operands for the values of the sequence."""
 
     controller: int
     time: int
@@ -50,7 +50,7 @@ class Cues:
         self.frames, self.flow, self.envelopes = distribution.frames, distribution.flow, Envelopes(distribution.target)
         self._made: dict[pulse.SequenceOp, list[Cue]] = {}
         self.followers: dict[str, dict[str, None]] = {}
-        """Only those that the program uses are kept in step."""
+        """Only the frames that the program uses follow their leaders."""
         for sequence in distribution.sequences.values():
             for op in sequence.body.walk():
                 if type(op) is pulse.FrameOp and (frame := self.frames.of(op.result, op)).leader is not None:

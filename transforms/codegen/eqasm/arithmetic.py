@@ -27,7 +27,7 @@ def needed_values(top: Block) -> set[SSAValue]:
 
 
 class Arithmetic:
-    """A word is held with zeros above its width. Registers are virtual here, as `{0}`, `{1}` and so on."""
+    """An integer is zero-extended in its register. Registers are virtual here, as `{0}`, `{1}` and so on."""
 
     def __init__(self, say: Callable[..., None], refuse: Callable[[Operation, str], Exception]) -> None:
         self.say, self.refuse, self.count = say, refuse, 0
@@ -69,7 +69,7 @@ class Arithmetic:
     def _all_ones_if(self, bit: Value) -> str:
         return self.apply("sub", self.load(0), self.of(bit))
 
-    def _word(self, op: Operation, primitive: str, given: tuple[Value, ...]) -> str:
+    def _integer(self, op: Operation, primitive: str, given: tuple[Value, ...]) -> str:
         """It may have ones above its width."""
         width, at = width_of(given[0].type), constant_of(given[-1])
         if primitive in ("add", "sub", "and", "or", "xor"):
@@ -88,10 +88,10 @@ class Arithmetic:
             bit = self.apply("and", self._all_ones_if(given[1]), self.load(1 << min(at.value, _BITS)))
             return self.apply("or", self.apply("and", self.of(given[0]), self.load(~(1 << min(at.value, _BITS)))), bit)
         if primitive == "shl" and at is not None:
-            word = self.of(given[0])
+            integer = self.of(given[0])
             for _ in range(min(at.value, width)):
-                word = self.apply("add", word, word)
-            return word
+                integer = self.apply("add", integer, integer)
+            return integer
         raise self.refuse(op, f"the operation '{primitive}'")
 
     def compute(self, op: Operation, primitive: str) -> None:
@@ -101,7 +101,7 @@ class Arithmetic:
             self.say(f"fbr ne, {result}")
         elif primitive in _FLAGS:
             sides = (
-                self._word(op, "sext", (side,))
+                self._integer(op, "sext", (side,))
                 if primitive[0] == "s" and width_of(side.type) < _BITS
                 else self.of(side)
                 for side in given
@@ -109,6 +109,6 @@ class Arithmetic:
             self.compare(*sides)
             self.say(f"fbr {_FLAGS[primitive]}, {result}")
         else:
-            word, width = self._word(op, primitive, given), width_of(op.results[0].type)
+            integer, width = self._integer(op, primitive, given), width_of(op.results[0].type)
             is_exact = width == _BITS or primitive not in ("add", "sub", "trunc", "sext", "shl", "set_bit")
-            self.apply("and", word, word if is_exact else self.load((1 << width) - 1), result)
+            self.apply("and", integer, integer if is_exact else self.load((1 << width) - 1), result)

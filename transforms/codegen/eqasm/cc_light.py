@@ -22,7 +22,7 @@ class CcLight(Stream):
 
     def __init__(self, module: ModuleOp) -> None:
         super().__init__(module)
-        self.module, self.needed, self.words = module, needed_values(self.top), Arithmetic(self.say, self.refuse)
+        self.module, self.needed, self.arithmetic = module, needed_values(self.top), Arithmetic(self.say, self.refuse)
         self.bundles: dict[int, list[tuple[str, Mask]]] = {}
         """By line: the operations that follow its interval, once their masks have registers."""
         self.loops: list[tuple[int, int]] = []
@@ -46,12 +46,12 @@ class CcLight(Stream):
         self.say(str(1 if interval > _LONGEST_INTERVAL else interval))
 
     def _fetch(self, measurements: list[Sent]) -> None:
-        self.say(*(f"fmr {self.words.of(sent.op.results[0])}, q{sent.qubits[0]}" for sent in measurements))
+        self.say(*(f"fmr {self.arithmetic.of(sent.op.results[0])}, q{sent.qubits[0]}" for sent in measurements))
 
-    def send(self, row: list[Sent], length: int) -> None:
+    def send(self, sequence: list[Sent], length: int) -> None:
         """A qubit holds only its last result, which is fetched before the next measurement, or at the end."""
         now, self.owed, unread = -self.owed, 0, dict[int, Sent]()
-        for time, group in groupby(row, lambda sent: sent.time):
+        for time, group in groupby(sequence, lambda sent: sent.time):
             together = list(group)
             self.location = together[0].op.location
             readouts = [sent for sent in together if sent.op.results or sent.instruction.signal == "readout"]
@@ -75,7 +75,7 @@ class CcLight(Stream):
                 elif op.regions:
                     self.construct(op)
                 elif (primitive := primitive_of(op)) is not None:
-                    self.words.compute(op, primitive)
+                    self.arithmetic.compute(op, primitive)
 
     def _pass_on(self, values: tuple[SSAValue, ...], construct: Operation) -> None:
         """All are read before any is written."""
@@ -85,10 +85,11 @@ class CcLight(Stream):
             if result in self.needed
         ]
         sources = [
-            self.words.copy(self.words.of(value)) if len(moves) > 1 else self.words.of(value) for value, _ in moves
+            self.arithmetic.copy(self.arithmetic.of(value)) if len(moves) > 1 else self.arithmetic.of(value)
+            for value, _ in moves
         ]
         for source, (_, result) in zip(sources, moves, strict=True):
-            self.words.copy(source, self.words.of(result))
+            self.arithmetic.copy(source, self.arithmetic.of(result))
 
     def _run(self, block: Block, construct: Operation) -> None:
         self.block(block)
@@ -99,22 +100,24 @@ class CcLight(Stream):
         """The two instructions after a branch run either way."""
         self.say(f"br {flag}, {label}", "nop", "nop")
 
-    def repeat(self, op: classical.ForOp, rounds: int) -> None:
+    def repeat(self, op: classical.ForOp, iterations: int) -> None:
         if op.body.block.args[0] in self.needed:
             raise self.refuse(op, "a loop so long whose counter is used")
         self._pass_on(operands_of(op), op)
-        left, label, first = self.words.load(rounds), self.new_label("loop"), len(self.lines)
+        left, label, first = self.arithmetic.load(iterations), self.new_label("loop"), len(self.lines)
         self.mark(label)
         self._run(op.body.block, op)
-        self.words.compare(self.words.apply("sub", left, self.words.load(1), left), self.words.load(0))
+        self.arithmetic.compare(
+            self.arithmetic.apply("sub", left, self.arithmetic.load(1), left), self.arithmetic.load(0)
+        )
         self._jump("ne", label)
         self.loops.append((first, len(self.lines)))
 
     def decide(self, op: Operation) -> None:
-        (first, second), words = blocks_of(op), self.words
+        (first, second), arithmetic = blocks_of(op), self.arithmetic
         other, end = self.new_label("else" if isinstance(op, classical.IfOp) else "loop"), self.new_label("end")
         if isinstance(op, classical.IfOp):
-            words.compare(words.of(op.condition), words.load(0))
+            arithmetic.compare(arithmetic.of(op.condition), arithmetic.load(0))
             self._jump("eq", other)
             self._run(first, op)
             self._jump("always", end)
@@ -127,9 +130,9 @@ class CcLight(Stream):
             self.block(first)
             test = first.last_op
             assert isinstance(test, classical.ConditionOp)
-            goes_on = words.copy(words.of(test.condition))
+            goes_on = arithmetic.copy(arithmetic.of(test.condition))
             self._pass_on(operands_of(test), op)
-            words.compare(goes_on, words.load(0))
+            arithmetic.compare(goes_on, arithmetic.load(0))
             self._jump("eq", end)
             self._run(second, op)
             self._jump("always", other)

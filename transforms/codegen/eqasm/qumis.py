@@ -20,11 +20,11 @@ class Qumis(Stream):
     def _wait(self, cycles: int) -> None:
         self.say(*(f"wait {min(_LONGEST_WAIT, left)}" for left in range(cycles, 0, -_LONGEST_WAIT)))
 
-    def send(self, row: list[Sent], length: int) -> None:
+    def send(self, sequence: list[Sent], length: int) -> None:
         """Markers are cut at every change, so that no two triggers overlap."""
         starting: dict[int, list[tuple[Signal, Sent]]] = defaultdict(list)
         changes: set[int] = set()
-        for sent in row:
+        for sent in sequence:
             if sent.instruction.signals is None or sent.has_angle:
                 raise self.refuse(sent.op, f"'{sent.instruction.name}', which has an angle or no usable qumis_instr")
             for signal in sent.instruction.signals:
@@ -44,12 +44,12 @@ class Qumis(Stream):
                 self.say(text_of(signals, next_change.get(time, time) - time))
         self._wait(length - now)
 
-    def repeat(self, op: classical.ForOp, rounds: int) -> None:
+    def repeat(self, op: classical.ForOp, iterations: int) -> None:
         if self.depth == _DEEPEST_LOOP:
             raise self.refuse(op, f"more than {_DEEPEST_LOOP} loops in each other")
         self.depth += 1
         counter, label = f"r{self.depth}", self.new_label("loop")
-        self.say(f"mov {counter}, {rounds}")
+        self.say(f"mov {counter}, {iterations}")
         self.mark(label)
         self.block(op.body.block)
         self.say(f"sub {counter}, {counter}, {_ONE}", f"bne {_ZERO}, {counter}, {label}")

@@ -52,9 +52,9 @@ class Masks:
         for kind, count in MASK_REGISTERS.items():
             own = [mask for mask, _ in uses.most_common() if _kind(mask) == kind]
             widest = max((sum(_kind(mask) == kind for mask in bundle) for bundle in bundles), default=0)
-            kept = self._first_spare[kind] = count if len(own) <= count else max(0, count - widest)
+            permanent = self._first_spare[kind] = count if len(own) <= count else max(0, count - widest)
             self.fixed.update(
-                (mask, f"{kind}{at}") for at, mask in enumerate(sorted(own[:kept], key=lambda m: (len(m), m)))
+                (mask, f"{kind}{at}") for at, mask in enumerate(sorted(own[:permanent], key=lambda m: (len(m), m)))
             )
 
     def registers(self, bundle: Sequence[Mask]) -> list[str] | None:

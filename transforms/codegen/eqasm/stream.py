@@ -57,14 +57,14 @@ class Stream:
     def mark(self, label: str) -> None:
         self.say(f"{label}:", indent="")
 
-    def send(self, row: list[Sent], length: int) -> None:
+    def send(self, sequence: list[Sent], length: int) -> None:
         """Write a straight run that lasts at least so long."""
         raise NotImplementedError
 
     def compute(self, ops: list[Operation]) -> None:
         """Write the ops that take no time."""
 
-    def repeat(self, op: classical.ForOp, rounds: int) -> None:
+    def repeat(self, op: classical.ForOp, iterations: int) -> None:
         raise NotImplementedError
 
     def decide(self, op: Operation) -> None:
@@ -82,17 +82,19 @@ class Stream:
         """A branch or a loop holds every qubit, so what comes before it in the program is over when it starts."""
         owner = block.parent_op() if block is self.top else block.last_op
         whole = None if owner is None else slot_of(owner)
-        end, origin, row = 0 if whole is None else whole.start + whole.duration, 0, list[Sent]()
+        end, origin, sequence = 0 if whole is None else whole.start + whole.duration, 0, list[Sent]()
         listed, done = list(flattened(block)), 0
         ops = [op for op, _ in listed]
         positions = {op: at for at, op in enumerate(ops)}
         for op, slot in by_start(listed):
             if (known := chosen_instruction(op, self.target)) is not None:
-                row.append(Sent(slot.start - origin + self.longest_lead - known.lead, op, known, qubit_numbers(op)))
+                sequence.append(
+                    Sent(slot.start - origin + self.longest_lead - known.lead, op, known, qubit_numbers(op))
+                )
             elif op.regions and not isinstance(op, timing.Enclosure):
-                self.send(sorted(row, key=lambda sent: sent.time), slot.start - origin)
+                self.send(sorted(sequence, key=lambda sent: sent.time), slot.start - origin)
                 self.compute(ops[done : positions[op]])
                 self.construct(op)
-                origin, row, done = slot.start + slot.duration, [], positions[op] + 1
-        self.send(sorted(row, key=lambda sent: sent.time), end - origin)
+                origin, sequence, done = slot.start + slot.duration, [], positions[op] + 1
+        self.send(sorted(sequence, key=lambda sent: sent.time), end - origin)
         self.compute(ops[done:])

@@ -1,1 +1,1 @@
-"""From streams to Qblox sequencers: run a shot with its measurements unknown, then place and roll its events."""
+"""From streams to Qblox sequencers: run a shot with its measurements unknown, then time its events and roll loops."""

@@ -16,7 +16,7 @@ from qstrata.dialects.semantics.arithmetic import FULL_GAIN, signed, wrap
 from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.dialects.semantics.instructions import WORD_BITS
 from qstrata.dialects.semantics.waveforms import Shape
-from qstrata.transforms.codegen.q1asm.frames import TURN, Capture, Event, FrameLog, Rounds, advance
+from qstrata.transforms.codegen.q1asm.frames import TURN, Capture, Event, FrameLog, Iterations, advance
 from qstrata.transforms.codegen.q1asm.unknowns import ALWAYS, NEVER, Table, Tables, combined, exclude
 
 PLAY, UPDATE, ACQUIRE, RESET = "play", "upd_param", "acquire", "latch_rst"
@@ -62,7 +62,7 @@ class Action:
     kind: str
     time: int
     op: Operation
-    rounds: Rounds
+    iterations: Iterations
     condition: Table = ALWAYS
     end: int = 0
     """Of what it plays or acquires."""
@@ -75,7 +75,7 @@ class Action:
     phase: int | None = None
     """What the carrier must have at its time, but for shifts under conditions."""
     shift: int = 0
-    """Such a shift, in words."""
+    """A shift under a condition, in steps of a 32-bit phase."""
     capture: Capture | None = None
     counts: bool = False
     """For a `COUNT`: whether triggers are counted from here on."""
@@ -99,7 +99,7 @@ def _shifts(table: Table) -> list[tuple[int, Table]]:
     """A sum with a term for each bit needs one condition a bit, and not one for each value."""
     base, count = table.values[0], len(table.captures)
     terms = [table.values[1 << at] - base for at in range(count)]
-    sums = (base + sum(term for at, term in enumerate(terms) if row >> at & 1) for row in range(1 << count))
+    sums = (base + sum(term for at, term in enumerate(terms) if outcome >> at & 1) for outcome in range(1 << count))
     # Each value was rounded by itself.
     if count < 2 or any(
         abs(signed(wrap(a - b, WORD_BITS), WORD_BITS)) > count for a, b in zip(sums, table.values, strict=True)
@@ -118,7 +118,7 @@ class Actions:
         return any(self.tables.of(event.moment.guard).values)
 
     def _simplified(self, condition: Table) -> Table:
-        """A capture that is skipped reads 0, so a 1 from it already says that its own condition held."""
+        """A capture that is skipped reads 0, so a 1 from it already says that its own condition was true."""
         for capture in reversed(condition.captures):
             if (guard := self.tables.of(self.captures[capture].guard)).captures:
                 bit = Table((capture,), (False, True))
@@ -133,18 +133,18 @@ class Actions:
         tables = [self.tables.of(value) for value in (event.moment.guard, *values)]
         if not any(table.captures for table in tables):
             return Table((), (function(*(table.values[0] for table in tables[1:])) if tables[0].values[0] else 0,))
-        return combined(lambda holds, *row: function(*row) if holds else 0, *tables)
+        return combined(lambda holds, *values: function(*values) if holds else 0, *tables)
 
     def _plays(self, event: Event, name: str, parts: tuple[Any, ...]) -> Iterator[list[Action]]:
         (wave, peak), gains = self.wave_named(name), self._guarded(event, _gain, *parts)
-        # A gain of zero is played too if it is certain, so that the rounds of a sweep are alike.
+        # A gain of zero is played too if it is certain, so that the iterations of a sweep are alike.
         is_certain = not gains.captures and not self.tables.of(event.moment.guard).captures
         for gain, condition in [(gains.values[0], ALWAYS)] if is_certain and self._happens(event) else _cases(gains):
             condition = self._simplified(condition)
             if abs(gain) * peak > _OVER_FULL_SCALE:
                 raise ExecutionError(f"this pulse reaches {abs(gain) * peak:.6g}, and full scale is 1")
             size, turns = (abs(gain), cmath.phase(gain) / math.tau) if gain.imag else (gain.real, 0)
-            first = Action(PLAY, event.time, event.moment.op, event.moment.rounds, condition, wave=wave, level=0j)
+            first = Action(PLAY, event.time, event.moment.op, event.moment.iterations, condition, wave=wave, level=0j)
             first.end, first.gain = event.time + len(wave.samples), size * peak
             first.steps, first.phase = event.steps, event.phase + round(turns * TURN)
             if condition != ALWAYS or wave.in_parts is None:
@@ -153,7 +153,7 @@ class Actions:
             head, level, length, tail = wave.in_parts
             flat, last = event.time + len(head.samples), event.time + len(head.samples) + length
             phase = first.phase + advance(event.steps, last - event.time)
-            middle = Action(UPDATE, flat, first.op, first.rounds, end=last, level=level * first.gain)
+            middle = Action(UPDATE, flat, first.op, first.iterations, end=last, level=level * first.gain)
             yield [replace(first, wave=head, end=flat), middle, replace(first, wave=tail, time=last, phase=phase)]
 
     def of(self, log: FrameLog) -> list[Action]:
@@ -169,13 +169,15 @@ class Actions:
                     actions.append(pending.pop(condition))
 
         for event in sorted(log.events, key=lambda event: event.time):
-            _, _, rounds, op = event.moment
+            _, _, iterations, op = event.moment
             try:
                 if isinstance(what := event.what, Capture):
                     if not self._happens(event):
                         continue
                     condition = self._simplified(combined(bool, self.tables.of(event.moment.guard)))
-                    action = Action(ACQUIRE, event.time, op, rounds, condition, event.time + what.length, capture=what)
+                    action = Action(
+                        ACQUIRE, event.time, op, iterations, condition, event.time + what.length, capture=what
+                    )
                     action.steps, action.phase = event.steps, event.phase
                     settle(action)
                     actions.append(action)
@@ -184,10 +186,10 @@ class Actions:
                         settle(group[0])
                         actions += group
                 else:
-                    for word, condition in _shifts(self._guarded(event, int, what)):
+                    for shift, condition in _shifts(self._guarded(event, int, what)):
                         condition = self._simplified(condition)
-                        word += pending[condition].shift if condition in pending else 0
-                        pending[condition] = Action(UPDATE, event.time, op, rounds, condition, shift=word)
-            except ExecutionError as fault:
-                raise error_at(op, str(fault)) from None
+                        shift += pending[condition].shift if condition in pending else 0
+                        pending[condition] = Action(UPDATE, event.time, op, iterations, condition, shift=shift)
+            except ExecutionError as error:
+                raise error_at(op, str(error)) from None
         return sorted(actions, key=lambda action: (action.time, action.kind != UPDATE))

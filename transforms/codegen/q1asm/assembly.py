@@ -26,7 +26,7 @@ from qstrata.transforms.codegen.q1asm.steps import (
 
 SHOTS, _BIN, _TEMPORARIES = "R0", "R1", ("R2", "R3")
 _CHUNK = 60_000
-_MOST_CHUNKS_IN_A_ROW = 4
+_MOST_CHUNKS_IN_SEQUENCE = 4
 _SETTERS = {
     "set_awg_gain": (names.GAIN, names.GAIN_Q),
     "set_awg_offs": (names.LEVEL, names.LEVEL_Q),
@@ -90,12 +90,12 @@ class Assembly:
 
     def _wait(self, time: int) -> None:
         chunks = 0 if time <= LONGEST_WAIT else (time - SHORTEST) // _CHUNK
-        if chunks > _MOST_CHUNKS_IN_A_ROW:
+        if chunks > _MOST_CHUNKS_IN_SEQUENCE:
             self.say("move", chunks, _TEMPORARIES[0])
             label = self._mark(self._new_label("wait"))
             self.say("wait", _CHUNK)
             self._count_down(_TEMPORARIES[0], label)
-        for part in [_CHUNK] * (chunks <= _MOST_CHUNKS_IN_A_ROW and chunks) + [time - chunks * _CHUNK]:
+        for part in [_CHUNK] * (chunks <= _MOST_CHUNKS_IN_SEQUENCE and chunks) + [time - chunks * _CHUNK]:
             self.say("wait", part)
 
     def _swept_wait(self, sweep: Sweep) -> None:
@@ -177,7 +177,7 @@ class Assembly:
         for sweep in own:
             self._registers[sweep] = self._free.pop()
             self.say("move", self._source(sweep.start), self._registers[sweep])
-        self.say("move", loop.rounds, counter)
+        self.say("move", loop.iterations, counter)
         for setter, values in list(self._state.items()):
             if any(_SETTERS[setter][0] in step.operands and self._constants(step, setter) != values for step in steps):
                 del self._state[setter]

@@ -13,12 +13,12 @@ from qstrata.target.frames import Frame
 from qstrata.target.qblox.limits import STEPS_A_HERTZ
 from qstrata.transforms.codegen.q1asm.unknowns import Unknown, compute
 
-WORD = STEPS_A_HERTZ * 10**9
-TURN = WORD << WORD_BITS
-"""In these units a word of phase, and what a step of frequency adds in a nanosecond, are both whole numbers."""
+PHASE_STEP = STEPS_A_HERTZ * 10**9
+TURN = PHASE_STEP << WORD_BITS
+"""In these units, one step of a 32-bit phase and what a frequency step adds in a nanosecond are both integers."""
 
-Rounds = tuple[tuple[int, int], ...]
-"""The loops around an instruction, the outermost first, each with the number of its round."""
+Iterations = tuple[tuple[int, int], ...]
+"""The loops around an instruction, the outermost first, each with the number of its iteration."""
 
 
 def advance(steps: int, nanoseconds: int) -> int:
@@ -30,7 +30,7 @@ class Moment(NamedTuple):
     tick: int
     guard: Any
     """1, or what must be 1 for the instruction to run."""
-    rounds: Rounds
+    iterations: Iterations
     op: Operation
 
 
@@ -87,18 +87,18 @@ class FrameLog:
             raise ExecutionError("a sequencer cannot read or set a phase that a measurement has shifted")
         return (self.origin + advance(self.steps + self.oscillator, tick)) % TURN
 
-    def change_phase(self, moment: Moment, word: Any, is_shift: bool) -> None:
-        if type(word) is Unknown and not is_shift:
+    def change_phase(self, moment: Moment, value: Any, is_shift: bool) -> None:
+        if type(value) is Unknown and not is_shift:
             raise ExecutionError("a sequencer can shift a phase by a measured value, and cannot set it to one")
         start = 0 if is_shift else self.phase_at(moment.tick)
-        if type(word) is Unknown or type(moment.guard) is Unknown:
-            self.add(moment, word if is_shift else word - (start + WORD // 2) // WORD)
+        if type(value) is Unknown or type(moment.guard) is Unknown:
+            self.add(moment, value if is_shift else value - (start + PHASE_STEP // 2) // PHASE_STEP)
             self._is_phase_known = False
         else:
-            self.origin = (self.origin + word * WORD - start) % TURN
+            self.origin = (self.origin + value * PHASE_STEP - start) % TURN
 
-    def change_frequency(self, moment: Moment, word: Any, is_shift: bool) -> None:
-        if type(word) is Unknown or type(moment.guard) is Unknown:
+    def change_frequency(self, moment: Moment, value: Any, is_shift: bool) -> None:
+        if type(value) is Unknown or type(moment.guard) is Unknown:
             raise ExecutionError("on a cluster, a change of frequency cannot depend on a measurement")
-        steps = signed(word, WORD_BITS) * STEPS_A_HERTZ + (self.steps if is_shift else self.first_steps)
+        steps = signed(value, WORD_BITS) * STEPS_A_HERTZ + (self.steps if is_shift else self.first_steps)
         self.origin, self.steps = (self.origin + advance(self.steps - steps, moment.tick)) % TURN, steps

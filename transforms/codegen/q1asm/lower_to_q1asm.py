@@ -34,8 +34,8 @@ def _wiring_of(module: ModuleOp) -> Wiring:
         )
     try:
         return read_wiring(json.loads(target.backends[VENDOR]))
-    except ValueError as fault:
-        raise error_at(module, f"in the target's backends.{VENDOR}: {fault.args[0]}") from None
+    except ValueError as error:
+        raise error_at(module, f"in the target's backends.{VENDOR}: {error.args[0]}") from None
 
 
 def _modules(lowered: list[Lowered], wiring: Wiring) -> dict[str, Any]:
@@ -66,7 +66,7 @@ class LowerToQ1asm(ModulePass):
 
     Expects streams, and a target that is wired to a cluster. It runs one shot with the measurements left unknown,
     gives each instruction its 4 ns, turns branches on measured bits into conditions on triggers, and makes loops
-    again, with their sweeps in registers. The loop around all has as many rounds as `shots`.
+    again, with their sweeps in registers. The outermost loop has `shots` iterations.
 
         play(drive0, w0, 0.5); wait(24)    ->    set_awg_gain 16384, 0; play 0, 0, 24
     """

@@ -11,14 +11,14 @@ from qstrata.target.qblox import limits
 from qstrata.target.qblox.wiring import LEAD, Connection
 from qstrata.transforms.codegen.q1asm import steps as names
 from qstrata.transforms.codegen.q1asm.actions import ACQUIRE, COUNT, Action, Wave
-from qstrata.transforms.codegen.q1asm.frames import WORD, Rounds, advance
+from qstrata.transforms.codegen.q1asm.frames import PHASE_STEP, Iterations, advance
 from qstrata.transforms.codegen.q1asm.steps import Number, Operand, Step
 from qstrata.transforms.codegen.q1asm.triggers import Masks
 from qstrata.transforms.codegen.q1asm.unknowns import ALWAYS, exclude
 
 _HALF_A_STEP = 1 << 15
 _PHASE_SLACK = 1 << 16
-"""In words, for a whole shot: about what one step of the converter is of full scale."""
+"""For a whole shot, in steps of a 32-bit phase. Its effect is about one step of the converter at full scale."""
 
 
 class Memory:
@@ -116,9 +116,9 @@ class Parameters:
             self._steps, operands[names.FREQUENCY] = action.steps, Number(action.steps)
         offset, shift = 0, action.shift
         if action.phase is not None:
-            offset = (action.phase - self._origin - advance(self._steps, action.time) + WORD // 2) // WORD
+            offset = (action.phase - self._origin - advance(self._steps, action.time) + PHASE_STEP // 2) // PHASE_STEP
             if action.condition == ALWAYS:
-                self._origin += offset * WORD
+                self._origin += offset * PHASE_STEP
                 offset, shift = 0, shift + offset
             operands[names.PHASE] = Number(wrap(offset, WORD_BITS), _PHASE_SLACK / 4)
         operands[names.SHIFT] = Number(wrap(shift, WORD_BITS), slack)
@@ -131,7 +131,7 @@ class Parameters:
             raise error_at(action.op, "this port is one output with no carrier, so it has no phase or frequency")
         return {}
 
-    def steps(self, actions: Sequence[Action], end: int, compared: set[int]) -> Iterator[tuple[Rounds, Step]]:
+    def steps(self, actions: Sequence[Action], end: int, compared: set[int]) -> Iterator[tuple[Iterations, Step]]:
         slack = _PHASE_SLACK / max(1, len(actions))
         for action, (start, until) in zip(actions, pairwise([*(a.time for a in actions), end]), strict=True):
             mnemonic, fixed = action.kind, (int(action.counts),) * (action.kind == COUNT)
@@ -143,4 +143,4 @@ class Parameters:
                 operands |= {names.GAIN: _amplitude(action.gain), names.GAIN_Q: _amplitude(gain_q)}
             elif action.capture is not None and self.readout is not None:
                 mnemonic, fixed = self.readout.instruction(action, action.capture.number in compared)
-            yield action.rounds, Step(mnemonic, fixed, self.masks.of(action), operands, action.op)
+            yield action.iterations, Step(mnemonic, fixed, self.masks.of(action), operands, action.op)

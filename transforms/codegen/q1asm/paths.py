@@ -1,10 +1,11 @@
-"""One controller's way through its program, which forks at a branch on a measurement and joins again after it."""
+"""One controller's path through its program. It forks at a branch on a measurement and joins again later."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qstrata.dialects import controller
 from qstrata.dialects.ir.fast_ir import ops_in
+from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.transforms.codegen.q1asm.frames import Moment
 from qstrata.transforms.codegen.q1asm.unknowns import Unknown, compute
@@ -18,7 +19,7 @@ class Path:
     now: int = 0
     cells: dict[str | int, Any] = field(default_factory=dict)
     forks: tuple[tuple[int, Any, Any], ...] = ()
-    """Where each was, what is 1 on this side of it, and the guard before it."""
+    """For each open branch: its position, the value that is 1 on this side of it, and the guard before it."""
     guard: Any = 1
 
 
@@ -34,19 +35,23 @@ class Walker:
                 self.ops.append(op)
             elif isinstance(op, controller.LabelOp):
                 self.labels[op.label.data] = len(self.ops)
+        if not self.ops or self.ops[-1].mnemonic not in ("halt", "jump", "return"):
+            raise error_at(self.ops[-1] if self.ops else program, f"{self.name} does not end with halt")
         self.code = [op.instruction for op in self.ops]
         self._loops: list[tuple[int, ...]] = [()] * len(self.code)
-        """Around each instruction, by their jumps back."""
+        """The loops around each instruction, each named by the position of its backward jump."""
         for pc, (mnemonic, arguments) in reversed(list(enumerate(self.code))):
+            if mnemonic in JUMPS and self.labels[arguments[-1]] == len(self.code):
+                raise error_at(self.ops[pc], f"no instruction follows the label {arguments[-1]}")
             for inside in range(self.labels[arguments[-1]], pc) if mnemonic in JUMPS else ():
                 self._loops[inside] += (pc,)
-        self._rounds: dict[int, int] = {}
+        self._iterations: dict[int, int] = {}
         self.path, self._others = Path(), list[Path]()
 
     def moment(self) -> Moment:
         path = self.path
-        rounds = tuple([(loop, self._rounds.get(loop, 0)) for loop in self._loops[path.pc]])
-        return Moment(path.now, path.guard, rounds, self.ops[path.pc])
+        iterations = tuple([(loop, self._iterations.get(loop, 0)) for loop in self._loops[path.pc]])
+        return Moment(path.now, path.guard, iterations, self.ops[path.pc])
 
     def read(self, argument: Any) -> Any:
         return self.path.cells.get(argument, 0) if type(argument) is str else argument
@@ -59,20 +64,22 @@ class Walker:
         )
 
     def jump(self, mnemonic: str, arguments: tuple[Any, ...]) -> None:
-        """It leaves the path at the instruction before the next."""
+        """Leave the path one instruction before its goal, because `step` follows."""
         path, goal = self.path, self.labels[arguments[-1]]
         test = 1 if mnemonic == "jump" else self.read(arguments[0])
         if type(test) is not Unknown and bool(test) == (mnemonic == "branch_unless"):
             return
         if goal <= path.pc and (type(test) is Unknown or (path.forks and goal <= path.forks[-1][0])):
-            raise ExecutionError("a sequencer cannot leave a loop by a measurement; give the loop a number of rounds")
+            raise ExecutionError(
+                "a sequencer cannot leave a loop by a measurement; give the loop a number of iterations"
+            )
         if type(test) is Unknown:
             is_clear = compute("eq.32", test, 0)
             jumps, stays = (is_clear, compute("xor.1", is_clear, 1))[:: 1 if mnemonic == "branch_unless" else -1]
             self._others.append(self._side(jumps, goal))
             self.path = self._side(stays, path.pc)
         else:
-            self._rounds[path.pc] = self._rounds.get(path.pc, 0) + 1
+            self._iterations[path.pc] = self._iterations.get(path.pc, 0) + 1
             path.pc = goal - 1
 
     def _joined(self, path: Path, other: Path) -> Path:

@@ -26,7 +26,7 @@ def results_of(shot: Shot, bins: Mapping[int, tuple[str, int, float]]) -> dict[s
     """`bins` has the sequencer, the bin and the scale of each capture. `v3` is the value of step 3."""
     numbers = {unknown: number for number, unknown in enumerate(unknowns_of(shot))}
 
-    def word(value: Any) -> str:
+    def operand(value: Any) -> str:
         return f"v{numbers[value]}" if type(value) is Unknown else hex(value) if type(value) is int else str(value)
 
     def step(unknown: Unknown) -> str:
@@ -34,14 +34,14 @@ def results_of(shot: Shot, bins: Mapping[int, tuple[str, int, float]]) -> dict[s
             return "move 0"
         if unknown.mnemonic in (BIT, IQ):
             return " ".join([unknown.mnemonic, *map(str, bins[unknown.arguments[0]][: 2 + (unknown.mnemonic == IQ)])])
-        return " ".join([unknown.mnemonic, *map(word, unknown.arguments)])
+        return " ".join([unknown.mnemonic, *map(operand, unknown.arguments)])
 
     outputs = [
-        {"name": text_of(declared.label), "type": declared.source_types.data[0].data, "value": word(value)}
+        {"name": text_of(declared.label), "type": declared.source_types.data[0].data, "value": operand(value)}
         for declared, value in zip(shot.tables["output"], shot.outputs, strict=True)
     ]
     checks = [
-        {"guard": word(guard), "value": word(value), "message": message, "place": place_of(op)}
+        {"guard": operand(guard), "value": operand(value), "message": message, "place": place_of(op)}
         for guard, value, message, op in shot.checks
     ]
     return {"steps": list(map(step, numbers)), "checks": checks, "outputs": outputs}

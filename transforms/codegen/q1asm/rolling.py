@@ -1,6 +1,7 @@
-"""Making loops again of the rounds of a shot, wherever each parameter is constant or grows by a constant step.
+"""Rolling the iterations of a shot back into loops, where each parameter is constant or grows by a constant step.
 
-A round at either end may stand apart. A round that is too short for the core to keep up is joined with the next few.
+The first or last iteration may stay outside the loop. An iteration that is too short for the core to keep up
+is joined with the next few.
 """
 
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from itertools import groupby, pairwise, product
 from qstrata.dialects.semantics.arithmetic import signed, wrap
 from qstrata.dialects.semantics.instructions import WORD_BITS
 from qstrata.target.qblox.limits import CYCLE, SHORTEST
-from qstrata.transforms.codegen.q1asm.frames import Rounds
+from qstrata.transforms.codegen.q1asm.frames import Iterations
 from qstrata.transforms.codegen.q1asm.steps import (
     DURATION,
     PHASE,
@@ -25,10 +26,10 @@ from qstrata.transforms.codegen.q1asm.steps import (
 
 Items = list[Step | Loop]
 _PERIODS = (1, 2, 3, 4, 8, 16, 32)
-_FEWEST_ROUNDS = 3
+_FEWEST_ITERATIONS = 3
 _MOST_SWEEPS = 24
 """Which leaves registers for the loops around."""
-_CYCLES_A_ROUND, _CYCLES_A_STEP, _CYCLES_A_CONDITION, _CYCLES_A_SWEEP = 9, 4, 6, 12
+_CYCLES_AN_ITERATION, _CYCLES_A_STEP, _CYCLES_A_CONDITION, _CYCLES_A_SWEEP = 9, 4, 6, 12
 """At most."""
 
 
@@ -65,21 +66,21 @@ def _fitted(operands: Sequence[Operand], depth: int, wraps: bool) -> Operand:
         else:
             slack = operand.slack / 2 if isinstance(operand, Number) else 0
             starts.append(Number(operand.value, slack) if isinstance(operand, Number) else operand)
-            steps.append(Number(0, slack / inner.rounds))
+            steps.append(Number(0, slack / inner.iterations))
     return inner._replace(start=_fitted(starts, depth, wraps), step=_fitted(steps, depth, wraps))
 
 
 def _shape(items: Items) -> tuple[object, ...]:
     return tuple(
-        (item.depth, item.rounds, _shape(item.body)) if isinstance(item, Loop) else (*item[:3], *item.operands)
+        (item.depth, item.iterations, _shape(item.body)) if isinstance(item, Loop) else (*item[:3], *item.operands)
         for item in items
     )
 
 
-def _merged(rounds: Sequence[Items], depth: int) -> Items:
-    """Rounds of one shape as one body."""
+def _merged(iterations: Sequence[Items], depth: int) -> Items:
+    """Merge iterations of one shape into one loop body."""
     body: Items = []
-    for column in zip(*rounds, strict=True):
+    for column in zip(*iterations, strict=True):
         if isinstance(first := column[0], Loop):
             body.append(first._replace(body=_merged([loop.body for loop in column if isinstance(loop, Loop)], depth)))
             continue
@@ -97,11 +98,11 @@ def _merged(rounds: Sequence[Items], depth: int) -> Items:
 
 
 def _spare_time(items: Items) -> int:
-    """In a round, beyond what the core takes."""
-    spare = -CYCLE * _CYCLES_A_ROUND
+    """The time that one iteration lasts beyond what the core needs to execute it."""
+    spare = -CYCLE * _CYCLES_AN_ITERATION
     for item in items:
         if isinstance(item, Loop):
-            spare += item.rounds * _spare_time(item.body)
+            spare += item.iterations * _spare_time(item.body)
         else:
             sweeps = sum(isinstance(operand, Sweep) for operand in item.operands.values())
             cycles = _CYCLES_A_STEP + _CYCLES_A_CONDITION * bool(item.mask) + _CYCLES_A_SWEEP * sweeps
@@ -109,41 +110,41 @@ def _spare_time(items: Items) -> int:
     return spare
 
 
-def _as_loop(rounds: list[Items], shapes: list[object], depth: int) -> Items | None:
+def _as_loop(iterations: list[Items], shapes: list[object], depth: int) -> Items | None:
     for period, (head, tail) in product(_PERIODS, product(range(3), range(2))):
-        end = head + (count := (len(rounds) - head - tail) // period) * period
-        if count < _FEWEST_ROUNDS or shapes[head : end - period] != shapes[head + period : end]:
+        end = head + (count := (len(iterations) - head - tail) // period) * period
+        if count < _FEWEST_ITERATIONS or shapes[head : end - period] != shapes[head + period : end]:
             continue
         try:
-            body = _merged([_flat(rounds[at : at + period]) for at in range(head, end, period)], depth)
+            body = _merged([_flat(iterations[at : at + period]) for at in range(head, end, period)], depth)
         except _Irregular:
             continue
         if _spare_time(body) >= 0 and len(sweeps_in(body)) <= _MOST_SWEEPS:
-            return [*_flat(rounds[:head]), Loop(depth, count, body), *_flat(rounds[end:])]
+            return [*_flat(iterations[:head]), Loop(depth, count, body), *_flat(iterations[end:])]
     return None
 
 
-def _flat(rounds: Sequence[Items]) -> Items:
-    return [item for items in rounds for item in items]
+def _flat(iterations: Sequence[Items]) -> Items:
+    return [item for items in iterations for item in items]
 
 
-def _of_one_loop(rounds: list[Items], depth: int) -> Items:
+def _of_one_loop(iterations: list[Items], depth: int) -> Items:
     numbers: dict[object, int] = {}
-    shapes: list[object] = [numbers.setdefault(_shape(items), len(numbers)) for items in rounds]
-    if (whole := _as_loop(rounds, shapes, depth)) is not None:
+    shapes: list[object] = [numbers.setdefault(_shape(items), len(numbers)) for items in iterations]
+    if (whole := _as_loop(iterations, shapes, depth)) is not None:
         return whole
     if len(numbers) == 1:
-        return _flat(rounds)
-    runs = (list(run) for _, run in groupby(range(len(rounds)), shapes.__getitem__))
-    return _flat([_of_one_loop(rounds[run[0] : run[-1] + 1], depth) for run in runs])
+        return _flat(iterations)
+    runs = (list(run) for _, run in groupby(range(len(iterations)), shapes.__getitem__))
+    return _flat([_of_one_loop(iterations[run[0] : run[-1] + 1], depth) for run in runs])
 
 
-def rolled(steps: Sequence[tuple[Rounds, Step]], depth: int = 0) -> Items:
+def rolled(steps: Sequence[tuple[Iterations, Step]], depth: int = 0) -> Items:
     items: Items = []
     for loop, members in groupby(steps, lambda entry: entry[0][depth][0] if len(entry[0]) > depth else None):
         if loop is None:
             items += (step for _, step in members)
         else:
-            rounds = groupby(members, lambda entry: entry[0][depth][1])
-            items += _of_one_loop([rolled(list(own), depth + 1) for _, own in rounds], depth)
+            iterations = groupby(members, lambda entry: entry[0][depth][1])
+            items += _of_one_loop([rolled(list(own), depth + 1) for _, own in iterations], depth)
     return items

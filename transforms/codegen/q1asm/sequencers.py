@@ -139,9 +139,9 @@ class Lowered:
         connections = [
             ("out" if p.outputs else "in") + "_".join(map(str, p.outputs or p.inputs)) for p in sequencer.ports
         ]
-        place = {
+        position = {
             "slot": sequencer.slot,
             "sequencer": sequencer.number,
             "frames": [log.frame.name for log in sequencer.logs],
         }
-        return place | {"connections": connections, "bins_a_shot": self.bins, "parameters": values}
+        return position | {"connections": connections, "bins_a_shot": self.bins, "parameters": values}

@@ -1,7 +1,7 @@
 """Running all the streams through one shot at compile time, with the measurements left unknown.
 
 A sequencer has no floats, no messages and no global controller. What those would compute from constants and counters
-is worked out here; what depends on a measurement is kept as an expression, for a condition or for the host.
+is worked out here; what depends on a measurement stays an expression, for a condition or for the host.
 """
 
 from collections import defaultdict, deque
@@ -17,11 +17,11 @@ from qstrata.dialects.ir.locations import error_at, text_of
 from qstrata.dialects.qasm.attributes import limits_of
 from qstrata.dialects.semantics.arithmetic import PRIMITIVES, wrap
 from qstrata.dialects.semantics.errors import ExecutionError
-from qstrata.dialects.semantics.instructions import FORMS, WORD_BITS, split_mnemonic
+from qstrata.dialects.semantics.instructions import FORMS, GLOBAL, WORD_BITS, split_mnemonic
 from qstrata.target.frames import Frames
 from qstrata.target.qblox.limits import STEPS_A_HERTZ
 from qstrata.target.qblox.wiring import Wiring
-from qstrata.transforms.codegen.q1asm.frames import WORD, Capture, FrameLog
+from qstrata.transforms.codegen.q1asm.frames import PHASE_STEP, Capture, FrameLog
 from qstrata.transforms.codegen.q1asm.paths import JUMPS, Walker
 from qstrata.transforms.codegen.q1asm.unknowns import BIT, IQ, Unknown, compute
 
@@ -34,7 +34,10 @@ _REFUSALS = {
 
 
 class Check(NamedTuple):
-    """A fault that only the host can find: where the guard is 1, the value faults, or with a message, is 0."""
+    """A run-time error that only the host can find.
+
+    Where the guard is 1, computing the value may fail. With a message, the value must also not be 0.
+    """
 
     guard: Any
     value: Any
@@ -88,8 +91,10 @@ class Shot:
                     raise ExecutionError(self.limits.too_long())
         except _Blocked:
             return False
-        except ExecutionError as fault:
-            raise error_at(walker.ops[pc], str(fault)) from None
+        except ExecutionError as error:
+            raise error_at(walker.ops[pc], str(error)) from None
+        if walker.path.forks:
+            raise error_at(walker.ops[pc], "a sequencer cannot halt on one side of a branch on a measurement")
         return True
 
     def _action(self, mnemonic: str) -> Callable[..., None]:
@@ -138,7 +143,9 @@ class Shot:
         elif mnemonic == "set_delay":
             log.delay = given[0]
         elif mnemonic == "get_phase":
-            cells[arguments[0]] = wrap((log.phase_at(moment.tick + given[0]) + WORD // 2) // WORD, WORD_BITS)
+            cells[arguments[0]] = wrap(
+                (log.phase_at(moment.tick + given[0]) + PHASE_STEP // 2) // PHASE_STEP, WORD_BITS
+            )
         elif mnemonic == "get_frequency":
             cells[arguments[0]] = wrap((log.steps - log.first_steps) // STEPS_A_HERTZ, WORD_BITS)
         else:
@@ -147,7 +154,9 @@ class Shot:
 
     def _set_once(self, value: Any, key: str, setting: Any) -> Unknown:
         while type(value) is Unknown and value.mnemonic == "select":
-            value = next(side for side in value.arguments[1:] if type(side) is Unknown)
+            value = next((side for side in value.arguments[1:] if type(side) is Unknown), None)
+        if type(value) is not Unknown or value.mnemonic != IQ:
+            raise ExecutionError("this instruction needs a recorded trace, and its operand is not one")
         if getattr(capture := self.captures[value.arguments[0]], key) not in (None, setting):
             raise ExecutionError(f"a cluster applies one {key} to an acquisition, and this is a second")
         setattr(capture, key, setting)
@@ -157,7 +166,9 @@ class Shot:
     def _integrate(self, walker: Walker, _: str, register: str, trace: str, kernel: str) -> None:
         walker.path.cells[register] = self._set_once(walker.read(trace), "kernel", kernel)
 
-    def _threshold(self, walker: Walker, _: str, register: str, iq: str, level: float) -> None:
+    def _threshold(self, walker: Walker, _: str, register: str, iq: str, level: Any) -> None:
+        if type(level) is not float:
+            raise ExecutionError("on a cluster, the level of a threshold must be an immediate")
         value = self._set_once(walker.read(iq), "level", level)
         walker.path.cells[register] = Unknown(BIT, value.arguments, value.ready)
 
@@ -170,12 +181,16 @@ class Shot:
         walker.path.cells[register] = walker.path.now
 
     def _wait_until(self, walker: Walker, _: str, start: Any, ticks: int) -> None:
-        if (taken := walker.path.now - walker.read(start)) > ticks:
+        if type(start := walker.read(start)) is Unknown:
+            raise ExecutionError("on a cluster, the start of a wait cannot depend on a measurement")
+        if (taken := walker.path.now - start) > ticks:
             raise ExecutionError(f"this box lasts {ticks} dt, and what it holds takes {taken} dt")
         walker.path.now += ticks - taken
 
     def _send(self, walker: Walker, _: str, argument: Any, receiver: str, tag: int) -> None:
         value = walker.read(argument)
+        if receiver != GLOBAL and type(value) not in (int, Unknown):
+            raise ExecutionError("a local controller holds only integers, and this sends it another kind of value")
         leaves = max(walker.path.now, value.ready if type(value) is Unknown else 0)
         self._mail[walker.name, receiver, tag].append((value, leaves + self.latencies.message))
 

@@ -22,7 +22,7 @@ def with_frequency_updates(actions: list[Action], steps: int) -> Iterator[Action
     """What an instruction sets is lost when it is skipped, so a new frequency comes before a condition."""
     for action in actions:
         if action.steps not in (None, steps) and action.condition != ALWAYS:
-            yield Action(UPDATE, action.time, action.op, action.rounds, steps=action.steps)
+            yield Action(UPDATE, action.time, action.op, action.iterations, steps=action.steps)
         steps = steps if action.steps is None else action.steps
         yield action
 
@@ -68,7 +68,7 @@ def _put_off_shifts(actions: list[Action]) -> None:
         following = actions[min(at + 1, len(actions) - 1)]
         is_in_the_way = following.kind != UPDATE and following.time < action.time + SHORTEST
         if is_in_the_way and exclude(action.condition, following.condition):
-            actions[at : at + 2], action.rounds = (following, action), following.rounds
+            actions[at : at + 2], action.iterations = (following, action), following.iterations
 
 
 def spaced(actions: list[Action]) -> list[Action]:

@@ -19,10 +19,10 @@ class Number(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """A value that grows by a step in each round of the loop at some depth. Both may be swept by loops around that."""
+    """A value that grows by a step in each iteration of the loop at some depth. Outer loops may sweep both."""
 
     depth: int
-    rounds: int
+    iterations: int
     start: "Number | Sweep"
     step: "Number | Sweep"
 
@@ -41,7 +41,7 @@ class Step(NamedTuple):
 
 class Loop(NamedTuple):
     depth: int
-    rounds: int
+    iterations: int
     body: "list[Step | Loop]"
 
 
@@ -54,7 +54,7 @@ def bounds_of(operand: Operand) -> tuple[int, int]:
     if isinstance(operand, Number):
         return operand.value, operand.value
     (low, high), (least, most) = bounds_of(operand.start), bounds_of(operand.step)
-    return low + min(0, least) * (operand.rounds - 1), high + max(0, most) * (operand.rounds - 1)
+    return low + min(0, least) * (operand.iterations - 1), high + max(0, most) * (operand.iterations - 1)
 
 
 def exact(operand: Operand) -> Operand:

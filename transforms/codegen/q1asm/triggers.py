@@ -65,18 +65,18 @@ class Network:
 
     def with_resets(self, actions: list[Action], start: int) -> list[Action]:
         """The counts are cleared as late as can be before each bit comes. They are clear at the `start`."""
-        actions, last_reset, held = list(actions), start, list[tuple[int, int]]()
+        actions, last_reset, reserved = list(actions), start, list[tuple[int, int]]()
         uses = self._last_uses(actions)
         for capture in sorted(uses, key=lambda capture: self.acquisitions[capture][2].end):
             _, before, source, _ = self.acquisitions[capture]
-            held = [(since, until) for since, until in held if until > last_reset]
-            if (time := _before_trigger(actions, source, held)) > last_reset:
+            reserved = [(since, until) for since, until in reserved if until > last_reset]
+            if (time := _before_trigger(actions, source, reserved)) > last_reset:
                 _insert(actions, RESET, time, uses[capture])
                 last_reset = time
             if before is not None and last_reset < before.end + LATEST_TRIGGER:
                 message = "a sequencer clears all its triggers at once, and still needs one when it must clear this"
-                raise error_at(uses[capture].op, f"{message}; use each measured bit before the next round of measuring")
-            held.append((source.end + EARLIEST_TRIGGER - SHORTEST, uses[capture].time))
+                raise error_at(uses[capture].op, f"{message}; use each measured bit before the next measurements")
+            reserved.append((source.end + EARLIEST_TRIGGER - SHORTEST, uses[capture].time))
         self._add_stops(actions, uses)
         return actions
 
@@ -110,23 +110,23 @@ def _overwritten(again: Action, user: Action) -> Error:
 
 def _insert(actions: list[Action], kind: str, time: int, user: Action, counts: bool = False) -> None:
     following = actions[bisect_left(actions, time, key=_TIME)]
-    insort(actions, Action(kind, time, user.op, following.rounds, counts=counts), key=_TIME)
+    insort(actions, Action(kind, time, user.op, following.iterations, counts=counts), key=_TIME)
 
 
-def _before_trigger(actions: Sequence[Action], source: Action, held: Sequence[tuple[int, int]] = ()) -> int:
+def _before_trigger(actions: Sequence[Action], source: Action, reserved: Sequence[tuple[int, int]] = ()) -> int:
     """The last free time before the trigger of an acquisition can come."""
     time = source.end + EARLIEST_TRIGGER - SHORTEST
-    while (earlier := _free_before(actions, time, held)) != time:
+    while (earlier := _free_before(actions, time, reserved)) != time:
         time = earlier
     return time
 
 
-def _free_before(actions: Sequence[Action], time: int, held: Sequence[tuple[int, int]]) -> int:
+def _free_before(actions: Sequence[Action], time: int, reserved: Sequence[tuple[int, int]]) -> int:
     """The time itself if an instruction can stand there, and otherwise an earlier one that is worth trying."""
     at = bisect_left(actions, time + SHORTEST, key=_TIME)
     if at and actions[at - 1].time > time - SHORTEST:
         return actions[at - 1].time - SHORTEST
-    return min([time, *(since for since, until in held if since < time <= until)])
+    return min([time, *(since for since, until in reserved if since < time <= until)])
 
 
 class Masks:
@@ -148,14 +148,14 @@ class Masks:
         addresses = list(map(self.network.address_of, captures))
         mask = sum(1 << address - 1 for address in addresses)
         if _is_one_pattern(action.condition):
-            row = values.index(is_wanted := sum(values) == 1)
-            bits = {address: row >> at & 1 for at, address in enumerate(addresses)}
+            outcome = values.index(is_wanted := sum(values) == 1)
+            bits = {address: outcome >> at & 1 for at, address in enumerate(addresses)}
             seen = {bit ^ self.inverted[a] for a, bit in bits.items() if a in self.inverted} or {bits[addresses[0]]}
             if len(seen) == 1:
                 self.inverted.update({address: bit ^ min(seen) for address, bit in bits.items()})
                 return mask, ((OR, NOR), (NAND, AND))[min(seen)][is_wanted]
             message = "a sequencer compares a set of bits with one pattern or its opposite, and this is another"
-        elif all(value == (values[0] ^ row.bit_count() & 1) for row, value in enumerate(values)):
+        elif all(value == (values[0] ^ outcome.bit_count() & 1) for outcome, value in enumerate(values)):
             is_even = values[0] ^ sum(self.inverted.setdefault(address, 0) for address in addresses) & 1
             return mask, ((XOR, XNOR) if len(addresses) > 1 else (OR, NOR))[is_even]
         else:

@@ -1,6 +1,7 @@
 """Values that depend on measurements, and their tables over the few bits that decide them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from qstrata.dialects.semantics.arithmetic import function_of
@@ -8,7 +9,7 @@ from qstrata.dialects.semantics.errors import ExecutionError
 from qstrata.dialects.semantics.instructions import split_mnemonic
 
 BIT, IQ = "bit", "iq"
-"""In place of a mnemonic: the argument is the number of a capture."""
+"""These stand for a mnemonic in an `Unknown` whose argument is the number of a capture."""
 _MOST_BITS = 10
 
 
@@ -29,7 +30,15 @@ def compute(mnemonic: str, *arguments: Any) -> Any:
         return arguments[1 if arguments[0] else 2]
     if Unknown in map(type, arguments):
         return Unknown(mnemonic, arguments)
-    return function_of(*split_mnemonic(mnemonic))(*arguments)
+    return _evaluate(mnemonic, *arguments)
+
+
+def _evaluate(mnemonic: str, *arguments: Any) -> Any:
+    """Registers have no types, so IR from elsewhere can give an instruction the wrong kind of value."""
+    try:
+        return function_of(*split_mnemonic(mnemonic))(*arguments)
+    except (TypeError, AttributeError, OverflowError):
+        raise ExecutionError(f"'{mnemonic}' is given a register that holds the wrong kind of value") from None
 
 
 class Table(NamedTuple):
@@ -43,7 +52,7 @@ ALWAYS, NEVER = Table((), (True,)), Table((), (False,))
 
 
 def combined(function: Callable[..., Any], *tables: Table) -> Table:
-    """Without the captures that make no difference."""
+    """Apply a function to the values of tables. The result leaves out the captures that make no difference."""
     captures = sorted({capture for table in tables for capture in table.captures})
     if len(captures) > _MOST_BITS:
         raise ExecutionError(f"a sequencer cannot act on a value that depends on more than {_MOST_BITS} measurements")
@@ -51,14 +60,14 @@ def combined(function: Callable[..., Any], *tables: Table) -> Table:
     values = [
         function(
             *(
-                t.values[sum((row >> s & 1) << at for at, s in enumerate(own))]
+                t.values[sum((outcome >> s & 1) << at for at, s in enumerate(own))]
                 for t, own in zip(tables, shifts, strict=True)
             )
         )
-        for row in range(1 << len(captures))
+        for outcome in range(1 << len(captures))
     ]
     for at in reversed(range(len(captures))):
-        low, high = ([value for row, value in enumerate(values) if row >> at & 1 == side] for side in (0, 1))
+        low, high = ([value for outcome, value in enumerate(values) if outcome >> at & 1 == side] for side in (0, 1))
         if low == high:
             values = low
             del captures[at]
@@ -94,8 +103,8 @@ class Tables:
             return self.of(*arguments)
         if name == "trunc":
             bits = (self.of(arguments[0], at) for at in range(widths[1]))
-            return combined(lambda *row: sum(bit << at for at, bit in enumerate(row)), *bits)
-        return combined(function_of(name, widths), *map(self.of, arguments))
+            return combined(lambda *values: sum(bit << at for at, bit in enumerate(values)), *bits)
+        return combined(partial(_evaluate, value.mnemonic), *map(self.of, arguments))
 
     def _bit(self, value: Unknown, at: int) -> Table:
         (name, widths), (first, *others) = split_mnemonic(value.mnemonic), value.arguments
@@ -110,4 +119,4 @@ class Tables:
             return self.of(others[0]) if at == others[1] < widths[0] else self.of(first, at)
         if name in ("zext", "trunc"):
             return self.of(first, at) if at < min(widths) else self.of(0)
-        return combined(lambda word: word >> at & 1, self.of(value))
+        return combined(lambda integer: integer >> at & 1, self.of(value))
