@@ -80,7 +80,7 @@ def read_module(source: Program, reading: "Reading | None" = None) -> "ModuleOp"
         from qstrata.transforms.analysis.verifier import verify
 
         verify(module := clone(source))
-    elif (text := read_source(source)).name.endswith(".mlir") or (
+    elif (text := read_source(source)).name.lower().endswith(".mlir") or (
         text.folder is None and _STARTS_AS_IR.match(text.text)
     ):
         module = parsed_ir(text)

@@ -246,7 +246,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
 
     def command() -> None:
-        with watched(options.timing), reporting_crashes(options.file if options.file.endswith(".mlir") else None):
+        with (
+            watched(options.timing),
+            reporting_crashes(options.file if options.file.lower().endswith(".mlir") else None),
+        ):
             text = options.command(options)
         sys.stdout.write(text)
 
