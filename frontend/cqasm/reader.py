@@ -57,7 +57,7 @@ class _Reader(Expressions):
         return self.token
 
     def _highest_index(self, *names: str) -> int:
-        text = re.sub("#.*", "", self.source.text)
+        text = re.sub(r"#.*|/\*[\s\S]*?\*/", "", self.source.text)
         numbers = (
             n for match in _NUMBERED.finditer(text) if match[1].lower() in names for n in re.findall(r"\d+", match[2])
         )

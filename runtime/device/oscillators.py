@@ -48,7 +48,8 @@ class Oscillators:
 
     def copy(self) -> "Oscillators":
         other = object.__new__(Oscillators)
-        other.__dict__ = self.__dict__ | {"carriers": dict(self.carriers), "busy_until": dict(self.busy_until)}
+        vars(other).update(vars(self))
+        other.carriers, other.busy_until = dict(self.carriers), dict(self.busy_until)
         return other
 
     def require_idle(self, frame: str, now: int) -> None:

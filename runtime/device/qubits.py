@@ -44,7 +44,8 @@ class Device:
 
     def copy(self) -> "Device":
         other = object.__new__(Device)
-        other.__dict__ = self.__dict__ | {"decay": self.decay.copy(), "readout": self.readout.copy()}
+        vars(other).update(vars(self))
+        other.decay, other.readout = self.decay.copy(), self.readout.copy()
         other.latest, other.playing, other.evolved = dict(self.latest), dict(self.playing), dict(self.evolved)
         return other
 

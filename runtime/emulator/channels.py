@@ -35,7 +35,8 @@ class Channels:
 
     def copy(self) -> "Channels":
         other = object.__new__(Channels)
-        other.__dict__ = self.__dict__ | {"delays": dict(self.delays), "on_the_way": list(self.in_flight)}
+        vars(other).update(vars(self))
+        other.delays, other.in_flight = dict(self.delays), list(self.in_flight)
         return other
 
     def lag(self, frame: str) -> int:

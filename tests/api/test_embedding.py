@@ -42,7 +42,7 @@ def test_a_package_with_its_own_dialect_pass_and_annotation(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "module", [*(f"dialects.{name}" for name in "qasm classical timing pulse controller".split()), "universe"]
+    "module", [*(f"dialects.{name}" for name in "qasm classical timing pulse controller".split()), "_driver.universe"]
 )
 def test_a_dialect_loads_no_front_end_and_no_numerics(module):
     code = f"import sys, qstrata.{module}; print(*sys.modules)"

@@ -339,3 +339,8 @@ def test_the_counter_of_a_for_loop_does_not_stay_in_memory():
     source = "version 1.2\nqubits 1\nvar i: int\nfor (i = 0; i < 3; i = i + 1) { x q[0] }\n"
     assert "classical.variable" not in qstrata.emit(source, "ir", "cc_light", level="schedule")
     assert "a loop whose iteration count is not known" in error_of(qstrata.emit, source, "cqasm").message
+
+
+def test_an_index_in_a_comment_declares_no_qubit():
+    module = qstrata.parse("version 1.2\n/* q[40]\n*/\nx q[1] # q[50]\n")
+    assert [op.name for op in module.ops].count("qasm.qubit") == 2
