@@ -4,14 +4,17 @@ import os
 import socket
 import warnings
 from collections.abc import Iterable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Unpack
+
+from xdsl.dialects.builtin import ModuleOp
 
 from qstrata._base.diagnostics import Error, SourceWarning
 from qstrata._driver import api
 from qstrata._driver.executables import Executable
 from qstrata._driver.reading import Program
+from qstrata.backends.ir_text import ir_text
 
 if TYPE_CHECKING:
     from qstrata._driver.api import Where
@@ -54,8 +57,11 @@ def compile_many(
     **options: Unpack[api.Options],
 ) -> list[Executable | Exception]:
     """For each program, in order, its executable or what stopped it. Files are read where the workers run."""
-    if isinstance(sources, str | os.PathLike) or hasattr(sources, "num_qubits"):
+    if isinstance(sources, str | os.PathLike | ModuleOp) or hasattr(sources, "num_qubits"):
         raise Error("compile_many takes a list of programs, and this is one")
+    if executor is not None and not isinstance(executor, ThreadPoolExecutor):
+        # IR is too deep to pickle, so it goes to another process as text.
+        sources = [ir_text(source) if isinstance(source, ModuleOp) else source for source in sources]
     futures = [_submitted(executor, source, target, optimize, options, _this_process()) for source in sources]
     outcomes: list[Executable | Exception] = []
     for future in futures:

@@ -107,3 +107,10 @@ def test_the_kernel_is_kept_in_the_first_folder_that_can_be_written(tmp_path, mo
     (file,) = folders[1].iterdir()
     file.write_bytes(file.read_bytes()[:-1])
     assert machine_code.stored() is None
+
+
+def test_a_module_goes_to_another_process():
+    module = qstrata.parse('include "stdgates.inc"; qubit q; ' + "x q; " * 2001 + "bit c = measure q;")
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        (executable,) = qstrata.compile_many([module], executor=executor)
+    assert executable.run(5).histogram("c") == {1: 5}

@@ -118,6 +118,7 @@ def test_a_module_is_a_source_and_is_not_changed():
     assert qstrata.interpret(module, seed=1).counts == qstrata.interpret(source, seed=1).counts
     assert qstrata.draw(module)._repr_svg_() == qstrata.draw(source)._repr_svg_()
     assert qstrata.compile_many([module])[0].run(seed=1).counts == qstrata.compile(source).run(seed=1).counts
+    assert "list of programs" in error_of(qstrata.compile_many, module).message
     assert ir.text(module) == before == ir.text(qstrata.parse(before))
 
 
