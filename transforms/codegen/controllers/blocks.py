@@ -141,8 +141,8 @@ class BlockWriter:
         for result, source in zip(call.results, returned, strict=True):
             home, _ = self.distribution.footprint(call).homes[result.index]
             register, queue = resources.argument(result, home), events[home]
-            if (filled := fill(source, home)) != register:
-                queue.append((start + duration, ("move", (register, filled), location)))
+            if (origin := fill(source, home)) != register:
+                queue.append((start + duration, ("move", (register, origin), location)))
             for holder in sorted(self.distribution.holders.get(result, {}).keys() - {home}):
                 queue.append((start + duration, ("send", (register, name_of(holder), resources.tag(result)), location)))
 
