@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
 
 from qstrata.dialects.classical.control import IfOp, YieldOp
+from qstrata.dialects.classical.types import width_of
 from qstrata.dialects.ir.annotations import ANNOTATIONS, REGION, region_of
 from qstrata.dialects.ir.builder import FALSE, Builder
 from qstrata.dialects.ir.fast_ir import operands_of, ops_in, result_of
-from qstrata.dialects.ir.values import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of
+from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.values import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of, zero_of
 from qstrata.dialects.qasm.gates import SAME_QUBIT_TWICE, GateOp
-from qstrata.dialects.qasm.qubits import SelectOp, are_distinct
+from qstrata.dialects.qasm.qubits import SelectOp, are_distinct, repeats_a_qubit
 
 
 class Cloner:
@@ -56,6 +58,11 @@ class Cloner:
             self.values[op.result] = builder.select_qubit(builder.materialize(register), index)
         elif (taken := self._branch_taken(op)) is not None:
             self.bind(op.results, self._copy_ops(taken, builder))
+        elif repeats_a_qubit(op, map(self.get, operands_of(op))):
+            if not all(map(width_of, op.result_types)):
+                raise error_at(op, SAME_QUBIT_TWICE)
+            builder.require(FALSE, SAME_QUBIT_TWICE)
+            self.bind(op.results, list(map(zero_of, op.result_types)))
         else:
             self._copy_whole(op, builder)
 

@@ -1,10 +1,10 @@
 """Qubits and registers of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 from xdsl.dialects.builtin import IntAttr, StringAttr, i64
-from xdsl.ir import Attribute, ParametrizedAttribute, SSAValue, TypeAttribute
+from xdsl.ir import Attribute, Operation, ParametrizedAttribute, SSAValue, TypeAttribute
 from xdsl.irdl import (
     irdl_attr_definition,
     irdl_op_definition,
@@ -23,7 +23,8 @@ from qstrata.dialects.ir import syntax
 from qstrata.dialects.ir.locations import text_attr
 from qstrata.dialects.ir.op import Op
 from qstrata.dialects.ir.syntax import require
-from qstrata.dialects.ir.traits import Declaration
+from qstrata.dialects.ir.traits import ActsOnQubits, Declaration, has_trait
+from qstrata.dialects.ir.traversal import is_foreign
 
 
 @irdl_attr_definition
@@ -147,6 +148,13 @@ class SelectOp(Op):
 
     def __init__(self, register: SSAValue, index: SSAValue) -> None:
         super().__init__(operands=[register, index], result_types=[QUBIT])
+
+
+def repeats_a_qubit(op: Operation, operands: Iterable[object]) -> bool:
+    """Whether a host's op on qubits would have one of them twice, if it had these operands."""
+    if not is_foreign(op) or not has_trait(op, ActsOnQubits):
+        return False
+    return not are_distinct([value for value in operands if isinstance(value, SSAValue) and value.type == QUBIT])
 
 
 def are_distinct(qubits: Sequence[SSAValue]) -> bool:

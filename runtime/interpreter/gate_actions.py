@@ -14,6 +14,7 @@ from qstrata.dialects import classical, qasm
 from qstrata.dialects.classical.control import counter_range
 from qstrata.dialects.ir.fast_ir import ops_in, result_of
 from qstrata.dialects.ir.locations import text_of, unescape
+from qstrata.dialects.ir.traits import declared_matrix
 from qstrata.dialects.ir.values import Constant, arguments_of, constant_of, function_of_op, is_constant_op, primitive_of
 from qstrata.dialects.qasm.gates import SAME_QUBIT_TWICE
 from qstrata.dialects.semantics import matrices
@@ -187,6 +188,11 @@ class GateActions:
             given = [value.value if isinstance(value, Constant) else values[value] for value in arguments_of(op)]
             if isinstance(op, qasm.GateOp):
                 actions += self._of(op.call, given)
+            elif (matrix := declared_matrix(op)) is not None:
+                qubits = [value for value, type_ in zip(given, op.operand_types, strict=True) if type_ == qasm.QUBIT]
+                if len(set(qubits)) < len(qubits):
+                    raise ExecutionError(SAME_QUBIT_TWICE)
+                actions.append(Action(matrix, tuple(reversed(qubits))))
             elif isinstance(op, classical.ForOp) and not op.results:
                 for count in counted(*given):
                     self._spend(1)

@@ -8,6 +8,7 @@ from harness import HEADER, assert_same, error_of, of_module, of_streams
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import unitary_group
+from xdsl.ir import Block, Region
 from xdsl.irdl import IRDLOperation, irdl_op_definition, traits_def, var_operand_def
 from xdsl.transforms.common_subexpression_elimination import cse
 from xdsl.transforms.dead_code_elimination import dce
@@ -24,7 +25,7 @@ def host_op(*declared):
     @irdl_op_definition
     class HostOp(IRDLOperation):
         name = "acme.op"
-        qubits = var_operand_def(qasm.QubitType)
+        qubits = var_operand_def()
         traits = traits_def(*declared)
 
     return lambda *qubits: HostOp(operands=[qubits])
@@ -157,3 +158,68 @@ def test_xdsls_passes_keep_an_op_on_qubits():
 )
 def test_a_wrong_declaration_is_a_diagnostic(declared, mentions):
     assert mentions in error_of(around, host_op(declared), "x", "x").message
+
+
+@pytest.mark.parametrize("declared", [(), (ir.ActsOnQubits(),)])
+def test_a_register_that_a_swap_would_outdate_is_refused(declared):
+    builder = ir.ProgramBuilder()
+    q = builder.qubits("q", 3)
+    register = builder.add(qasm.RegisterOp([q[0], q[2]])).result
+    builder.gate("cz", [q[0], q[2]])
+    builder.add(host_op(*declared)(register))
+    assert "acme.op" in [op.name for op in compiled(builder, target="line:3", layout="0,2,1").ops]
+    assert "could not follow a swap" in error_of(compiled, builder, target="line:3", layout="0,1,2").message
+
+
+@pytest.mark.parametrize("takes_a_register", [False, True])
+def test_an_op_is_scheduled_only_on_qubit_operands(takes_a_register):
+    builder = ir.ProgramBuilder()
+    register = builder.add(qasm.RegisterOp(builder.qubits("q", 2))).result
+    builder.add(host_op(ir.HasDuration("8ns"))(*[register] * takes_a_register))
+    assert "an operand of its own" in error_of(qstrata.emit, builder.module(), "schedule").message
+
+
+def test_the_same_qubit_twice_is_refused():
+    builder = ir.ProgramBuilder()
+    builder.add(host_op(ir.ActsOnQubits())(builder.physical(0), builder.physical(0)))
+    assert "given twice" in error_of(builder.module).message
+
+
+def test_a_chosen_qubit_that_repeats_another_is_a_run_time_error():
+    module = qstrata.parse(HEADER + "input uint[1] i; qubit[2] q; x q[0]; cz q[i], q[1]; bit[2] c = measure q;")
+    gate = next(op for op in module.walk() if ir.is_gate(op, "cz"))
+    gate.parent.insert_op_after(host_op(ir.Unitary(lambda _: CONTROLLED_BY_FIRST))(*gate.qubits), gate)
+    gate.parent.erase_op(gate)
+    executable = qstrata.compile(module, "line:2")
+    assert executable.run(5, inputs={"i": 0}).histogram("c") == {"11": 5}
+    assert "given twice" in error_of(executable.run, 5, inputs={"i": 1}).message
+
+
+def in_a_gate(declared, width, modifiers):
+    builder = ir.ProgramBuilder()
+    q = builder.qubits("q", width + 1)
+    body = Block(arg_types=[qasm.QubitType()] * width)
+    body.add_op(host_op(*declared)(*body.args))
+    builder.add(qasm.DefineOp("g", Region(body)))
+    for number, qubit in enumerate(q):
+        builder.gate("ry", [qubit], [0.5 + number])
+    builder.add(qasm.GateOp("g", q, modifiers=[qasm.Modifier("ctrl", 1), *modifiers], defined=True))
+    builder.gate("h", [q[0]])
+    builder.output("c", [builder.measure(qubit) for qubit in q])
+    return builder.module()
+
+
+@pytest.mark.parametrize("width", [1, 2, 3])
+@pytest.mark.parametrize("modifiers", [[], [qasm.Modifier("inv")], [qasm.Modifier("pow", 0.5)]])
+def test_a_unitary_in_a_gate_keeps_its_phase_under_modifiers(width, modifiers):
+    matrix = unitary_group.rvs(1 << width, random_state=width)
+    module = in_a_gate([ir.Unitary(lambda _: matrix)], width, modifiers)
+    wanted = of_module(module)
+    ir.pass_named("compile", until="gates").apply(ir.context(), module)
+    assert "acme.op" not in [op.name for op in module.walk()]
+    assert_same(of_module(module), wanted)
+
+
+@pytest.mark.parametrize("declared", [[ir.ActsOnQubits()], [ir.Unitary(lambda _: ZZ), ir.HasDuration("8ns")]])
+def test_a_gate_holds_no_other_op_of_a_host(declared):
+    assert "known matrix and no duration" in error_of(qstrata.compile, in_a_gate(declared, 2, [])).message

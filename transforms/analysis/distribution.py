@@ -34,7 +34,7 @@ from qstrata.transforms.analysis.dataflow import (
     runs_locally,
 )
 from qstrata.transforms.analysis.illegal_ops import not_for_controllers
-from qstrata.transforms.analysis.wires import as_written, physical_qubits, qubit_operands
+from qstrata.transforms.analysis.wires import as_written, physical_qubits, qubit_operands, takes_a_handle
 
 IN_ORDER = (classical.AssertOp, classical.CallOp)
 """The global controller runs these ops as soon as it can. An assertion guards the arithmetic after it."""
@@ -111,6 +111,8 @@ class Distribution:
         """A host's op says how long it lasts. It is rounded up, so that no later op starts too soon."""
         if (declared := trait_of(op, HasDuration)) is None or op.regions:
             raise not_for_controllers(op)
+        if takes_a_handle(op) or not qubit_operands(op):
+            raise error_at(op, f"{op.name} can be scheduled only if each of its qubits is an operand of its own")
         qubits, duration = physical_qubits(op), math.ceil(declared.duration_of(op).in_samples(self.target.exact_dt))
         controllers = tuple(dict.fromkeys(map(self.target.controller_of, qubits)))
         homes = ((controllers[0], self.target.readout_latency),) * len(op.results)

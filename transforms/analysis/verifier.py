@@ -9,6 +9,8 @@ from qstrata.dialects.ir.attributes import KeyedAttr
 from qstrata.dialects.ir.fast_ir import operands_of
 from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.traversal import program_ops
+from qstrata.dialects.qasm.gates import SAME_QUBIT_TWICE
+from qstrata.dialects.qasm.qubits import repeats_a_qubit
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.analysis.stream_checks import check_streams
 
@@ -47,6 +49,8 @@ def _verify_block(block: Block, defined: set[SSAValue]) -> None:
     for op in block.ops:
         if not defined.issuperset(operands_of(op)):
             raise error_at(op, "an operand is used before it is defined")
+        if type(op) is not qasm.GateOp and repeats_a_qubit(op, operands_of(op)):
+            raise error_at(op, SAME_QUBIT_TWICE)
         if op.attributes:
             _verify_attributes(op)
         for region in op.regions:

@@ -40,7 +40,11 @@ def qubit_operands(op: Operation) -> list[SSAValue]:
 
 def takes_a_handle(op: Operation) -> bool:
     """Whether an op is a host's and has an operand that may stand for a qubit. A host may wrap one in any value."""
-    if not is_foreign(op) or has_trait(op, ActsOnQubits):
+    if not is_foreign(op):
+        return False
+    if _takes_a_register(op):
+        return True
+    if has_trait(op, ActsOnQubits):
         return False
     pending = [operand for operand in operands_of(op) if type(operand.type) is not qasm.QubitType]
     seen = set(pending)

@@ -3,12 +3,12 @@
 from xdsl.ir import Operation
 
 from qstrata.dialects.ir.builder import Builder
-from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.rewriting import Pattern, Rewritten
-from qstrata.dialects.ir.traits import HasDuration, Unitary, declared_matrix, has_trait
+from qstrata.dialects.ir.traits import HasDuration, Unitary, has_trait
 from qstrata.dialects.ir.traversal import Scope
 from qstrata.transforms.analysis.wires import qubit_operands
 from qstrata.transforms.rewriting.gates import emit_step
+from qstrata.transforms.rewriting.host_matrices import matrix_to_synthesize
 
 
 class SynthesizeUnitary(Pattern):
@@ -23,12 +23,10 @@ class SynthesizeUnitary(Pattern):
         return has_trait(op, Unitary) and not has_trait(op, HasDuration)
 
     def rewrite(self, op: Operation) -> Rewritten:
-        from qstrata.transforms.synthesis.shannon import MOST_QUBITS, synthesize
+        from qstrata.transforms.synthesis.shannon import synthesize
 
         qubits = qubit_operands(op)
-        if len(qubits) > MOST_QUBITS:
-            raise error_at(op, f"{op.name} acts on {len(qubits)} qubits, and synthesis takes at most {MOST_QUBITS}")
-        if len(qubits) < self.fewest_qubits or (matrix := declared_matrix(op)) is None:
+        if len(qubits) < self.fewest_qubits or (matrix := matrix_to_synthesize(op)) is None:
             return None
         builder = Builder.in_front_of(op)
         builder.attributes = {}  # The op's own attributes mean nothing on a gate.

@@ -13,6 +13,7 @@ from qstrata.dialects.ir.fast_ir import operands_of, ops_in
 from qstrata.dialects.ir.locations import error_at
 from qstrata.dialects.ir.traits import needs_coupling
 from qstrata.dialects.ir.traversal import program_ops
+from qstrata.dialects.qasm.gates import SAME_QUBIT_TWICE
 from qstrata.target.model import TargetModel
 from qstrata.transforms.analysis.calibrations import Calibrations
 from qstrata.transforms.analysis.illegal_ops import unknown_qubit
@@ -82,6 +83,8 @@ class ProgramQubits:
         if not needs_coupling(op) or len(qubits := self.of(op)) < 2:
             return None
         if len(qubits) == 2:
+            if qubits[0] == qubits[1]:
+                raise error_at(op, SAME_QUBIT_TWICE)
             return qubits[0], qubits[1]
         if all(qubit in self.pinned for qubit in qubits):
             return None

@@ -11,6 +11,8 @@ from qstrata.dialects.ir.builder import Builder, fold, index_constant
 from qstrata.dialects.ir.fast_ir import operands_of, ops_in, result_of
 from qstrata.dialects.ir.locations import error_at, unescape
 from qstrata.dialects.ir.loops import counter_values
+from qstrata.dialects.ir.traits import ActsOnQubits, HasDuration, has_trait
+from qstrata.dialects.ir.traversal import is_foreign
 from qstrata.dialects.ir.values import Constant, Value, arguments_of, constant_of, is_constant_op, primitive_of
 from qstrata.dialects.qasm.attributes import limits_of
 from qstrata.dialects.qasm.gates import SAME_QUBIT_TWICE
@@ -22,12 +24,24 @@ from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.analysis.angles import MAX_ANGLE_DEPTH, angle_of, angles_of
 from qstrata.transforms.normalize.powers import BARRIER, Powers, is_high, is_integer_valued
 from qstrata.transforms.rewriting.gates import emit_step, value_of
+from qstrata.transforms.rewriting.host_matrices import matrix_to_synthesize
 from qstrata.transforms.synthesis import modifiers
 from qstrata.transforms.synthesis.linear import Linear
 from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
 from qstrata.transforms.synthesis.one_qubit import Basis
 
 NOT_STRETCHY = "this gate has no calibration here that takes a duration"
+
+
+def _synthesized(op: Operation, qubits: list[object]) -> Circuit:
+    """Return the circuit of a host's op in a gate definition. It has the global phase, which a control reveals."""
+    from qstrata.transforms.synthesis.shannon import with_global_phase
+
+    if has_trait(op, HasDuration) or (matrix := matrix_to_synthesize(op)) is None:
+        raise error_at(op, f"a gate can hold {op.name} only if that has a known matrix and no duration")
+    if len(set(qubits)) < len(qubits):
+        raise error_at(op, SAME_QUBIT_TWICE)
+    return [Term(step) for step in with_global_phase(matrix, qubits[::-1])]
 
 
 class Expander:
@@ -166,6 +180,9 @@ class Expander:
                 if len(set(qubits)) < len(qubits):
                     raise error_at(op, SAME_QUBIT_TWICE)
                 circuit += self._call(op.call, numbers, qubits, keep)
+            elif is_foreign(op) and has_trait(op, ActsOnQubits):
+                qubits = [value for value, type_ in zip(given, op.operand_types, strict=True) if type_ == qasm.QUBIT]
+                circuit += _synthesized(op, qubits)
             elif isinstance(op, qasm.BarrierOp):
                 every = [value for key, value in values.items() if key.type == qasm.QUBIT]
                 circuit.append(Verbatim(BARRIER, tuple(dict.fromkeys(given or every))))
