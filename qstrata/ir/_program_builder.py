@@ -1,8 +1,11 @@
 """Building a whole program as IR, one statement at a time."""
 
 import linecache
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from numbers import Real
+from types import UnionType
+from typing import Any
 
 from xdsl.dialects.builtin import LocationAttr, ModuleOp, UnknownLoc, i1, i64
 from xdsl.ir import Block, Operation, Region, SSAValue
@@ -51,6 +54,8 @@ class ProgramBuilder:
     def add(self, op: OpT) -> OpT:
         """Add any op, of our dialects or of your own."""
         builder = self._builder()
+        if not isinstance(op, Operation):
+            raise misuse(f"expected an op, not {type(op).__name__}")
         if op.parent is not None:
             raise misuse("this op is already in a program")
         for inner in op.walk():
@@ -73,6 +78,7 @@ class ProgramBuilder:
 
     def qubits(self, name: str, count: int) -> list[SSAValue]:
         """Declare a register of virtual qubits."""
+        _text(name, "a name")
         labels = [f"{name}[{index}]" for index in range(whole_number(count, "a number of qubits"))]
         return [self._declare(qasm.QubitOp(label), label).result for label in labels]
 
@@ -83,7 +89,7 @@ class ProgramBuilder:
     def input(self, name: str, source_type: str = "float[64]") -> SSAValue:
         """Declare a value that each run is given. The type is written as in OpenQASM."""
         with _reported():
-            op = classical.InputOp(name, source_type)
+            op = classical.InputOp(_text(name, "a name"), _text(source_type, "a type"))
         return self._declare(op, name).result
 
     def gate(
@@ -94,13 +100,15 @@ class ProgramBuilder:
         modifiers: Sequence[qasm.Modifier] = (),
     ) -> qasm.GateOp:
         """Apply a standard gate."""
-        return self.add(qasm.GateOp(name, _listed(qubits), params, modifiers=modifiers))
+        numbers = _list_of(params, Real | SSAValue, "parameters, each a real number or a value")
+        stack = _list_of(modifiers, qasm.Modifier, "modifiers, each a qasm.Modifier")
+        return self.add(qasm.GateOp(_text(name, "a gate's name"), _listed(qubits), numbers, modifiers=stack))
 
     def measure(self, qubit: SSAValue) -> SSAValue:
-        return self.add(qasm.MeasureOp(qubit)).result
+        return self.add(qasm.MeasureOp(_value(qubit, "one qubit"))).result
 
     def reset(self, qubit: SSAValue) -> None:
-        self.add(qasm.ResetOp(qubit))
+        self.add(qasm.ResetOp(_value(qubit, "one qubit")))
 
     def barrier(self, qubits: Sequence[SSAValue] = ()) -> None:
         """With no qubits, it is on all."""
@@ -108,7 +116,7 @@ class ProgramBuilder:
 
     def _duration(self, text: str) -> SSAValue:
         with _reported():
-            op = timing.ConstantOp(text)
+            op = timing.ConstantOp(_text(text, 'a duration, such as "100ns",'))
         return self.add(op).result
 
     def delay(self, duration: str, qubits: Sequence[SSAValue] = ()) -> None:
@@ -117,8 +125,9 @@ class ProgramBuilder:
 
     def output(self, name: str, bits: SSAValue | Sequence[SSAValue]) -> None:
         """Set a result of the shot to a bit, or to a register of bits, of which the first is bit 0."""
-        given = [bits] if isinstance(bits, SSAValue) else list(bits)
-        if not given or any(bit.type != i1 for bit in given):
+        given = [bits] if isinstance(bits, SSAValue) else list(bits) if isinstance(bits, Iterable) else []
+        _text(name, "a name")
+        if not given or not all(isinstance(bit, SSAValue) and bit.type == i1 for bit in given):
             raise misuse("an output is a bit, or a list of bits")
         if isinstance(bits, SSAValue):
             self.add(classical.OutputOp(name, "bit", bits))
@@ -132,7 +141,7 @@ class ProgramBuilder:
     @contextmanager
     def if_(self, bit: SSAValue) -> Iterator[None]:
         """Run the statements of a `with` block if a bit is 1."""
-        with self._inside(self.add(classical.IfOp(bit, Region(Block()))).then):
+        with self._inside(self.add(classical.IfOp(_value(bit, "a bit"), Region(Block()))).then):
             yield
 
     @contextmanager
@@ -162,7 +171,7 @@ class ProgramBuilder:
 
     def break_if(self, bit: SSAValue) -> None:
         """Leave the innermost loop if a bit is 1."""
-        self.add(classical.IfOp(bit, Region(Block([classical.BreakOp()]))))
+        self.add(classical.IfOp(_value(bit, "a bit"), Region(Block([classical.BreakOp()]))))
 
     @contextmanager
     def box(self, duration: str | None = None) -> Iterator[None]:
@@ -189,7 +198,24 @@ def _reported() -> Iterator[None]:
         raise misuse(error.message if isinstance(error, Error) else str(error)) from None
 
 
-def _listed(qubits: Sequence[SSAValue]) -> Sequence[SSAValue]:
-    if not isinstance(qubits, Sequence) or not all(isinstance(qubit, SSAValue) for qubit in qubits):
-        raise misuse("expected a list of qubits, as `qubits` and `physical` give them")
-    return qubits
+def _text(given: object, what: str) -> str:
+    if not isinstance(given, str):
+        raise misuse(f"{what} is a string, not {type(given).__name__}")
+    return given
+
+
+def _value(given: object, what: str) -> SSAValue:
+    if not isinstance(given, SSAValue):
+        raise misuse(f"expected {what} of the program, not {type(given).__name__}")
+    return given
+
+
+def _list_of(given: object, kind: type | UnionType, what: str) -> list[Any]:
+    items = list(given) if isinstance(given, Iterable) else None
+    if items is None or not all(isinstance(item, kind) for item in items):
+        raise misuse(f"expected a list of {what}")
+    return items
+
+
+def _listed(qubits: Sequence[SSAValue]) -> list[SSAValue]:
+    return _list_of(qubits, SSAValue, "qubits, as `qubits` and `physical` give them")
