@@ -33,12 +33,14 @@ def level_of(module: ModuleOp) -> Level:
     return Level.PULSES if "pulse.sequence" in names else Level.GATES
 
 
-def passes_done(names: list[str], level: Level) -> int:
+def passes_done(names: list[str], level: Level, reschedules: bool) -> int:
     """How many passes of a pipeline a module of some level has behind it."""
     if level is Level.GATES:
         return 0
     if level is Level.PULSES:
         return names.index("link-calibrations") if "link-calibrations" in names else len(names)
+    if level is Level.SCHEDULE and reschedules and "schedule" in names:
+        return names.index("schedule")
     last = "schedule" if level is Level.SCHEDULE else "lower-to-controllers"
     return names.index(last) + 1 if last in names and level is not Level.LISTING else len(names)
 

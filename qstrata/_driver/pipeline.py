@@ -14,13 +14,13 @@ from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
-from qstrata._base.diagnostics import Error
+from qstrata._base.diagnostics import Error, warn
 from qstrata._base.progress import begin
 from qstrata._driver.levels import Level, level_of, passes_done, plays_pulses
 from qstrata._driver.passes import PASSES
 from qstrata._driver.targets import Target
 from qstrata.dialects.ir.legality import after_passes
-from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.locations import error_at, place_of
 from qstrata.dialects.semantics.limits import DEFAULT_TOLERANCE
 
 DEFAULT_TARGET = "transmon-cz"
@@ -208,6 +208,10 @@ class Compile(ModulePass):
         for option, value in too_late.items() if level > Level.GATES else ():
             if value is not None:
                 raise error_at(module, f"{compiled}, so it is too late for the option '{option}'")
+        settled = ["optimize", "objective", "tolerance", *["schedule"] * (level > Level.SCHEDULE)]
+        for option in settled if level > Level.GATES else ():
+            if getattr(self, option) != getattr(Compile, option):
+                warn(f"{compiled}, so the option '{option}' has no effect", place_of(module))
 
     def _specs_for(self, module: ModuleOp, stop: str | None = None) -> list[PassSpec]:
         """Those that a module still needs, up to one. IR that has a target keeps it, unless another is asked for."""
@@ -216,7 +220,7 @@ class Compile(ModulePass):
         specs, level = list(takewhile(lambda spec: spec[0] != stop, self.passes())), level_of(module)
         self._check_resumable(module, level)
         keeps_target = self.target == DEFAULT_TARGET and (has_target(module) or level is Level.LISTING)
-        done = max(1, passes_done([name for name, _ in specs], level))
+        done = max(1, passes_done([name for name, _ in specs], level, reschedules=self.schedule != "alap"))
         return specs[done:] if keeps_target else [*specs[:1], *specs[done:]]
 
     def parts(self, module: ModuleOp) -> list[ModulePass]:

@@ -88,3 +88,18 @@ def test_linked_pulses_never_pass_for_those_of_a_calibration_file(tmp_path):
     target = target_file(tmp_path, calibrations=["x.inc"])
     text = at("schedule", HEADER + "x $0;", target)
     assert "already has a target" in error_of(qstrata.compile, text, target).message
+
+
+def test_a_policy_that_is_asked_for_schedules_the_ir_again():
+    source = HEADER + "x $0; x $1; sx $1; barrier $0, $1;"
+    late = qstrata.emit(source, "ir", "line:2", 0, level="schedule")
+    early = qstrata.emit(source, "schedule", "line:2", 0, schedule="asap")
+    assert qstrata.emit(late, "schedule", schedule="asap") == early != qstrata.emit(late, "schedule")
+
+
+@pytest.mark.parametrize(
+    "option", [{"optimize": 3}, {"objective": "duration"}, {"tolerance": 0.01}, {"schedule": "asap"}]
+)
+def test_an_option_that_can_tune_nothing_gets_a_warning(option):
+    with pytest.warns(qstrata.SourceWarning, match=f"'{next(iter(option))}' has no effect"):
+        qstrata.compile(at("streams"), **option)
