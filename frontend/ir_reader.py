@@ -20,11 +20,14 @@ class _LocatingParser(Parser):
 
     source: Source
     has_added = False
+    module_starts: dict[Operation, int]
 
     def parse_operation(self) -> Operation:
         start = self.pos
         op = super().parse_operation()
-        if isinstance(op.location, UnknownLoc) and not isinstance(op, ModuleOp):
+        if isinstance(op.location, UnknownLoc) and isinstance(op, ModuleOp):
+            self.module_starts[op] = start
+        elif isinstance(op.location, UnknownLoc):
             self.has_added = True
             op.location = location = self.source.location(start)
             for block in blocks_of(op):
@@ -36,7 +39,7 @@ class _LocatingParser(Parser):
 def parse_ir(context: Context, source: Source, implicit_module: bool = True) -> ModuleOp:
     """It raises xDSL's own `ParseError`."""
     parser = _LocatingParser(context, source.text, source.name)
-    parser.source = source
+    parser.source, parser.module_starts = source, {}
     try:
         module = parser.parse_module(implicit_module)
     except VerifyException as error:
@@ -44,6 +47,9 @@ def parse_ir(context: Context, source: Source, implicit_module: bool = True) -> 
     except (ValueError, TypeError, AssertionError, LookupError, OverflowError, NotImplementedError):
         # xDSL's parser builds some attributes from whatever parameters it is given.
         raise source.error(parser.pos, "the type, attribute or op before this is malformed") from None
+    for nested, start in parser.module_starts.items():
+        if nested is not module:
+            nested.location, parser.has_added = source.location(start), True
     if parser.has_added:
         module.location = sources_location(sources_of(module) | {source.name: source.text})
     try:

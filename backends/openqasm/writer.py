@@ -8,7 +8,7 @@ from itertools import count
 from xdsl.ir import Operation, SSAValue
 
 from qstrata._base.diagnostics import printable
-from qstrata.backends.openqasm.terms import INT, Term, cast, element_at, is_alike, literal, plain, source_type
+from qstrata.backends.openqasm.terms import INT, OTHER, Term, cast, element_at, is_alike, literal, plain, source_type
 from qstrata.dialects import timing
 from qstrata.dialects.ir.annotations import VERBATIM, VERBATIM_PRAGMA, annotations_of, is_verbatim
 from qstrata.dialects.ir.locations import error_at
@@ -106,6 +106,8 @@ class Writer:
         if (known := constant_of(value)) is not None:
             return literal(known.value, source_type(known.type))
         assert isinstance(value, SSAValue)
+        if value not in self.terms and isinstance(value.owner, Operation):
+            raise error_at(value.owner, f"a value of type {value.type} cannot be written as OpenQASM 3")
         return self.terms[value]
 
     def text(self, value: Value) -> str:
@@ -124,6 +126,9 @@ class Writer:
         if self.body_kind == "gate":
             assert self.op is not None
             raise error_at(self.op, "this cannot be written in an OpenQASM 3 gate, which has no variables")
+        if type_ is OTHER:
+            assert self.op is not None
+            raise error_at(self.op, f"OpenQASM 3 has no variable that could hold what {self.op.name} gives")
         if not self.indent:
             self.has_locals = True
             if not self.declares_outputs:

@@ -97,6 +97,11 @@ def width_of(type_: Attribute) -> int:
     return _FLOAT_WIDTHS.get(type(type_), 0)
 
 
+def is_unsupported(type_: Attribute) -> bool:
+    """Whether it is a built-in type of MLIR that qstrata has no arithmetic for, such as `index`, `bf16` or a vector."""
+    return not width_of(type_) and "." not in type_.name
+
+
 @cache
 def ir_type_of(source: SourceType) -> Attribute:
     """The type of an input, an output or an extern's value. A duration crosses as seconds."""

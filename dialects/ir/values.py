@@ -123,7 +123,7 @@ def constant_of(value: Value) -> Constant | None:
         width = width_of(value.type)
         return Constant(wrap(attribute.value.data, width), value.type) if width else None
     if isinstance(attribute, FloatAttr):
-        return Constant(attribute.value.data, value.type)
+        return Constant(attribute.value.data, value.type) if is_float(value.type) else None
     return Constant(attribute.data, value.type) if isinstance(attribute, IntAttr | DurationAttr) else None
 
 

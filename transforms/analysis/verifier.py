@@ -4,13 +4,15 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.utils.exceptions import VerifyException
 
-from qstrata.dialects import controller, pulse, qasm, timing
+from qstrata.dialects import classical, controller, pulse, qasm, timing
+from qstrata.dialects.classical.storage import source_type_of
 from qstrata.dialects.ir.attributes import KeyedAttr
-from qstrata.dialects.ir.fast_ir import operands_of
-from qstrata.dialects.ir.locations import error_at
+from qstrata.dialects.ir.fast_ir import operands_of, ops_under
+from qstrata.dialects.ir.locations import error_at, text_of
 from qstrata.dialects.ir.traversal import program_ops
 from qstrata.dialects.qasm.gates import SAME_QUBIT_TWICE
 from qstrata.dialects.qasm.qubits import repeats_a_qubit
+from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.analysis.stream_checks import check_streams
 
@@ -61,6 +63,16 @@ def _verify_block(block: Block, defined: set[SSAValue]) -> None:
     defined.difference_update(own)
 
 
+def _verify_boundary(module: ModuleOp) -> None:
+    """A run has one value for each name, so the inputs of a name have one type, and so do its outputs."""
+    types: dict[tuple[str, str], SourceType] = {}
+    for op in ops_under(module.body.block):
+        if type(op) is classical.InputOp or type(op) is classical.OutputOp:
+            name, type_ = text_of(op.label), source_type_of(op.source_type)
+            if (earlier := types.setdefault((op.name, name), type_)) != type_:
+                raise error_at(op, f"'{name}' has the type {type_} here, and {earlier} before")
+
+
 def verify_records(module: ModuleOp) -> None:
     """Check the module's own attributes, and that they fit its qubits and its target. An error names the key."""
     if len(module.regions) != 1 or len(module.body.blocks) != 1:
@@ -80,4 +92,5 @@ def verify(module: ModuleOp) -> None:
     verify_records(module)
     _verify_block(module.body.block, set())
     _verify_ops(module)
+    _verify_boundary(module)
     check_streams(module)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from xdsl.ir import Block
+from xdsl.ir import Block, Operation
 
-from qstrata.dialects import classical
+from qstrata.dialects import classical, qasm
 from qstrata.dialects.ir.builder import TRUE, Builder, fold, index_constant
 from qstrata.dialects.ir.cloning import Cloner
 from qstrata.dialects.ir.fast_ir import operands_of, ops_in, result_of
@@ -13,8 +13,17 @@ from qstrata.dialects.ir.values import Value, arguments_of, constant_of, primiti
 from qstrata.dialects.semantics.errors import ExecutionError
 
 
+def _hoist_qubits(loop: Operation) -> None:
+    """A qubit that a loop declares is the same in each iteration, so its declaration must not be copied."""
+    for qubit in [op for op in loop.walk() if type(op) is qasm.QubitOp]:
+        assert loop.parent is not None
+        qubit.detach()
+        loop.parent.insert_op_before(qubit, loop)
+
+
 def copy_iterations(op: classical.ForOp) -> list[Value]:
     """Copy each iteration of a loop with constant bounds in front of it, and return the loop's results."""
+    _hoist_qubits(op)
     block = op.body.block
     builder, cloner = Builder.in_front_of(op), Cloner()
     can_stop = isinstance(block.last_op, classical.ConditionOp)
@@ -62,6 +71,7 @@ def known_iterations(op: classical.WhileOp, limit: int) -> int | None:
 
 def copy_known_iterations(op: classical.WhileOp, limit: int) -> list[Value] | None:
     """Like `copy_iterations`, for a `while`. Return None unless constant tests end it within `limit` iterations."""
+    _hoist_qubits(op)
     builder, cloner, values = Builder.in_front_of(op), Cloner(), list[Value](operands_of(op))
     for _ in range(limit):
         cloner.bind(op.test.block.args, values)

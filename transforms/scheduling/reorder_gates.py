@@ -12,7 +12,7 @@ from xdsl.passes import ModulePass
 from qstrata.dialects import qasm
 from qstrata.dialects.ir import fast_ir
 from qstrata.dialects.ir.fast_ir import ops_in
-from qstrata.dialects.ir.traversal import program_blocks
+from qstrata.dialects.ir.traversal import Scope, program_blocks
 from qstrata.dialects.semantics.gates import GATES
 from qstrata.target.chosen import chosen_instruction
 from qstrata.target.embedding import target_of
@@ -90,6 +90,8 @@ class ReorderGates(ModulePass):
             return typical if target.family else target.duration_of(gate.call.name, qubits) or 0
 
         for block in program_blocks(op.body.block):
+            if block.first_op is None or not Scope.PROGRAM.holds(block.first_op):
+                continue  # The qubits of a function that is left are never placed.
             ops, order = ops_in(block), list[Operation]()
             for are_plain, group in groupby(ops, can_move):
                 run = list(group)
