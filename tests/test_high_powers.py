@@ -30,6 +30,9 @@ gate two a, b { h a; cx a, b; ry(0.7) b; t a; }
 gate clifford a, b { h a; cx a, b; s b; }
 gate diagonal(w) a, b { rz(w) a; t b; cp(3 * w + 0.1) a, b; }
 gate framed(w) a, b { h a; cx a, b; rz(w) b; cx a, b; h a; }
+gate layer(w) a, b { rx(w) a; h b; gphase(w); ry(2 * w) b; }
+gate fan(w) a, b, c { crx(w) a, b; t a; cry(w) a, c; }
+gate wide a, b, c, d, e, f, g { rx(0.1) a; ry(0.2) b; h c; sx d; cx e, f; h e; y g; }
 """
 
 
@@ -50,6 +53,9 @@ CIRCUITS = {
     "u3(w - 0.3, 0, 0)": circuit_of(1),
     "cu(w, 4, w, 0.5)": circuit_of(2, ("cu", (W, 4, W, 0.5), [0, 1])),
     "one(w)": circuit_of(1, ("rx", (W,), [0]), ("t", (), [0]), ("h", (), [0]), phase=0.2),
+    "layer(w)": circuit_of(2, ("rx", (W,), [0]), ("h", (), [1]), ("ry", (2 * W,), [1]), phase=W),
+    "ctrl @ layer(w)": circuit_of(3, ("crx", (W,), [0, 1]), ("ch", (), [0, 2]), ("cry", (2 * W,), [0, 2]), ("p", (W,), [0])),
+    "fan(w)": circuit_of(3, ("crx", (W,), [0, 1]), ("t", (), [0]), ("cry", (W,), [0, 2])),
     "two": circuit_of(2, ("h", (), [0]), ("cx", (), [0, 1]), ("ry", (0.7,), [1]), ("t", (), [0])),
 }
 
@@ -85,6 +91,14 @@ def test_a_power_is_that_of_the_matrix(gate):
     late = kickback(gate, circuit.num_qubits, "k", "input int k; input float w;")
     assert_gives(wanted, late, {"k": exponent, "w": W}, levels=[0])
     assert emit(late, "stats")["executed"]["two_qubit_gates"]["most"] <= 30
+
+
+def test_a_wide_gate_of_independent_parts_is_not_repeated():
+    parts = [("rx", (0.1,), [0]), ("ry", (0.2,), [1]), ("h", (), [2]), ("sx", (), [3]), ("cx", (), [4, 5])]
+    circuit = circuit_of(7, *parts, ("h", (), [4]), ("y", (), [6]))
+    source = kickback("wide", 7, 100_003)
+    assert emit(source, "stats")["executed"]["two_qubit_gates"]["most"] <= 30
+    assert_gives(by_qiskit(np.linalg.matrix_power(Operator(circuit).data, 100_003)), source, levels=[2])
 
 
 @pytest.mark.parametrize("declarations", [f"const float w = {W};", "input float w;"])

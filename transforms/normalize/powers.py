@@ -21,8 +21,9 @@ from qstrata.transforms.normalize.angle_checks import largest
 from qstrata.transforms.normalize.run_time_rotation import as_one_rotation
 from qstrata.transforms.rewriting.gates import value_of
 from qstrata.transforms.synthesis import modifiers
+from qstrata.transforms.synthesis.factors import commuting_factors
 from qstrata.transforms.synthesis.linear import Linear
-from qstrata.transforms.synthesis.modifiers import Circuit, Repeat, Term, Verbatim
+from qstrata.transforms.synthesis.modifiers import Circuit, Controls, Repeat, Term, Verbatim
 from qstrata.transforms.synthesis.one_qubit import FIXED_PHASES
 
 _MOST_GATES_REPEATED = 1000
@@ -179,7 +180,7 @@ class Powers:
         if len(qubits) > _MOST_QUBITS_IN_A_POWER or (
             has_run_time_angles and (len(qubits) != 1 or any(t.controls for t in terms))
         ):
-            return None
+            return self._power_of_each_factor(terms, exponent, controls)
         if has_run_time_angles:
             azimuth, polar, angle, phase = as_one_rotation([term.step for term in terms], self._builder)
             on = (qubits[0],)
@@ -189,6 +190,15 @@ class Powers:
         else:
             is_controlled = self.is_controlled or bool(controls)
             power = modifiers.real_power(terms, lambda phase: self._times(as_exact(phase), exponent), is_controlled)
+        return modifiers.control(power, controls)
+
+    def _power_of_each_factor(self, terms: list[Term], exponent: Exponent, controls: Controls) -> Circuit | None:
+        """Use (A·B)ᵏ = Aᵏ·Bᵏ for parts that commute, such as a layer of rotations. Return None if there is one part."""
+        if len(factors := commuting_factors(terms)) == 1:
+            return None
+        was_controlled, self.is_controlled = self.is_controlled, self.is_controlled or bool(controls)
+        power = [item for factor in factors for item in self.power([*factor], exponent)]
+        self.is_controlled = was_controlled
         return modifiers.control(power, controls)
 
     def _principal(self, angle: Angle) -> Angle:
