@@ -18,6 +18,7 @@ from qstrata.target.model import TargetModel
 from qstrata.transforms.analysis.call_graph import functions_of, symbol_of
 from qstrata.transforms.analysis.stretch_flow import stretchy_values
 from qstrata.transforms.analysis.wires import qubit_operands, wire_of, wires_of
+from qstrata.transforms.scheduling.early_exits import warn_of_stretches_cut_short
 
 
 def split_block(block: Block, is_boundary: Callable[[Operation], bool]) -> list[list[Operation]]:
@@ -128,7 +129,10 @@ def isolate_stretches(module: ModuleOp) -> None:
         users = [op for op in ops_in(block) if isinstance(op, timing.DelayOp | timing.BoxOp | pulse.DelayOp)]
         if not (stretched := {user for user in users if user.duration in stretchy}):
             continue
-        runs = split_block(block, statements.ends_scope)
+        boundaries = set(filter(statements.ends_scope, ops_in(block)))
+        if exits := {op for op in boundaries if (op.regions or op.name == "func.call") and not is_foreign(op)}:
+            warn_of_stretches_cut_short(ops_in(block), exits, stretched)
+        runs = split_block(block, boundaries.__contains__)
         is_a_scope = isinstance(block.parent_op(), timing.Enclosure) and len(runs) <= 2
         for run in runs:
             if (first := next((op for op in run if op in stretched), None)) is None:

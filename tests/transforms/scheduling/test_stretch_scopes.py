@@ -174,6 +174,32 @@ def test_a_stretch_that_has_something_beside_it_gets_no_warning(body):
 
 
 @pytest.mark.parametrize("leaving", ["if (m) break;", "if (m) continue;", "if (m) end;", "stop(m);"])
+@pytest.mark.parametrize(
+    ("iteration", "side"),
+    [
+        (f"barrier; m = measure $0; LEAVE x $0; {ECHO} barrier;", "before"),
+        (f"m = measure $0; x $2; LEAVE x $0; {ECHO}", "before"),
+        (f"barrier; {ECHO} m = measure $0; LEAVE delay[1us] $0; barrier;", "after"),
+        (f"barrier; {ECHO} m = measure $0; LEAVE barrier; delay[1us] $0;", None),
+        (f"{ECHO} m = measure $0; LEAVE x $2;", None),
+        (f"m = measure $0; LEAVE barrier $0, $2; delay[1us] $0; {ECHO}", None),
+        (f"m = measure $0; LEAVE cx $1, $2; delay[1us] $1; {ECHO}", None),
+        (f"barrier; {ECHO} m = measure $0; LEAVE delay[1us] $0; {ECHO} barrier;", None),
+    ],
+)
+def test_a_stretch_that_an_early_exit_cuts_short_gets_a_warning(iteration, side, leaving):
+    body = f"def stop(bit b) {{ if (b) end; }} for int i in [0:1] {{ {iteration.replace('LEAVE', leaving)} }}"
+    found = warnings_of(body)
+    assert [f"does not fill what runs {side} the statement" in warning for warning in found] == [True] * bool(side)
+
+
+@pytest.mark.parametrize("barrier", ["", "barrier q;", "barrier q[0], q[1];"])
+def test_an_early_exit_cuts_short_a_stretch_on_a_virtual_qubit(barrier):
+    body = f"qubit[2] q; barrier q; m = measure q[0]; if (m) end; {barrier} x q[0]; delay[s] q[1]; barrier q;"
+    assert len(warnings_of(body)) == (not barrier)
+
+
+@pytest.mark.parametrize("leaving", ["if (m) break;", "if (m) continue;", "if (m) end;", "stop(m);"])
 def test_a_stretch_on_each_side_of_an_early_exit(leaving):
     span = f"barrier; delay[200ns] $0; {ECHO} barrier;"
     body = f"def stop(bit b) {{ if (b) end; }} for int i in [0:1] {{ {span} h $0; m = measure $0; {leaving} {span} }}"
