@@ -15,6 +15,7 @@ from qstrata.dialects.ir.traversal import program_blocks
 from qstrata.dialects.semantics.limits import DEFAULT_TOLERANCE
 from qstrata.transforms.analysis.calibrations import Calibrations
 from qstrata.transforms.analysis.native_gates import NativeGates
+from qstrata.transforms.analysis.nesting import outermost_first
 from qstrata.transforms.analysis.wires import numbers_of
 from qstrata.transforms.mapping.host_unitaries import SynthesizeUnitary
 from qstrata.transforms.mapping.translation import Translator
@@ -63,8 +64,9 @@ class TranslateBasis(ModulePass):
         apply_patterns([SynthesizeUnitary()], op)
         warn_of_mapped_boxes(op, native)
         _open_unserved_definitions(op, native.calibrations)
-        for block in program_blocks(op.body.block):
-            translator = Translator(native, block, self.fuse, slack_in(block, self.tolerance if self.fuse else 0))
-            translator.run()
-            spend(op, translator.spent)
+        with outermost_first():
+            for block in program_blocks(op.body.block):
+                translator = Translator(native, block, self.fuse, slack_in(block, self.tolerance if self.fuse else 0))
+                translator.run()
+                spend(op, translator.spent)
         remove_dead_code(op.body.block)

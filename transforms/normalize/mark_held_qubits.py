@@ -14,6 +14,7 @@ from qstrata.dialects import pulse, qasm, timing
 from qstrata.dialects.ir.annotations import is_verbatim
 from qstrata.dialects.ir.builder import Builder
 from qstrata.dialects.ir.fast_ir import blocks_of, ops_in, ops_under
+from qstrata.dialects.ir.summaries import Summary
 from qstrata.dialects.ir.traits import Calibrated, has_trait
 from qstrata.dialects.ir.traversal import program_blocks, program_ops
 from qstrata.dialects.semantics.gates import GATES
@@ -24,7 +25,9 @@ from qstrata.transforms.analysis.wires import Wire, numbers_of, qubit_operands, 
 from qstrata.transforms.normalize.verbatim import mark_verbatim
 
 
+@Summary
 def _wires_named(block: Block) -> list[Wire]:
+    """The wires of a block at every depth. Marking a box names only these, so the answer never goes stale."""
     wires: list[Wire] = []
     for op in ops_in(block):
         if not isinstance(op, qasm.RegisterOp | timing.DurationOfOp):
@@ -135,8 +138,9 @@ class MarkHeldQubits(ModulePass):
             for call in ops:
                 if has_trait(call, Calibrated) and (others := spectators.of(call)):
                     _fence(call, others, virtual)
-        for block in program_blocks(op.body.block):
-            box = block.parent_op()
-            is_beside_stretches = isinstance(box, timing.ScopeOp) and isinstance(box.parent_op(), timing.Enclosure)
-            if isinstance(box, timing.Enclosure) and (is_beside_stretches or isinstance(box, timing.BoxOp)):
-                _mark_box(box)
+        with _wires_named.remembered():
+            for block in program_blocks(op.body.block):
+                box = block.parent_op()
+                is_beside_stretches = isinstance(box, timing.ScopeOp) and isinstance(box.parent_op(), timing.Enclosure)
+                if isinstance(box, timing.Enclosure) and (is_beside_stretches or isinstance(box, timing.BoxOp)):
+                    _mark_box(box)
