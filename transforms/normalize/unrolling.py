@@ -16,9 +16,8 @@ from qstrata.dialects.semantics.errors import ExecutionError
 def _hoist_qubits(loop: Operation) -> None:
     """A qubit that a loop declares is the same in each iteration, so its declaration must not be copied."""
     for qubit in [op for op in loop.walk() if type(op) is qasm.QubitOp]:
-        assert loop.parent is not None
-        qubit.detach()
-        loop.parent.insert_op_before(qubit, loop)
+        assert qubit.parent is not None and loop.parent is not None
+        loop.parent.insert_op_before(qubit.parent.detach_op(qubit), loop)
 
 
 def copy_iterations(op: classical.ForOp) -> list[Value]:

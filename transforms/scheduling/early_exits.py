@@ -45,7 +45,9 @@ def _cut_short(
             busy.update(dict.fromkeys(wires, at))
 
 
-def warn_of_stretches_cut_short(ops: list[Operation], exits: Container[Operation], stretched: set[Operation]) -> None:
+def warn_of_stretches_cut_short(
+    ops: list[Operation], exits: Container[Operation], stretched: Container[Operation]
+) -> None:
     """Warn once for each exit of a block that has a stretch on one side, and work that it would fill on the other."""
     warned: set[Operation] = set()
     for order, side in ((ops, "before"), (ops[::-1], "after")):
