@@ -11,7 +11,7 @@ from qstrata.backends.openqasm.statements import Statements
 from qstrata.backends.openqasm.terms import OTHER, Term, modern, real_text, source_type
 from qstrata.dialects import classical, pulse, qasm
 from qstrata.dialects.classical.storage import SIGNATURE
-from qstrata.dialects.classical.types import is_unsupported
+from qstrata.dialects.classical.types import first_unsupported
 from qstrata.dialects.ir.locations import error_at, text_of, unescape
 from qstrata.dialects.semantics.source_types import SourceType
 from qstrata.transforms.analysis.call_graph import symbol_of
@@ -54,7 +54,7 @@ def types_of(function: Operation) -> tuple[list[SourceType], SourceType | None]:
     assert isinstance(function_type, FunctionType)
     if len(function_type.outputs) > 1 or len(function.regions[0].blocks) != 1:
         raise error_at(function, "only a function with one block and at most one result can be a subroutine")
-    for type_ in filter(is_unsupported, function_type.inputs):
+    if (type_ := first_unsupported(function_type.inputs)) is not None:
         raise error_at(function, f"a subroutine cannot take a value of type {type_}")
     if function_type.outputs and source_type(result := _value_type(function_type.outputs.data[0])) is OTHER:
         raise error_at(function, f"a subroutine cannot return a value of type {result}")

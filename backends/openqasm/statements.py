@@ -36,7 +36,7 @@ from qstrata.backends.openqasm.writer import Writer
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.classical.control import LoopExit, enclosing_loop
 from qstrata.dialects.classical.storage import source_type_of
-from qstrata.dialects.classical.types import is_unsupported
+from qstrata.dialects.classical.types import first_unsupported
 from qstrata.dialects.ir.fast_ir import blocks_of, operands_of, ops_in
 from qstrata.dialects.ir.locations import error_at, text_of, unescape
 from qstrata.dialects.ir.values import is_constant_op, primitive_of
@@ -85,7 +85,7 @@ class Statements:
             box = op.parent_op() if timing.FILLS in op.attributes else None
             self._gate(op, "".join(f"[{writer.text(duration)}]" for duration in (box.operands if box else ())))
         elif (primitive := primitive_of(op)) is not None:
-            for type_ in filter(is_unsupported, op.result_types):
+            if (type_ := first_unsupported(op.result_types)) is not None:
                 raise error_at(op, f"a value of type {type_} cannot be written as OpenQASM 3")
             compute(writer, op, primitive, is_nested)
         elif isinstance(op, qasm.MeasureOp) or (

@@ -1,5 +1,6 @@
 """Bit registers, angles, complex numbers, arrays and variables, and the IR type of each type of the source."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from xdsl.dialects.builtin import IntAttr, IntegerType, f16, f32, f64
@@ -97,9 +98,9 @@ def width_of(type_: Attribute) -> int:
     return _FLOAT_WIDTHS.get(type(type_), 0)
 
 
-def is_unsupported(type_: Attribute) -> bool:
-    """Whether it is a built-in type of MLIR that qstrata has no arithmetic for, such as `index`, `bf16` or a vector."""
-    return not width_of(type_) and "." not in type_.name
+def first_unsupported(types: Iterable[Attribute]) -> Attribute | None:
+    """The first built-in type of MLIR that qstrata has no arithmetic for, such as `index`, `bf16` or a vector."""
+    return next((type_ for type_ in types if not width_of(type_) and "." not in type_.name), None)
 
 
 @cache

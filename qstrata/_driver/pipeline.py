@@ -199,17 +199,19 @@ class Compile(ModulePass):
         return spelt_out(self.passes())
 
     def _check_resumable(self, module: ModuleOp, level: Level) -> None:
+        if level is Level.GATES:
+            return
         compiled = f"this module is already compiled to {level.described}"
         if level >= Level.STREAMS and self.until not in ("source", "streams"):
             raise error_at(module, f"{compiled}, and cannot go back to the level '{self.until}'")
         # Decoupling adds gates, which need their calibrations.
         can_decouple = not plays_pulses(module) or any(op.name == "pulse.calibration" for op in module.ops)
         too_late = {"layout": self.layout, "toffoli": self.toffoli, "decouple": None if can_decouple else self.decouple}
-        for option, value in too_late.items() if level > Level.GATES else ():
+        for option, value in too_late.items():
             if value is not None:
                 raise error_at(module, f"{compiled}, so it is too late for the option '{option}'")
         settled = ["optimize", "objective", "tolerance", *["schedule"] * (level > Level.SCHEDULE)]
-        for option in settled if level > Level.GATES else ():
+        for option in settled:
             if getattr(self, option) != getattr(Compile, option):
                 warn(f"{compiled}, so the option '{option}' has no effect", place_of(module))
 

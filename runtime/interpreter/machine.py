@@ -12,7 +12,7 @@ from xdsl.ir import Attribute, Block, Operation, SSAValue
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.classical.control import Terminator
 from qstrata.dialects.classical.storage import source_type_of
-from qstrata.dialects.classical.types import is_unsupported
+from qstrata.dialects.classical.types import first_unsupported
 from qstrata.dialects.ir.fast_ir import ops_in, ops_under
 from qstrata.dialects.ir.locations import error_at, place_of, text_of
 from qstrata.dialects.ir.traits import declared_matrix
@@ -252,9 +252,9 @@ def _action_for(op: Operation) -> Action:
 
     For an op with no region, that function returns the op's result.
     """
-    if op.dialect_name() in ("arith", "math"):
-        for type_ in filter(is_unsupported, (*op.operand_types, *op.result_types)):
-            raise ExecutionError(f"the reference interpreter has no values of type {type_}")
+    is_arithmetic = op.dialect_name() in ("arith", "math")
+    if is_arithmetic and (type_ := first_unsupported((*op.operand_types, *op.result_types))) is not None:
+        raise ExecutionError(f"the reference interpreter has no values of type {type_}")
     if (primitive := primitive_of(op)) is not None:
         function, may_fail = function_of_op(op, primitive), can_fail(op) or primitive == "ratio"
         return lambda machine, _, given: machine.world.compute(function, given, may_fail)

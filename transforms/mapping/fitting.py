@@ -5,13 +5,13 @@ from statistics import median_low
 
 from xdsl.dialects.builtin import ModuleOp
 
+from qstrata._base.graphs import connected_components
 from qstrata.dialects import qasm
 from qstrata.dialects.ir.locations import unescape
 from qstrata.dialects.semantics.openql_names import instruction_of
 from qstrata.target.embedding import target_of
 from qstrata.target.model import TargetModel
 from qstrata.transforms.analysis.angles import step_of
-from qstrata.transforms.analysis.coupling_graphs import connected_components
 from qstrata.transforms.analysis.native_gates import NativeGates
 from qstrata.transforms.mapping.program_qubits import ProgramQubits
 from qstrata.transforms.synthesis.one_qubit import ROUNDING

@@ -3,12 +3,12 @@
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import SSAValue
 
+from qstrata._base.graphs import connected_components
 from qstrata.dialects import classical, pulse, qasm, timing
 from qstrata.dialects.ir import fast_ir
 from qstrata.dialects.ir.traversal import program_ops
 from qstrata.target.embedding import has_target, target_of
 from qstrata.transforms.analysis.calibrations import Calibrations
-from qstrata.transforms.analysis.coupling_graphs import connected_components
 from qstrata.transforms.analysis.reserved_qubits import reserved_qubits
 
 

@@ -1,5 +1,8 @@
 """Splitting a circuit into factors that commute with each other."""
 
+from itertools import pairwise
+
+from qstrata._base.graphs import connected_components
 from qstrata.dialects.semantics.gates import GATES
 from qstrata.transforms.synthesis.modifiers import Term
 
@@ -16,18 +19,11 @@ def commuting_factors(terms: list[Term]) -> list[list[Term]]:
             users.setdefault(qubit, []).append(at)
             # A frame is right only together with its inverse, so the two must stay in one factor.
             axes.setdefault(qubit, set()).add(None if is_frame else axis)
-    leaders = list(range(len(terms)))
-
-    def leader_of(at: int) -> int:
-        while leaders[at] != at:
-            leaders[at] = leaders[leaders[at]]
-            at = leaders[at]
-        return at
-
-    for qubit, (first, *others) in users.items():
-        for other in others if axes[qubit] not in _ONE_AXIS else ():
-            leaders[leader_of(other)] = leader_of(first)
-    factors: dict[int, list[Term]] = {}
-    for at, term in enumerate(terms):
-        factors.setdefault(leader_of(at), []).append(term)
-    return list(factors.values())
+    neighbours: list[list[int]] = [[] for _ in terms]
+    for qubit, on_it in users.items():
+        if axes[qubit] not in _ONE_AXIS:
+            for earlier, later in pairwise(on_it):
+                neighbours[earlier].append(later)
+                neighbours[later].append(earlier)
+    groups = connected_components(neighbours, range(len(terms)), ())
+    return [[terms[at] for at in sorted(group)] for group in groups]

@@ -10,8 +10,8 @@ from itertools import accumulate
 from statistics import median
 from typing import Any
 
+from qstrata._base.graphs import connected_components, reach
 from qstrata.target.model import TargetModel
-from qstrata.transforms.analysis.coupling_graphs import connected_components, reach
 from qstrata.transforms.mapping.search.engines import Engine
 from qstrata.transforms.mapping.search.kernel import FAR, UNIT, Device
 from qstrata.transforms.mapping.search.tasks import Pair

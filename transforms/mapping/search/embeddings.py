@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from random import Random
 
-from qstrata.transforms.analysis.coupling_graphs import connected_components
+from qstrata._base.graphs import connected_components
 from qstrata.transforms.mapping.search.tasks import Pair
 
 Neighbours = Sequence[Sequence[int]]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from qstrata.transforms.analysis.coupling_graphs import reach
+from qstrata._base.graphs import reach
 from qstrata.transforms.mapping.search.chip import Chip
 from qstrata.transforms.mapping.search.embeddings import embeddings
 from qstrata.transforms.mapping.search.kernel import FAR, SWAP

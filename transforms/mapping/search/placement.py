@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from random import Random
 
-from qstrata.transforms.analysis.coupling_graphs import connected_components, reach
+from qstrata._base.graphs import connected_components, reach
 from qstrata.transforms.mapping.search.chip import Chip
 from qstrata.transforms.mapping.search.embeddings import chain_of, embeddings, long_path, partners_of
 from qstrata.transforms.mapping.search.kernel import UNIT
